@@ -1,0 +1,115 @@
+package core
+
+import "slices"
+
+// ACL is a sub-account's withdrawal switch and its description.
+type ACL struct {
+	SubAccountID      AccountID `json:"subAccountId"`
+	IsWithdrawEnabled bool      `json:"isWithdrawEnabled"`
+	Description       string    `json:"description"`
+}
+
+// ACL returns the account's ACL.
+func (a *Account) ACL() ACL { return ACL{a.ID, a.WithdrawEnabled, a.Description} }
+
+func (t *turn) announceACL(a Account) {
+	a.ACLChangedAt = Time{t.Now}
+	t.Accounts.put(t, a.ID, a)
+	t.emit(Event{Family: a.Family, Method: "acl", Account: a.ID}, a.ACL())
+}
+
+// ACLChange is one element of SetACL's list form. A nil field is left as it is.
+type ACLChange struct {
+	SubAccountID      AccountID `param:"subAccountId,required"`
+	IsWithdrawEnabled *bool     `param:"isWithdrawEnabled"`
+	Description       *string   `param:"description,required,max=1000,empty,verbatim,lines"`
+}
+
+// SetACL gives many sub-accounts one ACL, or each its own. Its result is their ACLs.
+type SetACL struct {
+	SubAccountIDs     []AccountID `param:"subAccountIds,max=10000"`
+	IsWithdrawEnabled *bool       `param:"isWithdrawEnabled"`
+	Description       *string     `param:"description,max=1000,empty,verbatim,lines"`
+
+	ACL []ACLChange `param:"acl,max=10000"`
+}
+
+// Validate insists on exactly one of the two forms.
+func (c *SetACL) Validate() error {
+	switch {
+	case c.ACL == nil && c.SubAccountIDs == nil:
+		return Invalid("subAccountIds", `is required, for example "1002,1003"`)
+	case c.ACL == nil && c.Description == nil:
+		return Invalid("description", `is required, for example "market making"`)
+	case c.ACL != nil && (c.SubAccountIDs != nil || c.IsWithdrawEnabled != nil || c.Description != nil):
+		return Invalid("acl", "stands in place of subAccountIds, isWithdrawEnabled and description; give one form only")
+	}
+	var seen Set[AccountID]
+	for i, change := range c.ACL {
+		if seen.has(change.SubAccountID) {
+			return within("acl", i, Invalid("subAccountId", "%d is listed twice; give each sub-account one ACL", change.SubAccountID))
+		}
+		seen.add(change.SubAccountID)
+	}
+	return nil
+}
+
+func (c *SetACL) weight() int { return len(c.SubAccountIDs) + len(c.ACL) }
+
+func (c *SetACL) ids() (field string, ids []AccountID) {
+	if c.ACL == nil {
+		return "subAccountIds", c.SubAccountIDs
+	}
+	for _, change := range c.ACL {
+		ids = append(ids, change.SubAccountID)
+	}
+	return "acl", ids
+}
+
+func (c *SetACL) needs(n *Needs, call *Call) {
+	_, ids := c.ids()
+	for _, id := range ids {
+		n.cancellation(call.member(id))
+	}
+}
+
+func (c *SetACL) apply(t *turn) (any, error) {
+	accounts, err := t.subAccounts(c.ids())
+	if err != nil {
+		return nil, err
+	}
+	open := t.openBusiness(t.call.Family)
+	result := make([]ACL, len(accounts))
+	for i, a := range accounts {
+		change := ACLChange{a.ID, c.IsWithdrawEnabled, c.Description}
+		if c.ACL != nil {
+			change = c.ACL[i]
+		}
+		if result[i], err = change.apply(t, a, open[a.ID].withdrawals); err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
+}
+
+func (c ACLChange) apply(t *turn, a Account, pending []Withdrawal) (ACL, error) {
+	before := a.ACL()
+	if c.Description != nil {
+		a.Description = *c.Description
+	}
+	if c.IsWithdrawEnabled != nil {
+		a.WithdrawEnabled = *c.IsWithdrawEnabled
+	}
+	if a.WithdrawEnabled && !before.IsWithdrawEnabled && !t.caller.Key.has(ScopeWithdraw) {
+		return ACL{}, Refuse(MissingScope, "switching withdrawals on needs a key with the scope withdraw as well as manage")
+	}
+	if a.ACL() != before {
+		t.announceACL(a)
+	}
+	if a.WithdrawEnabled {
+		return a.ACL(), nil
+	}
+	// What the super account withdrew for it never depended on the switch.
+	own := slices.DeleteFunc(pending, func(w Withdrawal) bool { return w.RequestedBy != a.ID })
+	return a.ACL(), t.cancelBusiness(business{withdrawals: own})
+}

@@ -1,0 +1,100 @@
+package core
+
+import "github.com/shopspring/decimal"
+
+// Deposit is the custody gateway reporting funds that arrived. Its result is a Receipt.
+//
+// A frozen or disabled account is credited too: the coins are there, and the books must say so.
+type Deposit struct {
+	OnAccount
+	Amount    decimal.Decimal `param:"amount,required"`
+	Currency  Code            `param:"currency,required"`
+	Reference string          `param:"reference,required,max=256"`
+}
+
+func (c *Deposit) needs(n *Needs, call *Call) {
+	n.Outcomes = append(n.Outcomes, referenceKey("deposit", c.Reference))
+	for _, target := range call.Targets {
+		n.money(target, c.Currency)
+		n.money(Member{target.Family, Venue}, c.Currency)
+	}
+}
+
+func (c *Deposit) apply(t *turn) (any, error) {
+	receipt, replayed, err := onceByReference(t, c.Reference, terms{
+		[]string{"deposit", c.AccountID.text(), c.Amount.String(), string(c.Currency)},
+		named("accountId", "amount", "currency"),
+	}, func() (Receipt, error) {
+		a, err := t.target(c.AccountID)
+		if err != nil {
+			return Receipt{}, err
+		}
+		if _, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency); err != nil {
+			return Receipt{}, err
+		}
+		if err := t.family(a.Family).checkKYC(); err != nil {
+			return Receipt{}, err
+		}
+		id := t.nextID(a.Family)
+		return Receipt{TransactionID: id, Seq: id.Seq}, t.deposit(&a, c.Currency, c.Amount, c.Reference)
+	})
+	receipt.Replayed, t.replayed = replayed, replayed
+	return receipt, err
+}
+
+func (t *turn) deposit(a *Account, currency Code, amount decimal.Decimal, reference string) error {
+	return t.post(movement{
+		kind: entryDeposit, family: a.Family, currency: currency, amount: amount, reference: reference,
+		from: available(Venue, custody), to: available(a.ID, Main),
+	})
+}
+
+// AddressKey names where an account receives one currency over one network.
+type AddressKey struct {
+	Holding
+	Network string
+}
+
+// DepositAddress is an address that the custody gateway assigned.
+type DepositAddress struct {
+	AccountID AccountID `json:"accountId"`
+	Currency  Code      `json:"currency"`
+	Address   string    `json:"address"`
+	PaymentID string    `json:"paymentId"`
+	Network   string    `json:"network"`
+}
+
+// SetDepositAddress assigns an address, in place of any for the same currency and network.
+type SetDepositAddress struct {
+	OnAccount
+	Currency  Code   `param:"currency,required"`
+	Address   string `param:"address,required,max=256"`
+	PaymentID string `param:"paymentId,max=256,empty"`
+	Network   string `param:"network,max=64,empty"`
+}
+
+func (c *SetDepositAddress) needs(n *Needs, call *Call) {
+	for _, target := range call.Targets {
+		n.Addresses.add(target)
+	}
+}
+
+func (c *SetDepositAddress) apply(t *turn) (any, error) {
+	a, err := t.target(c.AccountID)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := t.Catalog.Currency("currency", c.Currency); err != nil {
+		return nil, err
+	}
+	if err := t.family(a.Family).checkKYC(); err != nil {
+		return nil, err
+	}
+	key := AddressKey{Holding{Member{a.Family, a.ID}, c.Currency}, c.Network}
+	address := DepositAddress{a.ID, c.Currency, c.Address, c.PaymentID, c.Network}
+	if old, _ := t.Addresses.Get(key); old != address {
+		t.Addresses.put(t, key, address)
+		t.announceProfile(&a, profileRecord{Change: "depositAddress", DepositAddress: &address})
+	}
+	return address, nil
+}

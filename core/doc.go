@@ -1,0 +1,10 @@
+// Package core holds Subledger's types and business rules. It decides, and does no I/O.
+//
+// A write is a [Call] around a [Command]. The store asks each call what it [Needs], loads those
+// rows into a [Book] under the family lock, lets the book apply the calls in order, and saves what
+// changed. core must not know about SQL, Redis, HTTP or sockets.
+//
+// The param tags on commands name their wire parameters: `param:"name,option,…"`. The options are
+// required, min=N, max=N, oneof=a|b, zero (an amount may be 0), empty (a text or list may be empty),
+// verbatim (spaces around a text are kept) and lines (a text may hold line breaks).
+package core

@@ -1,0 +1,156 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
+
+// TradingTier is the fee rates of a family whose volume of 30 days reaches Volume.
+type TradingTier struct {
+	Volume decimal.Decimal `json:"volume" param:"volume,zero"`
+	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero"`
+	Taker  decimal.Decimal `json:"taker"  param:"taker,required,zero"`
+}
+
+// WithdrawalTier is the fee, Fixed plus Rate times the amount, of a family whose withdrawals of
+// 30 days reach Volume.
+type WithdrawalTier struct {
+	Currency Code            `json:"currency" param:"currency,required"`
+	Volume   decimal.Decimal `json:"volume"   param:"volume,zero"`
+	Fixed    decimal.Decimal `json:"fixed"    param:"fixed,zero"`
+	Rate     decimal.Decimal `json:"rate"     param:"rate,zero"`
+}
+
+// FeeSchedule lists tiers by rising volume.
+type FeeSchedule struct {
+	Trading    []TradingTier    `json:"trading"`
+	Withdrawal []WithdrawalTier `json:"withdrawal"`
+}
+
+// schedules returns where a family's fees come from. The first that has an answer gives it.
+func (c *Catalog) schedules(f *Family) [3]FeeSchedule {
+	return [...]FeeSchedule{f.Fees, c.groups[f.UserGroup].FeeSchedule, c.groups[defaultUserGroup].FeeSchedule}
+}
+
+func (c *Catalog) tradingTiers(f *Family) []TradingTier {
+	for _, schedule := range c.schedules(f) {
+		if len(schedule.Trading) > 0 {
+			return schedule.Trading
+		}
+	}
+	return nil
+}
+
+func tradingTier(tiers []TradingTier, volume decimal.Decimal) (reached TradingTier) {
+	for _, tier := range tiers {
+		if volume.GreaterThanOrEqual(tier.Volume) {
+			reached = tier
+		}
+	}
+	return reached
+}
+
+func worstRate(tiers []TradingTier) (worst decimal.Decimal) {
+	for _, tier := range tiers {
+		worst = decimal.Max(worst, tier.Maker, tier.Taker)
+	}
+	return worst
+}
+
+func (c *Catalog) withdrawalTier(f *Family, currency Code, volume decimal.Decimal) WithdrawalTier {
+	for _, schedule := range c.schedules(f) {
+		for _, tier := range slices.Backward(schedule.Withdrawal) {
+			if tier.Currency == currency && volume.GreaterThanOrEqual(tier.Volume) {
+				return tier
+			}
+		}
+	}
+	return WithdrawalTier{Currency: currency}
+}
+
+// SetFees sets the schedule of a user group, or a super account's own. A list that it leaves out
+// stays as it is, and an empty one is removed.
+type SetFees struct {
+	targetOnly
+	UserGroup  string           `param:"userGroup,max=64"`
+	AccountID  AccountID        `param:"accountId"`
+	Trading    []TradingTier    `param:"trading,max=100,empty"`
+	Withdrawal []WithdrawalTier `param:"withdrawal,max=1000,empty"`
+}
+
+// Subject implements Aimed.
+func (c *SetFees) Subject() Subject {
+	if c.AccountID == 0 {
+		return Subject{}
+	}
+	return Subject{Accounts: []AccountID{c.AccountID}}
+}
+
+// Validate insists on one owner, on rates below 1, and on tiers that start at 0 and rise.
+func (c *SetFees) Validate() error {
+	if (c.UserGroup == "") == (c.AccountID == 0) {
+		return Invalid("userGroup", `give either it or accountId, for example "default"`)
+	}
+	lastVolume := make(map[Code]decimal.Decimal)
+	check := func(currency Code, volume decimal.Decimal, rate decimal.Decimal) error {
+		last, seen := lastVolume[currency]
+		lastVolume[currency] = volume
+		switch {
+		case !seen && !volume.IsZero():
+			return Invalid("volume", `must be "0" in the first tier, so that every family has a fee`)
+		case seen && !volume.GreaterThan(last):
+			return Invalid("volume", "must be above the %s of the tier before", last)
+		case rate.GreaterThanOrEqual(decimal.New(1, 0)):
+			return Refuse(InvalidParameter, `a rate is a fraction below 1; for 0.1%%, send "0.001"`)
+		}
+		return nil
+	}
+	for i, tier := range c.Trading {
+		if err := check("", tier.Volume, decimal.Max(tier.Maker, tier.Taker)); err != nil {
+			return within("trading", i, err)
+		}
+	}
+	for i, tier := range c.Withdrawal {
+		if err := check(tier.Currency, tier.Volume, tier.Rate); err != nil {
+			return within("withdrawal", i, err)
+		}
+	}
+	return nil
+}
+
+func (c *SetFees) over(old FeeSchedule) FeeSchedule {
+	next := FeeSchedule{append([]TradingTier{}, old.Trading...), append([]WithdrawalTier{}, old.Withdrawal...)}
+	if c.Trading != nil {
+		next.Trading = c.Trading
+	}
+	if c.Withdrawal != nil {
+		next.Withdrawal = slices.Clone(c.Withdrawal)
+		slices.SortStableFunc(next.Withdrawal, func(a, b WithdrawalTier) int { return cmp.Compare(a.Currency, b.Currency) })
+	}
+	return next
+}
+
+func (c *SetFees) apply(t *turn) (any, error) {
+	for i, tier := range c.Withdrawal {
+		if _, err := t.Catalog.checkAmount("fixed", tier.Fixed, tier.Currency); err != nil {
+			return nil, within("withdrawal", i, err)
+		}
+	}
+	if c.AccountID == 0 {
+		old := t.Catalog.groups[c.UserGroup]
+		next := c.over(old.FeeSchedule)
+		return next, t.set(settingFees, c.UserGroup, old, GroupFees{c.UserGroup, next})
+	}
+	f, err := t.targetFamily(c.AccountID)
+	if err != nil {
+		return nil, err
+	}
+	next := c.over(f.Fees)
+	if mustJSON(next) != mustJSON(f.Fees) {
+		f.Fees = next
+		t.announceFamily(f, profileRecord{Change: "fees", Fees: &next})
+	}
+	return next, nil
+}

@@ -1,0 +1,214 @@
+package core
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// Digest stands for a key of any length in an index.
+type Digest [16]byte
+
+// DigestOf hashes an idempotency key, a reference or a signature.
+func DigestOf(text string) Digest {
+	sum := sha256.Sum256([]byte(text))
+	return Digest(sum[:len(Digest{})])
+}
+
+// OutcomeKey names an idempotency key of one calling account. The operator's references belong to
+// the Venue, since they are unique in the whole installation.
+type OutcomeKey struct {
+	Member
+	Digest Digest
+}
+
+// Outcome is the one answer that a key has, forever.
+type Outcome struct {
+	Terms    string // The method and its parameters in canonical form, one to a line.
+	FirstSeq int64  // The events that the call made. Both are 0 for a refusal.
+	LastSeq  int64
+	Detail   string // JSON: the refusal, or what a replay cannot derive from the seqs.
+}
+
+// Idempotent is embedded by the commands that take an idempotency key.
+type Idempotent struct {
+	ClientTransferID string `param:"clientTransferId,max=128,verbatim"`
+}
+
+func (c *Idempotent) idempotencyKey() string { return c.ClientTransferID }
+
+type keyed interface{ idempotencyKey() string }
+
+func (c *Call) idempotencyKey() string {
+	if command, ok := c.Command.(keyed); ok {
+		return command.idempotencyKey()
+	}
+	return ""
+}
+
+// SafeToRepeat reports whether a caller that does not know the call's outcome can send it again.
+// It cannot when the call moves money and has no key.
+func (c *Call) SafeToRepeat() bool {
+	_, takesKey := c.Command.(keyed)
+	return !takesKey || c.idempotencyKey() != ""
+}
+
+// terms are the parameters that two calls with one key must share. No value holds a line break.
+type terms struct {
+	values []string           // The first is the method.
+	name   func(i int) string // Of values[i+1].
+}
+
+func named(names ...string) func(int) string {
+	return func(i int) string { return names[min(i, len(names)-1)] }
+}
+
+func (s terms) String() string { return strings.Join(s.values, "\n") }
+
+// checkAgainst names the first parameter that differs from a stored outcome's.
+func (s terms) checkAgainst(stored, keyField string) error {
+	if s.String() == stored {
+		return nil
+	}
+	was := strings.Split(stored, "\n")
+	at := 0
+	for at < len(was)-1 && at < len(s.values)-1 && was[at] == s.values[at] {
+		at++
+	}
+	field := "method"
+	if at > 0 {
+		field = s.name(at - 1)
+	}
+	return Refuse(IdempotencyConflict, "this %s was first used with %s here; repeat that call exactly, or use a new %s",
+		keyField, Quote(was[at]), keyField).At(field)
+}
+
+// once runs a money command at most once for the call's idempotency key, and otherwise returns what
+// the first call got. do may return a detail to keep with the outcome.
+func (t *turn) once(s terms, do func() (detail any, err error)) (Outcome, error) {
+	hasKey, key := t.call.idempotencyKey() != "", t.call.outcomeKey
+	if first, seen := t.Outcomes.Get(key); hasKey && seen {
+		return first, t.replay(first, s, "clientTransferId")
+	}
+
+	outcome, err := t.attempt(t.call.Family, do)
+	if !hasKey {
+		return outcome, err
+	}
+	outcome.Terms = s.String()
+	if err == nil {
+		t.Outcomes.put(t, key, outcome)
+	} else if refusal, ok := errors.AsType[*Error](err); ok && refusal.final {
+		outcome.Detail = mustJSON(refusal)
+		t.traces = append(t.traces, func() { t.Outcomes.put(t, key, outcome) })
+	}
+	return outcome, err
+}
+
+func referenceKey(kind, reference string) OutcomeKey {
+	return OutcomeKey{Digest: DigestOf(kind + "\n" + reference)}
+}
+
+// onceByReference is once for the operator's reports. A refusal does not use the reference up.
+// It returns the result of do, or the first one and true.
+func onceByReference[R any](t *turn, reference string, s terms, do func() (R, error)) (result R, replayed bool, err error) {
+	key := referenceKey(s.values[0], reference)
+	if first, seen := t.Outcomes.Get(key); seen {
+		if err := s.checkAgainst(first.Terms, "reference"); err != nil {
+			return result, false, err
+		}
+		err := json.Unmarshal([]byte(first.Detail), &result)
+		return result, true, err
+	}
+	if result, err = do(); err == nil {
+		last := t.Events[len(t.Events)-1].Seq
+		t.Outcomes.put(t, key, Outcome{Terms: s.String(), FirstSeq: last, LastSeq: last, Detail: mustJSON(result)})
+	}
+	return result, false, err
+}
+
+func (t *turn) attempt(family AccountID, do func() (any, error)) (Outcome, error) {
+	before := t.head(family)
+	detail, err := do()
+	if err != nil {
+		return Outcome{}, err
+	}
+	outcome := Outcome{FirstSeq: before + 1, LastSeq: t.head(family)}
+	if detail != nil {
+		outcome.Detail = mustJSON(detail)
+	}
+	return outcome, nil
+}
+
+func (t *turn) replay(first Outcome, s terms, keyField string) error {
+	if err := s.checkAgainst(first.Terms, keyField); err != nil {
+		return err
+	}
+	t.replayed = true
+	if first.LastSeq > 0 {
+		return nil
+	}
+	refusal := new(Error)
+	if err := json.Unmarshal([]byte(first.Detail), refusal); err != nil {
+		return fmt.Errorf("read a stored refusal: %w", err)
+	}
+	return refusal
+}
+
+func mustJSON(value any) string {
+	data, err := json.Marshal(value)
+	if err != nil {
+		panic(err)
+	}
+	return string(data)
+}
+
+// Signature identifies one signed REST request.
+type Signature struct {
+	Digest    Digest
+	ExpiresAt time.Time // The end of its window.
+}
+
+// SignatureKey names a signature within the family of the key that made it.
+type SignatureKey struct {
+	Family AccountID
+	Digest Digest
+}
+
+// SpentSignature records that a signed write has run.
+type SpentSignature struct {
+	IdempotencyKey string
+	ExpiresAt      time.Time
+}
+
+func (c *Call) signatureKey() SignatureKey { return SignatureKey{c.Family, c.Signature.Digest} }
+
+// checkSignature lets a repeated signature through only to a stored outcome. The Idempotency-Key
+// header is not signed, so changing it must not buy a second run.
+func (t *turn) checkSignature() error {
+	if t.call.Signature == nil {
+		return nil
+	}
+	spent, seen := t.Signatures.Get(t.call.signatureKey())
+	if !seen {
+		return nil
+	}
+	if key := t.call.idempotencyKey(); key != "" && key == spent.IdempotencyKey {
+		if _, decided := t.Outcomes.Get(t.call.outcomeKey); decided {
+			return nil
+		}
+	}
+	return Refuse(ReplayedSignature, "this signed request has already run; to run another, sign it with a new timestamp")
+}
+
+func (t *turn) spendSignature(outcome error) {
+	if t.call.Signature == nil || ReasonOf(outcome) == Internal {
+		return
+	}
+	if _, seen := t.Signatures.Get(t.call.signatureKey()); !seen {
+		t.Signatures.put(t, t.call.signatureKey(), SpentSignature{t.call.idempotencyKey(), t.call.Signature.ExpiresAt})
+	}
+}

@@ -1,0 +1,254 @@
+package core
+
+import (
+	"cmp"
+	"slices"
+)
+
+const maxKeysPerAccount = 1000
+
+// CreateKey issues an API key to the caller, to one of its sub-accounts, or to the operator.
+type CreateKey struct {
+	AccountID  AccountID   `param:"accountId"`
+	Label      string      `param:"label,required,max=200,verbatim"`
+	Scopes     []Scope     `param:"scopes,required,max=20,oneof=read|transfer|withdraw|manage|keys|crm|custody|engine"`
+	AccountIDs []AccountID `param:"accountIds,max=1000"`
+	IPs        []Network   `param:"ips,max=100,empty"`
+	ExpiresAt  Time        `param:"expiresAt"`
+	PublicKey  PublicKey   `param:"publicKey"`
+}
+
+// NewKey is the result of CreateKey, and the only time that the secret is shown.
+type NewKey struct {
+	KeyRecord
+	Secret string `json:"secret,omitempty"`
+}
+
+func (c *CreateKey) needs(n *Needs, call *Call) {
+	n.Accounts.add(call.member(c.AccountID))
+	n.KeyRings.add(call.member(c.AccountID))
+	for _, id := range c.AccountIDs {
+		n.Accounts.add(call.member(id))
+	}
+}
+
+func (c *CreateKey) apply(t *turn) (any, error) {
+	k := Key{
+		Member: t.call.member(c.AccountID), Kind: KindSecret, Label: c.Label,
+		Grant: Grant{Scopes: c.Scopes, IPs: c.IPs, ExpiresAt: c.ExpiresAt},
+	}
+	if c.PublicKey != "" {
+		k.Kind, k.Material = KindEd25519, []byte(c.PublicKey)
+	}
+	if t.caller.Key.Kind != KindSignIn {
+		k.MadeBy = t.caller.Key.ID
+	}
+	if k.Account != t.call.Account {
+		if err := t.caller.checkReach("accountId", k.Account); err != nil {
+			return nil, err
+		}
+		if _, err := t.managed("accountId", k.Account); err != nil {
+			return nil, err
+		}
+	}
+	if k.Account != k.Family {
+		// An employee must not pay members outside its accountIds through a sub-account's key.
+		k.AccountIDs = t.caller.Key.AccountIDs
+	}
+	if err := t.limitAccounts(&k, c.AccountIDs); err != nil {
+		return nil, err
+	}
+	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
+		return nil, err
+	}
+	if len(t.keysOf(k.Member, false)) >= maxKeysPerAccount {
+		return nil, Refuse(LimitReached, "an account has at most %d keys; revoke one first", maxKeysPerAccount)
+	}
+	secret := t.issue(&k)
+	return NewKey{k.Record(), secret}, nil
+}
+
+// keysOf returns an account's live sign-ins or API keys, oldest first.
+func (t *turn) keysOf(m Member, signIns bool) []Key {
+	return t.liveKeys(func(k *Key) bool { return k.Member == m && (k.Kind == KindSignIn) == signIns })
+}
+
+func (t *turn) liveKeys(match func(*Key) bool) []Key {
+	keys := t.Keys.where(func(k *Key) bool { return !k.Revoked && match(k) })
+	slices.SortFunc(keys, func(a, b Key) int { return cmp.Or(a.CreatedAt.Compare(b.CreatedAt.Time), cmp.Compare(a.ID, b.ID)) })
+	return keys
+}
+
+// limitAccounts confines a super account's key to some members, if any are given.
+func (t *turn) limitAccounts(k *Key, ids []AccountID) error {
+	if ids == nil {
+		return nil
+	}
+	if k.Account != k.Family || k.Family == Venue {
+		return Invalid("accountIds", "only a super account's own key can be limited to some accounts; leave it out")
+	}
+	missing := slices.DeleteFunc(NewView(ids), func(id AccountID) bool {
+		_, err := t.member("accountIds", id)
+		return err == nil && t.caller.Key.AccountIDs.Has(id)
+	})
+	if len(missing) > 0 {
+		return ErrAccountsNotFound("accountIds", missing...)
+	}
+	k.AccountIDs = NewView(ids)
+	return nil
+}
+
+// checkGrant puts the key's scopes in order, and refuses a grant that the caller cannot give.
+func (t *turn) checkGrant(k *Key, newExpiry Time) error {
+	possible := ScopesOf(k.Family)
+	for _, scope := range k.Scopes {
+		if !slices.Contains(possible, scope) {
+			return Invalid("scopes", "%q is not a scope of this kind of key; choose from %q", scope, possible)
+		}
+	}
+	k.Scopes = slices.DeleteFunc(possible, func(s Scope) bool { return !k.has(s) })
+	if !newExpiry.IsZero() && !newExpiry.After(t.Now) {
+		return Invalid("expiresAt", "is in the past; give a time after %s", Time{t.Now})
+	}
+	return t.checkWithinCaller(k)
+}
+
+// checkWithinCaller stops a key from creating, changing or revoking one that can do more than it.
+// A password sign-in is the owner in person, and has no such bound.
+func (t *turn) checkWithinCaller(k *Key) error {
+	if t.call.Access.Role == ForCommandLine || t.caller.Key.Kind == KindSignIn {
+		return nil
+	}
+	grant := k.Grant
+	if k.Account != k.Family && grant.AccountIDs == nil && t.caller.Account.IsSuper() {
+		grant.AccountIDs = View{k.Account}
+	}
+	if field := t.caller.Key.excess(&grant); field != "" {
+		return Refuse(MissingScope, "a key cannot create, change or revoke a key that goes beyond its own %s", field).At(field)
+	}
+	return nil
+}
+
+// OnKey is embedded by the commands about one existing key.
+type OnKey struct {
+	Key KeyID `param:"key,required"`
+}
+
+func (c *OnKey) needs(n *Needs, _ *Call) { n.KeyTrees.add(c.Key) }
+
+func (c *OnKey) find(t *turn) (Key, error) {
+	k, found := t.Keys.Get(c.Key)
+	if !found || k.Kind == KindSignIn || !t.caller.Sees(&k) {
+		return Key{}, Refuse(KeyNotFound, "no such key: %s; it may have been revoked", c.Key).At("key")
+	}
+	if _, err := t.managed("key", k.Account); err != nil {
+		return Key{}, err
+	}
+	return k, t.checkWithinCaller(&k)
+}
+
+// UpdateKey changes a key. What it leaves out stays as it is, and Unset lifts a limit.
+type UpdateKey struct {
+	OnKey
+	Label      string      `param:"label,max=200,verbatim"`
+	Scopes     []Scope     `param:"scopes,max=20,oneof=read|transfer|withdraw|manage|keys|crm|custody|engine"`
+	AccountIDs []AccountID `param:"accountIds,max=1000"`
+	IPs        []Network   `param:"ips,max=100,empty"`
+	ExpiresAt  Time        `param:"expiresAt"`
+	Unset      []string    `param:"unset,max=3,oneof=accountIds|ips|expiresAt"`
+}
+
+// Validate refuses to both set and lift one limit.
+func (c *UpdateKey) Validate() error {
+	given := map[string]bool{"accountIds": c.AccountIDs != nil, "ips": c.IPs != nil, "expiresAt": !c.ExpiresAt.IsZero()}
+	for _, name := range c.Unset {
+		if given[name] {
+			return Invalid("unset", "names %s, which is given too; do one or the other", name)
+		}
+	}
+	return nil
+}
+
+func (c *UpdateKey) needs(n *Needs, call *Call) {
+	c.OnKey.needs(n, call)
+	for _, id := range c.AccountIDs {
+		n.Accounts.add(call.member(id))
+	}
+}
+
+func (c *UpdateKey) apply(t *turn) (any, error) {
+	before, err := c.find(t)
+	if err != nil {
+		return nil, err
+	}
+	k := before
+	k.Label = cmp.Or(c.Label, k.Label)
+	if c.Scopes != nil {
+		k.Scopes = c.Scopes
+	}
+	if c.IPs != nil || slices.Contains(c.Unset, "ips") {
+		k.IPs = c.IPs
+	}
+	if !c.ExpiresAt.IsZero() || slices.Contains(c.Unset, "expiresAt") {
+		k.ExpiresAt = c.ExpiresAt
+	}
+	if slices.Contains(c.Unset, "accountIds") {
+		if !t.caller.Account.IsSuper() {
+			return nil, errNotSuper().At("unset")
+		}
+		if k.AccountIDs = nil; k.Account != k.Family {
+			k.AccountIDs = t.caller.Key.AccountIDs
+		}
+	}
+	if err := t.limitAccounts(&k, c.AccountIDs); err != nil {
+		return nil, err
+	}
+	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
+		return nil, err
+	}
+	t.changeKey(&before, k, t.keysByMaker())
+	return k.Record(), nil
+}
+
+func (t *turn) keysByMaker() map[KeyID][]Key {
+	made := make(map[KeyID][]Key)
+	for _, k := range t.liveKeys(func(k *Key) bool { return k.MadeBy != 0 }) {
+		made[k.MadeBy] = append(made[k.MadeBy], k)
+	}
+	return made
+}
+
+// changeKey stores a changed or revoked key, and cuts the keys that it made down to match.
+func (t *turn) changeKey(before *Key, k Key, made map[KeyID][]Key) {
+	narrowed := k.Revoked || k.excess(&before.Grant) != ""
+	if !narrowed {
+		if k.Label != before.Label || before.excess(&k.Grant) != "" {
+			t.announceKey(k, false)
+		}
+		return
+	}
+	k.Narrowed++
+	t.announceKey(k, true)
+	for _, child := range made[k.ID] {
+		cut := child
+		if k.Revoked || !cut.clip(&k.Grant) {
+			cut = child
+			cut.Revoked = true
+		}
+		t.changeKey(&child, cut, made)
+	}
+}
+
+// RevokeKey ends a key, and every key that it made.
+type RevokeKey struct{ OnKey }
+
+func (c *RevokeKey) apply(t *turn) (any, error) {
+	before, err := c.find(t)
+	if err != nil {
+		return nil, err
+	}
+	k := before
+	k.Revoked = true
+	t.changeKey(&before, k, t.keysByMaker())
+	return Done(true), nil
+}

@@ -1,0 +1,89 @@
+package core
+
+// Set is a set of keys whose zero value is empty.
+type Set[K comparable] map[K]struct{}
+
+func (s *Set[K]) add(key K) {
+	if *s == nil {
+		*s = make(Set[K])
+	}
+	(*s)[key] = struct{}{}
+}
+
+func (s Set[K]) has(key K) bool {
+	_, found := s[key]
+	return found
+}
+
+// Holding is one currency of one account, in all its wallets.
+type Holding struct {
+	Member
+	Currency Code
+}
+
+// Needs lists the rows that a batch of calls may read. A row that does not exist is left out.
+type Needs struct {
+	Keys        Set[KeyID]
+	Accounts    Set[Member]
+	Holdings    Set[Holding]
+	Outcomes    []OutcomeKey
+	Signatures  []SignatureKey
+	Emails      []string // Accounts, by folded email.
+	Orders      []string // By reference.
+	Withdrawals []RecordID
+
+	Balances     Set[Member]    // Every balance of an account.
+	OpenBusiness Set[Member]    // An account's open orders and unsettled withdrawals.
+	Addresses    Set[Member]    // An account's deposit addresses.
+	KeyRings     Set[Member]    // An account's keys and sign-ins.
+	KeyTrees     Set[KeyID]     // A key, the keys that it made, and so on.
+	Families     Set[AccountID] // Every member, with its balances and open business.
+	Tallies      Set[AccountID]
+
+	NewAccounts int // How many fresh ids to draw.
+}
+
+// Add notes what one call needs.
+func (n *Needs) Add(call *Call) {
+	if call.Key != 0 {
+		n.Keys.add(call.Key)
+		if !call.IsOperator() {
+			n.Accounts.add(call.Member)
+		}
+	}
+	for _, target := range call.Targets {
+		n.Accounts.add(target)
+	}
+	if call.Signature != nil {
+		n.Signatures = append(n.Signatures, call.signatureKey())
+	}
+	if key := call.idempotencyKey(); key != "" {
+		call.outcomeKey = OutcomeKey{call.Member, DigestOf(key)}
+		n.Outcomes = append(n.Outcomes, call.outcomeKey)
+	}
+	call.Command.needs(n, call)
+}
+
+// money notes an account and its balances in one currency.
+func (n *Needs) money(m Member, currency Code) {
+	n.Accounts.add(m)
+	n.Holdings.add(Holding{m, currency})
+}
+
+// business notes all that opening, settling or cancelling an account's orders and withdrawals reads.
+func (n *Needs) business(m Member) {
+	n.Accounts.add(m)
+	n.Balances.add(m)
+	n.Balances.add(Member{m.Family, Venue})
+	n.Tallies.add(m.Family)
+}
+
+// cancellation notes what cancelling all of an account's open business reads.
+func (n *Needs) cancellation(m Member) {
+	n.business(m)
+	n.OpenBusiness.add(m)
+}
+
+func (n *Needs) coversBalance(k BalanceKey) bool {
+	return n.Holdings.has(k.Holding) || n.Balances.has(k.Member) || n.Families.has(k.Family)
+}

@@ -1,0 +1,177 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
+
+// OrderStatus is where an order stands.
+type OrderStatus string
+
+// An order is open, partly filled or not, until it is filled or cancelled.
+const (
+	OrderOpen      OrderStatus = "open"
+	OrderFilled    OrderStatus = "filled"
+	OrderCancelled OrderStatus = "cancelled"
+)
+
+// OrderSide says whether an order buys or sells its symbol's base currency.
+type OrderSide string
+
+const buy OrderSide = "buy"
+
+// Order is a limit order at the matching engine, with the funds that it holds in the trading wallet.
+type Order struct {
+	ID               RecordID        `json:"id"`
+	AccountID        AccountID       `json:"accountId"`
+	Reference        string          `json:"reference"`
+	Symbol           Code            `json:"symbol"`
+	Side             OrderSide       `json:"side"`
+	Status           OrderStatus     `json:"status"`
+	Quantity         decimal.Decimal `json:"quantity"`
+	Price            decimal.Decimal `json:"price"`
+	Filled           decimal.Decimal `json:"filledQuantity"`
+	Reserved         decimal.Decimal `json:"reserved"`
+	ReservedCurrency Code            `json:"reservedCurrency"`
+	MaxFeeRate       decimal.Decimal `json:"maxFeeRate"` // The worst of the schedule when it opened.
+	CreatedAt        Time            `json:"createdAt"`
+	UpdatedAt        Time            `json:"updatedAt"`
+}
+
+// cover returns what the unfilled part must hold. A seller's fee comes out of the proceeds.
+func (o *Order) cover(quote Currency) decimal.Decimal {
+	left := o.Quantity.Sub(o.Filled)
+	if o.Side != buy {
+		return left
+	}
+	cost := left.Mul(o.Price)
+	return cost.RoundUp(quote.Precision).Add(cost.Mul(o.MaxFeeRate).RoundUp(quote.Precision))
+}
+
+func (t *turn) announceOrder(o *Order) {
+	o.UpdatedAt = Time{t.Now}
+	t.Orders.put(t, o.Reference, *o)
+	t.emit(Event{Family: o.ID.Family, Method: "order", Account: o.AccountID}, o)
+}
+
+func (o *Order) release(amount decimal.Decimal) movement {
+	return movement{
+		entryRelease, o.ID.Family, reserved(o.AccountID, Trading), available(o.AccountID, Trading),
+		o.ReservedCurrency, amount, o.ID.String(),
+	}
+}
+
+func (t *turn) cancelOrder(o Order) (Order, error) {
+	held := o.Reserved
+	o.Status, o.Reserved = OrderCancelled, decimal.Zero
+	t.announceOrder(&o)
+	return o, t.post(o.release(held))
+}
+
+// order returns an order of one of the call's targets.
+func (t *turn) order(field, reference string) (Order, error) {
+	o, found := t.Orders.Get(reference)
+	if !found || !slices.Contains(t.call.Targets, Member{o.ID.Family, o.AccountID}) {
+		return o, Refuse(OrderNotFound, "no order has the reference %s", Quote(reference)).At(field)
+	}
+	return o, nil
+}
+
+// OpenOrder is the matching engine asking to reserve funds for an order.
+type OpenOrder struct {
+	OnAccount
+	Reference string          `param:"reference,required,max=256"`
+	Symbol    Code            `param:"symbol,required"`
+	Side      OrderSide       `param:"side,required,oneof=buy|sell"`
+	Quantity  decimal.Decimal `param:"quantity,required"`
+	Price     decimal.Decimal `param:"price,required"`
+}
+
+// OrderReceipt is an order as it was opened.
+type OrderReceipt struct {
+	Order
+	Replayed bool `json:"replayed"`
+}
+
+func (c *OpenOrder) needs(n *Needs, call *Call) {
+	n.Outcomes = append(n.Outcomes, referenceKey("order", c.Reference))
+	for _, target := range call.Targets {
+		n.Balances.add(target)
+	}
+}
+
+func (c *OpenOrder) apply(t *turn) (any, error) {
+	order, replayed, err := onceByReference(t, c.Reference, terms{
+		[]string{"order", c.AccountID.text(), string(c.Symbol), string(c.Side), c.Quantity.String(), c.Price.String()},
+		named("accountId", "symbol", "side", "quantity", "price"),
+	}, func() (Order, error) { return c.open(t) })
+	t.replayed = replayed
+	return OrderReceipt{order, replayed}, err
+}
+
+func (c *OpenOrder) open(t *turn) (Order, error) {
+	symbol, err := t.Catalog.Symbol(c.Symbol)
+	if err != nil {
+		return Order{}, err
+	}
+	if err := t.checkDeal(symbol, c.Quantity, c.Price); err != nil {
+		return Order{}, err
+	}
+	a, err := t.target(c.AccountID)
+	if err != nil {
+		return Order{}, err
+	}
+	f := t.family(a.Family)
+	if err := a.checkActive(f); err != nil {
+		return Order{}, err
+	}
+
+	o := Order{
+		ID: t.nextID(f.ID), AccountID: a.ID, Reference: c.Reference, Symbol: c.Symbol, Side: c.Side, Status: OrderOpen,
+		Quantity: c.Quantity, Price: c.Price, ReservedCurrency: symbol.Base,
+		MaxFeeRate: worstRate(t.Catalog.tradingTiers(f)), CreatedAt: Time{t.Now},
+	}
+	if o.Side == buy {
+		o.ReservedCurrency = symbol.Quote
+	}
+	o.Reserved = o.cover(t.Catalog.currencies[symbol.Quote])
+	t.announceOrder(&o)
+	return o, t.post(movement{
+		entryReserve, f.ID, available(a.ID, Trading), reserved(a.ID, Trading), o.ReservedCurrency, o.Reserved, o.ID.String(),
+	})
+}
+
+// checkDeal refuses a quantity finer than the base currency, and a cost that is no valid amount.
+func (t *turn) checkDeal(symbol Symbol, quantity, price decimal.Decimal) error {
+	if _, err := t.Catalog.checkAmount("quantity", quantity, symbol.Base); err != nil {
+		return err
+	}
+	if quantity.Mul(price).GreaterThanOrEqual(amountCeiling) {
+		return Invalid("price", "times quantity is not below the limit of 10^%d", maxWholeDigits)
+	}
+	return nil
+}
+
+// CancelOrder closes an order and releases what it holds. On a closed order it changes nothing.
+type CancelOrder struct {
+	Reference string `param:"reference,required,max=256"`
+}
+
+// Subject implements Aimed.
+func (c *CancelOrder) Subject() Subject { return Subject{Orders: []string{c.Reference}} }
+
+func (c *CancelOrder) needs(n *Needs, call *Call) {
+	n.Orders = append(n.Orders, c.Reference)
+	for _, target := range call.Targets {
+		n.Balances.add(target)
+	}
+}
+
+func (c *CancelOrder) apply(t *turn) (any, error) {
+	o, err := t.order("reference", c.Reference)
+	if err != nil || o.Status != OrderOpen {
+		return o, err
+	}
+	return t.cancelOrder(o)
+}

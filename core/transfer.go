@@ -1,0 +1,202 @@
+package core
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/shopspring/decimal"
+)
+
+// Payment is money going from one member's main wallet to another's.
+type Payment struct {
+	From     AccountID       `param:"fromAccountId,required"`
+	To       AccountID       `param:"toAccountId,required"`
+	Amount   decimal.Decimal `param:"amount,required"`
+	Currency Code            `param:"currency,required"`
+}
+
+var paymentFields = []string{"fromAccountId", "toAccountId", "amount", "currency"}
+
+func (p *Payment) appendTerms(values []string) []string {
+	return append(values, p.From.text(), p.To.text(), p.Amount.String(), string(p.Currency))
+}
+
+func (p *Payment) needs(n *Needs, call *Call) {
+	n.money(call.member(p.From), p.Currency)
+	n.money(call.member(p.To), p.Currency)
+}
+
+// admit holds the checks that come before a replay: those on the key, and on the parameters alone.
+func (p *Payment) admit(caller *Caller) error {
+	if p.From == p.To {
+		return Invalid("toAccountId", "is the same as fromAccountId; to move funds between an account's wallets, call moveFunds")
+	}
+	if err := caller.checkReach("fromAccountId", p.From); err != nil {
+		return err
+	}
+	if !caller.Key.AccountIDs.Has(p.To) {
+		return ErrAccountsNotFound("toAccountId", p.To)
+	}
+	return nil
+}
+
+func (p *Payment) pay(t *turn) error {
+	caller := &t.caller
+	if caller.Account.IsSuper() {
+		if err := caller.checkManager(); err != nil {
+			return err
+		}
+	} else if err := caller.Account.checkActive(&caller.Family); err != nil {
+		return err
+	}
+	if _, err := t.Catalog.checkAmount("amount", p.Amount, p.Currency); err != nil {
+		return err
+	}
+	if _, err := t.counterparty("fromAccountId", p.From); err != nil {
+		return err
+	}
+	to, err := t.counterparty("toAccountId", p.To)
+	if err != nil {
+		return err
+	}
+	// Otherwise a sub-account could withdraw through a sibling.
+	if !caller.Account.IsSuper() && !to.IsSuper() && !caller.Account.WithdrawEnabled {
+		return Refuse(WithdrawalsDisabled,
+			"account %d can send to a sibling only while its withdrawals are enabled; it can send to its super account", p.From)
+	}
+	return t.post(movement{
+		kind: EntryTransfer, family: to.Family, currency: p.Currency, amount: p.Amount,
+		from: available(p.From, Main), to: available(p.To, Main),
+	})
+}
+
+// Receipt is the result of a call that makes one journal entry.
+type Receipt struct {
+	TransactionID RecordID `json:"transactionId"`
+	Seq           int64    `json:"seq"`
+	Replayed      bool     `json:"replayed"`
+}
+
+// AppendJSON writes what encoding/json would, without reflection: it runs once for each transfer.
+func (r Receipt) AppendJSON(out []byte) []byte {
+	out = r.TransactionID.appendTo(append(out, `{"transactionId":"`...))
+	out = strconv.AppendInt(append(out, `","seq":`...), r.Seq, 10)
+	out = strconv.AppendBool(append(out, `,"replayed":`...), r.Replayed)
+	return append(out, '}')
+}
+
+func (t *turn) receipt(o Outcome) Receipt {
+	return Receipt{RecordID{t.call.Family, o.LastSeq}, o.LastSeq, t.replayed}
+}
+
+// Transfer makes one payment. Its result is a Receipt.
+type Transfer struct {
+	Payment
+	Idempotent
+}
+
+var transferFields = named(paymentFields...)
+
+func (c *Transfer) apply(t *turn) (any, error) {
+	if err := c.admit(&t.caller); err != nil {
+		return nil, err
+	}
+	values := c.appendTerms(append(make([]string, 0, 1+len(paymentFields)), "transfer"))
+	outcome, err := t.once(terms{values, transferFields}, func() (any, error) { return nil, c.pay(t) })
+	return t.receipt(outcome), err
+}
+
+// TransferBatch makes its payments in order, all or none. Its result is a BatchReceipt.
+type TransferBatch struct {
+	Transfers []Payment `param:"transfers,required,max=1000"`
+	Idempotent
+}
+
+// BatchReceipt is the result of a TransferBatch.
+type BatchReceipt struct {
+	TransactionIDs []RecordID `json:"transactionIds"`
+	Seq            int64      `json:"seq"`
+	Replayed       bool       `json:"replayed"`
+}
+
+func (c *TransferBatch) weight() int { return len(c.Transfers) }
+
+func (c *TransferBatch) needs(n *Needs, call *Call) {
+	for i := range c.Transfers {
+		c.Transfers[i].needs(n, call)
+	}
+}
+
+func batchField(i int) string {
+	if i == 0 {
+		return "transfers" // Their number.
+	}
+	return fmt.Sprintf("transfers[%d].%s", (i-1)/len(paymentFields), paymentFields[(i-1)%len(paymentFields)])
+}
+
+func (c *TransferBatch) apply(t *turn) (any, error) {
+	values := append(make([]string, 0, 2+len(c.Transfers)*len(paymentFields)), "transferBatch", strconv.Itoa(len(c.Transfers)))
+	for i := range c.Transfers {
+		if err := c.Transfers[i].admit(&t.caller); err != nil {
+			return nil, within("transfers", i, err)
+		}
+		values = c.Transfers[i].appendTerms(values)
+	}
+	outcome, err := t.once(terms{values, batchField}, func() (any, error) {
+		for i := range c.Transfers {
+			if err := c.Transfers[i].pay(t); err != nil {
+				return nil, within("transfers", i, err)
+			}
+		}
+		return nil, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	ids := make([]RecordID, len(c.Transfers))
+	for i := range ids {
+		ids[i] = RecordID{t.call.Family, outcome.FirstSeq + int64(i)}
+	}
+	return BatchReceipt{ids, outcome.LastSeq, t.replayed}, nil
+}
+
+// MoveFunds moves money between one account's two wallets. Its result is a Receipt.
+type MoveFunds struct {
+	AccountID AccountID       `param:"accountId"`
+	From      Wallet          `param:"from,required,oneof=main|trading"`
+	To        Wallet          `param:"to,required,oneof=main|trading"`
+	Amount    decimal.Decimal `param:"amount,required"`
+	Currency  Code            `param:"currency,required"`
+	Idempotent
+}
+
+func (c *MoveFunds) needs(n *Needs, call *Call) { n.money(call.member(c.AccountID), c.Currency) }
+
+func (c *MoveFunds) apply(t *turn) (any, error) {
+	if c.From == c.To {
+		return nil, Invalid("to", `is the same wallet as from; for example, move from "main" to "trading"`)
+	}
+	id := t.call.member(c.AccountID).Account
+	if err := t.caller.checkReach("accountId", id); err != nil {
+		return nil, err
+	}
+	outcome, err := t.once(terms{
+		[]string{"moveFunds", id.text(), string(c.From), c.Amount.String(), string(c.Currency)},
+		named("accountId", "from", "amount", "currency"),
+	}, func() (any, error) {
+		if err := t.caller.Account.checkActive(&t.caller.Family); err != nil {
+			return nil, err
+		}
+		if _, err := t.managed("accountId", id); err != nil {
+			return nil, err
+		}
+		if _, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency); err != nil {
+			return nil, err
+		}
+		return nil, t.post(movement{
+			kind: entryMove, family: t.call.Family, currency: c.Currency, amount: c.Amount,
+			from: available(id, c.From), to: available(id, c.To),
+		})
+	})
+	return t.receipt(outcome), err
+}

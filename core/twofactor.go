@@ -1,0 +1,190 @@
+package core
+
+import (
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pquerna/otp/totp"
+)
+
+const (
+	otpStep        = 30 * time.Second
+	otpDriftSteps  = 1 // Either way, for a phone's clock and a slow typist.
+	maxOTPGuesses  = 10
+	otpGuessWindow = 15 * time.Minute
+)
+
+// OTP is a code from an authenticator app.
+type OTP string
+
+// UnmarshalText takes six digits, also grouped as apps show them.
+func (o *OTP) UnmarshalText(text []byte) error {
+	code := strings.ReplaceAll(string(text), " ", "")
+	if len(code) != 6 || !isDigits(code) {
+		return errors.New("is not a code of six digits; send it as a string, so that leading zeros survive")
+	}
+	*o = OTP(code)
+	return nil
+}
+
+// Example is a valid value, for error messages.
+func (OTP) Example() string { return `"012345"` }
+
+// TwoFactor is an account's own TOTP state. It lives in the account's row, so the family lock makes
+// both "a code works once" and the limit on guesses hold across nodes.
+type TwoFactor struct {
+	Secret     []byte // Sealed.
+	Pending    []byte // Sealed: shown to the owner, and not yet proved.
+	UsedSteps  []int64
+	Guesses    int // Wrong ones, since FirstGuess.
+	FirstGuess Time
+}
+
+// Enabled reports whether 2FA is set.
+func (f *TwoFactor) Enabled() bool { return f.Secret != nil }
+
+func twoFactorPurpose(id AccountID) string { return "2FA secret of account " + id.text() }
+
+// spendCode checks a code against the account's own secret, and uses it up.
+func (t *turn) spendCode(a *Account, code OTP) error {
+	if !a.TwoFactor.Enabled() {
+		return Refuse(TwoFactorRequired, "account %d has no 2FA; sign in and call beginTwoFactor first", a.ID)
+	}
+	return t.spendCodeOf(a, a.TwoFactor.Secret, code)
+}
+
+func (t *turn) spendCodeOf(a *Account, sealed []byte, code OTP) error {
+	if code == "" {
+		return Refuse(TwoFactorRequired, `is required: the current code of the authenticator app, for example "012345"`).At("otp")
+	}
+	state := &a.TwoFactor
+	wait := state.FirstGuess.Add(otpGuessWindow).Sub(t.Now)
+	if wait <= 0 {
+		state.Guesses = 0
+	}
+	if state.Guesses >= maxOTPGuesses {
+		return Refuse(RateLimited, "the limit of %d wrong codes in %s is reached; try later", maxOTPGuesses, otpGuessWindow).After(wait)
+	}
+	secret, err := t.Vault.Open(twoFactorPurpose(a.ID), sealed)
+	if err != nil {
+		return err
+	}
+
+	now := t.Now.Unix() / int64(otpStep.Seconds())
+	spent := false
+	for step := now - otpDriftSteps; step <= now+otpDriftSteps; step++ {
+		want, err := totp.GenerateCode(secret, time.Unix(step*int64(otpStep.Seconds()), 0))
+		if err != nil {
+			return fmt.Errorf("compute a TOTP code: %w", err)
+		}
+		if subtle.ConstantTimeCompare([]byte(want), []byte(code)) == 0 {
+			continue
+		}
+		if spent = slices.Contains(state.UsedSteps, step); !spent {
+			live := slices.DeleteFunc(slices.Clone(state.UsedSteps), func(used int64) bool { return used < now-otpDriftSteps })
+			state.UsedSteps = append(live, step) //nolint:gocritic // The old list belongs to the row as it was.
+			t.Accounts.put(t, a.ID, *a)
+			return nil
+		}
+	}
+	if spent {
+		return Refuse(BadOTP, "this code has been used; wait for the next one").At("otp")
+	}
+	t.countGuess(a.ID, state.Guesses+1)
+	return Refuse(BadOTP, "the code is wrong or too old; check the clock of the device").At("otp")
+}
+
+func (t *turn) countGuess(id AccountID, guesses int) {
+	t.traces = append(t.traces, func() {
+		a, _ := t.Accounts.Get(id)
+		if a.TwoFactor.Guesses = guesses; guesses == 1 {
+			a.TwoFactor.FirstGuess = Time{t.Now}
+		}
+		t.Accounts.put(t, id, a)
+	})
+}
+
+// BeginTwoFactor makes a secret for an authenticator app. It counts once ConfirmTwoFactor proves it.
+type BeginTwoFactor struct{ targetOnly }
+
+// TwoFactorSetup is the result of BeginTwoFactor.
+type TwoFactorSetup struct {
+	Secret string `json:"secret"`
+	URI    string `json:"uri"` // For a QR code.
+}
+
+func newTwoFactor(email Email) (TwoFactorSetup, error) {
+	key, err := totp.Generate(totp.GenerateOpts{Issuer: "Subledger", AccountName: string(email)})
+	if err != nil {
+		return TwoFactorSetup{}, fmt.Errorf("make a TOTP secret: %w", err)
+	}
+	return TwoFactorSetup{key.Secret(), key.URL()}, nil
+}
+
+func (*BeginTwoFactor) apply(t *turn) (any, error) {
+	a := t.caller.Account
+	if a.TwoFactor.Enabled() {
+		return nil, Refuse(WrongState, "2FA is already set; call disableTwoFactor before setting it up again")
+	}
+	setup, err := newTwoFactor(a.Email)
+	if err != nil {
+		return nil, err
+	}
+	a.TwoFactor.Pending = t.Vault.Seal(twoFactorPurpose(a.ID), setup.Secret)
+	t.announceAccount(a, "twoFactorBegun")
+	return setup, nil
+}
+
+// ConfirmTwoFactor switches 2FA on, given a code of the secret that BeginTwoFactor showed.
+type ConfirmTwoFactor struct {
+	targetOnly
+	OTP OTP `param:"otp,required"`
+}
+
+func (c *ConfirmTwoFactor) apply(t *turn) (any, error) {
+	a := t.caller.Account
+	if a.TwoFactor.Pending == nil {
+		return nil, Refuse(WrongState, "no 2FA set-up is under way; call beginTwoFactor first")
+	}
+	if err := t.spendCodeOf(&a, a.TwoFactor.Pending, c.OTP); err != nil {
+		return nil, err
+	}
+	a.TwoFactor.Secret, a.TwoFactor.Pending = a.TwoFactor.Pending, nil
+	t.announceAccount(a, "twoFactor")
+	return Done(true), nil
+}
+
+// DisableTwoFactor switches 2FA off, given a code. A super account stops being verified.
+type DisableTwoFactor struct {
+	targetOnly
+	OTP OTP `param:"otp,required"`
+}
+
+func (c *DisableTwoFactor) apply(t *turn) (any, error) {
+	a := t.caller.Account
+	if err := t.spendCode(&a, c.OTP); err != nil {
+		return nil, err
+	}
+	a.TwoFactor = TwoFactor{}
+	t.announceAccount(a, "twoFactor")
+	return Done(true), nil
+}
+
+// ResetTwoFactor is the operator's way to clear the 2FA of an account that lost its device.
+type ResetTwoFactor struct {
+	targetOnly
+	OnAccount
+}
+
+func (c *ResetTwoFactor) apply(t *turn) (any, error) {
+	a, err := t.target(c.AccountID)
+	if err == nil && a.TwoFactor.Enabled() {
+		a.TwoFactor = TwoFactor{}
+		t.announceAccount(a, "twoFactor")
+	}
+	return Done(true), err
+}

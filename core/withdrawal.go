@@ -1,0 +1,213 @@
+package core
+
+import (
+	"cmp"
+	"encoding/json"
+
+	"github.com/shopspring/decimal"
+)
+
+// WithdrawalStatus is where a withdrawal stands.
+type WithdrawalStatus string
+
+// A withdrawal is pending until the gateway claims it, and processing until the gateway settles it.
+const (
+	WithdrawalPending    WithdrawalStatus = "pending"
+	WithdrawalProcessing WithdrawalStatus = "processing"
+	WithdrawalSuccess    WithdrawalStatus = "success"
+	WithdrawalFailed     WithdrawalStatus = "failed"
+	WithdrawalCancelled  WithdrawalStatus = "cancelled"
+)
+
+// Withdrawal is a payout. Its amount and fee stay reserved in the main wallet until it ends.
+type Withdrawal struct {
+	ID               RecordID         `json:"id"`
+	AccountID        AccountID        `json:"accountId"`
+	RequestedBy      AccountID        `json:"requestedBy"`
+	Status           WithdrawalStatus `json:"status"`
+	Amount           decimal.Decimal  `json:"amount"`
+	Fee              decimal.Decimal  `json:"fee"`
+	Currency         Code             `json:"currency"`
+	Value            decimal.Decimal  `json:"value"` // In the reference currency, when it was asked for.
+	Address          string           `json:"address"`
+	PaymentID        string           `json:"paymentId"`
+	Network          string           `json:"network"`
+	ClientTransferID *string          `json:"clientTransferId"`
+	CreatedAt        Time             `json:"createdAt"`
+	UpdatedAt        Time             `json:"updatedAt"`
+}
+
+func oldestFirst(a, b Withdrawal) int {
+	return cmp.Or(a.CreatedAt.Compare(b.CreatedAt.Time), cmp.Compare(a.ID.Family, b.ID.Family), cmp.Compare(a.ID.Seq, b.ID.Seq))
+}
+
+func (t *turn) announceWithdrawal(w *Withdrawal, status WithdrawalStatus) {
+	w.Status, w.UpdatedAt = status, Time{t.Now}
+	t.Withdrawals.put(t, w.ID, *w)
+	t.emit(Event{Family: w.ID.Family, Method: "withdrawal", Account: w.AccountID}, w)
+}
+
+func (w *Withdrawal) movement(kind EntryType, amount decimal.Decimal, from, to Pocket) movement {
+	return movement{kind, w.ID.Family, from, to, w.Currency, amount, w.ID.String()}
+}
+
+// Withdraw asks for a payout. Its result is a WithdrawalReceipt.
+type Withdraw struct {
+	AccountID AccountID       `param:"accountId"`
+	Amount    decimal.Decimal `param:"amount,required"`
+	Currency  Code            `param:"currency,required"`
+	Address   string          `param:"address,required,max=256"`
+	PaymentID string          `param:"paymentId,max=256,empty"`
+	Network   string          `param:"network,max=64,empty"`
+	OTP       OTP             `param:"otp"`
+	Idempotent
+}
+
+// WithdrawalReceipt is a withdrawal as it was accepted.
+type WithdrawalReceipt struct {
+	ID       RecordID         `json:"id"`
+	Status   WithdrawalStatus `json:"status"`
+	Amount   decimal.Decimal  `json:"amount"`
+	Fee      decimal.Decimal  `json:"fee"`
+	Seq      int64            `json:"seq"`
+	Replayed bool             `json:"replayed"`
+}
+
+func (c *Withdraw) needs(n *Needs, call *Call) { n.business(call.member(c.AccountID)) }
+
+func (c *Withdraw) apply(t *turn) (any, error) {
+	id := t.call.member(c.AccountID).Account
+	if err := t.caller.checkReach("accountId", id); err != nil {
+		return nil, err
+	}
+	// The code is no term: a retry gets its first outcome though its code is spent.
+	outcome, err := t.once(terms{
+		[]string{"withdraw", id.text(), c.Amount.String(), string(c.Currency), c.Address, c.PaymentID, c.Network},
+		named("accountId", "amount", "currency", "address", "paymentId", "network"),
+	}, func() (any, error) { return c.reserve(t, id) })
+	if err != nil {
+		return nil, err
+	}
+	receipt := WithdrawalReceipt{
+		ID: RecordID{t.call.Family, outcome.FirstSeq}, Status: WithdrawalPending, Amount: c.Amount,
+		Seq: outcome.LastSeq, Replayed: t.replayed,
+	}
+	err = json.Unmarshal([]byte(outcome.Detail), &receipt.Fee)
+	return receipt, err
+}
+
+// authorize holds the rules on who may withdraw. The code is always the caller's own.
+func (c *Withdraw) authorize(t *turn, id AccountID) error {
+	caller, f := &t.caller.Account, &t.caller.Family
+	a, err := t.managed("accountId", id)
+	if err != nil {
+		return err
+	}
+	if err := a.checkActive(f); err != nil {
+		return err
+	}
+	if err := f.checkKYC(); err != nil {
+		return err
+	}
+	if !caller.IsSuper() && !caller.WithdrawEnabled {
+		return Refuse(WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
+	}
+	return t.spendCode(caller, c.OTP)
+}
+
+// reserve accepts the withdrawal, and returns its fee.
+func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err error) {
+	currency, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency)
+	if err != nil {
+		return fee, err
+	}
+	if err := c.authorize(t, id); err != nil {
+		return fee, err
+	}
+	f, tally := &t.caller.Family, t.tally(t.call.Family)
+	rate := t.Catalog.rate(c.Currency)
+	if rate == nil {
+		return fee, Refuse(NoRate, "%s has no rate in %s, so it cannot be held to the withdrawal limit; ask the venue",
+			c.Currency, t.Catalog.Reference).At("currency").forGood()
+	}
+	tier := t.Catalog.withdrawalTier(f, c.Currency, tally.withdrawnInMonth())
+	w := Withdrawal{
+		ID: t.nextID(f.ID), AccountID: id, RequestedBy: t.call.Account,
+		Amount: c.Amount, Currency: c.Currency, Value: c.Amount.Mul(*rate),
+		Fee:     tier.Fixed.Add(c.Amount.Mul(tier.Rate)).RoundUp(currency.Precision),
+		Address: c.Address, PaymentID: c.PaymentID, Network: c.Network,
+		ClientTransferID: orNull(c.ClientTransferID), CreatedAt: Time{t.Now},
+	}
+	t.announceWithdrawal(&w, WithdrawalPending)
+	if err := t.post(w.movement(entryReserve, w.Amount.Add(w.Fee), available(id, Main), reserved(id, Main))); err != nil {
+		return fee, err
+	}
+
+	if use := t.Catalog.withdrawalUse(f, &tally); w.Value.GreaterThan(use.Remaining) {
+		refusal := Refuse(WithdrawalLimit, "this is worth %[1]s %[2]s, and the family has %[3]s left of its limit of %[4]s %[2]s in 24 hours",
+			w.Value, t.Catalog.Reference, use.Remaining, use.Limit)
+		refusal.Available = use.Remaining.String()
+		return fee, refusal.forGood()
+	}
+	tally.Unsettled = tally.Unsettled.Add(w.Value)
+	t.Tallies.put(t, f.ID, tally)
+	return w.Fee, nil
+}
+
+// refund ends a withdrawal that was not paid, returning the funds and the limit.
+func (t *turn) refund(w Withdrawal, status WithdrawalStatus) (Withdrawal, error) {
+	tally := t.tally(w.ID.Family)
+	tally.Unsettled = tally.Unsettled.Sub(w.Value)
+	t.Tallies.put(t, w.ID.Family, tally)
+	t.announceWithdrawal(&w, status)
+	return w, t.post(w.movement(entryRelease, w.Amount.Add(w.Fee), reserved(w.AccountID, Main), available(w.AccountID, Main)))
+}
+
+func errNoWithdrawal(id RecordID) error {
+	return Refuse(WithdrawalNotFound, "no such withdrawal: %s", id).At("id")
+}
+
+// OnWithdrawal is embedded by the commands about one existing withdrawal.
+type OnWithdrawal struct {
+	ID RecordID `param:"id,required"`
+}
+
+// Subject implements Aimed.
+func (c *OnWithdrawal) Subject() Subject { return Subject{Withdrawals: []RecordID{c.ID}} }
+
+func (c *OnWithdrawal) needs(n *Needs, call *Call) {
+	for _, target := range call.Targets {
+		n.business(target)
+		n.Withdrawals = append(n.Withdrawals, c.ID)
+	}
+}
+
+func (c *OnWithdrawal) find(t *turn) (Withdrawal, error) {
+	w, found := t.Withdrawals.Get(c.ID)
+	if !found || len(t.call.Targets) == 0 {
+		return w, errNoWithdrawal(c.ID)
+	}
+	return w, nil
+}
+
+// CancelWithdrawal takes back a withdrawal that the gateway has not claimed.
+type CancelWithdrawal struct{ OnWithdrawal }
+
+func (c *CancelWithdrawal) apply(t *turn) (any, error) {
+	w, err := c.find(t)
+	if err != nil || !t.caller.View().Has(w.AccountID) {
+		return nil, errNoWithdrawal(c.ID)
+	}
+	if _, err := t.managed("id", w.AccountID); err != nil {
+		return nil, err
+	}
+	switch {
+	case w.RequestedBy != t.call.Account && !t.caller.Account.IsSuper():
+		return nil, Refuse(NotSuperAccount, "the super account asked for withdrawal %s, and it alone can cancel it", w.ID)
+	case w.Status == WithdrawalCancelled:
+		return w, nil
+	case w.Status != WithdrawalPending:
+		return nil, Refuse(WrongState, "withdrawal %s is %s; only a pending one can be cancelled", w.ID, w.Status)
+	}
+	return t.refund(w, WithdrawalCancelled)
+}
