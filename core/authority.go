@@ -12,14 +12,14 @@ type Role int
 
 // The roles. The zero role admits no one.
 const (
-	ForAnyone          Role = iota + 1 // Needs no credentials.
-	ForAnyKey                          // An account or the operator.
-	ForAccount                         // Any account.
-	ForSuperAccount                    // A super account.
-	ForSignedIn                        // An account, by a password sign-in.
-	ForOperator                        // The operator.
-	ForAccountOrOperator               // An account with the scopes, or any of the operator's systems.
-	ForCommandLine                     // This binary itself, holding the database and the master key.
+	ForAnyone            Role = iota + 1 // Needs no credentials.
+	ForAnyKey                            // An account or the operator.
+	ForAccount                           // Any account.
+	ForSuperAccount                      // A super account.
+	ForSignedIn                          // An account, by a password sign-in.
+	ForOperator                          // The operator.
+	ForAccountOrOperator                 // An account with the scopes, or any of the operator's systems.
+	ForCommandLine                       // This binary itself, holding the database and the master key.
 )
 
 // Access is what an operation asks of its caller.

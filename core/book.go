@@ -68,13 +68,6 @@ func (c *Call) member(id AccountID) Member {
 	return Member{c.Family, id}
 }
 
-// Position is a point in one family's history.
-type Position struct {
-	Epoch  string
-	Family AccountID
-	Seq    int64
-}
-
 // Result is how a call ended.
 type Result struct {
 	Value    any

@@ -42,6 +42,9 @@ func (AccountID) Example() string { return "1001" }
 
 func (id AccountID) text() string { return strconv.FormatInt(int64(id), 10) }
 
+// Cursor is the last account id of a page, or 0 for "before the first".
+type Cursor int64
+
 // listIDs renders the ids at fault in an error.
 func listIDs(ids []AccountID) string {
 	const most = 100

@@ -44,6 +44,9 @@ func (c *CreateKey) apply(t *turn) (any, error) {
 		k.MadeBy = t.caller.Key.ID
 	}
 	if k.Account != t.call.Account {
+		if k.Family == Venue {
+			return nil, Invalid("accountId", "the operator makes only its own keys; an account signs in and makes its own")
+		}
 		if err := t.caller.checkReach("accountId", k.Account); err != nil {
 			return nil, err
 		}

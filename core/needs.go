@@ -23,14 +23,15 @@ type Holding struct {
 
 // Needs lists the rows that a batch of calls may read. A row that does not exist is left out.
 type Needs struct {
-	Keys        Set[KeyID]
-	Accounts    Set[Member]
-	Holdings    Set[Holding]
-	Outcomes    []OutcomeKey
-	Signatures  []SignatureKey
-	Emails      []string // Accounts, by folded email.
-	Orders      []string // By reference.
-	Withdrawals []RecordID
+	Keys         Set[KeyID]
+	OperatorKeys Set[KeyID]
+	Accounts     Set[Member]
+	Holdings     Set[Holding]
+	Outcomes     []OutcomeKey
+	Signatures   []SignatureKey
+	Emails       []string // Accounts, by folded email.
+	Orders       []string // By reference.
+	Withdrawals  []RecordID
 
 	Balances     Set[Member]    // Every balance of an account.
 	OpenBusiness Set[Member]    // An account's open orders and unsettled withdrawals.
@@ -45,11 +46,11 @@ type Needs struct {
 
 // Add notes what one call needs.
 func (n *Needs) Add(call *Call) {
-	if call.Key != 0 {
+	if call.IsOperator() {
+		n.OperatorKeys.add(call.Key)
+	} else if call.Key != 0 {
 		n.Keys.add(call.Key)
-		if !call.IsOperator() {
-			n.Accounts.add(call.Member)
-		}
+		n.Accounts.add(call.Member)
 	}
 	for _, target := range call.Targets {
 		n.Accounts.add(target)

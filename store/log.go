@@ -1,0 +1,49 @@
+package store
+
+import (
+	"context"
+
+	"example.com/subledger/core"
+)
+
+// Heads returns the epoch, and the last seq of each of the families that exists.
+func (s *Store) Heads(ctx context.Context, families []core.AccountID) (epoch string, heads map[core.AccountID]int64, err error) {
+	var ids, seqs []int64
+	err = s.ask(ctx, func(ctx context.Context) error {
+		return s.control.QueryRow(ctx, `
+			SELECT (SELECT epoch FROM epoch), array_agg(id), array_agg(seq) FROM families WHERE id = ANY($1)`, int64s(families),
+		).Scan(&epoch, &ids, &seqs)
+	})
+	heads = make(map[core.AccountID]int64, len(ids))
+	for i, id := range ids {
+		heads[core.AccountID(id)] = seqs[i]
+	}
+	return epoch, heads, err
+}
+
+// EventsAfter reads the log for the stream. It returns the next events that concern the view, and the
+// seq up to which it has looked. A position in another history gets resync_required.
+func (s *Store) EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error) {
+	err = s.Read(ctx, &core.Request{Access: core.Access{Role: core.ForAnyone}}, func(r *Reader) error {
+		if err := r.Enter(at.Family); core.ReasonOf(err) == core.AccountNotFound {
+			return core.ErrResync("the family is not in this database")
+		} else if err != nil {
+			return err
+		}
+		events, upTo, err = r.EventsAfter(at, view, limit)
+		return err
+	})
+	return events, upTo, err
+}
+
+// EventsAfter is Store.EventsAfter within the reader's snapshot and family.
+func (r *Reader) EventsAfter(at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error) {
+	if err := r.At.CheckResume(at.Epoch, at.Seq); err != nil {
+		return nil, 0, err
+	}
+	page := Page{After: core.RecordID{Family: r.At.Family, Seq: at.Seq}, Limit: limit}
+	if events, err = r.Events(view, EventFilter{Page: page}); err == nil && len(events) == page.limit() {
+		return events, events[len(events)-1].Seq, nil
+	}
+	return events, r.At.Seq, err
+}

@@ -1,0 +1,59 @@
+package store
+
+import (
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+// cachedCatalog is the committed catalogue as this node last saw it.
+type cachedCatalog struct {
+	epoch string
+	*core.Catalog
+}
+
+// errNewEpoch says that the cached catalogue came from another history. It has been dropped, so the
+// trip can be made again.
+var errNewEpoch = errors.New("the database has a new epoch")
+
+// queuePresent reads the book's clock, epoch and catalogue. Only the settings newer than the cached
+// catalogue travel, so every transaction sees the current one for the price of an index probe.
+func (s *Store) queuePresent(trip *pgx.Batch, book *core.Book) {
+	cached := s.catalog.Load()
+	trip.Queue(`
+		SELECT epoch, date_trunc('milliseconds', clock_timestamp()),
+		       (SELECT json_agg(json_build_object('kind', kind, 'name', name, 'value', value)) FROM catalog WHERE seq > $1),
+		       (SELECT max(seq) FROM catalog)
+		FROM epoch`, cached.Seq,
+	).QueryRow(func(row pgx.Row) error {
+		var (
+			now      time.Time
+			settings []core.Setting
+			seq      *int64
+		)
+		if err := row.Scan(&book.Epoch, &now, &settings, &seq); err != nil {
+			return err
+		}
+		// A family's time never falls, even if the server's clock does.
+		if now.After(book.Now) {
+			book.Now = now
+		}
+		if cached.Seq > 0 && cached.epoch != book.Epoch {
+			s.catalog.CompareAndSwap(cached, &cachedCatalog{Catalog: core.NewCatalog()})
+			return errNewEpoch
+		}
+		if len(settings) == 0 {
+			book.Catalog = cached.Catalog
+			return nil
+		}
+		settings[0].Seq = *seq
+		var err error
+		if book.Catalog, err = cached.With(settings...); err == nil {
+			s.catalog.CompareAndSwap(cached, &cachedCatalog{book.Epoch, book.Catalog})
+		}
+		return err
+	})
+}

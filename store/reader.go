@@ -1,0 +1,150 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+// Reader answers queries about one family, all from one database snapshot. It is valid only inside the
+// function given to Read, which must not wait on anything else.
+type Reader struct {
+	Caller  core.Caller
+	Family  core.Family
+	At      core.Position
+	Now     time.Time
+	Catalog *core.Catalog
+
+	ctx  context.Context //nolint:containedctx // A Reader lives no longer than the call that made it.
+	conn *pgx.Conn
+}
+
+// Read checks the request's authority, and runs query in the same snapshot. With no query it only checks.
+func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Reader) error) error {
+	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+	defer cancel()
+	err := s.read(ctx, request, query)
+	if errors.Is(err, errNewEpoch) {
+		err = s.read(ctx, request, query)
+	}
+	return s.explain(err)
+}
+
+func (s *Store) read(ctx context.Context, request *core.Request, query func(*Reader) error) error {
+	// A silent link shows in the first trip, which is small, and should not cost the whole timeout.
+	opening, cancel := context.WithTimeout(ctx, askTimeout)
+	defer cancel()
+	conn, err := s.reads.Acquire(opening)
+	if err != nil {
+		return err
+	}
+	defer release(conn)
+
+	var (
+		trip    pgx.Batch
+		present core.Book
+		r       = &Reader{ctx: ctx, conn: conn.Conn()}
+	)
+	trip.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`)
+	s.queuePresent(&trip, &present)
+	if request.Key != 0 {
+		each(&trip, scanKey, func(k core.Key) { r.Caller.Key = k }, selectKeys+`WHERE id = $1`, int64(request.Key))
+		each(&trip, scanAccount, func(a core.Account) { r.Caller.Account = a }, selectAccounts+`WHERE id = $1`, request.Account)
+		each(&trip, scanFamily, r.use, selectFamilies+`WHERE id = $1`, request.Family)
+	}
+	if err := conn.SendBatch(opening, &trip).Close(); err != nil {
+		return err
+	}
+	r.Caller.Family, r.At.Epoch, r.Now, r.Catalog = r.Family, present.Epoch, present.Now, present.Catalog
+
+	if request.Access.Role != core.ForAnyone {
+		if err := r.Caller.Authorize(request, r.Now); err != nil {
+			return err
+		}
+	}
+	if query == nil {
+		return nil
+	}
+	return query(r)
+}
+
+func (r *Reader) use(f familyRow) { r.Family, r.At.Family, r.At.Seq = f.Family, f.ID, f.seq }
+
+// Enter turns an operator's reader to the family of a super account.
+func (r *Reader) Enter(family core.AccountID) error {
+	found, err := list(r, scanFamily, selectFamilies+`WHERE id = $1`, family)
+	if err != nil {
+		return err
+	}
+	if len(found) == 0 {
+		return core.ErrAccountsNotFound("superAccountId", family)
+	}
+	r.use(found[0])
+	return nil
+}
+
+// View returns the members that a query is about: those named, or all that the caller may see.
+func (r *Reader) View(field string, ids []core.AccountID) (core.View, error) {
+	if ids == nil {
+		return r.Caller.View(), nil
+	}
+	existing, err := list(r, pgx.RowTo[core.AccountID],
+		`SELECT id FROM accounts WHERE family_id = $1 AND id = ANY($2) ORDER BY id`, r.At.Family, int64s(ids))
+	if err != nil {
+		return nil, err
+	}
+	return r.Caller.Narrow(field, ids, existing)
+}
+
+// list returns all the rows of a query, and never a nil slice.
+func list[T any](r *Reader, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
+	rows, _ := r.conn.Query(r.ctx, sql, args...) // Collecting reports the error.
+	return pgx.CollectRows(rows, scan)
+}
+
+// clause builds a WHERE clause. Every value goes in as a parameter.
+type clause struct {
+	conditions []string
+	args       []any
+}
+
+// inFamily starts a clause on the reader's family, which is $1, and on the accounts in view.
+func (r *Reader) inFamily(column string, view core.View) *clause {
+	c := new(clause)
+	c.and(`family_id = ?`, r.At.Family)
+	if view != nil {
+		c.and(column+` = ANY(?)`, int64s(view))
+	}
+	return c
+}
+
+func (c *clause) param(value any) string {
+	c.args = append(c.args, value)
+	return "$" + strconv.Itoa(len(c.args))
+}
+
+// and adds a condition, in which ? stands for the value.
+func (c *clause) and(condition string, value any) {
+	c.conditions = append(c.conditions, strings.ReplaceAll(condition, "?", c.param(value)))
+}
+
+// andIf is and for a filter that was given.
+func andIf[T comparable](c *clause, condition string, value T) {
+	var zero T
+	if value != zero {
+		c.and(condition, value)
+	}
+}
+
+func (c *clause) String() string {
+	if len(c.conditions) == 0 {
+		return ""
+	}
+	return `WHERE ` + strings.Join(c.conditions, ` AND `)
+}

@@ -1,0 +1,134 @@
+// Package store keeps the ledger in Postgres: migrations, group commit, queries and the event log.
+//
+// It loads and saves what core decides. It must hold no business rule, and must not know about
+// Redis, HTTP or sockets.
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"example.com/subledger/core"
+)
+
+// Config is what a Store needs.
+type Config struct {
+	URL   string
+	Vault *core.Vault
+	Log   *slog.Logger
+}
+
+// Store is one node's access to the ledger. It is safe for concurrent use. The caller must Close it.
+type Store struct {
+	// Three pools, so that no amount of reading can starve a write, a login or the check of heads.
+	writes, reads, control *pgxpool.Pool
+
+	vault    *core.Vault
+	log      *slog.Logger
+	queue    *queue
+	catalog  atomic.Pointer[cachedCatalog]
+	onCommit atomic.Pointer[func(epoch string, events []core.Event)]
+
+	stop       context.CancelFunc
+	background sync.WaitGroup
+}
+
+const (
+	readConnections    = 6
+	controlConnections = 4
+)
+
+// Open migrates the database, checks the master key against it, and starts the writers.
+func Open(ctx context.Context, config Config) (*Store, error) {
+	if err := migrate(ctx, config.URL); err != nil {
+		return nil, err
+	}
+	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue()}
+	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
+
+	var errWrites, errReads, errControl error
+	s.writes, errWrites = newPool(ctx, config.URL, eagerWriters()+patientWriters, writerSettings)
+	s.reads, errReads = newPool(ctx, config.URL, readConnections, readerSettings)
+	s.control, errControl = newPool(ctx, config.URL, controlConnections, readerSettings)
+	err := errors.Join(errWrites, errReads, errControl)
+	if err == nil {
+		err = s.checkMasterKey(ctx)
+	}
+	if err != nil {
+		s.closePools()
+		return nil, err
+	}
+
+	ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
+	for range eagerWriters() {
+		s.background.Go(func() { s.write(false) })
+	}
+	for range patientWriters {
+		s.background.Go(func() { s.write(true) })
+	}
+	s.background.Go(func() { s.sweep(ctx) })
+	return s, nil
+}
+
+// OnCommit registers the function that is given each batch's events once they are durable. It runs on
+// the writer's goroutine, so it must not block.
+func (s *Store) OnCommit(publish func(epoch string, events []core.Event)) { s.onCommit.Store(&publish) }
+
+// Close answers every call that was submitted, and then closes the connections.
+func (s *Store) Close() {
+	s.queue.close()
+	s.stop()
+	s.background.Wait()
+	s.closePools()
+}
+
+func (s *Store) pools() []*pgxpool.Pool { return []*pgxpool.Pool{s.writes, s.reads, s.control} }
+
+func (s *Store) closePools() {
+	for _, pool := range s.pools() {
+		if pool != nil {
+			pool.Close()
+		}
+	}
+}
+
+// Ping reports whether the ledger can be reached.
+func (s *Store) Ping(ctx context.Context) error {
+	return s.exec(ctx, `SELECT epoch FROM epoch`)
+}
+
+// checkMasterKey binds a new database to the master key, and refuses any other key from then on.
+func (s *Store) checkMasterKey(ctx context.Context) error {
+	const purpose = "master key check"
+	var sealed []byte
+	err := s.control.QueryRow(ctx,
+		`UPDATE installation SET key_check = coalesce(key_check, $1) RETURNING key_check`,
+		s.vault.Seal(purpose, "subledger"),
+	).Scan(&sealed)
+	if err != nil {
+		return fmt.Errorf("check the master key: %w", err)
+	}
+	if _, err := s.vault.Open(purpose, sealed); err != nil {
+		return errors.New("the master key is not the one that this database was set up with; " +
+			"set SUBLEDGER_MASTER_KEY to the original key")
+	}
+	return nil
+}
+
+// ClaimForDemo marks an empty database as one in which money may be minted. It refuses one in real use.
+func (s *Store) ClaimForDemo(ctx context.Context) error {
+	tag, err := s.control.Exec(ctx, `UPDATE installation SET demo = true WHERE demo OR NOT EXISTS (SELECT FROM events)`)
+	if err != nil {
+		return fmt.Errorf("check that the database is empty: %w", err)
+	}
+	if tag.RowsAffected() == 0 {
+		return errors.New("this database is in real use, and a demo family would mint money in it; give demo an empty database")
+	}
+	return nil
+}

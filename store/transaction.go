@@ -1,0 +1,101 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+var errInDoubt = errors.New("the commit was not confirmed")
+
+// tripTime is how long one round trip of so many rows may take before the link counts as dead.
+func tripTime(rows int) time.Duration { return lockPatience + time.Duration(rows)*time.Millisecond/2 }
+
+// transact is group commit. In one round trip it locks the families and loads what the calls need;
+// core applies the calls in memory; a second round trip saves and commits. Only then does anyone
+// hear a result. After an error no job has been answered.
+func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
+	book := &core.Book{Vault: s.vault}
+	var families []core.AccountID
+	weight := 0
+	for _, sh := range shares {
+		if len(sh.jobs) > 0 {
+			families = append(families, sh.lane.families...)
+		}
+		for _, j := range sh.jobs {
+			book.Needs.Add(j.call)
+			weight += j.weight
+		}
+	}
+	slices.Sort(families)
+
+	ctx, cancel := context.WithTimeout(context.Background(), tripTime(weight+len(book.Needs.Families)*maxBatchWeight))
+	defer cancel()
+	conn, err := s.writes.Acquire(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer release(conn)
+
+	var trip pgx.Batch
+	// Each statement must see what was committed while the one before it waited for the lock.
+	trip.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
+	if weight > maxBatchWeight {
+		trip.Queue(`SELECT set_config('idle_in_transaction_session_timeout', $1, true)`, fmt.Sprint(tripTime(weight).Milliseconds()))
+	}
+	queueLock(&trip, book, families, patient)
+	s.queuePresent(&trip, book)
+	queueLoads(&trip, book)
+	if err := conn.SendBatch(ctx, &trip).Close(); err != nil {
+		return nil, err
+	}
+
+	results := make([][]core.Result, len(shares))
+	for i, sh := range shares {
+		// An eager writer's lane has one family, and a patient writer gets all its locks or none.
+		if _, locked := book.Heads.Get(sh.lane.families[0]); !locked {
+			continue
+		}
+		results[i] = make([]core.Result, len(sh.jobs))
+		for k, j := range sh.jobs {
+			results[i][k] = book.Apply(j.call)
+		}
+	}
+	if err := commit(conn.Conn(), book); err != nil {
+		return nil, err
+	}
+
+	for i := range shares {
+		if results[i] == nil && patient {
+			// It waited for the lock, so the family has no row: the database was replaced.
+			failAll(shares[i:i+1], core.ErrBadCredentials())
+		}
+		for k, result := range results[i] {
+			shares[i].jobs[k].done(result)
+		}
+		shares[i].jobs = shares[i].jobs[len(results[i]):]
+	}
+	return book, nil
+}
+
+func commit(conn *pgx.Conn, book *core.Book) error {
+	var trip pgx.Batch
+	queueSaves(&trip, book)
+	if trip.Len() == 0 {
+		return nil // Releasing the connection rolls back, which needs no flush to disk.
+	}
+	trip.Queue(`COMMIT`)
+	ctx, cancel := context.WithTimeout(context.Background(), tripTime(len(book.Events)+trip.Len()))
+	defer cancel()
+	err := conn.SendBatch(ctx, &trip).Close()
+	if err != nil && !rolledBack(err) {
+		return fmt.Errorf("%w: %w", errInDoubt, err)
+	}
+	return err
+}
