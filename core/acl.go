@@ -22,14 +22,14 @@ func (t *turn) announceACL(a Account) {
 type ACLChange struct {
 	SubAccountID      AccountID `param:"subAccountId,required"`
 	IsWithdrawEnabled *bool     `param:"isWithdrawEnabled"`
-	Description       *string   `param:"description,required,max=1000,empty,verbatim,lines"`
+	Description       *string   `param:"description,required,max=1000,empty,verbatim"`
 }
 
 // SetACL gives many sub-accounts one ACL, or each its own. Its result is their ACLs.
 type SetACL struct {
 	SubAccountIDs     []AccountID `param:"subAccountIds,max=10000"`
 	IsWithdrawEnabled *bool       `param:"isWithdrawEnabled"`
-	Description       *string     `param:"description,max=1000,empty,verbatim,lines"`
+	Description       *string     `param:"description,max=1000,empty,verbatim"`
 
 	ACL []ACLChange `param:"acl,max=10000"`
 }

@@ -5,6 +5,6 @@
 // changed. core must not know about SQL, Redis, HTTP or sockets.
 //
 // The param tags on commands name their wire parameters: `param:"name,option,…"`. The options are
-// required, min=N, max=N, oneof=a|b, zero (an amount may be 0), empty (a text or list may be empty),
-// verbatim (spaces around a text are kept) and lines (a text may hold line breaks).
+// required, min=N, max=N, oneof=a|b, zero (an amount may be 0), empty (a text or list may be empty)
+// and verbatim (a text keeps the spaces around it, and may hold line breaks).
 package core

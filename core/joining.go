@@ -102,7 +102,7 @@ func (c *CreateAccount) apply(t *turn) (any, error) {
 // CreateSubAccount invites a new member of the caller's family.
 type CreateSubAccount struct {
 	Email       Email  `param:"email,required"`
-	Description string `param:"description,max=1000,empty,verbatim,lines"`
+	Description string `param:"description,max=1000,empty,verbatim"`
 }
 
 func (c *CreateSubAccount) needs(n *Needs, _ *Call) {

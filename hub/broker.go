@@ -1,0 +1,250 @@
+package hub
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"log/slog"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"example.com/subledger/core"
+)
+
+const (
+	// maxUnsentBytes bounds what waits for a slow Redis. The log has whatever is dropped.
+	maxUnsentBytes = 32 << 20
+	pingEvery      = time.Second
+	maxSilence     = 3 * time.Second
+)
+
+// listener is told what comes from Redis.
+type listener interface {
+	received(t topic, notices []core.Notice)
+	confirmed(t topic)
+}
+
+// broker is the hub's link to Redis. It promises nothing: messages may be lost, late or repeated.
+type broker struct {
+	client   redis.UniversalClient
+	log      *slog.Logger
+	listener listener
+	name     string // Marks this node's messages, which it has already delivered itself.
+
+	mu          sync.Mutex
+	wanted      set[topic]
+	changed     set[topic] // Since the subscriber last looked.
+	unsent      []message
+	unsentBytes int
+	wake        struct{ subscriber, publisher chan struct{} }
+}
+
+type message struct {
+	topic   topic
+	notices []core.Notice
+}
+
+func newBroker(url string, log *slog.Logger, l listener) (*broker, error) {
+	client, err := newClient(url)
+	if err != nil {
+		return nil, err
+	}
+	b := &broker{client: client, log: log, listener: l, name: rand.Text(), wanted: set[topic]{}, changed: set[topic]{}}
+	b.wake.subscriber, b.wake.publisher = make(chan struct{}, 1), make(chan struct{}, 1)
+	return b, nil
+}
+
+func (b *broker) close() { _ = b.client.Close() }
+
+func (b *broker) send(t topic, notices []core.Notice) {
+	size := messageBytes(notices)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.unsentBytes+size <= maxUnsentBytes {
+		b.unsent, b.unsentBytes = append(b.unsent, message{t, notices}), b.unsentBytes+size
+		nudge(b.wake.publisher)
+	}
+}
+
+// publish sends whatever is waiting in one round trip, again and again, and once more when ctx ends.
+func (b *broker) publish(ctx context.Context) {
+	for ctx.Err() == nil {
+		select {
+		case <-ctx.Done():
+		case <-b.wake.publisher:
+		}
+		b.mu.Lock()
+		messages := b.unsent
+		b.unsent, b.unsentBytes = nil, 0
+		b.mu.Unlock()
+
+		bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxSilence)
+		_, err := b.client.Pipelined(bounded, func(pipe redis.Pipeliner) error {
+			for _, m := range messages {
+				pipe.Publish(bounded, m.topic.channel(), encodeMessage(b.name, m.notices))
+			}
+			return nil
+		})
+		cancel()
+		if err != nil {
+			b.reroute(ctx)
+			sleep(ctx, retryEvery)
+		}
+	}
+}
+
+// reroute has a cluster client ask again which masters there are.
+func (b *broker) reroute(ctx context.Context) {
+	if cluster, ok := b.client.(*redis.ClusterClient); ok {
+		cluster.ReloadState(ctx)
+	}
+}
+
+// want starts or stops listening to a topic.
+func (b *broker) want(t topic, wanted bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if wanted {
+		b.wanted[t] = struct{}{}
+	} else {
+		delete(b.wanted, t)
+	}
+	if b.changed != nil {
+		b.changed[t] = struct{}{}
+	}
+	nudge(b.wake.subscriber)
+}
+
+// listen holds one subscriber connection after another.
+func (b *broker) listen(ctx context.Context) {
+	var down atomic.Bool
+	for {
+		err := b.converse(ctx, func() {
+			if down.Swap(false) {
+				b.log.Info("Redis is back")
+			}
+		})
+		if ctx.Err() == nil && !down.Swap(true) {
+			b.log.Warn("Redis cannot be reached; until it is back, pushes come from Postgres, a little late", "error", err)
+		}
+		b.reroute(ctx)
+		if !sleep(ctx, retryEvery) {
+			return
+		}
+	}
+}
+
+// converse runs one connection until it fails or goes silent.
+//
+// The library's own loop hides reconnects, drops messages and never waits for its pongs, and a receive
+// ignores its context. So one goroutine blocks in Receive, while this one pings, and closes the
+// connection under it.
+func (b *broker) converse(ctx context.Context, alive func()) error {
+	pubsub := b.client.Subscribe(ctx)
+	var receiver sync.WaitGroup
+	defer receiver.Wait()
+	defer pubsub.Close()
+	if err := pubsub.Ping(ctx); err != nil {
+		return err
+	}
+
+	var heard atomic.Bool
+	failed := make(chan error, 1)
+	receiver.Go(func() {
+		for {
+			reply, err := pubsub.Receive(ctx)
+			if err != nil {
+				failed <- err
+				return
+			}
+			heard.Store(true)
+			alive()
+			b.dispatch(reply)
+		}
+	})
+
+	subscribed := set[topic]{}
+	ticker := time.NewTicker(pingEvery)
+	defer ticker.Stop()
+	err := b.reconcile(ctx, pubsub, subscribed, true)
+	for lastHeard := time.Now(); err == nil; {
+		select {
+		case <-ctx.Done():
+			err = ctx.Err()
+		case err = <-failed:
+		case <-b.wake.subscriber:
+			err = b.reconcile(ctx, pubsub, subscribed, false)
+		case now := <-ticker.C:
+			if heard.Swap(false) {
+				lastHeard = now
+			}
+			if err = pubsub.Ping(ctx); now.Sub(lastHeard) >= maxSilence {
+				err = errors.New("the link has gone silent")
+			}
+		}
+	}
+	b.mu.Lock()
+	b.changed = nil // The next connection starts from all that is wanted.
+	b.mu.Unlock()
+	return err
+}
+
+// reconcile brings a connection's subscriptions in line with what is wanted.
+func (b *broker) reconcile(ctx context.Context, pubsub *redis.PubSub, subscribed set[topic], all bool) error {
+	var join, leave []string
+	var again []topic
+	b.mu.Lock()
+	topics := b.changed
+	if all {
+		topics = b.wanted
+	}
+	for t := range topics {
+		_, wanted := b.wanted[t]
+		switch _, has := subscribed[t]; {
+		case wanted && has:
+			again = append(again, t) // Dropped and wanted anew: its new feed missed the confirmation.
+		case wanted:
+			join, subscribed[t] = append(join, t.channel()), struct{}{}
+		case has:
+			leave = append(leave, t.channel())
+			delete(subscribed, t)
+		}
+	}
+	b.changed = set[topic]{}
+	b.mu.Unlock()
+
+	for _, t := range again {
+		b.listener.confirmed(t)
+	}
+	var errJoin, errLeave error
+	if len(join) > 0 {
+		errJoin = pubsub.Subscribe(ctx, join...)
+	}
+	if len(leave) > 0 {
+		errLeave = pubsub.Unsubscribe(ctx, leave...)
+	}
+	return errors.Join(errJoin, errLeave)
+}
+
+func (b *broker) dispatch(reply any) {
+	switch reply := reply.(type) {
+	case *redis.Subscription:
+		if reply.Kind == "subscribe" {
+			b.listener.confirmed(topicOf(reply.Channel))
+		}
+	case *redis.Message:
+		if strings.HasPrefix(reply.Payload, b.name) {
+			return
+		}
+		notices, err := decodeMessage([]byte(reply.Payload))
+		if err != nil {
+			b.log.Warn("a message from Redis was dropped", "channel", reply.Channel, "error", err)
+			return
+		}
+		b.listener.received(topicOf(reply.Channel), notices)
+	}
+}

@@ -1,0 +1,173 @@
+package hub
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"example.com/subledger/core"
+)
+
+const (
+	// gapGrace is how long a gap may wait for a message that is merely out of order.
+	gapGrace = 15 * time.Millisecond
+	// maxEarlyRuns bounds what is held while a gap is open. The log has whatever is dropped.
+	maxEarlyRuns = 64
+	// maxRecent bounds the notices kept for subscribers that are about to go live.
+	maxRecent = 8192
+)
+
+// feed puts one family's notices in order. It delivers the next seq, drops older ones, and fills a gap
+// from the log.
+type feed struct {
+	topic
+	hub    *Hub
+	users  int             // Guarded by the hub's mutex.
+	ctx    context.Context //nolint:containedctx // The feed's lifetime, for its repairs.
+	cancel context.CancelFunc
+
+	mu        sync.Mutex
+	head      int64           // Every seq up to it has been delivered, or came before the feed.
+	known     int64           // The highest seq that is known to be committed.
+	early     [][]core.Notice // Runs that lie beyond a gap.
+	repairing bool
+	lost      bool
+	recent    []core.Notice // The last few, ending at head.
+	staleUpTo int64         // The head at the last heartbeat.
+	audience
+}
+
+func newFeed(h *Hub, t topic, head int64) *feed {
+	f := &feed{topic: t, hub: h, head: head, known: head, audience: audience{lastRevocation: head}}
+	f.ctx, f.cancel = context.WithCancel(h.ctx)
+	return f
+}
+
+func (f *feed) position(seq int64) core.Position {
+	return core.Position{Epoch: f.epoch, Family: f.family, Seq: seq}
+}
+
+func (f *feed) progress() int64 {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.head
+}
+
+// accept takes a run of consecutive notices from any source, in any order, any number of times.
+func (f *feed) accept(run []core.Notice) {
+	if len(run) == 0 {
+		return
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.advance(run) {
+		for waiting := -1; waiting != len(f.early); {
+			waiting = len(f.early)
+			f.early = slices.DeleteFunc(f.early, f.advance)
+		}
+	} else if len(f.early) < maxEarlyRuns {
+		f.early = append(f.early, run)
+	}
+	f.expectLocked(run[len(run)-1].Seq)
+}
+
+// advance delivers what is new in a run. It reports false if a gap comes first.
+func (f *feed) advance(run []core.Notice) bool {
+	seen := f.head + 1 - run[0].Seq
+	if seen < 0 {
+		return false
+	}
+	if seen < int64(len(run)) && !f.lost {
+		run = run[seen:]
+		f.head = run[len(run)-1].Seq
+		if len(f.subscriptions) == 0 {
+			f.recent = nil
+		} else {
+			f.recent = append(f.recent, run...)
+			f.recent = f.recent[max(0, len(f.recent)-maxRecent):]
+		}
+		f.deliver(run)
+	}
+	return true
+}
+
+// expect notes that the log has reached seq, and repairs the feed if that is not delivered soon.
+func (f *feed) expect(seq int64) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.expectLocked(seq)
+}
+
+func (f *feed) expectLocked(seq int64) {
+	if f.known = max(f.known, seq); f.known > f.head && !f.repairing && f.ctx.Err() == nil {
+		f.repairing = true
+		go f.repair(f.known)
+	}
+}
+
+// repair reads the log whenever a seq is still missing a grace period after it became known.
+func (f *feed) repair(goal int64) {
+	for wait := gapGrace; sleep(f.ctx, wait); {
+		wait = gapGrace
+		for head := f.progress(); head < goal; head = f.progress() {
+			events, _, err := f.hub.events.EventsAfter(f.ctx, f.position(head), nil, pageEvents)
+			if core.ReasonOf(err) == core.ResyncRequired || err == nil && len(events) == 0 {
+				f.lose()
+				return
+			}
+			if err != nil || f.ctx.Err() != nil {
+				wait = retryEvery
+				break
+			}
+			f.accept(core.Notices(events))
+		}
+
+		f.mu.Lock()
+		goal = f.known
+		f.repairing = f.head < goal
+		done := !f.repairing
+		f.mu.Unlock()
+		if done {
+			return
+		}
+	}
+}
+
+// lose ends a feed whose history is no longer the database's.
+func (f *feed) lose() {
+	f.hub.mu.Lock()
+	f.hub.dropLocked(f)
+	f.hub.mu.Unlock()
+
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.lost {
+		f.lost = true
+		f.announceLoss()
+	}
+}
+
+// since returns the recent notices after seq, and false if they do not reach back so far.
+func (f *feed) since(seq int64) ([]core.Notice, bool) {
+	missing := max(f.head-seq, 0)
+	if missing > int64(len(f.recent)) {
+		return nil, false
+	}
+	return f.recent[int64(len(f.recent))-missing:], true
+}
+
+// beat tells each live subscriber how far it has got, and forgets notices that no one came for.
+func (f *feed) beat(now core.Time) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if fresh, ok := f.since(f.staleUpTo); ok {
+		f.recent = slices.Clone(fresh)
+	}
+	f.staleUpTo = f.head
+	for s := range f.subscriptions {
+		if s.live && !f.lost {
+			s.Sink.Heartbeat(core.Signal("heartbeat", f.position(max(f.head, s.cursor)), now, nil))
+		}
+	}
+}

@@ -1,0 +1,69 @@
+package hub
+
+import (
+	"context"
+
+	"example.com/subledger/core"
+)
+
+// Watcher is a session that must end when it loses its authority. Its methods are called under the
+// feed's lock: they must not block, nor call the hub.
+type Watcher interface {
+	// Doubt says that something has happened which may have taken the authority away.
+	Doubt()
+	// Lost says that the history has been replaced.
+	Lost()
+}
+
+// Watch is a watcher's place in a feed.
+type Watch struct {
+	feed    *feed
+	account core.AccountID
+	watcher Watcher
+}
+
+// Watch tells the watcher of every event after at that may revoke the account's authority. The caller
+// must Close it, once.
+func (h *Hub) Watch(at core.Position, account core.AccountID, watcher Watcher) *Watch {
+	f := h.join(at)
+	w := &Watch{f, account, watcher}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.watches.add(account, w)
+	if f.lost {
+		watcher.Lost()
+	} else if f.lastRevocation > at.Seq {
+		watcher.Doubt()
+	}
+	return w
+}
+
+// Close ends the watch.
+func (w *Watch) Close() {
+	w.feed.mu.Lock()
+	w.feed.watches.remove(w.account, w)
+	w.feed.mu.Unlock()
+	w.feed.hub.leave(w.feed)
+}
+
+// Wait returns when ctx ends, or when there is a reason to read the log again: an event after at that
+// concerns the view or the holder's authority, or a new history.
+func (h *Hub) Wait(ctx context.Context, at core.Position, view core.View, holder core.AccountID) {
+	woken := make(alarm, 1)
+	s := h.Subscribe(Interest{At: at, Since: at.Seq, View: view, Holder: holder, Sink: woken})
+	defer s.Close()
+	s.Start(nil)
+	select {
+	case <-ctx.Done():
+	case <-woken:
+	}
+}
+
+// alarm is a sink that only wakes someone.
+type alarm chan struct{}
+
+func (a alarm) Push([][]byte)              { nudge(a) }
+func (a alarm) Lost()                      { nudge(a) }
+func (a alarm) Check(context.Context) bool { nudge(a); return false }
+func (alarm) Heartbeat([]byte)             {}
+func (alarm) Room(context.Context) error   { return nil }
