@@ -117,7 +117,8 @@ func (a *Account) checkActive(f *Family) error {
 	return nil
 }
 
-func (f *Family) checkKYC() error {
+// CheckKYC refuses a family whose super account has not passed KYC.
+func (f *Family) CheckKYC() error {
 	if f.VerificationLevel < 1 {
 		return Refuse(NotVerified, "super account %d has not passed KYC; the venue must give it verification level 1 or more", f.ID)
 	}

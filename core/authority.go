@@ -141,7 +141,7 @@ func (c *Caller) checkManager() error {
 	if !c.Account.TwoFactor.Enabled() {
 		return Refuse(NotVerified, "super account %d has no 2FA; set it up before managing sub-accounts", c.Account.ID)
 	}
-	return c.Family.checkKYC()
+	return c.Family.CheckKYC()
 }
 
 // ErrAccountsNotFound is the one answer for accounts that do not exist, are in another family, or

@@ -32,7 +32,7 @@ func (c *Deposit) apply(t *turn) (any, error) {
 		if _, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency); err != nil {
 			return Receipt{}, err
 		}
-		if err := t.family(a.Family).checkKYC(); err != nil {
+		if err := t.family(a.Family).CheckKYC(); err != nil {
 			return Receipt{}, err
 		}
 		id := t.nextID(a.Family)
@@ -87,7 +87,7 @@ func (c *SetDepositAddress) apply(t *turn) (any, error) {
 	if _, err := t.Catalog.Currency("currency", c.Currency); err != nil {
 		return nil, err
 	}
-	if err := t.family(a.Family).checkKYC(); err != nil {
+	if err := t.family(a.Family).CheckKYC(); err != nil {
 		return nil, err
 	}
 	key := AddressKey{Holding{Member{a.Family, a.ID}, c.Currency}, c.Network}

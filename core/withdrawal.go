@@ -106,7 +106,7 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 	if err := a.checkActive(f); err != nil {
 		return err
 	}
-	if err := f.checkKYC(); err != nil {
+	if err := f.CheckKYC(); err != nil {
 		return err
 	}
 	if !caller.IsSuper() && !caller.WithdrawEnabled {

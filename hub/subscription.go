@@ -83,28 +83,21 @@ func (s *Subscription) Start(opening [][]byte) {
 // Crowded reports whether so many snapshots wait for slow readers that no more should be taken.
 func (h *Hub) Crowded() bool { return h.openingBytes.Load() > maxOpeningBytes }
 
-// Close ends the subscription: once it returns, the sink gets nothing more. It may be called again.
-func (s *Subscription) Close() {
+// Close ends the subscription, and returns how far it got. Once it returns, the sink gets nothing more.
+// Call it once.
+func (s *Subscription) Close() core.Position {
 	f := s.feed
+	defer f.hub.leave(f)
 	f.mu.Lock()
-	_, open := f.subscriptions[s]
+	defer f.mu.Unlock()
+	reached := s.cursor
+	if s.live {
+		reached = max(reached, f.head)
+	}
 	s.cancel()
 	delete(f.subscriptions, s)
 	f.detach(s)
-	f.mu.Unlock()
-	if open {
-		f.hub.leave(f)
-	}
-}
-
-// Position is how far the subscription has got.
-func (s *Subscription) Position() core.Position {
-	s.feed.mu.Lock()
-	defer s.feed.mu.Unlock()
-	if s.live {
-		return s.feed.position(max(s.cursor, s.feed.head))
-	}
-	return s.feed.position(s.cursor)
+	return f.position(reached)
 }
 
 // inDoubt reports whether a notice may have taken the subscriber's authority since it subscribed.

@@ -1,0 +1,165 @@
+package auth
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/hmac"
+	"crypto/sha256"
+	"net/http"
+	"net/netip"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"golang.org/x/time/rate"
+
+	"example.com/subledger/core"
+)
+
+const cacheSize = 100_000
+
+// Keys is where the gate looks keys up. An unknown key has no ID.
+type Keys interface {
+	Key(ctx context.Context, id core.KeyID) (core.Key, error)
+}
+
+// Gate checks proofs. It is safe for concurrent use.
+//
+// It caches only what never changes about a key: its owner and its secret. So a call costs no query
+// here, and a revoked key is still stopped at once, by the check inside the transaction.
+type Gate struct {
+	keys      Keys
+	vault     *core.Vault
+	perSecond int
+	proxies   core.AllowList
+	known     *lru.Cache[core.KeyID, *Holder]
+	strangers *lru.Cache[netip.Prefix, *rate.Limiter]
+}
+
+// Holder is a key whose secret was proved.
+type Holder struct {
+	core.Credential
+	kind     core.KeyKind
+	material []byte // The secret, or the public key.
+	limiter  *rate.Limiter
+}
+
+// NewGate makes a gate that lets each key call so many times a second, or without limit for 0.
+// Forwarding headers are believed only from the proxies.
+func NewGate(keys Keys, vault *core.Vault, perSecond int, proxies core.AllowList) *Gate {
+	g := &Gate{keys: keys, vault: vault, perSecond: perSecond, proxies: proxies}
+	g.known, _ = lru.New[core.KeyID, *Holder](cacheSize) // It fails only for a size below 1.
+	g.strangers, _ = lru.New[netip.Prefix, *rate.Limiter](cacheSize)
+	return g
+}
+
+// Check returns the holder of the key that a proof is for, and the proof's signature if it has one.
+func (g *Gate) Check(ctx context.Context, p *Proof, from netip.Addr) (*Holder, *core.Signature, error) {
+	var id core.KeyID
+	if id.UnmarshalText([]byte(p.key)) != nil {
+		return nil, nil, core.ErrBadCredentials()
+	}
+	holder, err := g.lookUp(ctx, id, from)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !holder.provedBy(p) {
+		return nil, nil, core.ErrBadCredentials()
+	}
+	if p.signature == nil {
+		return holder, nil, nil
+	}
+	if now := time.Now(); now.Sub(p.timestamp).Abs() > p.window {
+		return nil, nil, core.Refuse(core.ClockSkew, "the timestamp is more than %d ms from our time, which is %d (%s); sign it afresh",
+			p.window.Milliseconds(), now.UnixMilli(), core.Time{Time: now})
+	}
+	return holder, &core.Signature{Digest: core.DigestOf(string(p.signature)), ExpiresAt: p.timestamp.Add(p.window)}, nil
+}
+
+// CheckRequest is Check for the Authorization header of an HTTP request. With no header, it returns no holder.
+func (g *Gate) CheckRequest(r *http.Request, body []byte, from netip.Addr) (*Holder, *core.Signature, error) {
+	header := r.Header.Get("Authorization")
+	if header == "" {
+		return nil, nil, nil
+	}
+	proof, err := ParseHeader(header, func() []byte {
+		message := r.Method + r.URL.EscapedPath()
+		if r.URL.RawQuery != "" {
+			message += "?" + r.URL.RawQuery
+		}
+		return append([]byte(message), body...)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return g.Check(r.Context(), &proof, from)
+}
+
+func (g *Gate) lookUp(ctx context.Context, id core.KeyID, from netip.Addr) (*Holder, error) {
+	if holder, found := g.known.Get(id); found {
+		return holder, nil
+	}
+	if err := g.Admit(nil, from); err != nil {
+		return nil, err
+	}
+	key, err := g.keys.Key(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	if key.ID == 0 {
+		return nil, core.ErrBadCredentials()
+	}
+	holder := &Holder{core.Credential{Key: id, Member: key.Member}, key.Kind, key.Material, g.newLimiter()}
+	if key.Kind != core.KindEd25519 {
+		secret, err := key.Secret(g.vault)
+		if err != nil {
+			return nil, err
+		}
+		holder.material = []byte(secret)
+	}
+	if first, raced, _ := g.known.PeekOrAdd(id, holder); raced {
+		return first, nil // So that all its connections share one limiter.
+	}
+	return holder, nil
+}
+
+func (h *Holder) provedBy(p *Proof) bool {
+	switch {
+	case p.kind != h.kind && (p.kind != "" || h.kind == core.KindSignIn):
+		return false
+	case p.signature == nil:
+		return hmac.Equal([]byte(p.secret), h.material)
+	case h.kind == core.KindEd25519:
+		return ed25519.Verify(h.material, p.signed, p.signature)
+	default:
+		mac := hmac.New(sha256.New, h.material)
+		mac.Write(p.signed)
+		return hmac.Equal(mac.Sum(nil), p.signature)
+	}
+}
+
+func (g *Gate) newLimiter() *rate.Limiter {
+	return rate.NewLimiter(rate.Limit(g.perSecond), g.perSecond)
+}
+
+// Admit counts one call against the holder's rate limit, or with no holder against its address's.
+func (g *Gate) Admit(holder *Holder, from netip.Addr) error {
+	if g.perSecond == 0 {
+		return nil
+	}
+	var limiter *rate.Limiter
+	whose := "key"
+	if holder != nil {
+		limiter = holder.limiter
+	} else {
+		var found bool
+		if limiter, found = g.strangers.Get(Site(from)); !found {
+			limiter = g.newLimiter()
+			g.strangers.Add(Site(from), limiter)
+		}
+		whose = "address"
+	}
+	if limiter.Allow() {
+		return nil
+	}
+	return core.Refuse(core.RateLimited, "this %s has reached the limit of %d calls a second; slow down", whose, g.perSecond).After(time.Second)
+}

@@ -1,0 +1,164 @@
+// Package ops is the operation table. Each operation is defined here once, and served by JSON-RPC and
+// REST alike. It must not know which of them is calling.
+package ops
+
+import (
+	"context"
+	"encoding/json"
+	"log/slog"
+	"reflect"
+	"runtime"
+	"strings"
+
+	"example.com/subledger/core"
+	"example.com/subledger/hub"
+	"example.com/subledger/rpc/internal/input"
+	"example.com/subledger/store"
+)
+
+// Service is what operations run against. It is safe for concurrent use.
+type Service struct {
+	Store *store.Store
+	Hub   *hub.Hub
+	Log   *slog.Logger
+	// Stopping ends long polls early, when the node is about to leave.
+	Stopping context.Context //nolint:containedctx // A signal, not a request's scope.
+
+	hashers chan struct{}
+}
+
+// NewService wires the operations to a ledger.
+func NewService(stopping context.Context, ledger *store.Store, events *hub.Hub, log *slog.Logger) *Service {
+	// Half the processors at most hash passwords, so that signing in cannot starve transfers.
+	return &Service{ledger, events, log, stopping, make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2))}
+}
+
+// Operation is one row of the table.
+type Operation struct {
+	Method  string // In JSON-RPC.
+	Verb    string // In REST, with Path. An operation of the session itself has neither.
+	Path    string
+	Summary string
+	Access  core.Access
+	behaviour
+
+	Bare      string // The parameter that a bare list in a REST body stands for.
+	AsArticle bool   // REST answers with the transaction id alone, as the article does.
+}
+
+type behaviour struct {
+	Params *input.Schema
+	Result reflect.Type
+	Writes bool
+
+	// queued says that the parameters are a command on the caller's own family, which can join the
+	// queue without waiting for the calls before it.
+	queued bool
+	run    func(ctx context.Context, s *Service, r *core.Request, params any) core.Result
+}
+
+func op(method, route string, access core.Access, b behaviour, summary string) *Operation {
+	verb, path, _ := strings.Cut(route, " ")
+	return &Operation{Method: method, Verb: verb, Path: path, Summary: summary, Access: access, behaviour: b}
+}
+
+func (o *Operation) bare(param string) *Operation {
+	o.Bare = param
+	return o
+}
+
+func (o *Operation) asArticle() *Operation {
+	o.AsArticle = true
+	return o
+}
+
+// write is the behaviour of an operation whose parameters are a command of core.
+func write[C, R any, PC interface {
+	*C
+	core.Command
+}]() behaviour {
+	b := steps[C, R](func(ctx context.Context, s *Service, r *core.Request, params *C) core.Result {
+		return s.do(ctx, r, PC(params))
+	})
+	_, aimed := any(PC(nil)).(core.Aimed)
+	b.queued = !aimed
+	return b
+}
+
+// steps is the behaviour of a write that has slow work to do first, outside the family's lock.
+func steps[P, R any](run func(context.Context, *Service, *core.Request, *P) core.Result) behaviour {
+	b := custom[P, R](run)
+	b.Writes = true
+	return b
+}
+
+// read is the behaviour of a query.
+func read[P, R any](query func(*store.Reader, *P) (R, error)) behaviour {
+	return custom[P, R](func(ctx context.Context, s *Service, r *core.Request, params *P) (result core.Result) {
+		result.Err = s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
+			if result.Value, err = query(reader, params); reader.At.Family != core.Venue {
+				result.Position = reader.At
+			}
+			return err
+		})
+		return result
+	})
+}
+
+func custom[P, R any](run func(context.Context, *Service, *core.Request, *P) core.Result) behaviour {
+	b := behaviour{Params: input.SchemaOf[P](), Result: reflect.TypeFor[R]()}
+	b.run = func(ctx context.Context, s *Service, r *core.Request, params any) core.Result {
+		typed, _ := params.(*P)
+		return run(ctx, s, r, typed)
+	}
+	return b
+}
+
+// inSession is the behaviour of a method that the WebSocket session carries out itself.
+func inSession[P, R any]() behaviour {
+	return behaviour{Params: input.SchemaOf[P](), Result: reflect.TypeFor[R](), Writes: true}
+}
+
+func (s *Service) do(ctx context.Context, r *core.Request, command core.Command) core.Result {
+	call := &core.Call{Request: *r, Command: command}
+	if _, aimed := command.(core.Aimed); aimed && r.Access.Role == core.ForOperator && !r.IsOperator() {
+		// It will be refused, so it must not take another family's lock on the way.
+		return core.Result{Err: s.Store.Read(ctx, r, nil)}
+	}
+	return mindRetry(call, s.Store.Do(ctx, call))
+}
+
+// Request names the operation in a request. An operation for anyone ignores the caller's key.
+func (o *Operation) Request(r core.Request) (core.Request, error) {
+	r.Method, r.Access = o.Method, o.Access
+	if o.Access.Role == core.ForAnyone {
+		r.Credential, r.Signature = core.Credential{}, nil
+	} else if r.Key == 0 {
+		return r, core.Refuse(core.Unauthenticated, "%s needs a key: send an Authorization header, or call login first", o.Method)
+	}
+	return r, nil
+}
+
+// Run carries the operation out, and waits for its result. params is what o.Params bound.
+func (o *Operation) Run(ctx context.Context, s *Service, r *core.Request, params any) core.Result {
+	return o.run(ctx, s, r, params)
+}
+
+// Queued reports whether Submit may be used in place of Run.
+func (o *Operation) Queued() bool { return o.queued }
+
+// Submit is Run without the wait. Submitted calls of one key take effect in order. done must not block.
+func (o *Operation) Submit(s *Service, r *core.Request, params any, done func(core.Result)) {
+	command, _ := params.(core.Command)
+	call := &core.Call{Request: *r, Command: command}
+	s.Store.Submit(call, func(result core.Result) { done(mindRetry(call, result)) })
+}
+
+// Encode writes a result's value as JSON.
+func Encode(value any) ([]byte, error) {
+	if receipt, ok := value.(core.Receipt); ok {
+		const receiptBytes = 80
+		return receipt.AppendJSON(make([]byte, 0, receiptBytes)), nil
+	}
+	return json.Marshal(value)
+}

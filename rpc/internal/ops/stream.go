@@ -1,0 +1,128 @@
+package ops
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"example.com/subledger/core"
+	"example.com/subledger/store"
+)
+
+// Login is the parameters of login, in one of three forms.
+type Login struct {
+	Key       string `param:"key,max=256"`
+	Secret    string `param:"secret,max=256"`
+	Timestamp string `param:"timestamp,max=32"`
+	Window    string `param:"window,max=32"`
+	Signature string `param:"signature,max=256"`
+	Token     string `param:"token,max=256"`
+}
+
+// Validate insists on exactly one form.
+func (l *Login) Validate() error {
+	switch *l {
+	case Login{}, Login{Key: l.Key}, Login{Secret: l.Secret}:
+	case Login{Token: l.Token}, Login{Key: l.Key, Secret: l.Secret}:
+		return nil
+	case Login{Key: l.Key, Timestamp: l.Timestamp, Window: l.Window, Signature: l.Signature}:
+		if l.Key != "" && l.Timestamp != "" && l.Signature != "" {
+			return nil
+		}
+	}
+	return core.Invalid("params", "must be {key, secret}, or {key, timestamp, window?, signature}, or {token}")
+}
+
+// LoggedIn is the result of login. The operator has no ids.
+type LoggedIn struct {
+	AccountID      *core.AccountID `json:"accountId"`
+	SuperAccountID *core.AccountID `json:"superAccountId"`
+	Scopes         []core.Scope    `json:"scopes"`
+}
+
+// Stream says whose events are wanted.
+type Stream struct {
+	members
+	SuperAccountID core.AccountID `param:"superAccountId"`
+	Epoch          string         `param:"epoch,max=64"`
+}
+
+// Enter turns the reader to the stream's family, and returns the members in view.
+func (s *Stream) Enter(r *store.Reader) (core.View, error) {
+	switch {
+	case !r.Caller.IsOperator():
+		if s.SuperAccountID != 0 && s.SuperAccountID != r.At.Family {
+			return nil, core.ErrAccountsNotFound("superAccountId", s.SuperAccountID)
+		}
+	case s.SuperAccountID == 0:
+		return nil, core.Invalid("superAccountId", "is required of the operator; for example, send 1001")
+	default:
+		if err := r.Enter(s.SuperAccountID); err != nil {
+			return nil, err
+		}
+	}
+	return s.view(r, "")
+}
+
+// Subscribe is the parameters of subscribe.
+type Subscribe struct {
+	Stream
+	Since *int64 `param:"since"`
+}
+
+// Subscribed is the result of subscribe. The first event that follows has the seq after this one.
+type Subscribed struct {
+	Epoch   string `json:"epoch"`
+	Seq     int64  `json:"seq"`
+	Resumed bool   `json:"resumed"`
+}
+
+// Unsubscribe is the parameters of unsubscribe. With none, it ends every subscription.
+type Unsubscribe struct {
+	SuperAccountID core.AccountID `param:"superAccountId"`
+}
+
+// EventsQuery is the parameters of getEvents.
+type EventsQuery struct {
+	Stream
+	Since int64 `param:"since,required"`
+	Limit int   `param:"limit,min=1,max=1000"`
+	Wait  int   `param:"wait,max=60"` // Seconds.
+}
+
+// Notification is an event as it was pushed: {method, params}.
+type Notification = json.RawMessage
+
+// getEvents reads a page, and while it is empty waits on the hub, holding no connection to Postgres.
+// Each read checks the caller's authority afresh.
+func getEvents(ctx context.Context, s *Service, r *core.Request, q *EventsQuery) core.Result {
+	waiting, cancel := context.WithTimeout(ctx, time.Duration(q.Wait)*time.Second)
+	defer cancel()
+	defer context.AfterFunc(s.Stopping, cancel)()
+
+	at := core.Position{Epoch: q.Epoch, Seq: q.Since}
+	for {
+		var (
+			events []core.Event
+			view   core.View
+		)
+		err := s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
+			if view, err = q.Enter(reader); err != nil {
+				return err
+			}
+			var upTo int64
+			if events, upTo, err = reader.EventsAfter(at, view, q.Limit); err == nil {
+				at = core.Position{Epoch: reader.At.Epoch, Family: reader.At.Family, Seq: upTo}
+			}
+			return err
+		})
+		if err != nil {
+			return core.Result{Err: err}
+		}
+		if len(events) > 0 || waiting.Err() != nil {
+			page := each(core.Notices(events), func(n *core.Notice) Notification { return core.WithoutVersion(n.For(view)) })
+			return core.Result{Value: page, Position: at}
+		}
+		s.Hub.Wait(waiting, at, view, r.Account)
+	}
+}

@@ -1,0 +1,217 @@
+// Package rest serves the operation table over HTTP. It must hold no business rule.
+package rest
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"maps"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/auth"
+	"example.com/subledger/rpc/internal/input"
+	"example.com/subledger/rpc/internal/ops"
+)
+
+// Prefix is where the routes are.
+const Prefix = "/api/2"
+
+// Router serves the REST routes. It is safe for concurrent use.
+type Router struct {
+	Service *ops.Service
+	Gate    *auth.Gate
+}
+
+// Register adds every route of the operation table.
+func (rt *Router) Register(mux *http.ServeMux) {
+	routes := make(map[string]map[string]*ops.Operation)
+	for _, op := range ops.Table {
+		if op.Path == "" {
+			continue
+		}
+		if routes[op.Path] == nil {
+			routes[op.Path] = make(map[string]*ops.Operation)
+		}
+		routes[op.Path][op.Verb] = op
+	}
+	for path, byVerb := range routes {
+		allowed := strings.Join(slices.Sorted(maps.Keys(byVerb)), ", ")
+		serve := func(w http.ResponseWriter, r *http.Request) {
+			if op := byVerb[r.Method]; op != nil {
+				rt.serve(w, r, op)
+				return
+			}
+			w.Header().Set("Allow", allowed)
+			rt.Fail(w, core.Refuse(core.WrongHTTPMethod, "%s takes %s", Prefix+path, allowed))
+		}
+		mux.HandleFunc(Prefix+path, serve)
+		mux.HandleFunc(Prefix+path+"/{$}", serve)
+	}
+}
+
+func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operation) {
+	request, params, err := rt.admit(w, r, op)
+	if err != nil {
+		rt.Fail(w, err)
+		return
+	}
+	if query, ok := params.(*ops.TransactionsQuery); ok && query.Format == "csv" {
+		rt.statement(w, r, op, &request, query)
+		return
+	}
+	rt.answer(w, op, op.Run(r.Context(), rt.Service, &request, params))
+}
+
+// admit holds the checks that come before the operation: the body, the key and the parameters.
+func (rt *Router) admit(w http.ResponseWriter, r *http.Request, op *ops.Operation) (request core.Request, params any, err error) {
+	body, err := readBody(w, r)
+	if err != nil {
+		return request, nil, err
+	}
+	request.Address = rt.Gate.Address(r)
+	var holder *auth.Holder
+	if op.Access.Role != core.ForAnyone {
+		if holder, request.Signature, err = rt.Gate.CheckRequest(r, body, request.Address); err != nil {
+			return request, nil, err
+		}
+	}
+	if err := rt.Gate.Admit(holder, request.Address); err != nil {
+		return request, nil, err
+	}
+	if holder != nil {
+		request.Credential = holder.Credential
+	}
+	if request, err = op.Request(request); err != nil {
+		return request, nil, err
+	}
+	members, err := gather(r, body, op)
+	if err != nil {
+		return request, nil, err
+	}
+	params, err = op.Params.Bind(members)
+	return request, params, err
+}
+
+func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	if encoding := r.Header.Get("Content-Encoding"); strings.Contains(encoding, "gzip") || encoding == "deflate" || encoding == "br" {
+		return nil, core.Invalid("Content-Encoding", "a compressed body is not read; send it as it is")
+	}
+	var (
+		body []byte
+		err  error
+	)
+	if r.ContentLength <= input.MaxBytes {
+		body, err = io.ReadAll(http.MaxBytesReader(w, r.Body, input.MaxBytes))
+	}
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge || r.ContentLength > input.MaxBytes {
+		return nil, core.Refuse(core.TooLarge, "the body is larger than the limit of %d bytes; split the call", input.MaxBytes)
+	}
+	if err != nil {
+		return nil, core.Invalid("body", "did not arrive whole and in time, so the call did not run")
+	}
+	return body, nil
+}
+
+// gather collects the parameters from the body, the query, the path and the Idempotency-Key header.
+// Binding refuses one that is given two values.
+func gather(r *http.Request, body []byte, op *ops.Operation) ([]input.Value, error) {
+	parsed, err := input.ParseBody(body, r.Header.Get("Content-Type"))
+	if err != nil {
+		return nil, err
+	}
+	members, ok := op.Params.Unwrap(parsed, op.Bare)
+	if !ok {
+		return nil, core.Invalid("body", "must be one object, or an array around one object; send each call apart, or use a batch operation")
+	}
+	if r.URL.RawQuery != "" {
+		query, err := input.ParseForm(r.URL.RawQuery, "")
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, query.Items...)
+	}
+	if _, rest, found := strings.Cut(op.Path, "{"); found {
+		name, _, _ := strings.Cut(rest, "}")
+		members = append(members, input.Text(name, r.PathValue(name)))
+	}
+	const key = "clientTransferId"
+	if op.Writes && op.Params.Has(key) {
+		for _, value := range r.Header.Values("Idempotency-Key") {
+			members = append(members, input.Text(key, value))
+		}
+	}
+	return members, nil
+}
+
+func describe(h http.Header, result *core.Result) {
+	if at := result.Position; at.Epoch != "" {
+		h["Ledger-Epoch"], h["Ledger-Seq"] = []string{at.Epoch}, []string{strconv.FormatInt(at.Seq, 10)}
+	}
+	if result.Replayed {
+		h.Set("Idempotent-Replayed", "true")
+	}
+}
+
+// answer writes a result. Success is always an array, as in the article.
+func (rt *Router) answer(w http.ResponseWriter, op *ops.Operation, result core.Result) {
+	describe(w.Header(), &result)
+	var body []byte
+	if result.Err == nil {
+		body, result.Err = encode(op, result.Value)
+	}
+	if result.Err != nil {
+		rt.refuse(w, op.Method, result)
+		return
+	}
+	write(w, http.StatusOK, body)
+}
+
+func encode(op *ops.Operation, value any) ([]byte, error) {
+	if receipt, ok := value.(core.Receipt); ok && op.AsArticle {
+		return []byte(`[{"result":"` + receipt.TransactionID.String() + `"}]`), nil
+	}
+	body, err := ops.Encode(value)
+	switch {
+	case err != nil || body[0] == '[':
+		return body, err
+	case body[0] == '{':
+		return slices.Concat([]byte("["), body, []byte("]")), nil
+	default:
+		return slices.Concat([]byte(`[{"result":`), body, []byte("}]")), nil
+	}
+}
+
+// Fail answers with an error that belongs to no operation.
+func (rt *Router) Fail(w http.ResponseWriter, err error) { rt.refuse(w, "", core.Result{Err: err}) }
+
+func (rt *Router) refuse(w http.ResponseWriter, method string, result core.Result) {
+	problem := rt.Service.Explain(method, result)
+	if problem.RetryAfterSeconds > 0 {
+		w.Header().Set("Retry-After", strconv.FormatInt(problem.RetryAfterSeconds, 10))
+	}
+	if problem.Status == http.StatusUnauthorized {
+		// Never Basic: a browser would prompt, remember the key, and send it for any page that asks.
+		w.Header().Set("WWW-Authenticate", `Bearer realm="subledger"`)
+	}
+	body, _ := json.Marshal(struct { //nolint:errchkjson // Only strings, numbers and booleans.
+		Error ops.Problem `json:"error"`
+	}{problem})
+	write(w, problem.Status, body)
+}
+
+var (
+	jsonType = []string{"application/json; charset=utf-8"}
+	noStore  = []string{"no-store"}
+	noSniff  = []string{"nosniff"}
+)
+
+func write(w http.ResponseWriter, status int, body []byte) {
+	h := w.Header()
+	h["Content-Type"], h["Cache-Control"], h["X-Content-Type-Options"] = jsonType, noStore, noSniff
+	w.WriteHeader(status)
+	_, _ = w.Write(body) //nolint:gosec // It is JSON, marked as such. A write fails only if the client has gone.
+}

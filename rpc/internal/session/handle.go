@@ -1,0 +1,164 @@
+package session
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/sourcegraph/jsonrpc2"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/input"
+	"example.com/subledger/rpc/internal/ops"
+)
+
+const (
+	maxCallsInFlight = 4096
+	maxLongPolls     = 16
+	// slotPatience is how long a call over the limit waits for a slot. Meanwhile nothing more is read,
+	// so a caller that pipelines without bound is simply slowed to the ledger's pace.
+	slotPatience = time.Second
+)
+
+// reply is how one call is answered.
+type reply struct {
+	session *session
+	conn    *jsonrpc2.Conn
+	id      jsonrpc2.ID
+	method  string
+}
+
+func (r reply) send(result core.Result) {
+	response := &jsonrpc2.Response{ID: r.id}
+	if result.Err == nil {
+		var encoded json.RawMessage
+		encoded, result.Err = ops.Encode(result.Value)
+		response.Result = &encoded
+	}
+	if result.Err != nil {
+		problem := r.session.Service.Explain(r.method, result)
+		response.Result, response.Error = nil, &jsonrpc2.Error{Code: int64(problem.Code), Message: problem.Message}
+		response.Error.SetError(problem.Detail)
+	}
+	_ = r.conn.SendResponse(context.Background(), response) // It fails only if the client has gone.
+}
+
+// Handle implements jsonrpc2.Handler. It runs on the reading goroutine, one call at a time, which is
+// what makes calls take effect in the order sent: a write joins its family's queue and is answered
+// later, and anything else first waits for the writes before it.
+func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.Request) {
+	c, r := s.stream.current, reply{s, conn, req.ID, req.Method}
+	defer r.recover()
+	request, params, err := s.admit(c)
+	if err != nil {
+		r.send(core.Result{Err: err})
+		return
+	}
+
+	poll, _ := params.(*ops.EventsQuery)
+	waits := poll != nil && poll.Wait > 0
+	count := &s.calls
+	if waits {
+		count = &s.polls
+	}
+	if err := s.awaitTurn(c.op, waits); err != nil {
+		r.send(core.Result{Err: err})
+		return
+	}
+	if !count.enter() {
+		r.send(core.Result{Err: s.errClosing()})
+		return
+	}
+
+	if c.op.Queued() {
+		c.op.Submit(s.Service, &request, params, func(result core.Result) {
+			r.send(result)
+			count.leave()
+		})
+		return
+	}
+	// On a goroutine of its own, so that the reading goroutine, which an idle connection keeps, never
+	// grows a deep stack.
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer count.leave()
+		defer r.recover()
+		r.send(s.run(c, &request, params))
+	}()
+	if !waits {
+		<-done
+	}
+}
+
+// recover answers a call whose handling panicked, since nothing in jsonrpc2 would.
+func (r reply) recover() {
+	if fault := recover(); fault != nil {
+		r.send(core.Result{Err: fmt.Errorf("panic: %v\n%s", fault, debug.Stack())})
+	}
+}
+
+// admit holds the checks that need no database.
+func (s *session) admit(c *call) (request core.Request, params any, err error) {
+	switch {
+	case c.err != nil:
+		return request, nil, c.err
+	case c.op == nil:
+		return request, nil, core.Refuse(core.UnknownMethod, "there is no method %s; names are case-sensitive, as in getBalances", core.Quote(c.method))
+	case c.id == nullID && c.op.Writes:
+		return request, nil, invalidRequest("a call that changes anything needs an id other than null, so it did not run")
+	case c.batch != nil && c.batch.bytes.Load() > maxBatchReplyBytes:
+		return request, nil, core.Refuse(core.TooLarge,
+			"the batch's reply has passed the limit of %d bytes, so this call did not run; send it apart", maxBatchReplyBytes)
+	}
+	if request, err = s.request(c.op); err != nil {
+		return request, nil, err
+	}
+	members, named := c.op.Params.Unwrap(c.params, "")
+	if !named && c.params.Kind != input.Null {
+		return request, nil, core.Refuse(core.PositionalParams, `params go by name, as in {"ids":"1002,1003"}, not by position`).At("params")
+	}
+	c.params = input.Value{}
+	params, err = c.op.Params.Bind(members)
+	return request, params, err
+}
+
+func (s *session) awaitTurn(op *ops.Operation, waits bool) error {
+	switch {
+	case op.Queued():
+		if !s.calls.await(maxCallsInFlight-1, slotPatience) {
+			return core.Refuse(core.RateLimited, "the connection has reached the limit of %d calls in flight; wait for replies",
+				maxCallsInFlight).After(time.Second)
+		}
+	case !s.calls.await(0, answerTime):
+		return core.Refuse(core.Unavailable, "the calls before this one are still under way; it did not run, so send it again").After(time.Second)
+	case waits && !s.polls.await(maxLongPolls-1, 0):
+		return core.Refuse(core.RateLimited, "the connection has reached the limit of %d long polls; subscribe instead", maxLongPolls).After(time.Second)
+	}
+	return nil
+}
+
+// errClosing answers a call that arrives as the session ends: with the reason, if its key was refused.
+func (s *session) errClosing() error {
+	if refusal := s.refusal.Load(); refusal != nil {
+		return *refusal
+	}
+	return core.Refuse(core.Unavailable, "this connection is closing; the call did not run, so send it on a new one").After(time.Second)
+}
+
+func (s *session) run(c *call, request *core.Request, params any) (result core.Result) {
+	switch params := params.(type) {
+	case *ops.Login:
+		result.Value, result.Err = s.logIn(params)
+	case *ops.Subscribe:
+		result.Value, result.Err = s.subscribe(c, request, params)
+	case *ops.Unsubscribe:
+		s.unsubscribe(params.SuperAccountID)
+		result.Value = core.Done(true)
+	default:
+		return c.op.Run(s.ctx, s.Service, request, params)
+	}
+	return result
+}

@@ -1,0 +1,154 @@
+// Package session serves JSON-RPC on a WebSocket: login, the operation table, and the stream.
+// It must hold no business rule.
+package session
+
+import (
+	"context"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/coder/websocket"
+	"github.com/sourcegraph/jsonrpc2"
+
+	"example.com/subledger/core"
+	"example.com/subledger/hub"
+	"example.com/subledger/rpc/internal/ops"
+	"example.com/subledger/rpc/internal/socket"
+)
+
+// The codes with which the server closes a connection. Every one but closeRefused means that the
+// client should reconnect.
+const (
+	closeShutdown     = websocket.StatusGoingAway
+	closeResume       = 4000 // It fell too far behind.
+	closeRefused      = 4001 // Its key lost its authority.
+	closeLoginTimeout = 4002
+	closeResync       = 4003 // The history was replaced.
+)
+
+const (
+	// answerTime outlasts every bounded wait of a write: in the queue, and in its two round trips.
+	answerTime = 30 * time.Second
+	// revokedAnswerTime keeps the promise that a frozen account's connections close within a second.
+	revokedAnswerTime = 300 * time.Millisecond
+)
+
+// session is one connection.
+type session struct {
+	*Server
+	socket  *socket.Socket
+	stream  stream
+	address netip.Addr
+	ctx     context.Context //nolint:containedctx // The session's lifetime.
+	cancel  context.CancelFunc
+
+	calls   flight // Not counting long polls, which must not hold up the calls behind them.
+	polls   flight
+	login   atomic.Pointer[login]
+	refusal atomic.Pointer[error] // Why the key lost its authority.
+
+	mu            sync.Mutex
+	ended         bool
+	loginTimer    *time.Timer
+	subscriptions map[core.AccountID]*hub.Subscription
+}
+
+// serve starts the session's reading goroutine, and returns.
+func (s *session) serve() {
+	jsonrpc2.NewConn(context.Background(), endingStream{&s.stream, s}, s, jsonrpc2.OnSend(s.stream.noteResponse))
+}
+
+// endingStream ends the session when the Conn has read its last.
+type endingStream struct {
+	*stream
+	session *session
+}
+
+func (e endingStream) Close() error {
+	e.session.end(websocket.StatusNormalClosure, "", 0)
+	<-e.socket.Closed()
+	e.session.forget(e.session)
+	return nil
+}
+
+// end stops the session, once. It gives the calls in flight some time to be answered, and then closes
+// the socket after whatever is queued. It does not block, so the hub may call it.
+func (s *session) end(code websocket.StatusCode, reason string, patience time.Duration) {
+	s.calls.close()
+	s.polls.close()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ended {
+		return
+	}
+	s.ended = true
+	if s.loginTimer != nil {
+		s.loginTimer.Stop()
+	}
+	go func() {
+		s.calls.await(0, patience)
+		if code == closeShutdown {
+			s.polls.await(0, patience)
+		}
+		s.cancel()
+		reached := s.logOut()
+		if code == closeShutdown {
+			for _, at := range reached {
+				s.socket.Send(core.Signal("shutdown", at, core.Time{Time: time.Now()}, nil))
+			}
+		}
+		s.socket.Close(code, reason)
+	}()
+}
+
+// logOut drops the login and its subscriptions, and returns how far each of them got. With none, it
+// returns where the login began.
+func (s *session) logOut() []core.Position {
+	s.mu.Lock()
+	l := s.login.Swap(nil)
+	s.mu.Unlock()
+	s.stream.loggedIn.Store(false)
+
+	reached := s.unsubscribe(0)
+	var began core.Position
+	if l != nil {
+		l.close()
+		began = l.at
+	}
+	if len(reached) == 0 {
+		reached = append(reached, began)
+	}
+	return reached
+}
+
+// awaitLogin gives the connection a bounded time without a login.
+func (s *session) awaitLogin() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.loginTimer == nil && !s.ended {
+		s.loginTimer = time.AfterFunc(s.LoginTimeout, func() {
+			s.end(closeLoginTimeout, "no login within the limit of "+s.LoginTimeout.String(), revokedAnswerTime)
+		})
+	}
+}
+
+// request names the operation in a request by whoever is logged in.
+func (s *session) request(op *ops.Operation) (core.Request, error) {
+	request, l := core.Request{Address: s.address}, s.login.Load()
+	if l == nil {
+		if s.calls.isClosed() {
+			return request, s.errClosing() // It was logged out as it ended, through no fault of the call.
+		}
+		if err := s.Gate.Admit(nil, s.address); err != nil {
+			return request, err
+		}
+		return op.Request(request)
+	}
+	if err := s.Gate.Admit(l.holder, s.address); err != nil {
+		return request, err
+	}
+	request.Credential = l.holder.Credential
+	return op.Request(request)
+}

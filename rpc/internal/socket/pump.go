@@ -1,0 +1,157 @@
+package socket
+
+import (
+	"context"
+	"errors"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/coder/websocket"
+)
+
+const (
+	// flushBytes is how much gathers before it is written.
+	flushBytes = 64 << 10
+	// maxControlBytes bounds the pongs owed to a peer that pings and never reads.
+	maxControlBytes = 1 << 20
+)
+
+var frameBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// gatheringConn is the connection as the library sees it. The library flushes after every frame; here
+// that only appends to memory, so it never blocks, and the pump writes many frames at once.
+type gatheringConn struct {
+	net.Conn
+	socket *Socket
+	early  []byte // What the HTTP server had already read.
+}
+
+func (c *gatheringConn) Read(p []byte) (int, error) {
+	if len(c.early) == 0 {
+		return c.Conn.Read(p)
+	}
+	n := copy(p, c.early)
+	c.early = c.early[n:]
+	return n, nil
+}
+
+func (c *gatheringConn) Write(p []byte) (int, error) {
+	s := c.socket
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.framed == nil {
+		s.framed, _ = frameBuffers.Get().(*[]byte)
+	}
+	if len(*s.framed) > s.queued+maxControlBytes {
+		return 0, errors.New("the peer pings and does not read")
+	}
+	*s.framed = append(*s.framed, p...)
+	s.wake()
+	return len(p), nil
+}
+
+// Close ends any read at once, and leaves the pump to write the last frames before it hangs up.
+func (c *gatheringConn) Close() error {
+	s := c.socket
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sealed, s.hangUp, s.queue, s.farewell = true, true, nil, nil
+	s.wake()
+	return c.SetReadDeadline(time.Now())
+}
+
+// wake starts the pump if it is not running. The caller holds the mutex.
+func (s *Socket) wake() {
+	if !s.pumping {
+		s.pumping = true
+		go s.pump()
+	}
+}
+
+// pump is the only writer to the network. It runs while there is something to write.
+func (s *Socket) pump() {
+	var spare [][]byte
+	for {
+		s.mu.Lock()
+		messages, farewell := s.queue, s.farewell
+		s.queue, s.farewell = spare, nil
+		if len(messages) == 0 && farewell == nil && s.framed == nil {
+			// After a hang-up, pumping stays set, so that no pump starts again.
+			hangUp := s.hangUp
+			s.queue, s.pumping = nil, hangUp
+			s.mu.Unlock()
+			if hangUp {
+				s.finish()
+			}
+			return
+		}
+		s.mu.Unlock()
+
+		if err := s.write(messages); err != nil {
+			s.Cut()
+			s.finish()
+			return
+		}
+		clear(messages)
+		spare = messages[:0]
+		if farewell != nil {
+			// The library can wait forever on a peer that stalls in the middle of a frame.
+			_ = s.raw.SetReadDeadline(time.Now().Add(closeTimeout))
+			go s.ws.Close(farewell.code, farewell.reason) //nolint:errcheck // It ends in gatheringConn.Close either way.
+		}
+	}
+}
+
+func (s *Socket) finish() {
+	s.mu.Lock()
+	s.sealed, s.hangUp, s.queue = true, true, nil
+	s.ping.Stop()
+	s.mu.Unlock()
+	_ = s.raw.Close()
+	close(s.closed)
+}
+
+func (s *Socket) write(messages [][]byte) error {
+	gathered := 0
+	for _, message := range messages {
+		if s.ws.Write(context.Background(), websocket.MessageText, message) != nil {
+			break // A close frame has gone before it, and is still to be flushed.
+		}
+		if gathered += len(message); gathered >= flushBytes {
+			if err := s.flush(gathered); err != nil {
+				return err
+			}
+			gathered = 0
+		}
+	}
+	return s.flush(gathered)
+}
+
+// flush writes the gathered frames, which hold so many bytes of messages.
+func (s *Socket) flush(messageBytes int) (err error) {
+	s.mu.Lock()
+	framed := s.framed
+	s.framed = nil
+	s.mu.Unlock()
+	if framed == nil {
+		return nil
+	}
+	for rest := *framed; len(rest) > 0 && err == nil; {
+		var n int
+		_ = s.raw.SetWriteDeadline(time.Now().Add(stallTimeout))
+		n, err = s.raw.Write(rest[:min(len(rest), 2*flushBytes)])
+		rest = rest[n:]
+	}
+	if *framed = (*framed)[:0]; cap(*framed) <= 4*flushBytes {
+		frameBuffers.Put(framed)
+	}
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.queued -= messageBytes; s.roomy != nil {
+		close(s.roomy)
+		s.roomy = nil
+	}
+	return err
+}

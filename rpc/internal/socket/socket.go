@@ -1,0 +1,202 @@
+// Package socket is a server's WebSocket with a bounded queue of outgoing messages, which it sends many
+// to a system call. It must not know what the messages mean.
+package socket
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/coder/websocket"
+)
+
+const (
+	// stallTimeout is how long a peer may take nothing of what waits for it.
+	stallTimeout = 60 * time.Second
+	pingEvery    = 20 * time.Second
+	// closeTimeout is how long a peer has to answer a close frame.
+	closeTimeout = 5 * time.Second
+	// maxDrainBytes is how much of an oversized message is skipped so that the connection can stay open.
+	maxDrainBytes = 64 << 20
+
+	// The library's buffers are small, since an idle connection keeps them. Writes gather in a pooled one.
+	readBufferBytes  = 2048
+	writeBufferBytes = 64
+)
+
+// ErrTooLarge says that a message was skipped for its size. The connection is still good.
+var ErrTooLarge = errors.New("the message is too large")
+
+// Socket is one connection. One goroutine may call Read; the other methods are safe for concurrent use,
+// and only Room blocks. An idle socket has no goroutine.
+type Socket struct {
+	ws     *websocket.Conn
+	raw    net.Conn
+	ping   *time.Timer
+	closed chan struct{}
+
+	mu       sync.Mutex
+	queue    [][]byte // Messages that are yet to be framed.
+	queued   int      // Their bytes, and those of the messages being written.
+	framed   *[]byte  // Frames that are yet to be written.
+	pumping  bool
+	roomy    chan struct{} // Closed when queued next falls.
+	farewell *farewell     // The close frame to send after the queue.
+	sealed   bool          // No more messages are taken.
+	hangUp   bool          // The library is done: close raw once framed is written.
+}
+
+type farewell struct {
+	code   websocket.StatusCode
+	reason string
+}
+
+// Accept upgrades a request whose origin the caller has checked. The handler should then return, which
+// frees the HTTP server's goroutine and buffers.
+func Accept(w http.ResponseWriter, r *http.Request) (*Socket, error) {
+	s := &Socket{closed: make(chan struct{})}
+	var err error
+	if s.ws, err = websocket.Accept(hijacker{w, s}, r, &websocket.AcceptOptions{InsecureSkipVerify: true}); err != nil {
+		return nil, err
+	}
+	s.ws.SetReadLimit(maxDrainBytes)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.ping = time.AfterFunc(pingEvery, s.keepAlive)
+	return s, nil
+}
+
+// hijacker gives the library the socket's own connection, whose writes gather in memory.
+type hijacker struct {
+	http.ResponseWriter
+	socket *Socket
+}
+
+func (h hijacker) Hijack() (net.Conn, *bufio.ReadWriter, error) {
+	raw, buffers, err := http.NewResponseController(h.ResponseWriter).Hijack()
+	if err != nil {
+		return nil, nil, err
+	}
+	h.socket.raw = raw
+	early, _ := buffers.Peek(buffers.Reader.Buffered())
+	conn := &gatheringConn{Conn: raw, socket: h.socket, early: bytes.Clone(early)}
+	return conn, bufio.NewReadWriter(bufio.NewReaderSize(conn, readBufferBytes), bufio.NewWriterSize(conn, writeBufferBytes)), nil
+}
+
+// keepAlive pings, so that proxies see traffic. A dead peer is found by TCP, or by the stall timeout:
+// a client that is merely not reading just now owes no pong.
+func (s *Socket) keepAlive() {
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+	defer cancel()
+	_ = s.ws.Ping(ctx)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.hangUp {
+		s.ping.Reset(pingEvery)
+	}
+}
+
+var messageBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+// Read waits for a message of at most limit bytes, and lends it to use.
+func (s *Socket) Read(limit int, use func(message []byte)) error {
+	// With no context to watch, the library sets up nothing for each read. Closing ends the read.
+	_, reader, err := s.ws.Reader(context.Background())
+	if err != nil {
+		return err
+	}
+	buffer, _ := messageBuffers.Get().(*bytes.Buffer)
+	defer func() {
+		buffer.Reset()
+		messageBuffers.Put(buffer)
+	}()
+	if _, err := buffer.ReadFrom(io.LimitReader(reader, int64(limit)+1)); err != nil {
+		return err
+	}
+	if buffer.Len() > limit {
+		if _, err := io.Copy(io.Discard, reader); err != nil {
+			return err
+		}
+		return ErrTooLarge
+	}
+	use(buffer.Bytes())
+	return nil
+}
+
+// Send queues messages, which must not change afterwards. It returns how many bytes were already waiting.
+func (s *Socket) Send(messages ...[]byte) (backlog int) {
+	size := 0
+	for _, message := range messages {
+		size += len(message)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.sealed {
+		return 0
+	}
+	backlog = s.queued
+	s.queue, s.queued = append(s.queue, messages...), backlog+size
+	s.wake()
+	return backlog
+}
+
+// Room waits until at most so many bytes wait to be sent.
+func (s *Socket) Room(ctx context.Context, most int) error {
+	for {
+		s.mu.Lock()
+		if s.queued <= most {
+			s.mu.Unlock()
+			return nil
+		}
+		if s.roomy == nil {
+			s.roomy = make(chan struct{})
+		}
+		roomy := s.roomy
+		s.mu.Unlock()
+		select {
+		case <-roomy:
+		case <-s.closed:
+			return net.ErrClosed
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+// Close sends what is queued, and then a close frame. Only the first Close or Abandon counts.
+func (s *Socket) Close(code websocket.StatusCode, reason string) { s.close(code, reason, false) }
+
+// Abandon is Close for a peer that cannot keep up: it drops the queue. The peer still gets an unbroken
+// prefix of what was sent.
+func (s *Socket) Abandon(code websocket.StatusCode, reason string) { s.close(code, reason, true) }
+
+func (s *Socket) close(code websocket.StatusCode, reason string, drop bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.sealed {
+		return
+	}
+	s.sealed, s.farewell = true, &farewell{code, reason}
+	if drop {
+		for _, message := range s.queue {
+			s.queued -= len(message)
+		}
+		s.queue = nil
+	}
+	s.wake()
+}
+
+// Cut closes the connection at once.
+func (s *Socket) Cut() {
+	_ = s.raw.Close()
+	_ = s.ws.CloseNow()
+}
+
+// Closed is closed once the connection is.
+func (s *Socket) Closed() <-chan struct{} { return s.closed }

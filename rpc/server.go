@@ -1,0 +1,156 @@
+// Package rpc is Subledger's API: one operation table, served as JSON-RPC on a WebSocket and as REST.
+//
+// It turns requests into calls of core and hands them to the store, and it connects subscribers to the
+// hub. It must hold no business rule and no SQL.
+package rpc
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/subledger/core"
+	"example.com/subledger/hub"
+	"example.com/subledger/rpc/internal/auth"
+	"example.com/subledger/rpc/internal/ops"
+	"example.com/subledger/rpc/internal/pages"
+	"example.com/subledger/rpc/internal/rest"
+	"example.com/subledger/rpc/internal/session"
+	"example.com/subledger/store"
+)
+
+// Config is what a Server needs.
+type Config struct {
+	Store *store.Store
+	Hub   *hub.Hub
+	Vault *core.Vault
+	Log   *slog.Logger
+
+	RateLimit       int            // Calls a second for each key, on this node. 0 lifts the limit.
+	MaxConnections  int            // WebSockets.
+	MaxBacklogBytes int            // How far a subscriber may fall behind before it is told to resume.
+	LoginTimeout    time.Duration  // How long a WebSocket may go without a login.
+	TrustedProxies  core.AllowList // Whose X-Forwarded-For is believed.
+	AllowedOrigins  []string       // Web origins, besides our own, whose pages may call.
+}
+
+// Server is the API as an http.Handler. It is safe for concurrent use.
+type Server struct {
+	mux      *http.ServeMux
+	rest     *rest.Router
+	sessions *session.Server
+	origins  []string
+	stop     context.CancelFunc
+}
+
+// New makes a server. The caller must Shutdown it before closing its store and hub.
+func New(config Config) *Server {
+	stopping, stop := context.WithCancel(context.Background())
+	service := ops.NewService(stopping, config.Store, config.Hub, config.Log)
+	gate := auth.NewGate(config.Store, config.Vault, config.RateLimit, config.TrustedProxies)
+	s := &Server{
+		mux: http.NewServeMux(), rest: &rest.Router{Service: service, Gate: gate}, origins: config.AllowedOrigins, stop: stop,
+		sessions: &session.Server{
+			Service: service, Gate: gate,
+			MaxSessions: config.MaxConnections, MaxBacklogBytes: config.MaxBacklogBytes, LoginTimeout: config.LoginTimeout,
+		},
+	}
+	s.rest.Register(s.mux)
+	pages.Register(s.mux)
+	s.handle("GET "+rest.Prefix+"/ws", s.sessions.Upgrade)
+	s.handle("GET /healthz", func(w http.ResponseWriter, _ *http.Request) error { return ok(w) })
+	s.handle("GET /readyz", func(w http.ResponseWriter, r *http.Request) error {
+		if stopping.Err() != nil {
+			return core.Refuse(core.Unavailable, "this node is shutting down").After(time.Second)
+		}
+		if err := config.Store.Ping(r.Context()); err != nil {
+			return err
+		}
+		return ok(w)
+	})
+	s.handle("/", func(_ http.ResponseWriter, r *http.Request) error {
+		return core.Refuse(core.UnknownRoute, "there is no route %s; routes look like %s/sub-acc", core.Quote(r.URL.Path), rest.Prefix)
+	})
+	return s
+}
+
+func (s *Server) handle(pattern string, serve func(http.ResponseWriter, *http.Request) error) {
+	s.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+		if err := serve(w, r); err != nil {
+			s.rest.Fail(w, err)
+		}
+	})
+}
+
+func ok(w http.ResponseWriter) error {
+	_, _ = w.Write([]byte("ok\n")) // It fails only if the client has gone.
+	return nil
+}
+
+// ServeHTTP refuses a page on a foreign origin, and routes everything else.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if origin := r.Header.Get("Origin"); origin != "" && !sameOrigin(origin, r) {
+		if !slices.Contains(s.origins, origin) {
+			s.rest.Fail(w, core.Refuse(core.OriginNotAllowed, "pages of %s may not call this API; the venue can allow it with --allowed-origins",
+				core.Quote(origin)))
+			return
+		}
+		// No credentials are allowed, so such a page can use only a key that it holds itself.
+		h := w.Header()
+		h.Set("Access-Control-Allow-Origin", origin)
+		h.Set("Access-Control-Expose-Headers", "Ledger-Epoch, Ledger-Seq, Idempotent-Replayed, Retry-After")
+		if r.Method == http.MethodOptions {
+			h.Set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE")
+			h.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key")
+			w.WriteHeader(http.StatusNoContent)
+			return
+		}
+	}
+	s.mux.ServeHTTP(w, r)
+}
+
+func sameOrigin(origin string, r *http.Request) bool {
+	parsed, err := url.Parse(origin)
+	// The browser's own word counts too, for a proxy that rewrites Host.
+	return err == nil && strings.EqualFold(parsed.Host, r.Host) || r.Header.Get("Sec-Fetch-Site") == "same-origin"
+}
+
+// Drain fails /readyz and ends long polls, while everything else goes on.
+func (s *Server) Drain() { s.stop() }
+
+// Shutdown answers the WebSocket calls in flight, sends shutdown, and closes the connections, which
+// http.Server.Shutdown knows nothing of. It cuts those that are left when ctx ends.
+func (s *Server) Shutdown(ctx context.Context) {
+	s.Drain()
+	s.sessions.Shutdown(ctx)
+}
+
+// Operation describes one row of the operation table.
+type Operation struct {
+	Method  string
+	Verb    string // Empty, like Path, for a method that only a WebSocket has.
+	Path    string
+	Summary string
+	Access  core.Access
+	Params  []string // A name ends in ? if it is optional.
+}
+
+// Operations lists the operation table.
+func Operations() []Operation {
+	list := make([]Operation, len(ops.Table))
+	for i, op := range ops.Table {
+		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary, Access: op.Access}
+		for _, field := range op.Params.Fields {
+			name := field.Name
+			if !field.Required {
+				name += "?"
+			}
+			list[i].Params = append(list[i].Params, name)
+		}
+	}
+	return list
+}
