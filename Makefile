@@ -1,0 +1,38 @@
+# ARGS passes flags on: make run ARGS='--listen 127.0.0.1:9000'
+ARGS ?=
+LINT_VERSION := v2.15.0
+LINT := .tools/golangci-lint-$(LINT_VERSION)
+
+.PHONY: run build test lint bench chaos servers
+
+run: build
+	@.ci/tools postgres
+	@.ci/tools redis || true
+	@exec .bin/subledger dev $(ARGS)
+
+build:
+	go build -o .bin/subledger ./cmd/subledger
+
+servers:
+	@.ci/tools postgres
+	@.ci/tools redis
+
+test: servers
+	go test -race -count=1 -timeout 8m $(ARGS) ./...
+
+lint: $(LINT)
+	go build ./...
+	$(LINT) run ./...
+
+# The linter is built apart from this module, so its dependencies stay out of go.mod.
+$(LINT):
+	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv .tools/golangci-lint $@
+
+bench: build servers
+	go build -o .bin/bench ./cmd/internal/bench
+	.bin/bench $(ARGS)
+
+chaos: build servers
+	go build -o .bin/chaos ./cmd/internal/chaos
+	.bin/chaos $(ARGS)

@@ -1,0 +1,97 @@
+// Package mail empties the outbox. A mail is sent at least once: one that a crash interrupts is sent
+// again. It must not know how the outbox is stored.
+package mail
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"example.com/subledger/core"
+	"example.com/subledger/store"
+)
+
+const (
+	pollEvery   = 500 * time.Millisecond
+	sendTimeout = 15 * time.Second
+	lease       = sendTimeout + 5*time.Second
+	maxBackoff  = time.Minute
+)
+
+// Message is a mail ready to go.
+type Message struct {
+	To, Subject, Body string
+	Link              string // It is in the body too.
+}
+
+// Sender hands a message to whatever delivers it.
+type Sender func(ctx context.Context, m Message) error
+
+// ToLog is the sender of subledger dev, which has no mail server: it logs the link.
+func ToLog(log *slog.Logger) Sender {
+	return func(_ context.Context, m Message) error {
+		log.Info("mail is not sent in dev; open this link instead", "to", m.To, "link", m.Link)
+		return nil
+	}
+}
+
+// Courier takes mail from the outbox to a sender.
+type Courier struct {
+	Outbox    *store.Store
+	Vault     *core.Vault
+	Send      Sender
+	PublicURL string // Where the links lead.
+	Log       *slog.Logger
+}
+
+// Run delivers mail until ctx ends. Any number of nodes may run it.
+func (c *Courier) Run(ctx context.Context) {
+	for {
+		for ctx.Err() == nil && c.deliverOne(ctx) { //nolint:revive // The condition does the work.
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pollEvery):
+		}
+	}
+}
+
+// deliverOne reports whether there was a mail to try.
+func (c *Courier) deliverOne(ctx context.Context) bool {
+	letter, err := c.Outbox.TakeLetter(ctx, lease)
+	if err != nil || letter.ID == 0 {
+		return false
+	}
+	token, err := letter.Token(c.Vault)
+	if err == nil {
+		sending, cancel := context.WithTimeout(ctx, sendTimeout)
+		err = c.Send(sending, c.compose(&letter.Mail, token))
+		cancel()
+	}
+
+	ctx = context.WithoutCancel(ctx)
+	if err == nil {
+		err = c.Outbox.LetterSent(ctx, letter.ID)
+	} else {
+		wait := min(time.Second<<min(letter.Attempts-1, 10), maxBackoff)
+		c.Log.Warn("a mail was not sent, and will be tried again", "account", letter.Account, "in", wait, "error", err)
+		err = c.Outbox.LetterFailed(ctx, letter.ID, wait)
+	}
+	return err == nil
+}
+
+// compose puts no user's text in a mail, so that an invitation cannot carry a stranger's message.
+func (c *Courier) compose(m *core.Mail, token string) Message {
+	page, method, subject, opening := "confirm", "confirmEmail", "Confirm your account", "An account has been created for this address."
+	if m.Kind == core.MailReset {
+		page, method, subject, opening = "reset", "resetPassword", "Reset your password", "Someone asked to reset the password of your account."
+	}
+	link := strings.TrimSuffix(c.PublicURL, "/") + "/" + page + "#token=" + token
+	return Message{To: string(m.To), Subject: subject, Link: link, Body: fmt.Sprintf(
+		"%s\nOpen this link to choose a password:\n\n%s\n\nIt works once, until %s.\n"+
+			"A program can pass the token in the link to %s instead.\n\nIf you did not expect this mail, ignore it.\n",
+		opening, link, m.ExpiresAt.UTC().Format("2 January 2006, 15:04 UTC"), method)}
+}

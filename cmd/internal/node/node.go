@@ -1,0 +1,155 @@
+// Package node wires one Subledger server together, and takes it down in order.
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"example.com/subledger/cmd/internal/mail"
+	"example.com/subledger/core"
+	"example.com/subledger/hub"
+	"example.com/subledger/rpc"
+	"example.com/subledger/store"
+)
+
+// Config is a node's settings. Start from Defaults.
+type Config struct {
+	DatabaseURL string
+	RedisURL    string
+	Listen      string
+	PublicURL   string      // For links in mail. The listening address unless set.
+	Mail        mail.Sender // With none, mail waits in the outbox for a node that has one.
+	Heartbeat   time.Duration
+	DrainDelay  time.Duration // How long to go on serving after /readyz fails, for a load balancer to notice.
+
+	API rpc.Config // Start fills in its store and hub.
+}
+
+// Defaults returns the settings that have a default.
+func Defaults() Config {
+	return Config{Listen: "127.0.0.1:8083", API: rpc.Config{
+		RateLimit: 5000, MaxConnections: 50_000, MaxBacklogBytes: 16 << 20, LoginTimeout: 20 * time.Second,
+	}}
+}
+
+const (
+	// spareConnections is room for REST, and for refusing WebSockets by name, beyond their limit.
+	spareConnections = 5000
+	stopTimeout      = 20 * time.Second
+)
+
+// Node is a running server.
+type Node struct {
+	URL   string // Such as http://127.0.0.1:8083.
+	Store *store.Store
+
+	config     Config
+	api        *rpc.Server
+	http       *http.Server
+	failed     chan error
+	stopMail   context.CancelFunc
+	background sync.WaitGroup
+}
+
+// Start migrates the database and starts serving. The caller must Stop the node.
+func Start(ctx context.Context, config Config) (*Node, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	n, err := assemble(ctx, config)
+	if err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
+	n.URL = urlOf(listener.Addr())
+
+	log := config.API.Log
+	n.http = &http.Server{
+		Handler: n.api, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		WriteTimeout:   2 * time.Minute, // It covers the longest poll.
+		MaxHeaderBytes: 256 << 10,       // A query string may list 10,000 ids.
+	}
+	n.background.Go(func() {
+		n.failed <- n.http.Serve(netutil.LimitListener(listener, config.API.MaxConnections+spareConnections))
+	})
+
+	ctx, n.stopMail = context.WithCancel(context.WithoutCancel(ctx))
+	if config.Mail != nil {
+		courier := &mail.Courier{
+			Outbox: n.Store, Vault: config.API.Vault, Send: config.Mail, PublicURL: cmp.Or(config.PublicURL, n.URL), Log: log,
+		}
+		n.background.Go(func() { courier.Run(ctx) })
+	}
+	return n, nil
+}
+
+func assemble(ctx context.Context, config Config) (*Node, error) {
+	ledger, err := store.Open(ctx, store.Config{URL: config.DatabaseURL, Vault: config.API.Vault, Log: config.API.Log})
+	if err != nil {
+		return nil, err
+	}
+	events, err := hub.New(hub.Config{RedisURL: config.RedisURL, Events: ledger, Log: config.API.Log, Heartbeat: config.Heartbeat})
+	if err != nil {
+		ledger.Close()
+		return nil, err
+	}
+	ledger.OnCommit(events.Publish)
+	config.API.Store, config.API.Hub = ledger, events
+	return &Node{Store: ledger, config: config, api: rpc.New(config.API), failed: make(chan error, 1)}, nil
+}
+
+func urlOf(address net.Addr) string {
+	host, port, _ := net.SplitHostPort(address.String())
+	if net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	return "http://" + net.JoinHostPort(host, port)
+}
+
+// Failed delivers the error if the node stops serving by itself.
+func (n *Node) Failed() <-chan error { return n.failed }
+
+// Stop fails /readyz, answers the calls in flight, tells subscribers to resume elsewhere, and closes.
+func (n *Node) Stop() {
+	n.api.Drain()
+	n.stopMail()
+	time.Sleep(n.config.DrainDelay)
+
+	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)
+	defer cancel()
+	n.background.Go(func() {
+		if n.http.Shutdown(ctx) != nil {
+			_ = n.http.Close()
+		}
+	})
+	n.api.Shutdown(ctx)
+	n.background.Wait()
+	n.Store.Close()
+	n.config.API.Hub.Close()
+}
+
+// Run carries out a command with the authority of whoever holds the database and the master key.
+func Run[R any](ctx context.Context, ledger *store.Store, name string, command core.Command) (R, error) {
+	request := core.Request{Method: name, Access: core.Access{Role: core.ForCommandLine}}
+	result := ledger.Do(ctx, &core.Call{Request: request, Command: command})
+	value, _ := result.Value.(R)
+	return value, result.Err
+}
+
+// Demo adds a demo family, if the database is not in real use.
+func Demo(ctx context.Context, ledger *store.Store, subs int) (core.DemoFamily, error) {
+	if err := ledger.ClaimForDemo(ctx); err != nil {
+		return core.DemoFamily{}, err
+	}
+	return Run[core.DemoFamily](ctx, ledger, "demo", &core.Demo{Subs: subs})
+}

@@ -1,0 +1,156 @@
+package main
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/alicebob/miniredis/v2"
+	"github.com/gofrs/flock"
+	"github.com/spf13/cobra"
+
+	"example.com/subledger/cmd/internal/launch"
+	"example.com/subledger/cmd/internal/mail"
+	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/core"
+)
+
+const demoSubs = 3
+
+func devCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "dev",
+		Short: "Run with a private Postgres and Redis, and a demo family",
+		Long: "Run with a private Postgres and Redis, and a demo family. It needs no configuration.\n" +
+			"The data survives a restart, and the demo's keys are in credentials.json in the data folder.",
+		Args: cobra.NoArgs,
+	}
+	f := newServerFlags(cmd.Flags())
+	dir := cmd.Flags().String("data-dir", ".data", "where the data is kept")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		err := runDev(cmd, f, *dir)
+		if cmd.Context().Err() != nil {
+			return nil //nolint:nilerr // It was interrupted while it started.
+		}
+		return err
+	}
+	return cmd
+}
+
+func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
+	ctx := cmd.Context()
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return fmt.Errorf("--data-dir: %w", err)
+	}
+	lock := flock.New(filepath.Join(dir, "lock"))
+	if locked, err := lock.TryLock(); err != nil {
+		return fmt.Errorf("--data-dir: %w", err)
+	} else if !locked {
+		return fmt.Errorf("another subledger dev is using %s; stop it, or choose another folder with --data-dir", dir)
+	}
+	defer lock.Close()
+
+	masterKey, err := keep(filepath.Join(dir, "master.key"), func() ([]byte, error) {
+		var key [32]byte
+		_, err := rand.Read(key[:])
+		return []byte(hex.EncodeToString(key[:]) + "\n"), err
+	})
+	if err != nil {
+		return err
+	}
+	if f.API.Vault, err = core.NewVault(string(masterKey)); err != nil {
+		return fmt.Errorf("%s: %w", filepath.Join(dir, "master.key"), err)
+	}
+	postgres, err := launch.StartPostgres(ctx, filepath.Join(dir, "postgres"))
+	if err != nil {
+		return err
+	}
+	defer postgres.Close()
+	redisURL, stopRedis, err := startRedis(ctx, f.API.Log)
+	if err != nil {
+		return err
+	}
+	defer stopRedis()
+
+	f.DatabaseURL, f.RedisURL, f.Mail = postgres.URL("postgres"), redisURL, mail.ToLog(f.API.Log)
+	return f.serve(ctx, func(n *node.Node) error {
+		path := filepath.Join(dir, "credentials.json")
+		family, err := demoFamily(ctx, n, path)
+		if err != nil {
+			return err
+		}
+		return welcome(cmd.OutOrStdout(), greeting{n.URL, f.DatabaseURL, path, family})
+	})
+}
+
+func startRedis(ctx context.Context, log *slog.Logger) (url string, stop func(), err error) {
+	redis, err := launch.StartRedis(ctx)
+	if err == nil {
+		return redis.URL(), redis.Close, nil
+	}
+	if !errors.Is(err, launch.ErrNoRedis) {
+		return "", nil, err
+	}
+	log.Warn("redis-server is not installed, so an in-process miniredis stands in for it")
+	standIn := miniredis.NewMiniRedis()
+	password := rand.Text() // It listens on TCP, where any local user could reach it.
+	standIn.RequireAuth(password)
+	if err := standIn.Start(); err != nil {
+		return "", nil, fmt.Errorf("start miniredis: %w", err)
+	}
+	return "redis://:" + password + "@" + standIn.Addr(), standIn.Close, nil
+}
+
+// demoFamily returns the family in the credentials file, and makes one if the database does not have it.
+func demoFamily(ctx context.Context, n *node.Node, path string) (family core.DemoFamily, err error) {
+	create := func() ([]byte, error) {
+		made, err := node.Demo(ctx, n.Store, demoSubs)
+		if err != nil {
+			return nil, err
+		}
+		return json.MarshalIndent(made, "", "  ")
+	}
+	for range 2 {
+		data, err := keep(path, create)
+		if err != nil {
+			return family, err
+		}
+		if err := json.Unmarshal(data, &family); err != nil || len(family.Subs) == 0 {
+			return family, fmt.Errorf("%s is not what dev wrote; delete it to get a new demo family", path)
+		}
+		super, err := n.Store.Account(ctx, core.Subject{Email: family.Super.Email})
+		if err != nil || super.ID != 0 {
+			return family, err
+		}
+		if err := os.Remove(path); err != nil { // The database was deleted from under it.
+			return family, err
+		}
+	}
+	return family, errors.New("the demo family was not stored")
+}
+
+// keep returns a private file's content, which create makes if the file is not there.
+func keep(path string, create func() ([]byte, error)) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if !errors.Is(err, os.ErrNotExist) {
+		return data, err
+	}
+	if data, err = create(); err != nil {
+		return nil, err
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
+	if err != nil {
+		return nil, err
+	}
+	_, err = file.Write(data)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return nil, err
+	}
+	return data, os.Rename(file.Name(), path)
+}

@@ -1,0 +1,82 @@
+// Command subledger is a sub-account service for trading venues.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/redis/go-redis/v9/logging"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"example.com/subledger/core"
+)
+
+func main() {
+	// The hub reports an outage of Redis once. The library would, for every attempt.
+	logging.Disable()
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop) // So that a second signal ends the process at once.
+
+	root := &cobra.Command{
+		Use:   "subledger",
+		Short: "A sub-account service for trading venues",
+		Long: "Subledger keeps the books of super accounts and their sub-accounts, and streams every change.\n\n" +
+			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.",
+		SilenceUsage: true, SilenceErrors: true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd.Flags()) },
+	}
+	root.AddCommand(devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand())
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "subledger:", err)
+		os.Exit(1)
+	}
+}
+
+func variableOf(flag string) string {
+	return "SUBLEDGER_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+// flagsFromEnvironment fills in the flags that were not given.
+func flagsFromEnvironment(flags *pflag.FlagSet) (err error) {
+	flags.VisitAll(func(flag *pflag.Flag) {
+		if value := os.Getenv(variableOf(flag.Name)); value != "" && !flag.Changed && flag.Name != "help" {
+			if invalid := flags.Set(flag.Name, value); invalid != nil {
+				err = errors.Join(err, fmt.Errorf("%s: %w", variableOf(flag.Name), invalid))
+			}
+		}
+	})
+	return err
+}
+
+func requiredFlag(cmd *cobra.Command, into *string, name, usage string) {
+	cmd.Flags().StringVar(into, name, "", usage+" (required)")
+	cobra.CheckErr(cmd.MarkFlagRequired(name))
+}
+
+func databaseFlag(cmd *cobra.Command, into *string) {
+	requiredFlag(cmd, into, "database-url", "Postgres 15 or later, as postgres://user:password@host/database")
+}
+
+// masterVault takes the master key from the environment only: a flag would show in the list of processes.
+func masterVault() (*core.Vault, error) {
+	key := os.Getenv("SUBLEDGER_MASTER_KEY")
+	if key == "" {
+		return nil, errors.New("SUBLEDGER_MASTER_KEY is not set; it encrypts secrets at rest, so make one with " +
+			"`openssl rand -hex 32`, keep it safe, and give the same one to every node")
+	}
+	vault, err := core.NewVault(key)
+	if err != nil {
+		return nil, fmt.Errorf("SUBLEDGER_MASTER_KEY: %w", err)
+	}
+	return vault, nil
+}
+
+func newLog() *slog.Logger { return slog.New(slog.NewTextHandler(os.Stderr, nil)) }

@@ -1,0 +1,141 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/http/pprof"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"example.com/subledger/cmd/internal/mail"
+	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/core"
+)
+
+// serverFlags is what serve and dev share.
+type serverFlags struct {
+	node.Config
+	proxies       []string
+	profileListen string
+}
+
+func newServerFlags(flags *pflag.FlagSet) *serverFlags {
+	f := &serverFlags{Config: node.Defaults()}
+	api := &f.API
+	api.Log = newLog()
+	flags.StringVar(&f.Listen, "listen", f.Listen, "the address of the API")
+	flags.StringVar(&f.PublicURL, "public-url", "", "how users reach the API, for links in mail (default: the listening address)")
+	flags.IntVar(&api.RateLimit, "rate-limit", api.RateLimit, "calls a second for each key on this node; 0 lifts the limit")
+	flags.IntVar(&api.MaxConnections, "max-connections", api.MaxConnections, "the most WebSockets on this node")
+	flags.IntVar(&api.MaxBacklogBytes, "max-backlog-bytes", api.MaxBacklogBytes, "how far a subscriber may fall behind before it is told to resume")
+	flags.DurationVar(&api.LoginTimeout, "login-timeout", api.LoginTimeout, "how long a WebSocket may stay open without a login")
+	flags.StringSliceVar(&f.proxies, "trusted-proxies", nil, "addresses or CIDR ranges whose X-Forwarded-For is believed")
+	flags.StringSliceVar(&api.AllowedOrigins, "allowed-origins", nil, "other web origins whose pages may call, such as https://desk.example.com")
+	flags.StringVar(&f.profileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
+	return f
+}
+
+func (f *serverFlags) check() error {
+	api := &f.API
+	if api.RateLimit < 0 {
+		return errors.New("--rate-limit cannot be negative; 0 lifts the limit")
+	}
+	if api.MaxConnections < 1 || api.MaxBacklogBytes < 1 || api.LoginTimeout <= 0 {
+		return errors.New("--max-connections, --max-backlog-bytes and --login-timeout must be above 0")
+	}
+	if f.PublicURL != "" && !strings.HasPrefix(f.PublicURL, "http://") && !strings.HasPrefix(f.PublicURL, "https://") {
+		return errors.New("--public-url must start with https:// or http://")
+	}
+	for i, origin := range api.AllowedOrigins {
+		api.AllowedOrigins[i] = strings.ToLower(strings.TrimSuffix(strings.TrimSpace(origin), "/"))
+	}
+	for _, text := range f.proxies {
+		var network core.Network
+		if err := network.UnmarshalText([]byte(strings.TrimSpace(text))); err != nil {
+			return fmt.Errorf("--trusted-proxies: %q %w", text, err)
+		}
+		api.TrustedProxies = append(api.TrustedProxies, network)
+	}
+	return nil
+}
+
+// serve runs a node until ctx ends. ready is called once it is up.
+func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) error {
+	if err := f.check(); err != nil {
+		return err
+	}
+	if f.profileListen != "" {
+		stop, err := serveProfiles(ctx, f.profileListen)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	n, err := node.Start(ctx, f.Config)
+	if err != nil {
+		return err
+	}
+	defer n.Stop()
+	if err := ready(n); err != nil {
+		return err
+	}
+	select {
+	case <-ctx.Done():
+		f.API.Log.Info("shutting down")
+		return nil
+	case err := <-n.Failed():
+		return err
+	}
+}
+
+func serveProfiles(ctx context.Context, address string) (stop func(), err error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("--profile-listen: %w", err)
+	}
+	mux := http.NewServeMux()
+	mux.HandleFunc("/debug/pprof/", pprof.Index)
+	mux.HandleFunc("/debug/pprof/profile", pprof.Profile)
+	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
+	go server.Serve(listener) //nolint:errcheck // It ends when stop closes it.
+	return func() { _ = server.Close() }, nil
+}
+
+func serveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run a node against your own Postgres and Redis",
+		Long: "Run a node. It migrates the database first, safely when several nodes start together.\n" +
+			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.",
+		Args: cobra.NoArgs,
+	}
+	f := newServerFlags(cmd.Flags())
+	var smtpURL, from string
+	databaseFlag(cmd, &f.DatabaseURL)
+	requiredFlag(cmd, &f.RedisURL, "redis-url", "redis://host:6379, rediss://, unix://, redis+sentinel:// or redis+cluster://")
+	cmd.Flags().StringVar(&smtpURL, "smtp-url", "", "the mail server, as smtp://user:password@host:587 or smtps://host")
+	cmd.Flags().StringVar(&from, "mail-from", "subledger@localhost", "the sender of invitations and reset links")
+	cmd.Flags().DurationVar(&f.DrainDelay, "drain-delay", time.Second, "how long to go on serving after SIGTERM has failed /readyz")
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if f.API.Vault, err = masterVault(); err != nil {
+			return err
+		}
+		if smtpURL == "" {
+			f.API.Log.Warn("no --smtp-url is set, so invitations and reset links wait in the outbox for a node that has one")
+		} else if f.Mail, err = mail.SMTP(smtpURL, from); err != nil {
+			return err
+		}
+		return f.serve(cmd.Context(), func(n *node.Node) error {
+			f.API.Log.Info("serving", "url", n.URL)
+			return nil
+		})
+	}
+	return cmd
+}
