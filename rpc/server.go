@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -137,6 +138,8 @@ type Operation struct {
 	Summary string
 	Access  core.Access
 	Params  []string // A name ends in ? if it is optional.
+
+	ReturnsList bool
 }
 
 // Operations lists the operation table.
@@ -144,6 +147,7 @@ func Operations() []Operation {
 	list := make([]Operation, len(ops.Table))
 	for i, op := range ops.Table {
 		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary, Access: op.Access}
+		list[i].ReturnsList = op.Result.Kind() == reflect.Slice
 		for _, field := range op.Params.Fields {
 			name := field.Name
 			if !field.Required {

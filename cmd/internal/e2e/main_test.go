@@ -1,0 +1,74 @@
+// Package e2e_test tests Subledger from outside, against real Postgres, real Redis and real sockets.
+// Every test has a database of its own, and ends by verifying its ledger.
+package e2e_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"testing"
+
+	"github.com/redis/go-redis/v9/logging"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"example.com/subledger/cmd/internal/launch"
+)
+
+var (
+	postgres *launch.Postgres
+	redis    *launch.Redis
+	scratch  string
+)
+
+func TestMain(m *testing.M) {
+	if err := runTests(m); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func runTests(m *testing.M) (err error) {
+	logging.Disable()
+	// Most tests wait more than they compute. A flag on the command line still overrides these.
+	for name, value := range map[string]string{"test.parallel": "4", "rapid.seed": "20260131", "rapid.checks": "12", "rapid.steps": "80", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			return err
+		}
+	}
+	if scratch, err = os.MkdirTemp("", "subledger-test-"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(scratch)
+	if postgres, err = launch.StartPostgres(context.Background(), filepath.Join(scratch, "postgres"), "max_connections=400"); err != nil {
+		return err
+	}
+	defer postgres.Close()
+	if redis, err = launch.StartRedis(context.Background()); err != nil {
+		return err
+	}
+	defer redis.Close()
+
+	servers := goleak.IgnoreCurrent()
+	if code := m.Run(); code != 0 {
+		return fmt.Errorf("the tests exited with %d", code)
+	}
+	// pgx cancels a broken connection's query in the background, for up to 15 seconds.
+	return goleak.Find(servers, goleak.IgnoreAnyFunction("github.com/jackc/pgx/v5/pgconn.(*PgConn).asyncClose.func1"))
+}
+
+var buildOnce = sync.OnceValues(func() ([]byte, error) {
+	return exec.CommandContext(context.Background(), "go", "build", "-o", filepath.Join(scratch, "subledger"), "example.com/subledger/cmd/subledger").CombinedOutput()
+})
+
+// binary returns the path of a freshly built subledger.
+func binary(t *testing.T) string {
+	t.Helper()
+	output, err := buildOnce()
+	require.NoError(t, err, "%s", output)
+	return filepath.Join(scratch, "subledger")
+}
