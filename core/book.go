@@ -127,7 +127,7 @@ func (b *Book) Apply(call *Call) Result {
 	events, trades, mail, settings := len(b.Events), len(b.Trades), len(b.Mail), len(b.Settings)
 
 	if err := t.admit(); err != nil {
-		return Result{Err: err}
+		return Result{Err: err, Replayed: t.replayed}
 	}
 	value, err := t.run()
 	if err != nil {

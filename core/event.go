@@ -172,8 +172,10 @@ func (n *Notice) For(view View) []byte {
 	switch {
 	case !seesFrom && !seesTo && !n.Shared:
 		return nil
-	case seesFrom == seesTo || from == Venue || to == Venue:
+	case view == nil:
 		return n.Frame
+	case seesFrom == seesTo || from == Venue || to == Venue:
+		return bytes.Clone(n.Frame) // Or it would keep alive all the frames that share its buffer.
 	}
 	// A transfer with one side in view. Its two rows end the frame, the payer's first, and hold no
 	// user's text, so the other can be cut out without parsing.

@@ -143,7 +143,10 @@ func (tr *Trade) price(o *Order, quote Currency, tier TradingTier) (spent decima
 		rate = tier.Maker
 	}
 	exact := tr.Quantity.Mul(tr.Price)
-	fee := exact.Mul(decimal.Min(rate, o.MaxFeeRate)).RoundUp(quote.Precision)
+	if o.Side == buy {
+		rate = decimal.Min(rate, o.MaxFeeRate) // No more was reserved, though the schedule may have risen.
+	}
+	fee := exact.Mul(rate).RoundUp(quote.Precision)
 	if o.Side != buy {
 		tr.Cost = exact.Truncate(quote.Precision)
 		tr.Fee = decimal.Min(fee, tr.Cost)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 )
 
 // Digest stands for a key of any length in an index.
@@ -91,7 +90,7 @@ func (s terms) checkAgainst(stored, keyField string) error {
 func (t *turn) once(s terms, do func() (detail any, err error)) (Outcome, error) {
 	hasKey, key := t.call.idempotencyKey() != "", t.call.outcomeKey
 	if first, seen := t.Outcomes.Get(key); hasKey && seen {
-		return first, t.replay(first, s, "clientTransferId")
+		return first, t.replay(first, s)
 	}
 
 	outcome, err := t.attempt(t.call.Family, do)
@@ -143,18 +142,22 @@ func (t *turn) attempt(family AccountID, do func() (any, error)) (Outcome, error
 	return outcome, nil
 }
 
-func (t *turn) replay(first Outcome, s terms, keyField string) error {
-	if err := s.checkAgainst(first.Terms, keyField); err != nil {
+func (t *turn) replay(first Outcome, s terms) error {
+	if err := s.checkAgainst(first.Terms, "clientTransferId"); err != nil {
 		return err
 	}
-	t.replayed = true
-	if first.LastSeq > 0 {
+	if t.replayed = true; first.LastSeq > 0 {
 		return nil
 	}
+	return t.replayRefusal(first.Detail)
+}
+
+func (t *turn) replayRefusal(stored string) error {
 	refusal := new(Error)
-	if err := json.Unmarshal([]byte(first.Detail), refusal); err != nil {
+	if err := json.Unmarshal([]byte(stored), refusal); err != nil {
 		return fmt.Errorf("read a stored refusal: %w", err)
 	}
+	t.replayed = true
 	return refusal
 }
 
@@ -164,51 +167,4 @@ func mustJSON(value any) string {
 		panic(err)
 	}
 	return string(data)
-}
-
-// Signature identifies one signed REST request.
-type Signature struct {
-	Digest    Digest
-	ExpiresAt time.Time // The end of its window.
-}
-
-// SignatureKey names a signature within the family of the key that made it.
-type SignatureKey struct {
-	Family AccountID
-	Digest Digest
-}
-
-// SpentSignature records that a signed write has run.
-type SpentSignature struct {
-	IdempotencyKey string
-	ExpiresAt      time.Time
-}
-
-func (c *Call) signatureKey() SignatureKey { return SignatureKey{c.Family, c.Signature.Digest} }
-
-// checkSignature lets a repeated signature through only to a stored outcome. The Idempotency-Key
-// header is not signed, so changing it must not buy a second run.
-func (t *turn) checkSignature() error {
-	if t.call.Signature == nil {
-		return nil
-	}
-	spent, seen := t.Signatures.Get(t.call.signatureKey())
-	if !seen {
-		return nil
-	}
-	if key := t.call.idempotencyKey(); key != "" && key == spent.IdempotencyKey {
-		if _, decided := t.Outcomes.Get(t.call.outcomeKey); decided {
-			return nil
-		}
-	}
-	return Refuse(ReplayedSignature, "this signed request has already run; to run another, sign it with a new timestamp")
-}
-
-func (t *turn) spendSignature(outcome error) {
-	if t.call.Signature == nil || ReasonOf(outcome) == Internal {
-		return
-	}
-	if _, seen := t.Signatures.Get(t.call.signatureKey()); !seen {
-		t.Signatures.put(t, t.call.signatureKey(), SpentSignature{t.call.idempotencyKey(), t.call.Signature.ExpiresAt})
-	}
 }

@@ -171,8 +171,8 @@ func (t *turn) reinvite(a Account) (any, error) {
 	return Done(true), nil
 }
 
-// RequestReset mails a reset link, or a fresh invitation to an account that never confirmed. The
-// answer is the same whether or not the email has an account.
+// RequestReset mails a reset link to an active account. The answer is the same whether or not the email
+// has one. An unconfirmed account gets nothing, or an expired invitation could renew itself.
 type RequestReset struct {
 	targetOnly
 	Email Email `param:"email,required"`
@@ -182,7 +182,7 @@ type RequestReset struct {
 func (c *RequestReset) Subject() Subject { return Subject{Email: c.Email} }
 
 func (c *RequestReset) apply(t *turn) (any, error) {
-	if a, err := t.target(0); err == nil {
+	if a, err := t.target(0); err == nil && a.checkActive(t.family(a.Family)) == nil {
 		// Anyone can ask, so the request is not a change by the account and takes no seq.
 		t.mailLink(&a)
 		t.Accounts.put(t, a.ID, a)
@@ -229,6 +229,9 @@ func (c *Redeem) apply(t *turn) (any, error) {
 	}
 	t.caller.Account = a
 	if a.Confirmed {
+		if err := a.checkEnabled(t.family(a.Family)); err != nil {
+			return nil, err
+		}
 		t.setPassword(a, c.PasswordHash)
 	} else {
 		a.Confirmed, a.PasswordHash, a.Link = true, c.PasswordHash, Link{}

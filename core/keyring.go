@@ -206,6 +206,9 @@ func (c *UpdateKey) apply(t *turn) (any, error) {
 	if err := t.limitAccounts(&k, c.AccountIDs); err != nil {
 		return nil, err
 	}
+	if k.Account != k.Family && k.AccountIDs == nil && before.excess(&k.Grant) != "" {
+		k.AccountIDs = t.caller.Key.AccountIDs // As when it creates one: what it adds stops at its own accounts.
+	}
 	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
 		return nil, err
 	}

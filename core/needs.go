@@ -37,7 +37,7 @@ type Needs struct {
 	OpenBusiness Set[Member]    // An account's open orders and unsettled withdrawals.
 	Addresses    Set[Member]    // An account's deposit addresses.
 	KeyRings     Set[Member]    // An account's keys and sign-ins.
-	KeyTrees     Set[KeyID]     // A key, the keys that it made, and so on.
+	KeyTrees     Set[KeyID]     // A key with its owner, the keys that it made, and so on.
 	Families     Set[AccountID] // Every member, with its balances and open business.
 	Tallies      Set[AccountID]
 

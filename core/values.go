@@ -91,7 +91,7 @@ func (t *Time) UnmarshalText(raw []byte) error {
 	}
 	for _, layout := range []string{time.RFC3339, time.DateOnly} {
 		if parsed, err := time.Parse(layout, text); err == nil && parsed.UTC().Year() > 1 && parsed.UTC().Year() <= 9999 {
-			t.Time = parsed
+			t.Time = parsed.Truncate(time.Millisecond)
 			return nil
 		}
 	}

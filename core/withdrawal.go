@@ -3,6 +3,7 @@ package core
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 
 	"github.com/shopspring/decimal"
 )
@@ -104,6 +105,9 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 		return err
 	}
 	if err := a.checkActive(f); err != nil {
+		if refusal, ok := errors.AsType[*Error](err); ok && a.ID != caller.ID {
+			return refusal.forGood() // The caller is authorised: it is the state of another that says no.
+		}
 		return err
 	}
 	if err := f.CheckKYC(); err != nil {

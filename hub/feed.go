@@ -111,7 +111,7 @@ func (f *feed) repair(goal int64) {
 	for wait := gapGrace; sleep(f.ctx, wait); {
 		wait = gapGrace
 		for head := f.progress(); head < goal; head = f.progress() {
-			events, _, err := f.hub.events.EventsAfter(f.ctx, f.position(head), nil, pageEvents)
+			events, err := f.hub.events.Missed(f.ctx, f.position(head), pageEvents)
 			if core.ReasonOf(err) == core.ResyncRequired || err == nil && len(events) == 0 {
 				f.lose()
 				return

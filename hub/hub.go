@@ -24,6 +24,8 @@ type Log interface {
 	// EventsAfter returns the next events that concern the view, and the seq up to which it looked.
 	// A position in another history gets resync_required.
 	EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error)
+	// Missed is EventsAfter for the whole family, and must not wait behind replays.
+	Missed(ctx context.Context, at core.Position, limit int) ([]core.Event, error)
 }
 
 // Config is what a Hub needs.
@@ -93,14 +95,14 @@ func (h *Hub) Close() {
 // Publish takes a committed batch. It hands the events to this node's subscribers at once, and to Redis
 // off the commit path. It does not block.
 func (h *Hub) Publish(epoch string, events []core.Event) {
-	notices := core.Notices(events)
 	for start, end := 0, 0; start < len(events); start = end {
 		for end = start + 1; end < len(events) && events[end].Family == events[start].Family; {
 			end++
 		}
-		t := topic{epoch, events[start].Family}
-		h.broker.send(t, notices[start:end])
-		h.received(t, notices[start:end:end])
+		// Frames share a buffer, which a slow reader keeps alive. It must not hold other families' too.
+		t, notices := topic{epoch, events[start].Family}, core.Notices(events[start:end])
+		h.broker.send(t, notices)
+		h.received(t, notices)
 	}
 }
 

@@ -135,6 +135,10 @@ func loadAccounts(trip *pgx.Batch, book *core.Book) {
 	if len(needs.Families) > 0 {
 		each(trip, scanAccount, use, accountsByFamily, idArray(needs.Families))
 	}
+	if len(needs.KeyTrees) > 0 {
+		each(trip, scanAccount, use, selectAccounts+`WHERE id = ANY(ARRAY(SELECT account_id FROM keys WHERE id = ANY($1)))`,
+			idArray(needs.KeyTrees))
+	}
 	if len(needs.Emails) > 0 {
 		each(trip, pgx.RowTo[string], func(email string) { book.TakenEmails.Load(email, struct{}{}) },
 			`SELECT folded_email FROM accounts WHERE folded_email = ANY($1)`, needs.Emails)
@@ -180,7 +184,7 @@ var (
 	outcomesByKey = lookup(`$1::bigint[], $2::bigint[], $3::uuid[]`, `family, account, key`,
 		`SELECT family_id, account_id, digest, first_seq, last_seq, terms, detail FROM outcomes `+ofMember+`AND digest = n.key`)
 	signaturesByKey = lookup(`$1::bigint[], $2::uuid[]`, `family, key`,
-		`SELECT family_id, digest, idempotency_key FROM signatures `+ofFamily+`AND digest = n.key`)
+		`SELECT family_id, digest, idempotency_key, refusal FROM signatures `+ofFamily+`AND digest = n.key`)
 )
 
 func loadOutcomes(trip *pgx.Batch, book *core.Book) {
@@ -209,7 +213,7 @@ func loadOutcomes(trip *pgx.Batch, book *core.Book) {
 				k     core.SignatureKey
 				spent core.SpentSignature
 			)
-			_, err := pgx.ForEachRow(rows, []any{&k.Family, (*[16]byte)(&k.Digest), &spent.IdempotencyKey},
+			_, err := pgx.ForEachRow(rows, []any{&k.Family, (*[16]byte)(&k.Digest), &spent.IdempotencyKey, &spent.Refusal},
 				func() error { book.Signatures.Load(k, spent); return nil })
 			return err
 		})

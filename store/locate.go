@@ -13,17 +13,22 @@ import (
 // locate finds the accounts behind a subject, without a lock: an account never changes family, nor an
 // order its account. An account's key finds only its own family's, so it cannot queue on another's lock.
 func (s *Store) locate(ctx context.Context, call *core.Call, subject core.Subject) ([]core.Member, error) {
-	var (
-		trip    pgx.Batch
-		targets []core.Member
-	)
-	find := func(sql string, args ...any) {
-		each(&trip, pgx.RowToStructByPos[core.Member], func(m core.Member) {
-			if (call.Family == core.Venue || call.Family == m.Family) && !slices.Contains(targets, m) {
-				targets = append(targets, m)
-			}
-		}, sql, args...)
-	}
+	var targets []core.Member
+	err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		var trip pgx.Batch
+		queueSearches(subject, func(sql string, args ...any) {
+			each(&trip, pgx.RowToStructByPos[core.Member], func(m core.Member) {
+				if (call.Family == core.Venue || call.Family == m.Family) && !slices.Contains(targets, m) {
+					targets = append(targets, m)
+				}
+			}, sql, args...)
+		})
+		return conn.SendBatch(ctx, &trip).Close()
+	})
+	return targets, err
+}
+
+func queueSearches(subject core.Subject, find func(sql string, args ...any)) {
 	if len(subject.Accounts) > 0 {
 		find(`SELECT family_id, id FROM accounts WHERE id = ANY($1)`, int64s(subject.Accounts))
 	}
@@ -40,17 +45,12 @@ func (s *Store) locate(ctx context.Context, call *core.Call, subject core.Subjec
 		find(`SELECT family_id, account_id FROM withdrawals WHERE status = 'pending' ORDER BY created_at, family_id, seq LIMIT $1`,
 			subject.PendingWithdrawals)
 	}
-	if trip.Len() == 0 {
-		return nil, nil
-	}
-	err := s.ask(ctx, func(ctx context.Context) error { return s.control.SendBatch(ctx, &trip).Close() })
-	return targets, err
 }
 
 // one reads a single row outside any transaction. It returns the zero value if there is none.
 func one[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string, args ...any) (value T, err error) {
-	err = s.ask(ctx, func(ctx context.Context) error {
-		rows, _ := s.control.Query(ctx, sql, args...) // Collecting reports the error.
+	err = s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		rows, _ := conn.Query(ctx, sql, args...) // Collecting reports the error.
 		if value, err = pgx.CollectOneRow(rows, scan); errors.Is(err, pgx.ErrNoRows) {
 			return nil
 		}

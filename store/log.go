@@ -3,14 +3,17 @@ package store
 import (
 	"context"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
 	"example.com/subledger/core"
 )
 
 // Heads returns the epoch, and the last seq of each of the families that exists.
 func (s *Store) Heads(ctx context.Context, families []core.AccountID) (epoch string, heads map[core.AccountID]int64, err error) {
 	var ids, seqs []int64
-	err = s.ask(ctx, func(ctx context.Context) error {
-		return s.control.QueryRow(ctx, `
+	err = s.ask(ctx, s.stream, func(ctx context.Context, conn *pgx.Conn) error {
+		return conn.QueryRow(ctx, `
 			SELECT (SELECT epoch FROM epoch), array_agg(id), array_agg(seq) FROM families WHERE id = ANY($1)`, int64s(families),
 		).Scan(&epoch, &ids, &seqs)
 	})
@@ -21,10 +24,25 @@ func (s *Store) Heads(ctx context.Context, families []core.AccountID) (epoch str
 	return epoch, heads, err
 }
 
-// EventsAfter reads the log for the stream. It returns the next events that concern the view, and the
-// seq up to which it has looked. A position in another history gets resync_required.
-func (s *Store) EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error) {
-	err = s.Read(ctx, &core.Request{Access: core.Access{Role: core.ForAnyone}}, func(r *Reader) error {
+// EventsAfter reads the log for one subscriber's replay. It returns the next events that concern the
+// view, and the seq up to which it has looked. A position in another history gets resync_required.
+func (s *Store) EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) ([]core.Event, int64, error) {
+	leave, err := s.readers.enter(ctx, at.Family)
+	if err != nil {
+		return nil, 0, err
+	}
+	defer leave()
+	return s.readLog(ctx, s.reads, at, view, limit)
+}
+
+// Missed is EventsAfter for a gap that all of a family's subscribers wait on. It never queues behind a query.
+func (s *Store) Missed(ctx context.Context, at core.Position, limit int) ([]core.Event, error) {
+	events, _, err := s.readLog(ctx, s.stream, at, nil, limit)
+	return events, err
+}
+
+func (s *Store) readLog(ctx context.Context, pool *pgxpool.Pool, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error) {
+	err = s.readFrom(ctx, pool, &core.Request{Access: core.Access{Role: core.ForAnyone}}, func(r *Reader) error {
 		if err := r.Enter(at.Family); core.ReasonOf(err) == core.AccountNotFound {
 			return core.ErrResync("the family is not in this database")
 		} else if err != nil {

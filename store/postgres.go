@@ -2,27 +2,20 @@ package store
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"net"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
-
-	"example.com/subledger/core"
 )
 
 const (
 	connectTimeout = 3 * time.Second
-	pingTimeout    = time.Second
-	// askTimeout bounds a small statement, with its wait for a connection.
+	// askTimeout bounds a small statement, and the wait for a connection.
 	askTimeout = 3 * time.Second
-	// readTimeout bounds a query of the API, with its wait for a connection.
+	// readTimeout bounds a query of the API.
 	readTimeout = 8 * time.Second
 	// lockPatience is how long a node may sit on a family's lock without a word to Postgres.
 	lockPatience = 3 * time.Second
@@ -76,7 +69,9 @@ func newPool(ctx context.Context, url string, size int32, settings map[string]st
 		return nil, err
 	}
 	maps.Copy(config.ConnConfig.RuntimeParams, settings)
-	config.MaxConns, config.PingTimeout = size, pingTimeout
+	// A dead connection is found by using it, and the work is then tried again. A ping that timed out would
+	// keep its place in the pool for the 15 seconds that pgx takes to cancel it.
+	config.MaxConns, config.ShouldPing = size, func(context.Context, pgxpool.ShouldPingParams) bool { return false }
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
@@ -87,98 +82,62 @@ func newPool(ctx context.Context, url string, size int32, settings map[string]st
 	return pgxpool.NewWithConfig(ctx, config)
 }
 
-// The SQLSTATEs that the store acts on.
-const (
-	uniqueViolation     = "23505"
-	readOnlyTransaction = "25006"
-	idleTooLong         = "25P03"
-	deadlock            = "40P01"
-	undefinedTable      = "42P01"
-	notInRightState     = "55000" // What reading the epoch says on a standby.
-	lockNotAvailable    = "55P03"
-	queryCanceled       = "57014"
-)
-
-func sqlState(err error) string {
-	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return e.Code
-	}
-	return ""
-}
-
-// unreachable reports whether err says that Postgres cannot serve now, and not that a statement is wrong.
-func unreachable(err error) bool {
-	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed {
-		return true
-	}
-	if state := sqlState(err); state != "" {
-		const connection, resources, intervention, system = "08", "53", "57", "58"
-		class := state[:2]
-		return class == connection || class == resources || class == intervention || class == system ||
-			state == readOnlyTransaction || state == idleTooLong || state == notInRightState || state == undefinedTable
-	}
-	_, network := errors.AsType[net.Error](err)
-	return network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, context.Canceled) ||
-		pgconn.SafeToRetry(err) || pgconn.Timeout(err) || strings.Contains(err.Error(), "closed pool")
-}
-
-// rolledBack reports whether an error from the trip that ends in COMMIT proves that nothing was
-// committed. Only the server's own word does. pgconn.SafeToRetry does not: it is also true of a
-// connection found closed while reading the reply.
-func rolledBack(err error) bool {
-	if _, unsent := errors.AsType[pgx.ErrPreprocessingBatch](err); unsent {
-		return true
-	}
-	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && (e.SeverityUnlocalized == "ERROR" || e.Code == idleTooLong)
-}
-
-func errUnavailable(why string) *core.Error {
-	return core.Refuse(core.Unavailable, "%s; the call did not run, so send it again", why).After(time.Second)
-}
-
-// explain turns an outage into the error that a caller can act on, and leaves other errors alone.
-func (s *Store) explain(err error) error {
-	if err == nil || core.ReasonOf(err) != core.Internal || !unreachable(err) {
+// use lends out a connection for a bounded time. Once it has one, a caller that leaves does not end the
+// work, which would cost the connection.
+func (s *Store) use(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, do func(context.Context, *pgx.Conn) error) (err error) {
+	waiting, cancel := context.WithTimeout(ctx, askTimeout)
+	conn, err := pool.Acquire(waiting)
+	if cancel(); err != nil {
 		return err
 	}
-	if errors.Is(err, context.Canceled) {
-		return errUnavailable("the caller left")
-	}
-	s.log.Warn("Postgres did not answer", "error", err)
-	if sqlState(err) == queryCanceled || errors.Is(err, context.DeadlineExceeded) {
-		return errUnavailable("the ledger did not answer in time")
-	}
-	// The other connections are as likely to be dead, or to lead to a server that is no longer the primary.
-	for _, pool := range s.pools() {
-		pool.Reset()
-	}
-	return errUnavailable("the ledger cannot be reached")
-}
-
-// ask runs a small statement within a bounded time.
-func (s *Store) ask(ctx context.Context, do func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(ctx, askTimeout)
+	defer func() { s.release(conn, err) }()
+	ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), limit)
 	defer cancel()
-	return s.explain(do(ctx))
+	if err = do(ctx, conn.Conn()); err != nil && conn.Conn().IsClosed() {
+		// pgx has many words for this, and not all are errors that can be told apart.
+		err = fmt.Errorf("%w: %w", errLinkLost, err)
+	}
+	return err
 }
 
-// release returns a connection to its pool, ending any transaction that it is in. If that fails, the
-// pool closes the connection, which ends the transaction too.
-func release(conn *pgxpool.Conn) {
+// release returns a connection to its pool, ending any transaction that it is in.
+func (s *Store) release(conn *pgxpool.Conn, outcome error) {
 	const idle = 'I'
-	if pg := conn.Conn().PgConn(); !pg.IsClosed() && pg.TxStatus() != idle {
-		ctx, cancel := context.WithTimeout(context.Background(), pingTimeout)
+	pg := conn.Conn().PgConn()
+	if !pg.IsClosed() && pg.TxStatus() != idle {
+		ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
 		defer cancel()
-		_, _ = conn.Exec(ctx, "ROLLBACK")
+		_, _ = conn.Exec(ctx, "ROLLBACK") // If it fails, the connection is closed, which ends the transaction too.
 	}
-	conn.Release()
+	state := sqlState(outcome)
+	if pg.IsClosed() || state == readOnlyTransaction || state == notInRightState {
+		// The other connections are as likely to be dead, or to lead to a server that is no longer the primary.
+		if oncePer(&s.lastReset, 100*time.Millisecond) {
+			for _, pool := range s.pools() {
+				pool.Reset()
+			}
+		}
+	}
+	if pg.IsClosed() {
+		conn.Hijack() // Releasing it would hold its place while pgx cancels its query over a dead link.
+	} else {
+		conn.Release()
+	}
+}
+
+// ask is use for a small statement that is safe to run twice.
+func (s *Store) ask(ctx context.Context, pool *pgxpool.Pool, do func(context.Context, *pgx.Conn) error) error {
+	err := s.use(ctx, pool, askTimeout, do)
+	if worthRetrying(err) {
+		err = s.use(ctx, pool, askTimeout, do)
+	}
+	return s.explain(err)
 }
 
 // exec is ask for a statement that returns nothing.
 func (s *Store) exec(ctx context.Context, sql string, args ...any) error {
-	return s.ask(ctx, func(ctx context.Context) error {
-		_, err := s.control.Exec(ctx, sql, args...)
+	return s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, sql, args...)
 		return err
 	})
 }

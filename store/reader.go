@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"example.com/subledger/core"
 )
@@ -25,31 +26,48 @@ type Reader struct {
 	conn *pgx.Conn
 }
 
-// Read checks the request's authority, and runs query in the same snapshot. With no query it only checks.
+// Read checks the request's authority, and runs query in the same snapshot. query may be run again if a
+// connection fails.
 func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Reader) error) error {
-	ctx, cancel := context.WithTimeout(ctx, readTimeout)
-	defer cancel()
-	err := s.read(ctx, request, query)
-	if errors.Is(err, errNewEpoch) {
-		err = s.read(ctx, request, query)
+	family := request.Family
+	if request.Key == 0 {
+		family = strangers
+	}
+	leave, err := s.readers.enter(ctx, family)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return s.readFrom(ctx, s.reads, request, query)
+}
+
+// Identify only checks the request's authority. It never queues behind a query.
+func (s *Store) Identify(ctx context.Context, request *core.Request) (caller core.Caller, at core.Position, err error) {
+	err = s.readFrom(ctx, s.control, request, func(r *Reader) error {
+		caller, at = r.Caller, r.At
+		return nil
+	})
+	return caller, at, err
+}
+
+func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query func(*Reader) error) error {
+	read := func(ctx context.Context, conn *pgx.Conn) error { return s.read(ctx, conn, request, query) }
+	err := s.use(ctx, pool, readTimeout, read)
+	if errors.Is(err, errNewEpoch) || worthRetrying(err) {
+		err = s.use(ctx, pool, readTimeout, read)
 	}
 	return s.explain(err)
 }
 
-func (s *Store) read(ctx context.Context, request *core.Request, query func(*Reader) error) error {
+func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request, query func(*Reader) error) error {
 	// A silent link shows in the first trip, which is small, and should not cost the whole timeout.
 	opening, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
-	conn, err := s.reads.Acquire(opening)
-	if err != nil {
-		return err
-	}
-	defer release(conn)
 
 	var (
 		trip    pgx.Batch
 		present core.Book
-		r       = &Reader{ctx: ctx, conn: conn.Conn()}
+		r       = &Reader{ctx: ctx, conn: conn}
 	)
 	trip.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`)
 	s.queuePresent(&trip, &present)
@@ -67,9 +85,6 @@ func (s *Store) read(ctx context.Context, request *core.Request, query func(*Rea
 		if err := r.Caller.Authorize(request, r.Now); err != nil {
 			return err
 		}
-	}
-	if query == nil {
-		return nil
 	}
 	return query(r)
 }

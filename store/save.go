@@ -170,19 +170,20 @@ func saveOutcomes(trip *pgx.Batch, book *core.Book) {
 
 func saveSignatures(trip *pgx.Batch, book *core.Book) {
 	var (
-		families []int64
-		digests  []pgtype.UUID
-		keys     []string
-		expiries []pgtype.Timestamptz
+		families       []int64
+		digests        []pgtype.UUID
+		keys, refusals []string
+		expiries       []pgtype.Timestamptz
 	)
 	for key, spent := range book.Signatures.Changed() {
 		families, digests = append(families, int64(key.Family)), append(digests, uuid(key.Digest))
-		keys, expiries = append(keys, spent.IdempotencyKey), append(expiries, pgtype.Timestamptz{Time: spent.ExpiresAt, Valid: true})
+		keys, refusals = append(keys, spent.IdempotencyKey), append(refusals, spent.Refusal)
+		expiries = append(expiries, pgtype.Timestamptz{Time: spent.ExpiresAt, Valid: true})
 	}
 	if len(families) > 0 {
 		trip.Queue(`
-			INSERT INTO signatures (family_id, digest, idempotency_key, expires_at)
-			SELECT unnest($1::bigint[]), unnest($2::uuid[]), unnest($3::text[]), unnest($4::timestamptz[])`,
-			families, digests, keys, expiries)
+			INSERT INTO signatures (family_id, digest, idempotency_key, refusal, expires_at)
+			SELECT unnest($1::bigint[]), unnest($2::uuid[]), unnest($3::text[]), unnest($4::text[]), unnest($5::timestamptz[])`,
+			families, digests, keys, refusals, expiries)
 	}
 }

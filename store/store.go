@@ -26,8 +26,14 @@ type Config struct {
 
 // Store is one node's access to the ledger. It is safe for concurrent use. The caller must Close it.
 type Store struct {
-	// Three pools, so that no amount of reading can starve a write, a login or the check of heads.
-	writes, reads, control *pgxpool.Pool
+	// Each kind of work has its own connections, so that no amount of one can starve another.
+	writes  *pgxpool.Pool
+	reads   *pgxpool.Pool // The API's queries, snapshots and replays.
+	control *pgxpool.Pool // Small lookups: keys, logins, throttles and the outbox.
+	stream  *pgxpool.Pool // The check of heads, and the repair of gaps.
+
+	readers                turnstile
+	lastReset, lastWarning atomic.Int64 // Unix milliseconds.
 
 	vault    *core.Vault
 	log      *slog.Logger
@@ -41,7 +47,8 @@ type Store struct {
 
 const (
 	readConnections    = 6
-	controlConnections = 4
+	controlConnections = 3
+	streamConnections  = 2
 )
 
 // Open migrates the database, checks the master key against it, and starts the writers.
@@ -52,11 +59,12 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue()}
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 
-	var errWrites, errReads, errControl error
+	var errWrites, errReads, errControl, errStream error
 	s.writes, errWrites = newPool(ctx, config.URL, eagerWriters()+patientWriters, writerSettings)
 	s.reads, errReads = newPool(ctx, config.URL, readConnections, readerSettings)
 	s.control, errControl = newPool(ctx, config.URL, controlConnections, readerSettings)
-	err := errors.Join(errWrites, errReads, errControl)
+	s.stream, errStream = newPool(ctx, config.URL, streamConnections, readerSettings)
+	err := errors.Join(errWrites, errReads, errControl, errStream)
 	if err == nil {
 		err = s.checkMasterKey(ctx)
 	}
@@ -88,7 +96,9 @@ func (s *Store) Close() {
 	s.closePools()
 }
 
-func (s *Store) pools() []*pgxpool.Pool { return []*pgxpool.Pool{s.writes, s.reads, s.control} }
+func (s *Store) pools() []*pgxpool.Pool {
+	return []*pgxpool.Pool{s.writes, s.reads, s.control, s.stream}
+}
 
 func (s *Store) closePools() {
 	for _, pool := range s.pools() {

@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 )
 
 const (
@@ -29,8 +31,9 @@ func (s *Store) sweep(ctx context.Context) {
 		}
 		for _, rows := range spent {
 			for full := true; full; {
-				err := s.ask(ctx, func(ctx context.Context) error {
-					tag, err := s.control.Exec(ctx, `DELETE FROM `+rows.table+` WHERE ctid = ANY(ARRAY(
+				full = false
+				err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+					tag, err := conn.Exec(ctx, `DELETE FROM `+rows.table+` WHERE ctid = ANY(ARRAY(
 						SELECT ctid FROM `+rows.table+` WHERE `+rows.condition+` LIMIT $1 FOR UPDATE SKIP LOCKED))`, sweepRows)
 					full = tag.RowsAffected() == sweepRows
 					return err

@@ -35,14 +35,6 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	}
 	slices.Sort(families)
 
-	ctx, cancel := context.WithTimeout(context.Background(), tripTime(weight+len(book.Needs.Families)*maxBatchWeight))
-	defer cancel()
-	conn, err := s.writes.Acquire(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer release(conn)
-
 	var trip pgx.Batch
 	// Each statement must see what was committed while the one before it waited for the lock.
 	trip.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
@@ -52,22 +44,17 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	queueLock(&trip, book, families, patient)
 	s.queuePresent(&trip, book)
 	queueLoads(&trip, book)
-	if err := conn.SendBatch(ctx, &trip).Close(); err != nil {
-		return nil, err
-	}
 
-	results := make([][]core.Result, len(shares))
-	for i, sh := range shares {
-		// An eager writer's lane has one family, and a patient writer gets all its locks or none.
-		if _, locked := book.Heads.Get(sh.lane.families[0]); !locked {
-			continue
+	var results [][]core.Result
+	limit := tripTime(weight + len(book.Needs.Families)*maxBatchWeight)
+	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
+		if err := conn.SendBatch(ctx, &trip).Close(); err != nil {
+			return err
 		}
-		results[i] = make([]core.Result, len(sh.jobs))
-		for k, j := range sh.jobs {
-			results[i][k] = book.Apply(j.call)
-		}
-	}
-	if err := commit(conn.Conn(), book); err != nil {
+		results = apply(book, shares)
+		return commit(conn, book)
+	})
+	if err != nil {
 		return nil, err
 	}
 
@@ -82,6 +69,22 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		shares[i].jobs = shares[i].jobs[len(results[i]):]
 	}
 	return book, nil
+}
+
+// apply returns the results of each share whose families are locked.
+func apply(book *core.Book, shares []share) [][]core.Result {
+	results := make([][]core.Result, len(shares))
+	for i, sh := range shares {
+		// An eager writer's lane has one family, and a patient writer gets all its locks or none.
+		if _, locked := book.Heads.Get(sh.lane.families[0]); !locked {
+			continue
+		}
+		results[i] = make([]core.Result, len(sh.jobs))
+		for k, j := range sh.jobs {
+			results[i][k] = book.Apply(j.call)
+		}
+	}
+	return results
 }
 
 func commit(conn *pgx.Conn, book *core.Book) error {

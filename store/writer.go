@@ -77,7 +77,7 @@ func (s *Store) settle(shares []share, patient bool) []*core.Book {
 		case err == nil:
 			return []*core.Book{book}
 		case errors.Is(err, errInDoubt):
-			_ = s.explain(err)
+			s.log.Warn("a commit is in doubt, and its callers are told so", "calls", count, "error", err)
 			failAll(shares, core.Refuse(core.OutcomeUnknown,
 				"the link to the ledger broke during the commit, so the call may or may not have run; "+
 					"send it again with the same idempotency key"))
@@ -86,12 +86,10 @@ func (s *Store) settle(shares []share, patient bool) []*core.Book {
 		case attempt < maxAttempts && (errors.Is(err, errNewEpoch) || state == uniqueViolation):
 			// An email or a reference was taken under another family's lock. The next load sees it.
 			continue
+		case attempt == 1 && worthRetrying(err):
+			continue
 		case unreachable(err):
-			refusal := s.explain(err)
-			if attempt == 1 && !errors.Is(err, context.DeadlineExceeded) {
-				continue // The connection may have died while it was idle.
-			}
-			failAll(shares, refusal)
+			failAll(shares, s.explain(err))
 		case count > 1:
 			return s.settleInHalves(shares, patient)
 		default:

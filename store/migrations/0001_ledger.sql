@@ -149,6 +149,7 @@ CREATE TABLE signatures (
     family_id       bigint      NOT NULL,
     digest          uuid        NOT NULL,
     idempotency_key text        NOT NULL,
+    refusal         text        NOT NULL,
     expires_at      timestamptz NOT NULL,
     PRIMARY KEY (family_id, digest)
 );

@@ -21,7 +21,10 @@ import (
 	"example.com/subledger/rpc"
 )
 
-type params = wire.Params
+type (
+	params = wire.Params
+	reply  = wire.Reply
+)
 
 // caller is someone with a key, on one transport and one node.
 type caller struct {

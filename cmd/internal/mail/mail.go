@@ -92,6 +92,6 @@ func (c *Courier) compose(m *core.Mail, token string) Message {
 	link := strings.TrimSuffix(c.PublicURL, "/") + "/" + page + "#token=" + token
 	return Message{To: string(m.To), Subject: subject, Link: link, Body: fmt.Sprintf(
 		"%s\nOpen this link to choose a password:\n\n%s\n\nIt works once, until %s.\n"+
-			"A program can pass the token in the link to %s instead.\n\nIf you did not expect this mail, ignore it.\n",
-		opening, link, m.ExpiresAt.UTC().Format("2 January 2006, 15:04 UTC"), method)}
+			"A program can pass this token to %s instead:\n\n%s\n\nIf you did not expect this mail, ignore it.\n",
+		opening, link, m.ExpiresAt.UTC().Format("2 January 2006, 15:04 UTC"), method, token)}
 }

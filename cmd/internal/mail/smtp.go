@@ -40,8 +40,7 @@ func SMTP(address, from string) (Sender, error) {
 	}
 
 	return func(ctx context.Context, m Message) error {
-		// The body is short lines of ASCII. Quoted-printable would only break the link.
-		message := gomail.NewMsg(gomail.WithEncoding(gomail.EncodingUSASCII))
+		message := gomail.NewMsg()
 		if err := errors.Join(message.From(from), message.To(m.To)); err != nil {
 			return err
 		}

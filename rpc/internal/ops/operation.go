@@ -123,7 +123,8 @@ func (s *Service) do(ctx context.Context, r *core.Request, command core.Command)
 	call := &core.Call{Request: *r, Command: command}
 	if _, aimed := command.(core.Aimed); aimed && r.Access.Role == core.ForOperator && !r.IsOperator() {
 		// It will be refused, so it must not take another family's lock on the way.
-		return core.Result{Err: s.Store.Read(ctx, r, nil)}
+		_, _, err := s.Store.Identify(ctx, r)
+		return core.Result{Err: err}
 	}
 	return mindRetry(call, s.Store.Do(ctx, call))
 }

@@ -84,11 +84,8 @@ type passwordParams struct {
 }
 
 func changePassword(ctx context.Context, s *Service, r *core.Request, p *passwordParams) core.Result {
-	var a core.Account
-	err := s.Store.Read(ctx, r, func(reader *store.Reader) error {
-		a = reader.Caller.Account
-		return nil
-	})
+	caller, _, err := s.Store.Identify(ctx, r)
+	a := caller.Account
 	if err == nil {
 		a, err = s.prove(ctx, r, a.Email, p.Password)
 	}

@@ -52,6 +52,12 @@ func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.R
 	c, r := s.stream.current, reply{s, conn, req.ID, req.Method}
 	defer r.recover()
 	request, params, err := s.admit(c)
+	if c.op != nil && c.op.Method == "login" {
+		// The old key goes whatever happens next, so that calls pipelined behind a refused login cannot run
+		// as the account before. The calls ahead already carry their key.
+		s.logOut()
+		s.awaitLogin()
+	}
 	if err != nil {
 		r.send(core.Result{Err: err})
 		return
@@ -109,7 +115,7 @@ func (s *session) admit(c *call) (request core.Request, params any, err error) {
 		return request, nil, core.Refuse(core.UnknownMethod, "there is no method %s; names are case-sensitive, as in getBalances", core.Quote(c.method))
 	case c.id == nullID && c.op.Writes:
 		return request, nil, invalidRequest("a call that changes anything needs an id other than null, so it did not run")
-	case c.batch != nil && c.batch.bytes.Load() > maxBatchReplyBytes:
+	case c.batch != nil && c.batch.held.Load() > maxBatchReplyBytes:
 		return request, nil, core.Refuse(core.TooLarge,
 			"the batch's reply has passed the limit of %d bytes, so this call did not run; send it apart", maxBatchReplyBytes)
 	}

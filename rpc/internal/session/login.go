@@ -11,7 +11,6 @@ import (
 	"example.com/subledger/hub"
 	"example.com/subledger/rpc/internal/auth"
 	"example.com/subledger/rpc/internal/ops"
-	"example.com/subledger/store"
 )
 
 const recheckEvery = 200 * time.Millisecond
@@ -39,11 +38,7 @@ func (l *login) identify(ctx context.Context) (caller core.Caller, at core.Posit
 	request := &core.Request{
 		Credential: l.holder.Credential, Address: l.session.address, Method: "login", Access: core.Access{Role: core.ForAnyKey},
 	}
-	err = l.session.Service.Store.Read(ctx, request, func(r *store.Reader) error {
-		caller, at = r.Caller, r.At
-		return nil
-	})
-	return caller, at, err
+	return l.session.Service.Store.Identify(ctx, request)
 }
 
 func (s *session) newLogin(ctx context.Context, holder *auth.Holder) (*login, error) {
@@ -76,12 +71,8 @@ func (s *session) adopt(l *login) {
 	}
 }
 
-// logIn switches the session to another key. The old one goes first, whatever happens next, so that
-// calls pipelined behind a failed login cannot run as the account before.
+// logIn gives a session that is logged out a key.
 func (s *session) logIn(p *ops.Login) (ops.LoggedIn, error) {
-	s.logOut()
-	s.awaitLogin()
-
 	var (
 		proof auth.Proof
 		err   error

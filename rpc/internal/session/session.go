@@ -32,7 +32,7 @@ const (
 	// answerTime outlasts every bounded wait of a write: in the queue, and in its two round trips.
 	answerTime = 30 * time.Second
 	// revokedAnswerTime keeps the promise that a frozen account's connections close within a second.
-	revokedAnswerTime = 300 * time.Millisecond
+	revokedAnswerTime = 200 * time.Millisecond
 )
 
 // session is one connection.
@@ -92,6 +92,7 @@ func (s *session) end(code websocket.StatusCode, reason string, patience time.Du
 		if code == closeShutdown {
 			s.polls.await(0, patience)
 		}
+		s.stream.batches.await(0, patience)
 		s.cancel()
 		reached := s.logOut()
 		if code == closeShutdown {

@@ -1,10 +1,12 @@
 package session
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -40,7 +42,7 @@ type call struct {
 type batch struct {
 	replies [][]byte
 	waiting int
-	bytes   atomic.Int64
+	held    atomic.Int64 // Bytes.
 	then    []func()
 }
 
@@ -52,6 +54,7 @@ type batch struct {
 type stream struct {
 	socket   *socket.Socket
 	loggedIn atomic.Bool
+	batches  flight // Those whose reply is not yet in the socket's queue.
 
 	// Only the Conn's reading goroutine uses these.
 	unread  []envelope
@@ -123,7 +126,8 @@ func (s *stream) readMessage() error {
 			answered = append(answered, e)
 		}
 	}
-	if s.unread = answered; isBatch {
+	if s.unread = answered; isBatch && len(answered) > 0 {
+		s.batches.enter()
 		s.batch = &batch{replies: make([][]byte, len(answered)), waiting: len(answered)}
 	}
 	return err
@@ -168,19 +172,15 @@ func (s *stream) WriteObject(any) error {
 func (s *stream) gather(c *call, reply []byte) {
 	b := c.batch
 	b.replies[c.slot] = reply
-	size := b.bytes.Add(int64(len(reply) + 1))
+	b.held.Add(int64(len(reply)))
 	if c.then != nil {
 		b.then = append(b.then, c.then)
 	}
 	if b.waiting--; b.waiting > 0 {
 		return
 	}
-	all := make([]byte, 0, size+1)
-	for _, reply := range b.replies {
-		all = append(append(all, ','), reply...)
-	}
-	all[0] = '['
-	s.socket.Send(append(all, ']'))
+	s.socket.Send(slices.Concat([]byte("["), bytes.Join(b.replies, []byte(",")), []byte("]")))
+	s.batches.leave()
 	for _, then := range b.then {
 		then()
 	}

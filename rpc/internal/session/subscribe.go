@@ -51,6 +51,12 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 		opening = snapshot.Pages(interest.At, now)
 	}
 
+	if c.batch != nil {
+		for _, page := range opening {
+			c.batch.held.Add(int64(len(page))) // It waits in memory until the whole batch is answered.
+		}
+	}
+
 	s.unsubscribe(interest.At.Family)
 	subscription := s.Service.Hub.Subscribe(interest)
 	if err := s.keep(subscription); err != nil {

@@ -3,6 +3,7 @@ package socket
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"sync"
 	"time"
@@ -98,7 +99,11 @@ func (s *Socket) pump() {
 		if farewell != nil {
 			// The library can wait forever on a peer that stalls in the middle of a frame.
 			_ = s.raw.SetReadDeadline(time.Now().Add(closeTimeout))
-			go s.ws.Close(farewell.code, farewell.reason) //nolint:errcheck // It ends in gatheringConn.Close either way.
+			answer := make(chan error, 1)
+			if farewell.behind {
+				s.lateAnswer = answer
+			}
+			go func() { answer <- s.ws.Close(farewell.code, farewell.reason) }()
 		}
 	}
 }
@@ -108,6 +113,12 @@ func (s *Socket) finish() {
 	s.sealed, s.hangUp, s.queue = true, true, nil
 	s.ping.Stop()
 	s.mu.Unlock()
+	if s.lateAnswer != nil && <-s.lateAnswer != nil {
+		// The close frame may still sit in the kernel. Once we have closed, anything that the peer sends
+		// would reset the connection and lose it, so wait for the peer to close first.
+		_ = s.raw.SetReadDeadline(time.Now().Add(stallTimeout))
+		_, _ = io.CopyN(io.Discard, s.raw, maxDrainBytes)
+	}
 	_ = s.raw.Close()
 	close(s.closed)
 }

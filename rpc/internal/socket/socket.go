@@ -41,6 +41,8 @@ type Socket struct {
 	ping   *time.Timer
 	closed chan struct{}
 
+	lateAnswer chan error // The pump's own: how the close of an abandoned peer went.
+
 	mu       sync.Mutex
 	queue    [][]byte // Messages that are yet to be framed.
 	queued   int      // Their bytes, and those of the messages being written.
@@ -55,6 +57,7 @@ type Socket struct {
 type farewell struct {
 	code   websocket.StatusCode
 	reason string
+	behind bool // The peer has much left to read before it comes to the close frame.
 }
 
 // Accept upgrades a request whose origin the caller has checked. The handler should then return, which
@@ -182,7 +185,7 @@ func (s *Socket) close(code websocket.StatusCode, reason string, drop bool) {
 	if s.sealed {
 		return
 	}
-	s.sealed, s.farewell = true, &farewell{code, reason}
+	s.sealed, s.farewell = true, &farewell{code, reason, drop}
 	if drop {
 		for _, message := range s.queue {
 			s.queued -= len(message)

@@ -1,0 +1,65 @@
+package core
+
+import (
+	"errors"
+	"time"
+)
+
+// Signature identifies one signed REST request.
+type Signature struct {
+	Digest    Digest
+	ExpiresAt time.Time // The end of its window.
+}
+
+// SignatureKey names a signature within the family of the key that made it.
+type SignatureKey struct {
+	Family AccountID
+	Digest Digest
+}
+
+// SpentSignature records that a signed write has run.
+type SpentSignature struct {
+	IdempotencyKey string
+	Refusal        string // As JSON, if it was refused.
+	ExpiresAt      time.Time
+}
+
+func (c *Call) signatureKey() SignatureKey { return SignatureKey{c.Family, c.Signature.Digest} }
+
+// checkSignature lets a repeated signature through only to its first outcome. The Idempotency-Key
+// header is not signed, so changing it must not buy a second run. A reference is signed.
+func (t *turn) checkSignature() error {
+	if t.call.Signature == nil {
+		return nil
+	}
+	spent, seen := t.Signatures.Get(t.call.signatureKey())
+	if !seen {
+		return nil
+	}
+	same := spent.IdempotencyKey != "" && spent.IdempotencyKey == t.call.idempotencyKey()
+	switch t.call.Command.(type) {
+	case *Deposit, *OpenOrder, *ReportFills:
+		same = true
+	}
+	switch {
+	case !same:
+		return Refuse(ReplayedSignature, "this signed request has already run; to run another, sign it with a new timestamp")
+	case spent.Refusal != "":
+		return t.replayRefusal(spent.Refusal)
+	}
+	return nil
+}
+
+func (t *turn) spendSignature(outcome error) {
+	if t.call.Signature == nil || ReasonOf(outcome) == Internal {
+		return
+	}
+	if _, seen := t.Signatures.Get(t.call.signatureKey()); seen {
+		return
+	}
+	spent := SpentSignature{IdempotencyKey: t.call.idempotencyKey(), ExpiresAt: t.call.Signature.ExpiresAt}
+	if refusal, ok := errors.AsType[*Error](outcome); ok {
+		spent.Refusal = mustJSON(refusal)
+	}
+	t.Signatures.put(t, t.call.signatureKey(), spent)
+}

@@ -1,0 +1,91 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/puddle/v2"
+
+	"example.com/subledger/core"
+)
+
+// The SQLSTATEs that the store acts on.
+const (
+	uniqueViolation     = "23505"
+	readOnlyTransaction = "25006"
+	idleTooLong         = "25P03"
+	deadlock            = "40P01"
+	undefinedTable      = "42P01"
+	notInRightState     = "55000" // What reading the epoch says on a standby.
+	lockNotAvailable    = "55P03"
+	queryCanceled       = "57014"
+)
+
+func sqlState(err error) string {
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return e.Code
+	}
+	return ""
+}
+
+var errLinkLost = errors.New("the connection was lost")
+
+// unreachable reports whether err says that Postgres cannot serve now, and not that a statement is wrong.
+func unreachable(err error) bool {
+	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errLinkLost) {
+		return true
+	}
+	if state := sqlState(err); state != "" {
+		const connection, resources, intervention, system = "08", "53", "57", "58"
+		class := state[:2]
+		return class == connection || class == resources || class == intervention || class == system ||
+			state == readOnlyTransaction || state == idleTooLong || state == notInRightState || state == undefinedTable
+	}
+	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, puddle.ErrClosedPool)
+}
+
+// rolledBack reports whether an error from the trip that ends in COMMIT proves that nothing was
+// committed. Only the server's own word does. pgconn.SafeToRetry does not: it is also true of a
+// connection found closed while reading the reply.
+func rolledBack(err error) bool {
+	if _, unsent := errors.AsType[pgx.ErrPreprocessingBatch](err); unsent {
+		return true
+	}
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && (e.SeverityUnlocalized == "ERROR" || e.Code == idleTooLong)
+}
+
+func errUnavailable(why string) *core.Error {
+	return core.Refuse(core.Unavailable, "%s; the call did not run, so send it again", why).After(time.Second)
+}
+
+// worthRetrying reports whether a connection may simply have died while it was idle.
+func worthRetrying(err error) bool {
+	return err != nil && core.ReasonOf(err) == core.Internal && unreachable(err) && sqlState(err) != queryCanceled &&
+		!errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, os.ErrDeadlineExceeded) && !errors.Is(err, context.Canceled)
+}
+
+// explain turns an outage into the error that a caller can act on, and leaves other errors alone.
+func (s *Store) explain(err error) error {
+	if err == nil || core.ReasonOf(err) != core.Internal || !unreachable(err) {
+		return err
+	}
+	if !errors.Is(err, context.Canceled) && oncePer(&s.lastWarning, time.Second) {
+		s.log.Warn("Postgres did not answer", "error", err)
+	}
+	if worthRetrying(err) {
+		return errUnavailable("the ledger cannot be reached")
+	}
+	return errUnavailable("the ledger did not answer in time")
+}
+
+// oncePer reports whether it has not said yes within the period. last holds when it did.
+func oncePer(last *atomic.Int64, period time.Duration) bool {
+	now, before := time.Now().UnixMilli(), last.Load()
+	return now-before >= period.Milliseconds() && last.CompareAndSwap(before, now)
+}
