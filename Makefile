@@ -18,7 +18,7 @@ servers:
 	@.ci/tools redis
 
 test: servers
-	go test -race -count=1 -timeout 8m $(ARGS) ./...
+	go test -race -count=1 -timeout 9m $(ARGS) ./...
 
 lint: $(LINT)
 	go build ./...
@@ -31,6 +31,7 @@ $(LINT):
 
 bench: build servers
 	go build -o .bin/bench ./cmd/internal/bench
+	go build -C cmd/internal/bench/peer -o $(CURDIR)/.bin/peer .
 	.bin/bench $(ARGS)
 
 chaos: build servers

@@ -70,6 +70,32 @@ func ParseAmount(text string) (decimal.Decimal, error) {
 	return value.Shift(int32(exponent)), nil //nolint:gosec // Bounded just above.
 }
 
+// FormatAmount writes what value.String would: no exponent and no trailing zeros. A transfer needs
+// several, and one that fits a machine word is written without big-number arithmetic.
+func FormatAmount(value decimal.Decimal) string {
+	const safeDigits = 18
+	decimals := -int(value.Exponent())
+	if value.IsZero() {
+		return "0"
+	}
+	if decimals < 0 || value.Sign() < 0 || value.NumDigits() > safeDigits {
+		return value.String()
+	}
+	units := value.CoefficientInt64()
+	for ; decimals > 0 && units%10 == 0; decimals-- {
+		units /= 10
+	}
+	digits := strconv.FormatInt(units, 10)
+	switch point := len(digits) - decimals; {
+	case decimals == 0:
+		return digits
+	case point > 0:
+		return digits[:point] + "." + digits[point:]
+	default:
+		return "0." + strings.Repeat("0", -point) + digits
+	}
+}
+
 var errNotDecimal = errors.New("is not a decimal number")
 
 func isDigits(text string) bool {

@@ -139,9 +139,9 @@ func (t *turn) post(m movement) error {
 	}
 
 	t.emit(Event{Family: m.family, Method: MethodBalance, Entry: &Entry{
-		Type: m.kind, Currency: m.currency, Amount: m.amount.String(),
-		From:             Side{m.from, plain(from.Available), plain(from.Reserved)},
-		To:               Side{m.to, plain(to.Available), plain(to.Reserved)},
+		Type: m.kind, Currency: m.currency, Amount: FormatAmount(m.amount),
+		From:             Side{m.from, FormatAmount(from.Available), FormatAmount(from.Reserved)},
+		To:               Side{m.to, FormatAmount(to.Available), FormatAmount(to.Reserved)},
 		ClientTransferID: t.call.idempotencyKey(), Reference: m.reference,
 	}}, nil)
 	return nil
@@ -154,13 +154,6 @@ func (t *turn) postAll(movements ...movement) error {
 		}
 	}
 	return nil
-}
-
-func plain(value decimal.Decimal) string {
-	if value.IsZero() {
-		return "0"
-	}
-	return value.String()
 }
 
 func (t *turn) shortfall(m *movement, has Balance) error {

@@ -18,7 +18,7 @@ type Payment struct {
 var paymentFields = []string{"fromAccountId", "toAccountId", "amount", "currency"}
 
 func (p *Payment) appendTerms(values []string) []string {
-	return append(values, p.From.text(), p.To.text(), p.Amount.String(), string(p.Currency))
+	return append(values, p.From.text(), p.To.text(), FormatAmount(p.Amount), string(p.Currency))
 }
 
 func (p *Payment) needs(n *Needs, call *Call) {
@@ -134,6 +134,15 @@ func batchField(i int) string {
 	return fmt.Sprintf("transfers[%d].%s", (i-1)/len(paymentFields), paymentFields[(i-1)%len(paymentFields)])
 }
 
+func (c *TransferBatch) pay(t *turn) error {
+	for i := range c.Transfers {
+		if err := c.Transfers[i].pay(t); err != nil {
+			return within("transfers", i, err)
+		}
+	}
+	return nil
+}
+
 func (c *TransferBatch) apply(t *turn) (any, error) {
 	values := append(make([]string, 0, 2+len(c.Transfers)*len(paymentFields)), "transferBatch", strconv.Itoa(len(c.Transfers)))
 	for i := range c.Transfers {
@@ -143,12 +152,7 @@ func (c *TransferBatch) apply(t *turn) (any, error) {
 		values = c.Transfers[i].appendTerms(values)
 	}
 	outcome, err := t.once(terms{values, batchField}, func() (any, error) {
-		for i := range c.Transfers {
-			if err := c.Transfers[i].pay(t); err != nil {
-				return nil, within("transfers", i, err)
-			}
-		}
-		return nil, nil
+		return nil, c.pay(t)
 	})
 	if err != nil {
 		return nil, err

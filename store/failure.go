@@ -21,6 +21,7 @@ const (
 	idleTooLong         = "25P03"
 	deadlock            = "40P01"
 	undefinedTable      = "42P01"
+	undefinedFunction   = "42883"
 	notInRightState     = "55000" // What reading the epoch says on a standby.
 	lockNotAvailable    = "55P03"
 	queryCanceled       = "57014"
@@ -44,7 +45,8 @@ func unreachable(err error) bool {
 		const connection, resources, intervention, system = "08", "53", "57", "58"
 		class := state[:2]
 		return class == connection || class == resources || class == intervention || class == system ||
-			state == readOnlyTransaction || state == idleTooLong || state == notInRightState || state == undefinedTable
+			state == readOnlyTransaction || state == idleTooLong || state == notInRightState ||
+			state == undefinedTable || state == undefinedFunction // A restore is under way.
 	}
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, puddle.ErrClosedPool)
 }

@@ -76,7 +76,9 @@ func newPool(ctx context.Context, url string, size int32, settings map[string]st
 		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
 		// A reply promises that the change is durable, whatever the server's default.
-		_, err := conn.Exec(ctx, `SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`)
+		_, err := conn.Exec(ctx, `
+			SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
+			SELECT set_config('subledger.server', server_identity(), false)`)
 		return err
 	}
 	return pgxpool.NewWithConfig(ctx, config)

@@ -24,15 +24,13 @@ var errNewEpoch = errors.New("the database has a new epoch")
 func (s *Store) queuePresent(trip *pgx.Batch, book *core.Book) {
 	cached := s.catalog.Load()
 	trip.Queue(`
-		SELECT epoch, date_trunc('milliseconds', clock_timestamp()),
-		       (SELECT json_agg(json_build_object('kind', kind, 'name', name, 'value', value)) FROM catalog WHERE seq > $1),
-		       (SELECT max(seq) FROM catalog)
-		FROM epoch`, cached.Seq,
+		SELECT epoch, date_trunc('milliseconds', clock_timestamp()), CASE WHEN seq > $1 THEN settings_after($1) END, seq
+		FROM epoch, (SELECT coalesce((SELECT seq FROM catalog ORDER BY seq DESC LIMIT 1), 0) AS seq OFFSET 0) AS newest`, cached.Seq,
 	).QueryRow(func(row pgx.Row) error {
 		var (
 			now      time.Time
 			settings []core.Setting
-			seq      *int64
+			seq      int64
 		)
 		if err := row.Scan(&book.Epoch, &now, &settings, &seq); err != nil {
 			return err
@@ -49,7 +47,7 @@ func (s *Store) queuePresent(trip *pgx.Batch, book *core.Book) {
 			book.Catalog = cached.Catalog
 			return nil
 		}
-		settings[0].Seq = *seq
+		settings[0].Seq = seq
 		var err error
 		if book.Catalog, err = cached.With(settings...); err == nil {
 			s.catalog.CompareAndSwap(cached, &cachedCatalog{book.Epoch, book.Catalog})

@@ -130,7 +130,7 @@ func (q *queue) take(patient bool) []share {
 	}
 
 	var shares []share
-	for room := maxBatchWeight; len(from.lanes) > 0 && room > 0 && !(patient && len(shares) > 0); {
+	for room := maxBatchWeight; len(from.lanes) > 0 && room > 0 && (!patient || len(shares) == 0); {
 		l := from.lanes[0]
 		from.lanes = from.lanes[1:]
 		n := 0

@@ -31,8 +31,8 @@ func saveHeads(trip *pgx.Batch, book *core.Book) {
 	}
 	if len(families) > 0 {
 		trip.Queue(`
-			UPDATE families SET seq = ($2::bigint[])[array_position($1::bigint[], id)], changed_at = $3
-			WHERE id = ANY($1)`, families, seqs, book.Now)
+			UPDATE families SET seq = head.seq, changed_at = $3
+			FROM unnest($1::bigint[], $2::bigint[]) AS head (id, seq) WHERE families.id = head.id`, families, seqs, book.Now)
 	}
 }
 
@@ -135,7 +135,7 @@ func saveBalances(trip *pgx.Batch, book *core.Book) {
 	for key, b := range book.Balances.Changed() {
 		families, accounts = append(families, int64(key.Family)), append(accounts, int64(key.Account))
 		currencies, wallets = append(currencies, string(key.Currency)), append(wallets, string(key.Wallet))
-		available, reserved = append(available, b.Available.String()), append(reserved, b.Reserved.String())
+		available, reserved = append(available, core.FormatAmount(b.Available)), append(reserved, core.FormatAmount(b.Reserved))
 	}
 	if len(families) > 0 {
 		trip.Queue(`

@@ -52,6 +52,9 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 			return err
 		}
 		results = apply(book, shares)
+		if !slices.ContainsFunc(results, func(r []core.Result) bool { return r != nil }) {
+			return nil // Every family was locked elsewhere.
+		}
 		return commit(conn, book)
 	})
 	if err != nil {
@@ -87,12 +90,11 @@ func apply(book *core.Book, shares []share) [][]core.Result {
 	return results
 }
 
+// commit commits even when nothing changed. A replay may have read a commit that was never confirmed, and
+// that a synchronous standby does not have yet: this one waits for the standby, and so for that one too.
 func commit(conn *pgx.Conn, book *core.Book) error {
 	var trip pgx.Batch
 	queueSaves(&trip, book)
-	if trip.Len() == 0 {
-		return nil // Releasing the connection rolls back, which needs no flush to disk.
-	}
 	trip.Queue(`COMMIT`)
 	ctx, cancel := context.WithTimeout(context.Background(), tripTime(len(book.Events)+trip.Len()))
 	defer cancel()

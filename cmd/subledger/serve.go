@@ -77,6 +77,7 @@ func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) e
 		}
 		defer stop()
 	}
+	go paceCollector(ctx)
 	n, err := node.Start(ctx, f.Config)
 	if err != nil {
 		return err

@@ -272,19 +272,37 @@ CREATE TABLE throttles (
 );
 CREATE INDEX throttles_by_end ON throttles (ends_at);
 
+-- The cluster, database and timeline, none of which can change under a connection to a primary.
+-- Working them out costs more than the rest of a transfer's first trip, so a node does it as it connects,
+-- and keeps the answer in the setting subledger.server.
+-- +goose StatementBegin
+CREATE FUNCTION server_identity() RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN concat_ws(':',
+        (pg_control_system()).system_identifier,
+        (SELECT oid FROM pg_database WHERE datname = current_database()),
+        left(pg_walfile_name(pg_current_wal_lsn()), 8));
+END $$;
+-- +goose StatementEnd
+
 -- The epoch names this history. It changes whenever a seq might come to mean another event: in
 -- another cluster, database or table (a restored dump, a wipe), or on another timeline (a promoted
 -- standby, a point-in-time recovery).
 CREATE VIEW epoch AS
-SELECT left(md5(concat_ws(':',
+SELECT left(encode(sha256(textsend(concat_ws(':',
            history,
-           (pg_control_system()).system_identifier,
-           (SELECT oid FROM pg_database WHERE datname = current_database()),
-           left(pg_walfile_name(pg_current_wal_lsn()), 8),
+           coalesce(nullif(current_setting('subledger.server', true), ''), server_identity()),
            'events'::regclass::oid,
            pg_relation_filenode('events')
-       )), 16) AS epoch
+       ))), 'hex'), 16) AS epoch
 FROM installation;
+
+-- +goose StatementBegin
+CREATE FUNCTION settings_after(known bigint) RETURNS json LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT json_agg(json_build_object('kind', kind, 'name', name, 'value', value)) FROM catalog WHERE seq > known);
+END $$;
+-- +goose StatementEnd
 
 -- The first seq of a family at or after a moment, or one past its last. Time never falls as seq
 -- rises, so a binary search on the primary key stands in for an index on time.

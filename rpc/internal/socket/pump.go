@@ -25,16 +25,35 @@ var frameBuffers = sync.Pool{New: func() any { return new([]byte) }}
 type gatheringConn struct {
 	net.Conn
 	socket *Socket
-	early  []byte // What the HTTP server had already read.
+
+	// Only the library's reader, one at a time, uses these.
+	unread   []byte
+	borrowed *[flushBytes]byte // What unread is part of, if it came from the pool.
+	eager    bool              // The last read filled its buffer, so more is probably waiting.
 }
 
-func (c *gatheringConn) Read(p []byte) (int, error) {
-	if len(c.early) == 0 {
-		return c.Conn.Read(p)
+var readBuffers = sync.Pool{New: func() any { return new([flushBytes]byte) }}
+
+// Read borrows a large buffer while a peer is sending fast, so that one system call fetches many calls.
+func (c *gatheringConn) Read(p []byte) (n int, err error) {
+	if len(c.unread) == 0 {
+		if !c.eager {
+			n, err = c.Conn.Read(p)
+			c.eager = n == len(p)
+			return n, err
+		}
+		c.borrowed, _ = readBuffers.Get().(*[flushBytes]byte)
+		n, err = c.Conn.Read(c.borrowed[:])
+		c.unread, c.eager = c.borrowed[:n], n == flushBytes
 	}
-	n := copy(p, c.early)
-	c.early = c.early[n:]
-	return n, nil
+	n = copy(p, c.unread)
+	if c.unread = c.unread[n:]; len(c.unread) == 0 {
+		if c.borrowed != nil {
+			readBuffers.Put(c.borrowed)
+		}
+		c.unread, c.borrowed = nil, nil
+	}
+	return n, err
 }
 
 func (c *gatheringConn) Write(p []byte) (int, error) {

@@ -25,8 +25,8 @@ const (
 	// maxDrainBytes is how much of an oversized message is skipped so that the connection can stay open.
 	maxDrainBytes = 64 << 20
 
-	// The library's buffers are small, since an idle connection keeps them. Writes gather in a pooled one.
-	readBufferBytes  = 2048
+	// The library's buffers are small, since an idle connection keeps them. Busy reads and writes use pooled ones.
+	readBufferBytes  = 384
 	writeBufferBytes = 64
 )
 
@@ -88,7 +88,7 @@ func (h hijacker) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 	}
 	h.socket.raw = raw
 	early, _ := buffers.Peek(buffers.Reader.Buffered())
-	conn := &gatheringConn{Conn: raw, socket: h.socket, early: bytes.Clone(early)}
+	conn := &gatheringConn{Conn: raw, socket: h.socket, unread: bytes.Clone(early)}
 	return conn, bufio.NewReadWriter(bufio.NewReaderSize(conn, readBufferBytes), bufio.NewWriterSize(conn, writeBufferBytes)), nil
 }
 

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+)
+
+type line struct {
+	work, result, target string
+	met                  bool
+}
+
+type table []line
+
+func (t *table) add(work, target string, met bool, format string, args ...any) {
+	*t = append(*t, line{work, fmt.Sprintf(format, args...), target, met})
+}
+
+// print writes the table as Markdown, ready for the docs.
+func (t *table) print(out io.Writer) {
+	fmt.Fprint(out, "\n| Work | Measured | Target | Met |\n|---|---|---|---|\n")
+	for _, l := range *t {
+		met := map[bool]string{true: "yes", false: "**no**"}[l.met]
+		if l.target == "" {
+			met = ""
+		}
+		fmt.Fprintf(out, "| %s | %s | %s | %s |\n", l.work, l.result, l.target, met)
+	}
+	fmt.Fprintln(out)
+}
+
+func quantile[T cmp.Ordered](values []T, q float64) T {
+	sorted := slices.Sorted(slices.Values(values))
+	return sorted[int(q*float64(len(sorted)-1)+0.5)]
+}
+
+func median[T cmp.Ordered](values []T) T { return quantile(values, 0.5) }
+
+func ms(d time.Duration) float64 { return d.Seconds() * 1000 }
