@@ -16,7 +16,7 @@ const (
 	UnknownSymbol   Reason = "unknown_symbol"
 
 	Unauthenticated     Reason = "unauthenticated"
-	BadCredentials      Reason = "bad_credentials" //nolint:gosec // A reason, not a credential.
+	BadCredentials      Reason = "bad_credentials"
 	ClockSkew           Reason = "clock_skew"
 	ReplayedSignature   Reason = "replayed_signature"
 	KeyExpired          Reason = "key_expired"

@@ -38,7 +38,7 @@ func NewVault(masterKey string) (*Vault, error) {
 
 // Seal encrypts a secret for one purpose.
 func (v *Vault) Seal(purpose, secret string) []byte {
-	return v.aead.Seal([]byte{sealFormat}, nil, []byte(secret), []byte(purpose))
+	return v.aead.Seal([]byte{sealFormat}, nil, []byte(secret), []byte(purpose)) //nolint:gosec // This AEAD draws its own nonce.
 }
 
 // Open decrypts what Seal made for the same purpose.

@@ -33,7 +33,9 @@ In another terminal, list the sub-accounts, send one of them 100 USDT, and see t
 
 Watch every change as it happens (with Node.js 20.10 or later):
 
-  node --experimental-websocket -e 'const ws = new WebSocket("{{.SocketURL}}"); ws.onmessage = m => console.log(m.data); ws.onopen = () => ws.send(JSON.stringify([{id: 1, method: "login", params: {key: "{{.Super.Key}}", secret: "{{.Super.Secret}}"}}, {id: 2, method: "subscribe"}]))'
+  node --experimental-websocket -e 'const ws = new WebSocket("{{.SocketURL}}"); ` +
+	`ws.onmessage = m => console.log(m.data); ws.onopen = () => ws.send(JSON.stringify([` +
+	`{id: 1, method: "login", params: {key: "{{.Super.Key}}", secret: "{{.Super.Secret}}"}}, {id: 2, method: "subscribe"}]))'
 
 Ctrl-C stops it. The data stays.
 `

@@ -194,5 +194,6 @@ func TestAPageOnAnotherOriginIsRefused(t *testing.T) {
 	}
 	// A browser holds no authority by itself: there is no cookie, and no prompt for Basic.
 	assert.NotContains(t, v.anonymous().send("getBalances", nil).Header.Get("WWW-Authenticate"), "Basic")
-	assert.Empty(t, v.anonymous().send("signIn", params{"email": v.Super.Email, "password": v.Super.Password, "otp": v.code(v.Super.TOTPSecret)}).Header.Get("Set-Cookie"))
+	credentials := params{"email": v.Super.Email, "password": v.Super.Password, "otp": v.code(v.Super.TOTPSecret)}
+	assert.Empty(t, v.anonymous().send("signIn", credentials).Header.Get("Set-Cookie"))
 }

@@ -126,17 +126,17 @@ func (c *caller) must(method string, p params) json.RawMessage {
 }
 
 // refused makes a call that has to be refused for a reason.
-func (c *caller) refused(reason core.Reason, method string, p params) *wire.Refusal {
+func (c *caller) refused(reason core.Reason, method string, p params) wire.Refusal {
 	c.t.Helper()
 	return refusal(c.t, reason, c.send(method, p))
 }
 
-func refusal(t *testing.T, reason core.Reason, reply wire.Reply) *wire.Refusal {
+func refusal(t *testing.T, reason core.Reason, reply wire.Reply) wire.Refusal {
 	t.Helper()
 	require.NoError(t, reply.Broken)
 	require.NotNil(t, reply.Refusal, "wanted %s, and got %.300s", reason, reply.Result)
 	require.Equal(t, reason, reply.Refusal.Reason, reply.Refusal.Description)
-	return reply.Refusal
+	return *reply.Refusal
 }
 
 func get[T any](c *caller, method string, p params) T {

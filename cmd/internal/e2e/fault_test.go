@@ -20,11 +20,11 @@ import (
 	"example.com/subledger/store"
 )
 
-// until repeats a call for as long as its refusal says that it may be repeated.
-func (c *caller) until(method string, p params) (r reply) {
+// insist repeats a transfer for as long as its refusal says that it may be repeated.
+func (c *caller) insist(p params) (r reply) {
 	c.t.Helper()
-	eventually(c.t, method+" gets through", func() bool {
-		r = c.send(method, p)
+	eventually(c.t, "the transfer gets through", func() bool {
+		r = c.send("transfer", p)
 		return r.Refusal == nil || !r.Refusal.Retryable
 	})
 	return r
@@ -96,7 +96,7 @@ func TestWithPostgresDownOrSilentCallsAreRefusedAndNeverHang(t *testing.T) {
 
 		toPostgres.Set(proxy.Fault{})
 		var sent receipt
-		require.NoError(t, callers[0].until("transfer", transfer).Into(&sent))
+		require.NoError(t, callers[0].insist(transfer).Into(&sent))
 		assert.False(t, sent.Replayed, "503 means that it did not run")
 	}
 }
@@ -111,7 +111,7 @@ func TestALinkCutBetweenACommitAndItsReplyGives504(t *testing.T) {
 	doubt := c.send("transfer", keyed(transfer, "in-doubt"))
 	assert.Equal(t, []any{504, true}, []any{doubt.Status, refusal(t, core.OutcomeUnknown, doubt).Retryable})
 	toPostgres.Set(proxy.Fault{})
-	require.NoError(t, c.until("transfer", keyed(transfer, "in-doubt")).Err())
+	require.NoError(t, c.insist(keyed(transfer, "in-doubt")).Err())
 	assert.Equal(t, "2/0", v.usdt(v.Subs[0].ID))
 
 	toPostgres.Set(proxy.Fault{LoseReplyTo: []byte("31.337")})
@@ -130,7 +130,7 @@ func TestANodeThatStallsInsideATripIsEvictedFromTheLock(t *testing.T) {
 	toPostgres.Set(proxy.Fault{StallWithin: []byte("transfer\n")})
 	stalled := c.conn.Start("transfer", keyed(transfer, "stalled"))
 	eventually(t, "it has stalled", func() bool { return toPostgres.Hits() > 0 })
-	require.NoError(t, v.super().until("transfer", keyed(transfer, "other")).Err())
+	require.NoError(t, v.super().insist(keyed(transfer, "other")).Err())
 	refusal(t, core.OutcomeUnknown, receive(t, stalled))
 	assert.Equal(t, "2/0", v.usdt(v.Subs[0].ID))
 }
@@ -233,7 +233,8 @@ func (v *venue) restore(dump map[string]string) {
 	require.NoError(v.t, err)
 	ledger.Close()
 	conn := v.connect()
-	_, err = conn.Exec(v.t.Context(), "BEGIN; SET LOCAL session_replication_role = replica; DELETE FROM installation; DELETE FROM families; DELETE FROM schema_versions")
+	_, err = conn.Exec(v.t.Context(), `BEGIN; SET LOCAL session_replication_role = replica;
+		DELETE FROM installation; DELETE FROM families; DELETE FROM schema_versions`)
 	require.NoError(v.t, err)
 	for table, rows := range dump {
 		_, err := conn.PgConn().CopyFrom(v.t.Context(), strings.NewReader(rows), "COPY "+table+" FROM STDIN")
@@ -253,7 +254,7 @@ func TestARestoredDumpGivesResyncRequired(t *testing.T) {
 	// The node runs on, and the new history grows past the old one's seq.
 	v.restore(dump)
 	for range 3 {
-		require.NoError(t, v.super().until("transfer", pay(v.Super.ID, v.Subs[1].ID, "2")).Err())
+		require.NoError(t, v.super().insist(pay(v.Super.ID, v.Subs[1].ID, "2")).Err())
 	}
 	assert.Equal(t, websocket.CloseError{Code: 4003, Reason: "resync_required"}, desk.closed())
 	assert.Empty(t, desk.pushes, "it saw nothing of the other history")

@@ -1,6 +1,7 @@
 package e2e_test
 
 import (
+	endian "encoding/binary"
 	"encoding/csv"
 	"fmt"
 	"strings"
@@ -14,13 +15,10 @@ import (
 	"example.com/subledger/core"
 )
 
-func inUTF16(text string, bigEndian bool) string {
+func inUTF16(text string, order endian.AppendByteOrder) string {
 	var out []byte
 	for _, unit := range utf16.Encode([]rune(text)) {
-		if bigEndian {
-			unit = unit<<8 | unit>>8
-		}
-		out = append(out, byte(unit), byte(unit>>8))
+		out = order.AppendUint16(out, unit)
 	}
 	return string(out)
 }
@@ -44,8 +42,8 @@ func TestEveryFormOfARequestMovesTheSameAmount(t *testing.T) {
 		"query and body":        {"?currency=usdt&amount=0.00009", `{"fromAccountId":SUPER,"toAccountId":SUB0,"amount":0.00009}`, ""},
 		"curl -F and PHP":       {"", multipart + "--cut--\r\n", "multipart/form-data; boundary=cut"},
 		"a byte-order mark":     {"", "\xef\xbb\xbf" + clean, ""},
-		"PowerShell's Out-File": {"", inUTF16("\ufeff"+clean+"\r\n", false), "application/json"},
-		"UTF-16 with no mark":   {"", inUTF16(clean, true), "application/json; charset=utf-16"},
+		"PowerShell's Out-File": {"", inUTF16("\ufeff"+clean+"\r\n", endian.LittleEndian), "application/json"},
+		"UTF-16 with no mark":   {"", inUTF16(clean, endian.BigEndian), "application/json; charset=utf-16"},
 		"a wrong charset":       {"", clean, "text/plain; charset=utf-16"},
 		"cmd.exe's quotes":      {"", "'" + clean + "'", ""},
 		"Python's float":        {"", strings.Replace(clean, `"0.00009"`, "9e-05", 1), ""},
@@ -55,7 +53,7 @@ func TestEveryFormOfARequestMovesTheSameAmount(t *testing.T) {
 		reply := v.raw("POST", "/sub-acc/transfer"+r.query, r.body, "Content-Type", r.contentType)
 		require.NoError(t, reply.Err(), name)
 		last := get[[]core.Transaction](v.super(), "getTransactions", params{"sort": "desc", "limit": 1})[0]
-		assert.Equal(t, fmt.Sprintf(`[{"result":"%s"}]`, last.ID), string(reply.Result), name)
+		assert.JSONEq(t, fmt.Sprintf(`[{"result":"%s"}]`, last.ID), string(reply.Result), name)
 		assert.Equal(t, "0.00009 USDT", last.Amount+" "+string(last.Currency), name)
 	}
 	assert.Equal(t, "0.00135/0", v.usdt(v.Subs[0].ID))

@@ -14,12 +14,24 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/cmd/internal/rig"
 	"example.com/subledger/cmd/internal/wire"
 	"example.com/subledger/core"
 )
 
+// capNode replaces the first node with the real binary, which the kernel ends if it takes more than
+// 400 MB of memory or 20 seconds of processor time.
+func (v *venue) capNode() {
+	script := "ulimit -d 400000; ulimit -t 20; export SUBLEDGER_MASTER_KEY=" + masterKey + `; exec "$0" "$@"`
+	server, err := rig.Start(v.t.Context(), v.t.TempDir(), "sh", "-c", script, binary(v.t), "serve", "--database-url", v.url(), "--redis-url", redis.URL())
+	require.NoError(v.t, err)
+	v.nodes[0].stop()
+	v.nodes[0] = &testNode{&node.Node{URL: server.URL()}, func() { assert.NoError(v.t, server.Stop(), "it was still running, and left cleanly") }}
+}
+
 func TestPastALimitOnInputTheRefusalNamesIt(t *testing.T) {
 	v := newVenue(t, 1)
+	v.capNode()
 	s := v.plainSocket(0, wire.Basic(v.Super.DemoKey))
 	list := func(n int, element string) string { return "[" + strings.Repeat(element+",", n-1) + element + "]" }
 	for _, each := range []struct{ method, body, limit string }{
@@ -58,6 +70,7 @@ func TestPastALimitOnInputTheRefusalNamesIt(t *testing.T) {
 func TestABatchCannotHoldUnboundedRepliesOrSnapshots(t *testing.T) {
 	v := newVenue(t, 1)
 	v.DemoFamily = v.addFamily(500)
+	v.capNode()
 	var all []core.AccountID
 	for _, a := range v.Subs {
 		all = append(all, a.ID)
@@ -144,6 +157,7 @@ func TestSubscriptionsAreLimited(t *testing.T) {
 func TestACallerThatNeverReadsIsNoLongerRead(t *testing.T) {
 	v := newVenue(t, 1)
 	v.DemoFamily = v.addFamily(250)
+	v.capNode()
 	var all []core.AccountID
 	for _, a := range v.Subs {
 		all = append(all, a.ID)

@@ -35,7 +35,9 @@ func TestMain(m *testing.M) {
 func runTests(m *testing.M) (err error) {
 	logging.Disable()
 	// Most tests wait more than they compute. A flag on the command line still overrides these.
-	for name, value := range map[string]string{"test.parallel": "4", "rapid.seed": "20260131", "rapid.checks": "12", "rapid.steps": "80", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{
+		"test.parallel": "4", "rapid.seed": "20260131", "rapid.checks": "12", "rapid.steps": "80", "rapid.nofailfile": "true",
+	} {
 		if err := flag.Set(name, value); err != nil {
 			return err
 		}
@@ -62,7 +64,8 @@ func runTests(m *testing.M) (err error) {
 }
 
 var buildOnce = sync.OnceValues(func() ([]byte, error) {
-	return exec.CommandContext(context.Background(), "go", "build", "-o", filepath.Join(scratch, "subledger"), "example.com/subledger/cmd/subledger").CombinedOutput()
+	const source = "example.com/subledger/cmd/subledger"
+	return exec.CommandContext(context.Background(), "go", "build", "-o", filepath.Join(scratch, "subledger"), source).CombinedOutput()
 })
 
 // binary returns the path of a freshly built subledger.

@@ -231,7 +231,8 @@ func (s *scene) checkDiscretion(c *caller, method string, p params, got reply, l
 	if got.Refusal != nil {
 		// The same call about an account that does not exist gets the same words.
 		id, nobody := fmt.Sprint(s.Subs[0].ID), "9999"
-		encoded, _ := json.Marshal(p)
+		encoded, err := json.Marshal(p)
+		require.NoError(s.t, err)
 		var about params
 		if strings.Contains(string(encoded), ":"+id) && json.Unmarshal([]byte(strings.ReplaceAll(string(encoded), ":"+id, ":"+nobody)), &about) == nil {
 			assert.Equal(s.t, strings.ReplaceAll(got.Refusal.Error(), id, nobody), c.send(method, about).Err().Error(), label)

@@ -206,7 +206,8 @@ func (g *game) manage(t *rapid.T) {
 		g.play(t, 0, "setAcl", p, g.model.setACL(member, step == "on"), false)
 	default:
 		g.model.disable(member, step == "disable")
-		g.play(t, -1, "operator.setAccount", params{"accountId": g.id(member), "status": map[string]string{"enable": "active", "disable": "disable"}[step]}, "", false)
+		status := map[string]string{"enable": "active", "disable": "disable"}[step]
+		g.play(t, -1, "operator.setAccount", params{"accountId": g.id(member), "status": status}, "", false)
 	}
 }
 

@@ -177,7 +177,7 @@ func TestNoSecretReachesALogAnEventTheAuditTrailOrADump(t *testing.T) {
 	} {
 		for place, text := range places {
 			for _, form := range []string{secret, hex.EncodeToString([]byte(secret)), base64.RawStdEncoding.EncodeToString([]byte(secret))} {
-				assert.False(t, strings.Contains(text, form), "%s holds %s", place, secret)
+				assert.Zero(t, strings.Count(text, form), "%s holds %s", place, secret)
 			}
 		}
 	}

@@ -77,7 +77,8 @@ func findPostgres(ctx context.Context, data string) (string, error) {
 			return each.bin, nil
 		}
 	}
-	return "", fmt.Errorf("%s was made by Postgres %s, which is not installed; the data is untouched, so install that version, or choose another folder", data, major)
+	return "", fmt.Errorf("%s was made by Postgres %s, which is not installed; "+
+		"the data is untouched, so install that version, or choose another folder", data, major)
 }
 
 // postgresUser returns whom to run Postgres as, which refuses to run as root. Nil means this user.

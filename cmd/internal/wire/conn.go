@@ -70,7 +70,7 @@ func Dial(ctx context.Context, nodeURL, authorization string, notify func(frame 
 		return nil, err
 	}
 	c := &Conn{ws: ws, cork: cork, notify: notify, done: make(chan struct{}), waiting: make(map[int64]func(Reply))}
-	go c.read()
+	go c.read() //nolint:gosec // The connection outlives the context of its dial.
 	return c, nil
 }
 

@@ -213,5 +213,5 @@ func write(w http.ResponseWriter, status int, body []byte) {
 	h := w.Header()
 	h["Content-Type"], h["Cache-Control"], h["X-Content-Type-Options"] = jsonType, noStore, noSniff
 	w.WriteHeader(status)
-	_, _ = w.Write(body) //nolint:gosec // It is JSON, marked as such. A write fails only if the client has gone.
+	_, _ = w.Write(body) // It fails only if the client has gone.
 }

@@ -143,7 +143,9 @@ func (s *stream) WriteObject(any) error {
 	s.sending = nil
 	s.mu.Lock()
 	c := s.pending[response.ID.Num]
-	delete(s.pending, response.ID.Num)
+	if delete(s.pending, response.ID.Num); len(s.pending) == 0 && c.op != nil && !c.op.Queued() {
+		s.pending = nil // A desk that has subscribed may never call again.
+	}
 	s.mu.Unlock()
 
 	member, body := `,"result":`, response.Result

@@ -1,0 +1,138 @@
+// Command chaos attacks Subledger's three promises with faults, and checks that they held.
+// docs/reliability.md gives the method.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/redis/go-redis/v9/logging"
+)
+
+// plan is one run: one installation, and the faults that it suffers.
+type plan struct {
+	name      string
+	binary    string
+	seed      uint64
+	faults    int
+	transfers int64 // The bots go on after the last fault until they have made so many.
+	redis     string
+	standby   bool
+	untimed   bool     // For a test on a busy machine: recovery must happen, but need not be prompt.
+	only      []string // Kinds of fault. None means all that the installation can have.
+}
+
+// patience stretches a time limit for an untimed plan.
+func (p *plan) patience(limit time.Duration) time.Duration {
+	if p.untimed {
+		return 8 * limit
+	}
+	return limit
+}
+
+func main() {
+	binary := flag.String("binary", ".bin/subledger", "the binary to attack")
+	seed := flag.Uint64("seed", uint64(time.Now().Unix()), "the seed of the schedule") //nolint:gosec // It is after 1970.
+	faults := flag.Int("faults", 240, "how many faults, in all")
+	transfers := flag.Int64("transfers", 1_000_000, "at least how many transfers, in all")
+	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel or cluster")
+	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, by attacking three broken builds")
+	flag.Parse()
+	logging.Disable()
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	fmt.Println("The seed is", *seed)
+	var err error
+	if *sabotage {
+		err = proveChecks(ctx, *seed)
+	} else {
+		err = campaign(ctx, plan{binary: *binary, seed: *seed, faults: *faults, transfers: *transfers}, *only)
+	}
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "chaos:", err)
+		os.Exit(1)
+	}
+}
+
+func campaign(ctx context.Context, whole plan, only string) error {
+	var total tally
+	for i, part := range []struct {
+		percent int
+		plan
+	}{
+		{35, plan{name: "plain 1"}},
+		{35, plan{name: "plain 2"}},
+		{10, plan{name: "standby", standby: true, only: []string{postgresFailover, nodeKilled, replyLost, nodePaused}}},
+		{10, plan{name: "sentinel", redis: "sentinel", only: []string{sentinelFailover, nodeKilled, replyLost, linkCut}}},
+		{10, plan{name: "cluster", redis: "cluster", only: []string{clusterLoss, nodeKilled, replyLost, linkCut}}},
+	} {
+		if !strings.Contains(part.name, only) {
+			continue
+		}
+		p := part.plan
+		p.binary, p.seed = whole.binary, whole.seed+uint64(i)
+		p.faults, p.transfers = (whole.faults*part.percent+99)/100, whole.transfers*int64(part.percent)/100
+		result, err := execute(ctx, p, os.Stdout)
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
+		}
+		if len(result.violations) > 0 {
+			return fmt.Errorf("%s: a promise was broken:\n%s", p.name, strings.Join(result.violations, "\n"))
+		}
+		total.add(result)
+	}
+	if len(total.recoveries) == 0 {
+		return errors.New("no run matches -only")
+	}
+	total.print()
+	return nil
+}
+
+// tally is what happened in one run or in several.
+type tally struct {
+	counts     map[string]int64
+	recoveries map[string][]time.Duration // By kind of fault.
+	violations []string                   // Each starts with the name of its check.
+}
+
+func (t *tally) add(other *tally) {
+	if t.counts == nil {
+		t.counts, t.recoveries = map[string]int64{}, map[string][]time.Duration{}
+	}
+	for name, n := range other.counts {
+		t.counts[name] += n
+	}
+	for kind, times := range other.recoveries {
+		t.recoveries[kind] = append(t.recoveries[kind], times...)
+	}
+}
+
+func (t *tally) print() {
+	fmt.Print("\n| Fault | Times | Slowest recovery |\n|---|---|---|\n")
+	faults := 0
+	for _, kind := range slices.Sorted(maps.Keys(t.recoveries)) {
+		times := t.recoveries[kind]
+		faults += len(times)
+		fmt.Printf("| %s | %d | %.1f s |\n", kind, len(times), slices.Max(times).Seconds())
+	}
+	fmt.Printf("\n| Counted | In all |\n|---|---|\n| Faults | %d |\n", faults)
+	for _, name := range slices.Sorted(maps.Keys(t.counts)) {
+		fmt.Printf("| %s | %d |\n", name, t.counts[name])
+	}
+	fmt.Println("\nEvery check passed.")
+}
+
+// newRandom gives each actor of a run a stream of its own.
+func newRandom(seed uint64, stream int) *rand.Rand {
+	return rand.New(rand.NewPCG(seed, uint64(stream))) //nolint:gosec // A schedule, not a secret.
+}
