@@ -28,7 +28,7 @@ func TestRecordIDsOfDifferentFamiliesNeverCollide(t *testing.T) {
 	for _, family := range []core.AccountID{1, 11, 111, 1001, 11001, 999_999_999} {
 		for seq := int64(1); seq < 1200; seq++ {
 			id := core.RecordID{Family: family, Seq: seq}
-			require.NotContains(t, seen, id.String())
+			require.Zero(t, seen[id.String()])
 			seen[id.String()] = id
 		}
 	}

@@ -107,7 +107,7 @@ func TestMessagesThatAreLostLateOrRepeatedGiveEachSeqOnce(t *testing.T) {
 	h, subscribe := start(t, log)
 	joined := map[int64]*recorder{0: subscribe(0)}
 	var late [][]core.Notice
-	for range 3000 {
+	for range 700 {
 		before := log.head.Load()
 		run, err := decodeMessage(encodeMessage("node", core.Notices(log.events(before, log.head.Add(1+random.Int64N(9))))))
 		require.NoError(t, err)

@@ -22,7 +22,11 @@ func main() {
 	// The hub reports an outage of Redis once. The library would, for every attempt.
 	logging.Disable()
 
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // As it is under nohup.
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // So that a second signal ends the process at once.
 
 	root := &cobra.Command{

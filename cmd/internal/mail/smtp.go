@@ -12,6 +12,7 @@ import (
 
 // SMTP returns a sender for smtp://[user:password@]host[:port], or smtps:// for TLS from the start.
 // smtp:// uses STARTTLS where it is offered, and insists on it if there is a password to protect.
+// ?tls=none turns it off, for a local relay whose certificate is its own.
 func SMTP(address, from string) (Sender, error) {
 	server, err := url.Parse(address)
 	if err != nil || server.Hostname() == "" || server.Scheme != "smtp" && server.Scheme != "smtps" {
@@ -33,6 +34,9 @@ func SMTP(address, from string) (Sender, error) {
 		password, _ := server.User.Password()
 		options = append(options, gomail.WithTLSPolicy(gomail.TLSMandatory), gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover),
 			gomail.WithUsername(server.User.Username()), gomail.WithPassword(password))
+	}
+	if server.Query().Get("tls") == "none" {
+		options = append(options, gomail.WithTLSPolicy(gomail.NoTLS))
 	}
 	client, err := gomail.NewClient(server.Hostname(), options...)
 	if err != nil {
