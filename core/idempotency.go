@@ -6,12 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Digest stands for a key of any length in an index.
 type Digest [16]byte
 
-// DigestOf hashes an idempotency key, a reference or a signature.
+// KeyDigest hashes an idempotency key or a reference. Two spellings of one accented letter are one key,
+// since a file that is saved again, or passes through a Mac, may change from one to the other.
+func KeyDigest(key string) Digest { return DigestOf(norm.NFC.String(key)) }
+
+// DigestOf hashes a text exactly as it is.
 func DigestOf(text string) Digest {
 	sum := sha256.Sum256([]byte(text))
 	return Digest(sum[:len(Digest{})])
@@ -108,7 +114,7 @@ func (t *turn) once(s terms, do func() (detail any, err error)) (Outcome, error)
 }
 
 func referenceKey(kind, reference string) OutcomeKey {
-	return OutcomeKey{Digest: DigestOf(kind + "\n" + reference)}
+	return OutcomeKey{Digest: KeyDigest(kind + "\n" + reference)}
 }
 
 // onceByReference is once for the operator's reports. A refusal does not use the reference up.

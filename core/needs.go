@@ -59,7 +59,7 @@ func (n *Needs) Add(call *Call) {
 		n.Signatures = append(n.Signatures, call.signatureKey())
 	}
 	if key := call.idempotencyKey(); key != "" {
-		call.outcomeKey = OutcomeKey{call.Member, DigestOf(key)}
+		call.outcomeKey = OutcomeKey{call.Member, KeyDigest(key)}
 		n.Outcomes = append(n.Outcomes, call.outcomeKey)
 	}
 	call.Command.needs(n, call)

@@ -65,7 +65,7 @@ func (r *Reader) Events(view core.View, filter EventFilter) ([]core.Event, error
 	andIf(where, `currency = ?`, filter.Currency)
 	if filter.ClientTransferID != "" {
 		where.and(`seq = ANY(ARRAY(SELECT generate_series(first_seq, last_seq) FROM outcomes WHERE family_id = $1 AND digest = ?))`,
-			uuid(core.DigestOf(filter.ClientTransferID)))
+			uuid(core.KeyDigest(filter.ClientTransferID)))
 	}
 
 	sql := selectEvents + where.String()

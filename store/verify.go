@@ -142,10 +142,10 @@ var invariants = [...]string{
 	WHERE coalesce(t.withdrawn, 0) <> coalesce(w.withdrawn, 0) OR coalesce(t.unsettled, 0) <> coalesce(w.unsettled, 0)`,
 
 	// Each idempotency key moved money once: all its entries lie within its one outcome.
-	`SELECT format('family %s, seq %s: the entry has the clientTransferId %L, but is not part of that key''s outcome',
-	               e.family_id, e.seq, e.client_transfer_id)
-	FROM events AS e
-	LEFT JOIN outcomes AS o ON o.family_id = e.family_id AND o.account_id = e.actor_account
-	 AND o.digest = encode(substr(sha256(convert_to(e.client_transfer_id, 'UTF8')), 1, 16), 'hex')::uuid
-	WHERE e.client_transfer_id IS NOT NULL AND (o.digest IS NULL OR e.seq NOT BETWEEN o.first_seq AND o.last_seq)`,
+	`SELECT format('family %s, seqs %s to %s: the entries with the clientTransferId %L are not those of one outcome',
+	               e.family_id, e.first, e.last, e.client_transfer_id)
+	FROM (SELECT family_id, actor_account, client_transfer_id COLLATE "C", min(seq) AS first, max(seq) AS last
+	      FROM events WHERE client_transfer_id IS NOT NULL GROUP BY 1, 2, 3) AS e
+	LEFT JOIN outcomes AS o ON o.family_id = e.family_id AND o.account_id = e.actor_account AND o.last_seq = e.last
+	WHERE o.first_seq IS NULL OR o.first_seq > e.first`,
 }

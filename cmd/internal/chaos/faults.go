@@ -80,6 +80,7 @@ func (r *run) strike(ctx context.Context, b blow) (mend func() error, err error)
 		err = r.postgres[r.primary].Start(ctx)
 	case redisKilled:
 		r.redis.servers[0].Kill()
+		r.expectPushes(ctx, b)
 		sleep(ctx, b.length)
 		err = r.redis.servers[0].Start(ctx)
 	case nodePaused:

@@ -154,7 +154,7 @@ func TestVerifySaysWhereTheLedgerIsBroken(t *testing.T) {
 		{"balances SET available = %s WHERE account_id = SUB0", "5", "6", "family SUPER, USDT: the balances sum to 1"},
 		{"balances SET available = %s WHERE account_id = SUB0", "5", "5.0000001", "finer than the currency"},
 		{"events SET to_available = %s WHERE client_transfer_id = 'k'", "5", "4", "account SUB0, main wallet, USDT is recorded as 4"},
-		{"events SET client_transfer_id = %s WHERE amount = 5", "'k'", "'other'", "not part of that key's outcome"},
+		{"events SET client_transfer_id = %s WHERE type = 'move'", "NULL", "'k'", "the clientTransferId 'k' are not those of one outcome"},
 		{"families SET seq = seq + %s WHERE id = SUPER", "-1", "1", "family SUPER: its seq is"},
 		{"orders SET reserved = %s", "1", "0.5", "1 is reserved, but its orders and withdrawals hold 0.5"},
 		{"accounts SET frozen = %s WHERE id = SUB1", "false", "true", "account SUB1: it is frozen or disabled, yet has an open order"},

@@ -67,15 +67,20 @@ func TestPastALimitOnInputTheRefusalNamesIt(t *testing.T) {
 	assert.Equal(t, 1000, strings.Count(s.hear(), `"result"`))
 }
 
-func TestABatchCannotHoldUnboundedRepliesOrSnapshots(t *testing.T) {
-	v := newVenue(t, 1)
-	v.DemoFamily = v.addFamily(500)
-	v.capNode()
+// useWordyFamily switches to a family whose sub-accounts each have 4 KB of description.
+func (v *venue) useWordyFamily(subs int) {
+	v.DemoFamily = v.addFamily(subs)
 	var all []core.AccountID
 	for _, a := range v.Subs {
 		all = append(all, a.ID)
 	}
 	v.super().must("setAcl", params{"subAccountIds": all, "description": strings.Repeat("😀", 1000)})
+}
+
+func TestABatchCannotHoldUnboundedRepliesOrSnapshots(t *testing.T) {
+	v := newVenue(t, 1)
+	v.useWordyFamily(500)
+	v.capNode()
 	for _, method := range []string{"getSubAccounts", "subscribe"} {
 		s := v.plainSocket(0, wire.Basic(v.Super.DemoKey))
 		s.say("[" + strings.Repeat(`{"id":1,"method":"`+method+`"},`, 999) + `{"id":1,"method":"getTime"}]`)
@@ -156,13 +161,8 @@ func TestSubscriptionsAreLimited(t *testing.T) {
 
 func TestACallerThatNeverReadsIsNoLongerRead(t *testing.T) {
 	v := newVenue(t, 1)
-	v.DemoFamily = v.addFamily(250)
+	v.useWordyFamily(250)
 	v.capNode()
-	var all []core.AccountID
-	for _, a := range v.Subs {
-		all = append(all, a.ID)
-	}
-	v.super().must("setAcl", params{"subAccountIds": all, "description": strings.Repeat("😀", 1000)})
 
 	// Each pair of calls is answered with a megabyte, and leaves a mark on the ledger.
 	const pairs = 40

@@ -69,6 +69,10 @@ func TestOneKeyHasOneOutcome(t *testing.T) {
 	move := params{"from": "main", "to": "trading", "amount": "1.5", "currency": "USDT"}
 	assert.Equal(t, "method", socket.refused(core.IdempotencyConflict, "moveFunds", keyed(move, "k")).Field)
 
+	// An accent is one key, however it is composed.
+	composed := get[receipt](socket, "transfer", keyed(pay(v.Super.ID, v.Subs[2].ID, "1"), "caf\u00e9"))
+	assert.Equal(t, composed.TransactionID, get[receipt](socket, "transfer", keyed(pay(v.Super.ID, v.Subs[2].ID, "1"), "cafe\u0301")).TransactionID)
+
 	// Each calling account has its own keys.
 	assert.False(t, get[receipt](v.sub(0), "transfer", keyed(pay(a, v.Super.ID, "0.5"), "k")).Replayed)
 
