@@ -127,7 +127,7 @@ type Error struct {
 	Field       string `json:"field,omitempty"`     // The parameter at fault.
 	Available   string `json:"available,omitempty"` // What the caller could have had instead.
 
-	RetryAfter time.Duration `json:"-"`
+	RetryAfter time.Duration `json:"retryAfterNanoseconds,omitempty"`
 
 	// final marks a refusal that depended on the ledger's state. It becomes the outcome of its
 	// idempotency key, so that a late duplicate cannot succeed after the caller heard "no".

@@ -13,7 +13,7 @@ import (
 // Digest stands for a key of any length in an index.
 type Digest [16]byte
 
-// KeyDigest hashes an idempotency key or a reference. Two spellings of one accented letter are one key,
+// KeyDigest hashes an idempotency key. Two spellings of one accented letter are one key,
 // since a file that is saved again, or passes through a Mac, may change from one to the other.
 func KeyDigest(key string) Digest { return DigestOf(norm.NFC.String(key)) }
 
@@ -114,7 +114,7 @@ func (t *turn) once(s terms, do func() (detail any, err error)) (Outcome, error)
 }
 
 func referenceKey(kind, reference string) OutcomeKey {
-	return OutcomeKey{Digest: KeyDigest(kind + "\n" + reference)}
+	return OutcomeKey{Digest: DigestOf(kind + "\n" + reference)}
 }
 
 // onceByReference is once for the operator's reports. A refusal does not use the reference up.

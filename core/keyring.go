@@ -44,9 +44,6 @@ func (c *CreateKey) apply(t *turn) (any, error) {
 		k.MadeBy = t.caller.Key.ID
 	}
 	if k.Account != t.call.Account {
-		if k.Family == Venue {
-			return nil, Invalid("accountId", "the operator makes only its own keys; an account signs in and makes its own")
-		}
 		if err := t.caller.checkReach("accountId", k.Account); err != nil {
 			return nil, err
 		}
@@ -87,7 +84,7 @@ func (t *turn) limitAccounts(k *Key, ids []AccountID) error {
 	if ids == nil {
 		return nil
 	}
-	if k.Account != k.Family || k.Family == Venue {
+	if k.Account != k.Family {
 		return Invalid("accountIds", "only a super account's own key can be limited to some accounts; leave it out")
 	}
 	missing := slices.DeleteFunc(NewView(ids), func(id AccountID) bool {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"log/slog"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -155,6 +156,23 @@ func TestALogThatHasGoneBackwardsEndsItsSubscribers(t *testing.T) {
 	r := subscribe(10)
 	log.head.Store(4)
 	assert.Eventually(t, r.lost.Load, time.Minute, time.Millisecond)
+}
+
+// stalled is a sink whose reader takes nothing.
+type stalled struct{ recorder }
+
+func (*stalled) Room(ctx context.Context) error {
+	<-ctx.Done()
+	return ctx.Err()
+}
+
+func TestUnsentSnapshotsAreLimited(t *testing.T) {
+	h, _ := start(t, new(countingLog))
+	s := h.Subscribe(Interest{At: core.Position{Epoch: "e", Family: family}, Sink: new(stalled)})
+	s.Start(slices.Repeat([][]byte{make([]byte, 1<<20)}, 513))
+	require.ErrorContains(t, h.AdmitSnapshot(), "limit of 536870912 bytes")
+	s.Close()
+	assert.Eventually(t, func() bool { return h.AdmitSnapshot() == nil }, time.Minute, time.Millisecond)
 }
 
 func FuzzRedisMessage(f *testing.F) {

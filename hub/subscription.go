@@ -3,6 +3,7 @@ package hub
 import (
 	"context"
 	"slices"
+	"time"
 
 	"example.com/subledger/core"
 )
@@ -80,8 +81,13 @@ func (s *Subscription) Start(opening [][]byte) {
 	}()
 }
 
-// Crowded reports whether so many snapshots wait for slow readers that no more should be taken.
-func (h *Hub) Crowded() bool { return h.openingBytes.Load() > maxOpeningBytes }
+// AdmitSnapshot refuses when so many snapshots wait for slow readers that no more should be taken.
+func (h *Hub) AdmitSnapshot() error {
+	if h.openingBytes.Load() <= maxOpeningBytes {
+		return nil
+	}
+	return core.Refuse(core.Unavailable, "this node has reached its limit of %d bytes of unsent snapshots; subscribe again", maxOpeningBytes).After(time.Second)
+}
 
 // Close ends the subscription, and returns how far it got. Once it returns, the sink gets nothing more.
 // Call it once.

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"sync/atomic"
 	"time"
@@ -35,6 +36,15 @@ func sqlState(err error) string {
 }
 
 var errLinkLost = errors.New("the connection was lost")
+
+// linkError marks an error that cost the connection. pgx has many words for that, and not all of them
+// are errors that can be told apart.
+func linkError(conn *pgx.Conn, err error) error {
+	if err != nil && conn.IsClosed() {
+		return fmt.Errorf("%w: %w", errLinkLost, err)
+	}
+	return err
+}
 
 // unreachable reports whether err says that Postgres cannot serve now, and not that a statement is wrong.
 func unreachable(err error) bool {

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -76,13 +77,14 @@ func (r *Reader) Events(view core.View, filter EventFilter) ([]core.Event, error
 		sql += ` AND (from_account = ANY(` + accounts + `) OR to_account = ANY(` + accounts + `) OR shared)`
 	default:
 		// A quiet sub-account's rows are few among the family's, so go by its own indexes.
-		accounts, seqs := where.param(int64s(view)), `SELECT seq FROM events `+where.String()
+		// Without the condition on the family, which the accounts imply, no other index can tempt the planner.
+		accounts, seqs := where.param(int64s(view)), `SELECT seq FROM events WHERE `+strings.Join(append(where.conditions[1:], "true"), ` AND `)
 		side := func(column string) string {
 			return `SELECT found.seq FROM unnest(` + accounts + `::bigint[]) AS n (account), LATERAL (` + seqs +
 				` AND ` + column + ` = n.account AND ` + column + ` <> family_id AND ` + column + ` <> 0` + order + `) AS found`
 		}
 		sql = selectEvents + `WHERE family_id = $1 AND seq = ANY(ARRAY(` + side("from_account") + ` UNION ` + side("to_account") +
-			` UNION (` + seqs + ` AND type = 'profile' AND shared` + order + `)` + order + `))`
+			` UNION (` + seqs + ` AND family_id = $1 AND type = 'profile' AND shared` + order + `)` + order + `))`
 	}
 	return list(r, scanEvent, sql+order, where.args...)
 }

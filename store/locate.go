@@ -42,7 +42,12 @@ func queueSearches(subject core.Subject, find func(sql string, args ...any)) {
 		find(`SELECT family_id, account_id FROM withdrawals WHERE family_id = $1 AND seq = $2`, id.Family, id.Seq)
 	}
 	if subject.PendingWithdrawals > 0 {
-		find(`SELECT family_id, account_id FROM withdrawals WHERE status = 'pending' ORDER BY created_at, family_id, seq LIMIT $1`,
+		// A family whose lock has been held for a second is passed over, or it would hold up everyone's payouts.
+		find(`
+			SELECT family_id, account_id FROM withdrawals
+			WHERE status = 'pending' AND (SELECT xmax FROM families WHERE id = family_id) <> ALL (ARRAY(
+				SELECT backend_xid FROM pg_stat_activity WHERE backend_xid IS NOT NULL AND xact_start < now() - interval '1 second'))
+			ORDER BY created_at, family_id, seq LIMIT $1`,
 			subject.PendingWithdrawals)
 	}
 }

@@ -27,7 +27,7 @@ func (s *Store) Heads(ctx context.Context, families []core.AccountID) (epoch str
 // EventsAfter reads the log for one subscriber's replay. It returns the next events that concern the
 // view, and the seq up to which it has looked. A position in another history gets resync_required.
 func (s *Store) EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) ([]core.Event, int64, error) {
-	leave, err := s.readers.enter(ctx, at.Family)
+	leave, err := s.readers.enter(ctx, core.Credential{Member: core.Member{Family: at.Family}})
 	if err != nil {
 		return nil, 0, err
 	}

@@ -39,7 +39,10 @@ var writerSettings = map[string]string{
 	"jit":                                 "off",
 }
 
+// A page is read off an index in order, whatever stale statistics suggest.
 var readerSettings = map[string]string{
+	"enable_seqscan":                      "off",
+	"enable_bitmapscan":                   "off",
 	"application_name":                    "subledger reader",
 	"statement_timeout":                   readTimeout.String(),
 	"idle_in_transaction_session_timeout": readTimeout.String(),
@@ -79,7 +82,7 @@ func newPool(ctx context.Context, url string, size int32, settings map[string]st
 		_, err := conn.Exec(ctx, `
 			SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
 			SELECT set_config('subledger.server', server_identity(), false)`)
-		return err
+		return linkError(conn, err)
 	}
 	return pgxpool.NewWithConfig(ctx, config)
 }
@@ -95,11 +98,7 @@ func (s *Store) use(ctx context.Context, pool *pgxpool.Pool, limit time.Duration
 	defer func() { s.release(conn, err) }()
 	ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), limit)
 	defer cancel()
-	if err = do(ctx, conn.Conn()); err != nil && conn.Conn().IsClosed() {
-		// pgx has many words for this, and not all are errors that can be told apart.
-		err = fmt.Errorf("%w: %w", errLinkLost, err)
-	}
-	return err
+	return linkError(conn.Conn(), do(ctx, conn.Conn()))
 }
 
 // release returns a connection to its pool, ending any transaction that it is in.

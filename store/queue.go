@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
 	"sync"
@@ -89,7 +90,7 @@ func (q *queue) add(call *core.Call, done func(core.Result)) error {
 		return core.Refuse(core.RateLimited, "the family has reached the limit of %d transfers waiting on one node; slow down",
 			maxFamilyWeight).After(time.Second)
 	case q.weight > 0 && q.weight+j.weight > maxQueueWeight:
-		return errUnavailable("this node has more work waiting than its limit")
+		return errUnavailable(fmt.Sprintf("this node has reached its limit of %d transfers waiting", maxQueueWeight))
 	case l == nil:
 		l = &lane{families: families}
 		if len(families) == 1 {

@@ -29,11 +29,11 @@ type Reader struct {
 // Read checks the request's authority, and runs query in the same snapshot. query may be run again if a
 // connection fails.
 func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Reader) error) error {
-	family := request.Family
-	if request.Key == 0 {
-		family = strangers
+	tenant := request.Credential
+	if !request.IsOperator() {
+		tenant = core.Credential{Member: core.Member{Family: request.Family}}
 	}
-	leave, err := s.readers.enter(ctx, family)
+	leave, err := s.readers.enter(ctx, tenant)
 	if err != nil {
 		return err
 	}
@@ -52,9 +52,10 @@ func (s *Store) Identify(ctx context.Context, request *core.Request) (caller cor
 
 func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query func(*Reader) error) error {
 	read := func(ctx context.Context, conn *pgx.Conn) error { return s.read(ctx, conn, request, query) }
-	err := s.use(ctx, pool, readTimeout, read)
+	const limit = readTimeout + time.Second // Postgres should give up first, which spares the connection.
+	err := s.use(ctx, pool, limit, read)
 	if errors.Is(err, errNewEpoch) || worthRetrying(err) {
-		err = s.use(ctx, pool, readTimeout, read)
+		err = s.use(ctx, pool, limit, read)
 	}
 	return s.explain(err)
 }

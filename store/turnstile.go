@@ -2,19 +2,18 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"sync"
 
 	"example.com/subledger/core"
 )
 
-// strangers stands for all callers with no key, as if they were one family.
-const strangers core.AccountID = -1
-
-// turnstile lets one family have at most half the reading connections, so that its slow or countless
-// queries leave room for everyone else's. Its zero value is ready.
+// turnstile lets one tenant have at most half the reading connections, so that its slow or countless
+// queries leave room for everyone else's. A tenant is a family, one of the operator's keys, or all who
+// have no key. The zero turnstile is ready.
 type turnstile struct {
 	mu    sync.Mutex
-	gates map[core.AccountID]*gate
+	gates map[core.Credential]*gate
 }
 
 type gate struct {
@@ -22,15 +21,15 @@ type gate struct {
 	users int // Inside or waiting.
 }
 
-func (t *turnstile) enter(ctx context.Context, family core.AccountID) (leave func(), err error) {
+func (t *turnstile) enter(ctx context.Context, tenant core.Credential) (leave func(), err error) {
 	t.mu.Lock()
-	g := t.gates[family]
+	g := t.gates[tenant]
 	if g == nil {
 		if t.gates == nil {
-			t.gates = make(map[core.AccountID]*gate)
+			t.gates = make(map[core.Credential]*gate)
 		}
 		g = &gate{slots: make(chan struct{}, readConnections/2)}
-		t.gates[family] = g
+		t.gates[tenant] = g
 	}
 	g.users++
 	t.mu.Unlock()
@@ -38,7 +37,7 @@ func (t *turnstile) enter(ctx context.Context, family core.AccountID) (leave fun
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		if g.users--; g.users == 0 {
-			delete(t.gates, family)
+			delete(t.gates, tenant)
 		}
 	}
 
@@ -49,6 +48,6 @@ func (t *turnstile) enter(ctx context.Context, family core.AccountID) (leave fun
 		return func() { <-g.slots; forget() }, nil
 	case <-ctx.Done():
 		forget()
-		return nil, errUnavailable("the family's earlier queries did not end within " + maxQueueWait.String())
+		return nil, errUnavailable(fmt.Sprintf("the limit of %d queries at once was still reached after %s", cap(g.slots), maxQueueWait))
 	}
 }

@@ -27,6 +27,12 @@ func Verify(ctx context.Context, url string) (report Report, err error) {
 
 	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
 	err = pgx.BeginTxFunc(ctx, conn, options, func(tx pgx.Tx) error {
+		// Every check reads whole tables. After a restore or a failover the statistics may say that they are
+		// tiny, and a nested loop chosen on that belief would never end.
+		const plans = `SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL jit = off; SET LOCAL work_mem = '128MB'`
+		if _, err := tx.Exec(ctx, plans); err != nil {
+			return err
+		}
 		err := tx.QueryRow(ctx, `
 			SELECT (SELECT count(*) FROM families WHERE id <> 0), (SELECT count(*) FROM events), (SELECT count(*) FROM balances)`,
 		).Scan(&report.Families, &report.Events, &report.Balances)

@@ -80,6 +80,11 @@ func (r *run) strike(ctx context.Context, b blow) (mend func() error, err error)
 		err = r.postgres[r.primary].Start(ctx)
 	case redisKilled:
 		r.redis.servers[0].Kill()
+		if b.choice%2 == 0 { // A node must also start without it.
+			if err := errors.Join(m.Stop(), m.Restart(ctx)); err != nil {
+				return nil, err
+			}
+		}
 		r.expectPushes(ctx, b)
 		sleep(ctx, b.length)
 		err = r.redis.servers[0].Start(ctx)

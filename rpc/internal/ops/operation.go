@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 
 	"example.com/subledger/core"
@@ -64,6 +65,12 @@ func op(method, route string, access core.Access, b behaviour, summary string) *
 
 func (o *Operation) bare(param string) *Operation {
 	o.Bare = param
+	return o
+}
+
+// without drops parameters of a command that make no sense in this operation.
+func (o *Operation) without(params ...string) *Operation {
+	o.Params.Fields = slices.DeleteFunc(o.Params.Fields, func(f input.Field) bool { return slices.Contains(params, f.Name) })
 	return o
 }
 

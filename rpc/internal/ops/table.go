@@ -175,11 +175,11 @@ var Table = []*Operation{
 
 	// The operator's keys.
 	op("operator.createKey", "POST /operator/keys", operator(core.ScopeKeys), write[core.CreateKey, core.NewKey](),
-		"Issues an operator key."),
+		"Issues an operator key.").without("accountId", "accountIds"),
 	op("operator.getKeys", "GET /operator/keys", operator(core.ScopeKeys), read(getOperatorKeys),
 		"Lists the operator keys."),
 	op("operator.updateKey", "PATCH /operator/keys/{key}", operator(core.ScopeKeys), write[core.UpdateKey, core.KeyRecord](),
-		"Changes an operator key."),
+		"Changes an operator key.").without("accountIds"),
 	op("operator.revokeKey", "DELETE /operator/keys/{key}", operator(core.ScopeKeys), write[core.RevokeKey, core.Done](),
 		"Revokes an operator key, and the keys that it made."),
 }

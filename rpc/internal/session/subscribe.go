@@ -2,7 +2,6 @@ package session
 
 import (
 	"context"
-	"time"
 
 	"example.com/subledger/core"
 	"example.com/subledger/hub"
@@ -22,8 +21,10 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 	if l == nil {
 		return ops.Subscribed{}, s.errClosing()
 	}
-	if p.Since == nil && s.Service.Hub.Crowded() {
-		return ops.Subscribed{}, core.Refuse(core.Unavailable, "this node is sending its limit of snapshots; subscribe again").After(time.Second)
+	if p.Since == nil {
+		if err := s.Service.Hub.AdmitSnapshot(); err != nil {
+			return ops.Subscribed{}, err
+		}
 	}
 
 	interest := hub.Interest{Holder: request.Account, Sink: l}

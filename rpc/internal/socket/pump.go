@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"os"
 	"sync"
 	"time"
 
@@ -170,7 +171,9 @@ func (s *Socket) flush(messageBytes int) (err error) {
 	for rest := *framed; len(rest) > 0 && err == nil; {
 		var n int
 		_ = s.raw.SetWriteDeadline(time.Now().Add(stallTimeout))
-		n, err = s.raw.Write(rest[:min(len(rest), 2*flushBytes)])
+		if n, err = s.raw.Write(rest); n > 0 && errors.Is(err, os.ErrDeadlineExceeded) {
+			err = nil // It is slow, but it is reading.
+		}
 		rest = rest[n:]
 	}
 	if *framed = (*framed)[:0]; cap(*framed) <= 4*flushBytes {
