@@ -13,6 +13,9 @@ type row[V any] struct {
 	changed bool
 }
 
+// Expect makes room for about so many rows. Call it before loading any.
+func (r *Rows[K, V]) Expect(rows int) { r.rows = make(map[K]row[V], rows) }
+
 // Load adds a row as the database has it.
 func (r *Rows[K, V]) Load(key K, value V) {
 	if r.rows == nil {

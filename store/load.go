@@ -81,6 +81,10 @@ func queueLock(trip *pgx.Batch, book *core.Book, families []core.AccountID, wait
 
 // queueLoads reads what the book needs. It comes after the lock, so all that it reads is current.
 func queueLoads(trip *pgx.Batch, book *core.Book) {
+	book.Keys.Expect(len(book.Needs.Keys))
+	book.Accounts.Expect(len(book.Needs.Accounts))
+	book.Balances.Expect(len(book.Needs.Holdings))
+	book.Outcomes.Expect(len(book.Needs.Outcomes))
 	loadKeys(trip, book)
 	loadAccounts(trip, book)
 	loadBalances(trip, book)

@@ -43,6 +43,12 @@ type origins struct {
 	actions, types               []string
 }
 
+func room[T any](n int) []T { return make([]T, 0, n) }
+
+func newOrigins(n int) origins {
+	return origins{room[int64](n), room[int64](n), room[int64](n), room[int64](n), room[netip.Addr](n), room[string](n), room[string](n)}
+}
+
 func (o *origins) add(e *core.Event, eventType string) {
 	o.families, o.seqs = append(o.families, int64(e.Family)), append(o.seqs, e.Seq)
 	o.actors, o.keys = append(o.actors, int64(e.Author.Account)), append(o.keys, int64(e.Author.Key))
@@ -66,6 +72,10 @@ type sides struct {
 	wallets, available, reserved []string
 }
 
+func newSides(n int) sides {
+	return sides{room[int64](n), room[bool](n), room[string](n), room[string](n), room[string](n)}
+}
+
 func (s *sides) add(side *core.Side) {
 	s.accounts, s.wallets = append(s.accounts, int64(side.Account)), append(s.wallets, string(side.Wallet))
 	s.held = append(s.held, side.Held)
@@ -73,11 +83,9 @@ func (s *sides) add(side *core.Side) {
 }
 
 func saveEntries(trip *pgx.Batch, book *core.Book) {
-	var (
-		origin                                origins
-		from, to                              sides
-		currencies, amounts, keys, references []string
-	)
+	n := len(book.Events)
+	origin, from, to := newOrigins(n), newSides(n), newSides(n)
+	currencies, amounts, keys, references := room[string](n), room[string](n), room[string](n), room[string](n)
 	for i := range book.Events {
 		e := &book.Events[i]
 		if entry := e.Entry; entry != nil {

@@ -34,6 +34,7 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		}
 	}
 	slices.Sort(families)
+	book.Events = make([]core.Event, 0, min(weight, maxBatchWeight))
 
 	var trip pgx.Batch
 	// Each statement must see what was committed while the one before it waited for the lock.

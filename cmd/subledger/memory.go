@@ -8,22 +8,27 @@ import (
 	"time"
 )
 
-// paceCollector lets about the same amount of garbage gather whatever the size of the heap, until ctx
-// ends. Go's default is a fixed share, which is wrong at both ends: a busy node with few connections
-// would collect many times a second, and one with many idle connections would double their memory.
-// Setting GOGC turns this off.
-func paceCollector(ctx context.Context) {
+// paceCollector sets how much garbage may gather, until ctx ends: a little on a quiet node, and about a
+// second's worth on one that is writing. Go's default is a share of the heap, which is wrong at both
+// ends: a busy node would collect many times a second, and one with many idle connections would double
+// their memory. Setting GOGC turns this off.
+func paceCollector(ctx context.Context, committed func() uint64) {
 	const (
-		garbageBytes              = 32 << 20
-		leastPercent, mostPercent = 20, 400
+		leastBytes, mostBytes, bytesPerEvent = 24 << 20, 256 << 20, 16 << 10
+		leastPercent, mostPercent            = 20, 800
+		ticksPerSecond                       = 4
 	)
 	if os.Getenv("GOGC") != "" {
 		return
 	}
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/stack:bytes"}}
-	ticker := time.NewTicker(250 * time.Millisecond)
+	ticker := time.NewTicker(time.Second / ticksPerSecond)
 	defer ticker.Stop()
-	for current := uint64(0); ; {
+	var current, before uint64
+	for {
+		events := committed() - before
+		before += events
+		garbageBytes := min(leastBytes+events*ticksPerSecond*bytesPerEvent, mostBytes)
 		metrics.Read(samples)
 		live := samples[0].Value.Uint64() + samples[1].Value.Uint64()
 		if percent := min(max(100*garbageBytes/(live+1), leastPercent), mostPercent); percent != current {

@@ -77,12 +77,12 @@ func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) e
 		}
 		defer stop()
 	}
-	go paceCollector(ctx)
 	n, err := node.Start(ctx, f.Config)
 	if err != nil {
 		return err
 	}
 	defer n.Stop()
+	go paceCollector(ctx, n.Committed)
 	if err := ready(n); err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -42,21 +43,27 @@ func (b *bench) storm(ctx context.Context) error {
 		over    atomic.Bool
 		took    time.Duration
 	)
-	conns, start := make([]*wire.Conn, stormClients), time.Now()
-	for i := range conns {
-		clients.Go(func() (err error) {
-			conns[i], err = b.resume(ctx, b.hot.Subs[i%hotSubs].DemoKey, &left)
-			return err
-		})
-	}
-	resumed := make(chan error, 1)
-	go func() {
-		err := clients.Wait()
-		took = time.Since(start)
-		over.Store(true)
-		resumed <- err
-	}()
-	writes, err := b.oneAtATime(ctx, func(*load) bool { return !over.Load() })
+	conns, resumed := make([]*wire.Conn, stormClients), make(chan error, 1)
+	arrive := sync.OnceFunc(func() {
+		go func() {
+			start := time.Now()
+			for i := range conns {
+				clients.Go(func() (err error) {
+					conns[i], err = b.resume(ctx, b.hot.Subs[i%hotSubs].DemoKey, &left)
+					return err
+				})
+			}
+			err := clients.Wait()
+			took = time.Since(start)
+			over.Store(true)
+			resumed <- err
+		}()
+	})
+	writes, err := b.oneAtATime(ctx, func(*load) bool {
+		arrive() // Once the bot is under way.
+		return !over.Load()
+	})
+	arrive()
 	err = errors.Join(err, <-resumed)
 	for _, conn := range slices.DeleteFunc(conns, func(c *wire.Conn) bool { return c == nil }) {
 		conn.Close()

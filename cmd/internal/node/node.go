@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/net/netutil"
@@ -56,6 +57,7 @@ type Node struct {
 	api        *rpc.Server
 	http       *http.Server
 	failed     chan error
+	committed  atomic.Uint64
 	stopMail   context.CancelFunc
 	background sync.WaitGroup
 }
@@ -103,10 +105,17 @@ func assemble(ctx context.Context, config Config) (*Node, error) {
 		ledger.Close()
 		return nil, err
 	}
-	ledger.OnCommit(events.Publish)
 	config.API.Store, config.API.Hub = ledger, events
-	return &Node{Store: ledger, config: config, api: rpc.New(config.API), failed: make(chan error, 1)}, nil
+	n := &Node{Store: ledger, config: config, api: rpc.New(config.API), failed: make(chan error, 1)}
+	ledger.OnCommit(func(epoch string, committed []core.Event) {
+		n.committed.Add(uint64(len(committed)))
+		events.Publish(epoch, committed)
+	})
+	return n, nil
 }
+
+// Committed is how many events this node has written.
+func (n *Node) Committed() uint64 { return n.committed.Load() }
 
 func urlOf(address net.Addr) string {
 	host, port, _ := net.SplitHostPort(address.String())
