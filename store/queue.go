@@ -17,6 +17,12 @@ const (
 	maxQueueWeight  = 250_000 // Waiting for all families. Past it, calls get 503.
 	maxQueueWait    = 5 * time.Second
 
+	// A bot with a fixed window sends nothing new until it has replies. If one batch took the whole window,
+	// the node would idle while Postgres works, and Postgres while the node reads the next. So a batch
+	// takes about half of what is going round, once that is enough to be worth a transaction.
+	leastHalfWeight = 64
+	maxBatchLanes   = 256
+
 	patientWriters = 6
 	// contentionMemory is how long a family that was found locked goes straight to a patient writer.
 	contentionMemory = time.Second
@@ -38,6 +44,7 @@ type lane struct {
 	families       []core.AccountID
 	jobs           []job
 	weight         int
+	lastTaken      int // The weight of its last batch.
 	contendedUntil time.Time
 }
 
@@ -114,12 +121,12 @@ func (q *queue) enter(l *lane, now time.Time) {
 	to.ready.Signal()
 }
 
-// take waits for work, and returns whatever is waiting, with no timer. It returns nil once the queue
+// take waits for work, and returns a batch of what is waiting, with no timer. It returns nil once the queue
 // is closed and empty.
 func (q *queue) take(patient bool) []share {
-	from := &q.eager
+	from, mostLanes := &q.eager, maxBatchLanes
 	if patient {
-		from = &q.patient
+		from, mostLanes = &q.patient, 1
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -131,15 +138,14 @@ func (q *queue) take(patient bool) []share {
 	}
 
 	var shares []share
-	for room := maxBatchWeight; len(from.lanes) > 0 && room > 0 && (!patient || len(shares) == 0); {
+	for room := maxBatchWeight; len(from.lanes) > 0 && room > 0 && len(shares) < mostLanes; {
 		l := from.lanes[0]
 		from.lanes = from.lanes[1:]
-		n := 0
-		for ; n < len(l.jobs) && room > 0; n++ {
-			room -= l.jobs[n].weight
-			l.weight -= l.jobs[n].weight
-			q.weight -= l.jobs[n].weight
+		n, half := 0, min(room, max((l.weight+l.lastTaken+1)/2, leastHalfWeight))
+		for l.lastTaken = 0; n < len(l.jobs) && l.lastTaken < half; n++ {
+			l.lastTaken += l.jobs[n].weight
 		}
+		room, l.weight, q.weight = room-l.lastTaken, l.weight-l.lastTaken, q.weight-l.lastTaken
 		shares = append(shares, share{l, l.jobs[:n:n]})
 		if l.jobs = l.jobs[n:]; len(l.jobs) == 0 {
 			l.jobs = nil

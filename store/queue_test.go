@@ -49,3 +49,16 @@ func TestASkippedFamilyKeepsItsOrderAndGoesToAPatientWriter(t *testing.T) {
 	assert.Same(t, first, patient[0].jobs[0].call)
 	assert.Same(t, second, patient[0].jobs[1].call)
 }
+
+func TestAWholeWindowIsTakenInTwoEvenBatches(t *testing.T) {
+	q := newQueue()
+	for range 256 {
+		require.NoError(t, q.add(heavyCall(1, 1), nil))
+	}
+	for range 2 {
+		batch := q.take(false)
+		assert.Len(t, batch[0].jobs, 128)
+		batch[0].jobs = nil
+		q.giveBack(batch)
+	}
+}
