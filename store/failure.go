@@ -48,7 +48,7 @@ func linkError(conn *pgx.Conn, err error) error {
 
 // unreachable reports whether err says that Postgres cannot serve now, and not that a statement is wrong.
 func unreachable(err error) bool {
-	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errLinkLost) {
+	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errLinkLost) || errors.Is(err, errNewEpoch) {
 		return true
 	}
 	if state := sqlState(err); state != "" {

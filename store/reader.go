@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"strconv"
 	"strings"
 	"time"
@@ -53,8 +52,9 @@ func (s *Store) Identify(ctx context.Context, request *core.Request) (caller cor
 func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query func(*Reader) error) error {
 	read := func(ctx context.Context, conn *pgx.Conn) error { return s.read(ctx, conn, request, query) }
 	const limit = readTimeout + time.Second // Postgres should give up first, which spares the connection.
+	// After a failover, one attempt may find its connection dead, and the next a new epoch.
 	err := s.use(ctx, pool, limit, read)
-	if errors.Is(err, errNewEpoch) || worthRetrying(err) {
+	for retries := 2; retries > 0 && worthRetrying(err); retries-- {
 		err = s.use(ctx, pool, limit, read)
 	}
 	return s.explain(err)

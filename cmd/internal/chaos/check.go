@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/anishathalye/porcupine"
@@ -24,6 +26,18 @@ func (r *run) check(ctx context.Context) error {
 	for _, check := range []func(context.Context, *pgx.Conn) error{r.checkOnce, r.checkFreezes, r.checkDesks} {
 		if err := check(ctx, conn); err != nil {
 			return err
+		}
+	}
+
+	for _, m := range r.nodes {
+		log, err := os.ReadFile(m.LogPath)
+		if err != nil {
+			return err
+		}
+		for line := range strings.Lines(string(log)) {
+			if strings.Contains(line, "level=ERROR") {
+				r.violation(checkAnswers, "a node logged: %.400s", line)
+			}
 		}
 	}
 
