@@ -32,7 +32,8 @@ type DemoFamily struct {
 	Subs     []DemoAccount `json:"subs"`
 }
 
-func (c *Demo) weight() int { return 2 * c.Subs }
+// An account's secrets are made under the lock, and its weight buys the time for that.
+func (c *Demo) weight() int { return 40 * c.Subs }
 
 func (c *Demo) needs(n *Needs, _ *Call) { n.NewAccounts += 1 + c.Subs }
 
