@@ -2,6 +2,7 @@
 ARGS ?=
 LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
+JS := cmd/internal/e2e/testdata
 
 .PHONY: run build test lint bench chaos servers
 
@@ -17,8 +18,12 @@ servers:
 	@.ci/tools postgres
 	@.ci/tools redis
 
+$(JS)/node_modules: $(JS)/package-lock.json
+	npm ci --prefix $(JS)
+	touch $@
+
 # Packages build side by side but run in turn, since two of them each fill the machine with servers.
-test: servers
+test: servers $(JS)/node_modules
 	go build -race ./...
 	go test -race -p 1 -count=1 -timeout 9m $(ARGS) ./...
 
