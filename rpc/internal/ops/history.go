@@ -5,21 +5,41 @@ import (
 	"example.com/subledger/store"
 )
 
+// Listing is the parameters that every history has: which stretch of it, and in what form.
+type Listing struct {
+	store.Page
+	Format string `param:"format,oneof=json|csv"`
+}
+
+// Statement returns the listing of a history's parameters if they ask for CSV, and otherwise nil.
+func Statement(params any) *Listing {
+	if query, ok := params.(interface{ listing() *Listing }); ok && query.listing().Format == "csv" {
+		return query.listing()
+	}
+	return nil
+}
+
+func (l *Listing) listing() *Listing { return l }
+
+// within returns the members whose history is asked for. REST clears the format before it reads the pages of a statement.
+func (l *Listing) within(r *store.Reader, m *members, currency core.Code) (core.View, error) {
+	if l.Format == "csv" {
+		return nil, core.Invalid("format", "csv is served over REST only; here, leave it out")
+	}
+	return m.view(r, currency)
+}
+
 // TransactionsQuery is the parameters of getTransactions.
 type TransactionsQuery struct {
 	members
 	Currency         core.Code      `param:"currency"`
 	Type             core.EntryType `param:"type,oneof=transfer|move|deposit|withdrawal|reserve|release|trade|fee"`
 	ClientTransferID string         `param:"clientTransferId,max=128,verbatim"`
-	store.Page
-	Format string `param:"format,oneof=json|csv"`
+	Listing
 }
 
 func getTransactions(r *store.Reader, q *TransactionsQuery) ([]core.Transaction, error) {
-	if q.Format == "csv" {
-		return nil, core.Invalid("format", "csv is served over REST only; here, leave it out")
-	}
-	view, err := q.view(r, q.Currency)
+	view, err := q.within(r, &q.members, q.Currency)
 	if err != nil {
 		return nil, err
 	}
@@ -31,11 +51,11 @@ func getTransactions(r *store.Reader, q *TransactionsQuery) ([]core.Transaction,
 
 type auditQuery struct {
 	members
-	store.Page
+	Listing
 }
 
 func getAuditLog(r *store.Reader, q *auditQuery) ([]core.AuditRecord, error) {
-	view, err := q.view(r, "")
+	view, err := q.within(r, &q.members, "")
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +78,7 @@ func getAnyAuditLog(r *store.Reader, q *anyAuditQuery) ([]core.AuditRecord, erro
 type tradesQuery struct {
 	members
 	Symbol core.Code `param:"symbol"`
-	store.Page
+	Listing
 }
 
 func (q *tradesQuery) view(r *store.Reader) (core.View, error) {
@@ -67,7 +87,7 @@ func (q *tradesQuery) view(r *store.Reader) (core.View, error) {
 			return nil, err
 		}
 	}
-	return q.members.view(r, "")
+	return q.within(r, &q.members, "")
 }
 
 func getTrades(r *store.Reader, q *tradesQuery) ([]core.Trade, error) {
@@ -95,11 +115,11 @@ type withdrawalsQuery struct {
 	members
 	Currency core.Code `param:"currency"`
 	Status   string    `param:"status,oneof=pending|processing|success|failed|cancelled"`
-	store.Page
+	Listing
 }
 
 func getWithdrawals(r *store.Reader, q *withdrawalsQuery) ([]core.Withdrawal, error) {
-	view, err := q.view(r, q.Currency)
+	view, err := q.within(r, &q.members, q.Currency)
 	if err != nil {
 		return nil, err
 	}

@@ -59,8 +59,8 @@ func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 		rt.Fail(w, err)
 		return
 	}
-	if query, ok := params.(*ops.TransactionsQuery); ok && query.Format == "csv" {
-		rt.statement(w, r, op, &request, query)
+	if listing := ops.Statement(params); listing != nil {
+		rt.statement(w, r, op, &request, params, listing)
 		return
 	}
 	rt.answer(w, op, op.Run(r.Context(), rt.Service, &request, params))

@@ -2,8 +2,9 @@ package rest
 
 import (
 	"encoding/csv"
+	"encoding/json"
 	"net/http"
-	"strconv"
+	"path"
 	"strings"
 	"time"
 
@@ -16,73 +17,112 @@ const (
 	statementPageTime = time.Minute // For the client to take one page.
 )
 
-var statementHeader = []string{
-	"id", "seq", "time", "type", "fromAccountId", "fromWallet", "toAccountId", "toWallet",
-	"amount", "currency", "clientTransferId", "reference",
+// statementColumns orders the fields of each history, which goes by the last word of its route.
+var statementColumns = map[string][]string{
+	"transactions": {
+		"id", "seq", "time", "type", "fromAccountId", "fromWallet", "toAccountId", "toWallet",
+		"amount", "currency", "clientTransferId", "reference",
+	},
+	"orders": {
+		"id", "createdAt", "updatedAt", "accountId", "reference", "symbol", "side", "status",
+		"quantity", "price", "filledQuantity", "reserved", "reservedCurrency", "maxFeeRate",
+	},
+	"trades": {
+		"id", "createdAt", "accountId", "reference", "orderId", "orderReference", "symbol", "side",
+		"quantity", "price", "cost", "fee", "feeCurrency", "maker",
+	},
+	"withdrawals": {
+		"id", "createdAt", "updatedAt", "accountId", "requestedBy", "status",
+		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId",
+	},
+	"audit": {"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record"},
 }
 
-// statement streams history as CSV, a page at a time, holding nothing in Postgres between pages.
-// With no limit it runs to the family's last entry as of its first page.
-func (rt *Router) statement(w http.ResponseWriter, r *http.Request, op *ops.Operation, request *core.Request, query *ops.TransactionsQuery) {
-	onePage := query.Limit != 0
-	if query.Format = ""; !onePage {
-		query.Limit = statementPageRows
+// statement streams a history as CSV, a page at a time, holding nothing in Postgres between pages.
+// With no limit it runs to the family's last record as of its first page. listing is a part of params.
+func (rt *Router) statement(w http.ResponseWriter, r *http.Request, op *ops.Operation, request *core.Request, params any, listing *ops.Listing) {
+	onePage := listing.Limit != 0
+	if listing.Format = ""; !onePage {
+		listing.Limit = statementPageRows
 	}
-	result := op.Run(r.Context(), rt.Service, request, query)
+	result := op.Run(r.Context(), rt.Service, request, params)
 	if result.Err != nil {
 		rt.answer(w, op, result)
 		return
 	}
-	end := result.Position
+	name, end := path.Base(op.Path), result.Position
 	describe(w.Header(), &result)
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-	w.Header().Set("Content-Disposition", `attachment; filename="transactions.csv"`)
+	w.Header().Set("Content-Disposition", `attachment; filename="`+name+`.csv"`)
 	w.Header()["Cache-Control"], w.Header()["X-Content-Type-Options"] = noStore, noSniff
 
 	out := csv.NewWriter(w)
-	_ = out.Write(statementHeader) // Errors show in out.Error.
+	_ = out.Write(statementColumns[name]) // Errors show in out.Error.
 	for {
+		page, err := statementLines(result.Value, statementColumns[name])
+		if err != nil || result.Err != nil || result.Position.Epoch != end.Epoch {
+			// Break the connection, so that a statement cut short cannot pass for a whole one.
+			panic(http.ErrAbortHandler)
+		}
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(statementPageTime))
-		page, _ := result.Value.([]core.Transaction)
-		more := !onePage && len(page) == query.Limit
-		for i := range page {
-			if page[i].Seq > end.Seq {
+		more := !onePage && len(page) == listing.Limit
+		for _, line := range page {
+			if end.Epoch != "" && line.id.Seq > end.Seq { // The venue's own audit trail comes with no position.
 				more = false
 				break
 			}
-			_ = out.Write(statementRow(&page[i]))
+			_ = out.Write(line.cells)
+			listing.After = line.id
 		}
 		if out.Flush(); !more || out.Error() != nil {
 			return
 		}
-		query.After = page[len(page)-1].ID
-		if result = op.Run(r.Context(), rt.Service, request, query); result.Err != nil || result.Position.Epoch != end.Epoch {
-			// Break the connection, so that a statement cut short cannot pass for a whole one.
-			panic(http.ErrAbortHandler)
-		}
+		result = op.Run(r.Context(), rt.Service, request, params)
 	}
 }
 
-func statementRow(tx *core.Transaction) []string {
-	account := func(id *core.AccountID) string {
-		if id == nil {
-			return ""
-		}
-		return strconv.FormatInt(int64(*id), 10)
-	}
-	return []string{
-		tx.ID.String(), strconv.FormatInt(tx.Seq, 10), tx.Time.String(), string(tx.Type),
-		account(tx.FromAccountID), cell(tx.FromWallet), account(tx.ToAccountID), cell(tx.ToWallet),
-		tx.Amount, cell(&tx.Currency), cell(tx.ClientTransferID), cell(tx.Reference),
-	}
+type statementLine struct {
+	id    core.RecordID
+	cells []string
 }
 
-// cell keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.
-func cell[T ~string](text *T) string {
-	if text == nil {
-		return ""
+// statementLines takes the cells from a page's JSON, so that the two forms cannot disagree.
+func statementLines(page any, columns []string) ([]statementLine, error) {
+	encoded, err := ops.Encode(page)
+	if err != nil {
+		return nil, err
 	}
-	value := string(*text)
+	var records []map[string]cell
+	if err := json.Unmarshal(encoded, &records); err != nil {
+		return nil, err
+	}
+	lines := make([]statementLine, len(records))
+	for i, record := range records {
+		if err := lines[i].id.UnmarshalText([]byte(record["id"])); err != nil {
+			return nil, err
+		}
+		lines[i].cells = make([]string, len(columns))
+		for j, column := range columns {
+			lines[i].cells[j] = record[column].inert()
+		}
+	}
+	return lines, nil
+}
+
+// cell is a JSON value as a spreadsheet gets it: a string's text, nothing for null, and anything else as it is written.
+type cell string
+
+func (c *cell) UnmarshalJSON(value []byte) error {
+	if value[0] == '"' || string(value) == "null" {
+		return json.Unmarshal(value, (*string)(c))
+	}
+	*c = cell(value)
+	return nil
+}
+
+// inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.
+func (c cell) inert() string {
+	value := string(c)
 	if trimmed := strings.TrimSpace(value); strings.IndexAny(trimmed, "=+-@＝＋－＠") == 0 || strings.IndexAny(value, "\t\r\n") == 0 {
 		return "'" + value
 	}
