@@ -63,6 +63,7 @@ func (a *Account) Dossier(f *Family) Dossier {
 // Profile is a dossier with the family's limits and fees as they stand.
 type Profile struct {
 	Dossier
+	SubAccounts       *int             `json:"subAccounts,omitempty"` // How many a super account has.
 	ReferenceCurrency Code             `json:"referenceCurrency"`
 	WithdrawalLimit   WithdrawalUse    `json:"withdrawalLimit"`
 	WithdrawalVolume  decimal.Decimal  `json:"withdrawalVolume"` // Of 30 days.
@@ -81,6 +82,9 @@ func (a *Account) Profile(f *Family, tally *Tally, catalog *Catalog, at Position
 		WithdrawalVolume: tally.withdrawnInMonth(), WithdrawalFees: []WithdrawalTier{},
 		TradingVolume: tally.tradedInMonth(), TradingFee: tradingTier(catalog.tradingTiers(f), tally.tradedInMonth()),
 		Epoch: at.Epoch, Seq: at.Seq,
+	}
+	if a.IsSuper() {
+		profile.SubAccounts = new(f.SubAccounts)
 	}
 	for _, currency := range catalog.Currencies() {
 		profile.WithdrawalFees = append(profile.WithdrawalFees, catalog.withdrawalTier(f, currency.Code, tally.withdrawnInMonth()))

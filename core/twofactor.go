@@ -1,13 +1,19 @@
 package core
 
 import (
+	"bytes"
 	"crypto/subtle"
+	"encoding/base64"
 	"errors"
 	"fmt"
+	"image"
+	"image/draw"
+	"image/png"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/pquerna/otp"
 	"github.com/pquerna/otp/totp"
 )
 
@@ -114,7 +120,8 @@ type BeginTwoFactor struct{ targetOnly }
 // TwoFactorSetup is the result of BeginTwoFactor.
 type TwoFactorSetup struct {
 	Secret string `json:"secret"`
-	URI    string `json:"uri"` // For a QR code.
+	URI    string `json:"uri"`
+	QRCode string `json:"qrCode"` // The URI as a PNG image, in a data: URL.
 }
 
 func newTwoFactor(email Email) (TwoFactorSetup, error) {
@@ -122,7 +129,26 @@ func newTwoFactor(email Email) (TwoFactorSetup, error) {
 	if err != nil {
 		return TwoFactorSetup{}, fmt.Errorf("make a TOTP secret: %w", err)
 	}
-	return TwoFactorSetup{key.Secret(), key.URL()}, nil
+	return TwoFactorSetup{Secret: key.Secret(), URI: key.URL()}, nil
+}
+
+// drawQRCode draws an otpauth URI inside the white margin that scanners need.
+func drawQRCode(uri string) (dataURL string, err error) {
+	const sidePixels, marginPixels = 250, 25
+	key, err := otp.NewKeyFromURL(uri)
+	if err != nil {
+		return "", err
+	}
+	code, err := key.Image(sidePixels, sidePixels)
+	if err != nil {
+		return "", err
+	}
+	sheet := image.NewGray(code.Bounds().Inset(-marginPixels))
+	draw.Draw(sheet, sheet.Bounds(), image.White, image.Point{}, draw.Src)
+	draw.Draw(sheet, code.Bounds(), code, image.Point{}, draw.Src)
+	var file bytes.Buffer
+	err = png.Encode(&file, sheet)
+	return "data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes()), err
 }
 
 func (*BeginTwoFactor) apply(t *turn) (any, error) {
@@ -133,6 +159,9 @@ func (*BeginTwoFactor) apply(t *turn) (any, error) {
 	setup, err := newTwoFactor(a.Email)
 	if err != nil {
 		return nil, err
+	}
+	if setup.QRCode, err = drawQRCode(setup.URI); err != nil {
+		return nil, fmt.Errorf("draw a QR code: %w", err)
 	}
 	a.TwoFactor.Pending = t.Vault.Seal(twoFactorPurpose(a.ID), setup.Secret)
 	t.announceAccount(a, "twoFactorBegun")
