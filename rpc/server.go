@@ -17,8 +17,8 @@ import (
 	"example.com/subledger/core"
 	"example.com/subledger/hub"
 	"example.com/subledger/rpc/internal/auth"
+	"example.com/subledger/rpc/internal/console"
 	"example.com/subledger/rpc/internal/ops"
-	"example.com/subledger/rpc/internal/pages"
 	"example.com/subledger/rpc/internal/rest"
 	"example.com/subledger/rpc/internal/session"
 	"example.com/subledger/store"
@@ -61,7 +61,7 @@ func New(config Config) *Server {
 		},
 	}
 	s.rest.Register(s.mux)
-	pages.Register(s.mux)
+	console.Register(s.mux)
 	s.handle("GET "+rest.Prefix+"/ws", s.sessions.Upgrade)
 	s.handle("GET /healthz", func(w http.ResponseWriter, _ *http.Request) error { return ok(w) })
 	s.handle("GET /readyz", func(w http.ResponseWriter, r *http.Request) error {

@@ -1,0 +1,41 @@
+/** @import { Desk } from "../model/desk.js" */
+/** @import { Account } from "../model/family.js" */
+import { Dialog } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { field, input } from "../ui/fields.js";
+import { form } from "../ui/form.js";
+import { party } from "../ui/parts.js";
+import { toast } from "../ui/toast.js";
+
+/** @param {Desk} desk */
+export function createSubAccount(desk) {
+  const dialog = new Dialog();
+  const email = input("email", { inputmode: "email", maxlength: 254, required: true });
+  const description = input("description", { maxlength: 1000, placeholder: "Optional" });
+  const run = async () => {
+    const made = await desk.link.call("createSubAccount", { email: email.value.trim(), description: description.value });
+    dialog.close();
+    toast(`Invited ${made.email} as sub-account ${made.id}.`);
+  };
+  dialog.show(
+    "New sub-account",
+    form(
+      { label: "Create and invite", beside: dialog.cancelButton(), run },
+      field("Email", email, "It gets a link to choose a password. You can fund the account before then."),
+      field("Description", description, "The console shows it as the account's name."),
+    ),
+  );
+}
+
+/** @param {Desk} desk @param {Account} account */
+export function resendInvitation(desk, account) {
+  const dialog = new Dialog();
+  const run = async () => {
+    await desk.link.call("resendInvitation", { accountId: account.id });
+    dialog.close();
+    toast(`Sent a new invitation to ${account.email}.`);
+  };
+  const effect = h("p", {}, "The link in the earlier invitation stops working.");
+  const submission = { label: "Send", beside: dialog.cancelButton(), run };
+  dialog.show("Send the invitation again?", form(submission, party(desk, account.id), effect));
+}

@@ -1,0 +1,132 @@
+/** @import { Key, Scope } from "../api/types.js" */
+/** @import { Desk } from "../model/desk.js" */
+/** @import { Account } from "../model/family.js" */
+import { invalid } from "../api/errors.js";
+import { Dialog } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { choice, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
+import { form } from "../ui/form.js";
+import { capital, facts, iconButton, notice, party, theirs } from "../ui/parts.js";
+import { AccountPicker } from "../ui/picker.js";
+import { toast } from "../ui/toast.js";
+
+const dayMs = 24 * 60 * 60 * 1000;
+
+/** @type {Record<Scope, string>} */
+const scopeHints = {
+  read: "Balances, history and the stream. The console needs it.",
+  transfer: "Transfers, and moves between wallets.",
+  withdraw: "Withdrawals, with a 2FA code.",
+  manage: "Create, freeze and activate sub-accounts, and set the ACL.",
+  keys: "Issue and revoke keys, within its own limits.",
+};
+
+/** The accounts that a super account's key is confined to. @param {Desk} desk */
+function reachField(desk) {
+  /** @type {Set<Account>} */
+  const chosen = new Set();
+  const chips = h("div", { class: "chips" });
+  const draw = () => {
+    const chip = (/** @type {Account} */ account) => {
+      const remove = () => chosen.delete(account) && draw();
+      return h("span", { class: "chip" }, theirs(account.name), iconButton("close", `Remove ${account.name}`, remove));
+    };
+    fill(chips, ...[...chosen].map(chip), chosen.size === 0 && "With none added, it reaches every account that you do.");
+  };
+  const take = () => {
+    if (picker.account) chosen.add(picker.account);
+    picker.set(undefined);
+    draw();
+  };
+  const picker = new AccountPicker(desk, "accountIds", { accept: (account) => !chosen.has(account), onChange: take });
+  draw();
+  return {
+    element: field("Limit to accounts", picker.element, chips),
+    ids() {
+      // An account that was typed and not picked must not leave the key unlimited.
+      if (picker.input.value.trim()) chosen.add(picker.required());
+      take();
+      return chosen.size > 0 ? [...chosen].map(({ id }) => id) : undefined;
+    },
+  };
+}
+
+/** @param {Desk} desk @param {Key | undefined} own The key in use, beyond which a new one cannot go. @param {() => void} onIssued */
+export function issueKey(desk, own, onIssued) {
+  const { may } = desk;
+  const dialog = new Dialog();
+  const label = input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it" });
+  const owner = new AccountPicker(desk, "accountId", {
+    accept: (account) => account.id !== may.id && may.actsFor(account),
+    placeholder: "The super account",
+    onChange: () => (reach.element.hidden = owner.account !== undefined),
+  });
+  const reach = reachField(desk);
+  const scopes = may.scopes.filter((scope) => may.isSuper || scope !== "manage").map((scope) => {
+    return { scope, box: input("scopes", { type: "checkbox", checked: scope === "read" }) };
+  });
+  const ips = input("ips", { placeholder: "Any address", value: own?.ips.join(", ") });
+  /** @type {[string, string][]} */
+  const lifetimes = [["", own?.expiresAt ? "With your key" : "Never"], ["1", "In a day"], ["30", "In 30 days"], ["365", "In a year"]];
+  const lifetime = select("expiresAt", lifetimes);
+
+  async function run() {
+    const chosen = scopes.filter(({ box }) => box.checked).map(({ scope }) => scope);
+    if (chosen.length === 0) throw invalid("", "Choose at least one scope.");
+    const accountId = owner.input.value.trim() ? owner.required().id : undefined;
+    const made = await desk.link.call("createApiKey", {
+      label: label.value,
+      accountId,
+      scopes: chosen,
+      accountIds: accountId || !may.isSuper ? undefined : (reach.ids() ?? own?.accountIds ?? undefined),
+      ips: listed(ips.value),
+      expiresAt: lifetime.value ? new Date(Date.now() + Number(lifetime.value) * dayMs) : (own?.expiresAt ?? undefined),
+    });
+    onIssued();
+    showSecret(dialog.signal.aborted ? new Dialog() : dialog, made);
+  }
+  const boxes = scopes.map(({ scope, box }) => choice(box, capital(scope), scopeHints[scope]));
+  dialog.show(
+    "New API key",
+    form(
+      { label: "Issue the key", beside: dialog.cancelButton(), run },
+      may.verified ? sideBySide(field("Label", label), field("Owner", owner.element)) : field("Label", label),
+      may.isSuper && reach.element,
+      h("fieldset", {}, h("legend", {}, "Scopes"), ...boxes),
+      sideBySide(field("IP allow-list", ips, "Addresses or CIDR ranges."), field("Expires", lifetime)),
+    ),
+  );
+}
+
+/** @param {Dialog} dialog @param {Key & {secret?: string}} made */
+function showSecret(dialog, made) {
+  dialog.show(
+    "The key is issued",
+    form(
+      { label: "I have stored it", run: () => dialog.close() },
+      notice("warning", "The secret is shown only this once."),
+      copyable("Key", made.key),
+      copyable("Secret", made.secret ?? ""),
+    ),
+  );
+}
+
+/** @param {Desk} desk @param {Key} key @param {boolean} inUse @param {() => void} onRevoked */
+export function revokeKey(desk, key, inUse, onRevoked) {
+  const dialog = new Dialog();
+  const run = async () => {
+    await desk.link.call("revokeApiKey", { key: key.key });
+    dialog.close();
+    toast(`Revoked the key ${key.key}.`);
+    onRevoked();
+  };
+  dialog.show(
+    "Revoke this key?",
+    form(
+      { label: "Revoke", danger: true, beside: dialog.cancelButton(), run },
+      facts(["Label", theirs(key.label)], ["Key", h("code", {}, key.key)], ["Owner", party(desk, key.accountId)]),
+      h("p", {}, "Its connections close, and every key that it made is revoked too. This cannot be undone."),
+      inUse && notice("warning", "You are signed in with this key, and will be signed out."),
+    ),
+  );
+}

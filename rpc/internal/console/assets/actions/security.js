@@ -1,0 +1,113 @@
+// What needs a password sign-in: 2FA, the password, and the family's security settings.
+
+/** @import { Desk } from "../model/desk.js" */
+import { invalid } from "../api/errors.js";
+import { Dialog } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { codeInput, copyable, field, input, listed, passwordInput } from "../ui/fields.js";
+import { form } from "../ui/form.js";
+import { failure, loading, notice } from "../ui/parts.js";
+import { toast } from "../ui/toast.js";
+
+/** Two boxes for a new password, which must agree. @param {string} name */
+export function newPasswordFields(name) {
+  const password = passwordInput(name, "new");
+  const again = passwordInput("again", "new");
+  return {
+    fields: [field("New password", password, "At least 10 characters."), field("The same again", again)],
+    value() {
+      if (password.value !== again.value) throw invalid("again", "The two passwords differ.");
+      return password.value;
+    },
+  };
+}
+
+/** @param {Desk} desk @param {Dialog} [dialog] */
+export async function setUpTwoFactor(desk, dialog = new Dialog()) {
+  const title = "Set up two-factor authentication";
+  dialog.show(title, loading("Making a secret…"));
+  let setup;
+  try {
+    setup = await desk.link.call("beginTwoFactor");
+  } catch (error) {
+    dialog.show(title, failure(error, () => setUpTwoFactor(desk, dialog)));
+    return;
+  }
+  const code = codeInput();
+  code.autofocus = true;
+  const run = async () => {
+    await desk.link.call("confirmTwoFactor", { otp: code.value });
+    dialog.close();
+    toast("Two-factor authentication is on.");
+  };
+  dialog.show(
+    title,
+    form(
+      { label: "Switch on", beside: dialog.cancelButton(), run },
+      h("p", {}, "Scan this with an authenticator app, and enter the code that it shows."),
+      h("img", { class: "qr", src: setup.qrCode, alt: "QR code of the secret" }),
+      copyable("Secret", setup.secret, "For an app that cannot scan."),
+      field("2FA code", code),
+    ),
+  );
+}
+
+/** @param {Desk} desk */
+export function disableTwoFactor(desk) {
+  const dialog = new Dialog();
+  const code = codeInput();
+  const run = async () => {
+    await desk.link.call("disableTwoFactor", { otp: code.value });
+    dialog.close();
+    toast("Two-factor authentication is off.");
+  };
+  const loss = desk.may.isSuper ? "Withdrawals and the managing of sub-accounts stop" : "Withdrawals stop";
+  dialog.show(
+    "Switch off two-factor authentication?",
+    form(
+      { label: "Switch off", danger: true, beside: dialog.cancelButton(), run },
+      notice("warning", `${loss} until it is set up again, for your keys too.`),
+      field("2FA code", code),
+    ),
+  );
+}
+
+/** @param {Desk} desk */
+export function changePassword(desk) {
+  const dialog = new Dialog();
+  const current = passwordInput("password", "current");
+  const next = newPasswordFields("newPassword");
+  const run = async () => {
+    await desk.link.call("changePassword", { password: current.value, newPassword: next.value() });
+    dialog.close();
+    toast("The password is changed, and your other sign-ins have ended.");
+  };
+  const submission = { label: "Change", beside: dialog.cancelButton(), run };
+  dialog.show("Change the password", form(submission, field("Current password", current), ...next.fields));
+}
+
+/** @param {Desk} desk */
+export function setSecurity(desk) {
+  const dialog = new Dialog();
+  const { security } = desk.profile;
+  const ips = input("ips", { placeholder: "Any address", value: security.ips.join(", ") });
+  const minutes = input("signInLifetimeSeconds", { inputmode: "numeric", required: true });
+  const before = (minutes.value = String(Math.ceil(security.signInLifetimeSeconds / 60)));
+  const run = async () => {
+    if (!/^\d+$/.test(minutes.value) || Number(minutes.value) < 1 || Number(minutes.value) > 43_200) {
+      throw invalid(minutes.name, "Give a whole number of minutes from 1 to 43200, which is 30 days.");
+    }
+    const signInLifetimeSeconds = minutes.value === before ? undefined : 60 * Number(minutes.value);
+    await desk.link.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds });
+    dialog.close();
+    toast("The family's security settings are saved.");
+  };
+  dialog.show(
+    "Family security",
+    form(
+      { label: "Save", beside: dialog.cancelButton(), run },
+      field("IP allow-list", ips, "Addresses or CIDR ranges. It binds every member and key, so include your bots."),
+      field("A sign-in lasts, in minutes", minutes),
+    ),
+  );
+}

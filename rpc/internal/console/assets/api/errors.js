@@ -1,0 +1,51 @@
+/** The server's "no", or the console's own to an input that it will not send. */
+export class Refusal extends Error {
+  /**
+   * @param {{description: string, reason: string, code?: number, field?: string, retryable?: boolean,
+   *   retryAfterSeconds?: number}} detail
+   */
+  constructor({ description, reason, code = 0, field = "", retryable = false, retryAfterSeconds = 0 }) {
+    super(field && description.startsWith(`${field}: `) ? description.slice(field.length + 2) : description);
+    this.reason = reason;
+    this.code = code;
+    this.field = field;
+    this.retryable = retryable;
+    this.retryAfterSeconds = retryAfterSeconds;
+  }
+}
+
+/** @param {string} field @param {string} description */
+export function invalid(field, description) {
+  return new Refusal({ field, description, reason: "invalid_parameter" });
+}
+
+/** A call that never left the browser. */
+export class Offline extends Error {
+  constructor() {
+    super("The server cannot be reached, so nothing was sent. Try again when the connection is back.");
+  }
+}
+
+/** A call that was sent, and may or may not have run. */
+export class Unanswered extends Error {
+  constructor(message = "The connection was lost before the answer came. Check whether it took effect.") {
+    super(message);
+  }
+}
+
+/** @param {unknown} error @param {...string} reasons */
+export function refusedAs(error, ...reasons) {
+  return error instanceof Refusal && reasons.includes(error.reason);
+}
+
+/** Whether the same call could not succeed later. @param {unknown} error @returns {error is Refusal} */
+export function isFinal(error) {
+  return error instanceof Refusal && !error.retryable;
+}
+
+/** Words an error as a sentence. @param {unknown} error */
+export function explain(error) {
+  const text = error instanceof Error ? error.message : String(error);
+  const opening = /^[a-z]+[ ,]/.test(text) ? text.charAt(0).toUpperCase() + text.slice(1) : text;
+  return opening.endsWith(".") ? opening : `${opening}.`;
+}

@@ -1,0 +1,46 @@
+// What goes over REST: the calls that come before a login, and statements.
+
+/** @import { Credentials, Params } from "./types.js" */
+import { Refusal, Unanswered } from "./errors.js";
+
+/** The API is beside the page, also under a proxy's prefix. */
+export const apiRoot = new URL("../../api/2/", import.meta.url);
+
+const answerMs = 30_000;
+
+/** @param {string} path @param {RequestInit} request */
+async function send(path, request) {
+  const response = await fetch(new URL(path, apiRoot), request).catch(() => {
+    throw new Unanswered("The server did not answer. Check the connection, and try again.");
+  });
+  if (response.ok) return response;
+  const body = await response.json().catch(() => null);
+  if (body?.error?.description) throw new Refusal(body.error);
+  throw new Unanswered(`The server is not available (HTTP ${response.status}). Try again shortly.`);
+}
+
+/**
+ * Makes a call that needs no key.
+ * @param {string} path @param {Params} params @returns {Promise<unknown>}
+ */
+export async function post(path, params) {
+  const request = { method: "POST", body: JSON.stringify(params), signal: AbortSignal.timeout(answerMs) };
+  return (await (await send(path, request)).json())[0];
+}
+
+/**
+ * Fetches a whole history as CSV. One that is cut short is an error, never a shorter file.
+ * @param {string} path @param {Params} filter @param {Credentials} credentials
+ */
+export async function statement(path, filter, credentials) {
+  const query = new URLSearchParams({ format: "csv" });
+  for (const [name, value] of Object.entries(filter)) {
+    if (value !== undefined) query.set(name, String(value));
+  }
+  const authorization =
+    "token" in credentials ? `Bearer ${credentials.token}` : `Basic ${btoa(`${credentials.key}:${credentials.secret}`)}`;
+  const response = await send(`${path}?${query}`, { headers: { authorization } });
+  return response.blob().catch(() => {
+    throw new Unanswered("The export was cut short, so no file was saved. Try again.");
+  });
+}

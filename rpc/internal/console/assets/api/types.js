@@ -1,0 +1,157 @@
+// The shapes of the public API, for the type check. Every amount is a decimal string. No page loads this file.
+
+/**
+ * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope
+ * @typedef {"main" | "trading"} Wallet
+ * @typedef {{token: string} | {key: string, secret: string}} Credentials
+ * @typedef {{accountId: number, superAccountId: number, scopes: Scope[]}} Identity
+ * @typedef {{currency: string, name: string, precision: number, rate: string | null}} Currency
+ * @typedef {{accountId: number, wallet: Wallet, currency: string, available: string, reserved: string}} Balance
+ * @typedef {{currency: string, address: string, paymentId: string, network: string}} DepositAddress
+ * @typedef {{subAccountId: number, isWithdrawEnabled: boolean, description: string}} Acl
+ * @typedef {Record<string, unknown>} Params
+ */
+
+/**
+ * @typedef {object} Standing
+ * @property {string} email
+ * @property {"new" | "active" | "disable"} status
+ * @property {"invited" | "frozen-invited" | "active" | "frozen"} [subAccountStatus]
+ * @property {boolean} isWithdrawEnabled
+ * @property {string} description
+ * @property {boolean} disabledByOperator
+ *
+ * @typedef {Standing & {id: number}} Summary
+ */
+
+/**
+ * @typedef {object} Profile
+ * @property {number} id
+ * @property {string} email
+ * @property {boolean} twoFactorEnabled
+ * @property {number} verificationLevel
+ * @property {string} userGroup
+ * @property {number} [subAccounts]
+ * @property {number} maxSubAccounts
+ * @property {{ips: string[], signInLifetimeSeconds: number}} security
+ * @property {string} referenceCurrency
+ * @property {{limit: string, used: string, remaining: string}} withdrawalLimit
+ * @property {{currency: string, fixed: string, rate: string}[]} withdrawalFees
+ * @property {string} withdrawalVolume
+ * @property {string} tradingVolume
+ * @property {{maker: string, taker: string}} tradingFee
+ */
+
+/**
+ * @typedef {object} Entry
+ * @property {"transfer" | "move" | "deposit" | "withdrawal" | "reserve" | "release" | "trade" | "fee"} type
+ * @property {number | null} fromAccountId
+ * @property {number | null} toAccountId
+ * @property {string} amount
+ * @property {string} currency
+ * @property {string | null} clientTransferId
+ * @property {string | null} [reference]
+ *
+ * @typedef {Entry & {id: string, time: string, fromWallet: Wallet | null, toWallet: Wallet | null}} Transaction
+ */
+
+/**
+ * @typedef {object} Deal
+ * @property {string} id
+ * @property {number} accountId
+ * @property {string} reference
+ * @property {string} symbol
+ * @property {"buy" | "sell"} side
+ * @property {string} quantity
+ * @property {string} price
+ * @property {string} createdAt
+ *
+ * @typedef {Deal & {status: "open" | "filled" | "cancelled", filledQuantity: string}} Order
+ * @typedef {Deal & {cost: string, fee: string, feeCurrency: string, maker: boolean}} Trade
+ */
+
+/**
+ * @typedef {object} Withdrawal
+ * @property {string} id
+ * @property {number} accountId
+ * @property {number} requestedBy
+ * @property {"pending" | "processing" | "success" | "failed" | "cancelled"} status
+ * @property {string} amount
+ * @property {string} fee
+ * @property {string} currency
+ * @property {string} address
+ * @property {string} paymentId
+ * @property {string} network
+ * @property {string} createdAt
+ */
+
+/**
+ * @typedef {object} Key
+ * @property {string} key
+ * @property {number} accountId
+ * @property {"secret" | "ed25519" | "signIn"} kind
+ * @property {string} label
+ * @property {Scope[]} scopes
+ * @property {number[] | null} accountIds
+ * @property {string[]} ips
+ * @property {string | null} expiresAt
+ * @property {string} createdAt
+ * @property {boolean} revoked
+ */
+
+/**
+ * @typedef {object} AuditRecord
+ * @property {string} id
+ * @property {string} time
+ * @property {string} action
+ * @property {"account" | "operator" | "commandLine"} actor
+ * @property {number | null} actorAccountId
+ * @property {string | null} key
+ * @property {string | null} ip
+ * @property {Change["method"]} event
+ * @property {object} record
+ */
+
+/**
+ * A changed record.
+ * @typedef {{method: "balance", params: Entry & {balances?: Balance[], toWallet?: Wallet | null}}
+ *   | {method: "status", params: Standing & {accountId: number}}
+ *   | {method: "acl", params: Acl}
+ *   | {method: "profile", params: {accountId: number, change: string, twoFactorEnabled?: boolean}}
+ *   | {method: "key", params: Key}
+ *   | {method: "order", params: Order}
+ *   | {method: "trade", params: Trade}
+ *   | {method: "withdrawal", params: Withdrawal}} Change
+ *
+ * @typedef {{params: {seq: number, time: string}}} Stamped
+ * @typedef {Change & Stamped} LedgerEvent
+ * @typedef {Summary & {balances: Balance[]}} SnapshotAccount
+ * @typedef {{method: "snapshot", params: {accounts: SnapshotAccount[], last: boolean}}
+ *   | {method: "heartbeat"} | {method: "shutdown"}} Signal
+ * @typedef {LedgerEvent | Signal & Stamped} Notice
+ * @typedef {{epoch: string, seq: number}} Position
+ */
+
+/**
+ * What the methods return whose results the console reads.
+ * @typedef {object} Results
+ * @property {Identity | {accountId: null}} login
+ * @property {Position} subscribe
+ * @property {Profile} getAccount
+ * @property {Summary[]} getSubAccounts
+ * @property {Summary} createSubAccount
+ * @property {Currency[]} getCurrencies
+ * @property {{symbol: string}[]} getSymbols
+ * @property {DepositAddress[]} getDepositAddresses
+ * @property {LedgerEvent[]} getEvents
+ * @property {Key[]} getApiKeys
+ * @property {Key & {secret?: string}} createApiKey
+ * @property {{secret: string, qrCode: string}} beginTwoFactor
+ */
+
+/**
+ * @template {string} M
+ * @typedef {M extends keyof Results ? Results[M] : unknown} Result
+ */
+
+export {};

@@ -1,0 +1,100 @@
+// Words for what happened, shared by the feed and the audit trail.
+
+/** @import { Change, Entry, Wallet } from "../api/types.js" */
+import { exact } from "./amount.js";
+
+/**
+ * @typedef {object} Story
+ * @property {"transfer" | "move" | "deposit" | "withdraw" | "freeze" | "check" | "mail" | "key" | "orders" | "settings"} icon
+ * @property {string} title
+ * @property {string} [figure]
+ * @property {number[]} accounts Whom it is about, the payer first.
+ * @property {string} [note] A user's text.
+ */
+
+const entryTitles = {
+  transfer: "Transfer",
+  move: "Wallet move",
+  deposit: "Deposit",
+  withdrawal: "Paid out",
+  reserve: "Reserved",
+  release: "Released",
+  trade: "Trade settled",
+  fee: "Fee",
+};
+
+const withdrawalTitles = {
+  pending: "Withdrawal requested",
+  processing: "Withdrawal processing",
+  success: "Withdrawal paid",
+  failed: "Withdrawal failed",
+  cancelled: "Withdrawal cancelled",
+};
+
+/** @type {Record<string, string>} */
+const profileTitles = {
+  inherited: "Verification or group changed",
+  security: "Security settings changed",
+  fees: "Fees changed",
+  password: "Password set",
+  twoFactorBegun: "2FA set-up begun",
+  invitation: "Invitation sent again",
+  depositAddress: "Deposit address assigned",
+};
+
+/** Whether a change is worth a line of the feed. The entries behind an order or a withdrawal are not. @param {Change} change */
+export function isNews({ method, params }) {
+  if (method === "balance") return params.type === "transfer" || params.type === "move" || params.type === "deposit";
+  if (method === "key") return params.kind !== "signIn";
+  if (method === "order") return params.status === "cancelled" || params.filledQuantity === "0";
+  return method !== "profile" || params.change !== "twoFactorBegun";
+}
+
+/** @param {Entry} entry @param {Wallet | null | undefined} toWallet @returns {Story} */
+function tellEntry({ type, fromAccountId, toAccountId, amount, currency }, toWallet) {
+  return {
+    icon: type === "move" || type === "deposit" ? type : "transfer",
+    title: type === "move" && toWallet ? `Moved to ${toWallet}` : entryTitles[type],
+    figure: `${exact(amount)} ${currency}`,
+    accounts: [...new Set([fromAccountId, toAccountId])].filter((id) => id !== null),
+  };
+}
+
+/** @param {Change} change @returns {Story} */
+export function tell({ method, params }) {
+  const accounts = "accountId" in params ? [params.accountId] : [];
+  switch (method) {
+    case "balance":
+      return tellEntry(params, params.toWallet ?? params.balances?.at(-1)?.wallet);
+    case "status":
+      if (params.disabledByOperator) return { icon: "freeze", title: "Disabled by the venue", accounts };
+      if (params.status === "disable") return { icon: "freeze", title: "Frozen", accounts };
+      if (params.status === "new") return { icon: "mail", title: "Invited", accounts };
+      return { icon: "check", title: "Active", accounts };
+    case "acl": {
+      const title = `ACL set: withdrawals ${params.isWithdrawEnabled ? "on" : "off"}`;
+      return { icon: "settings", title, accounts: [params.subAccountId] };
+    }
+    case "key":
+      if (params.kind === "signIn") return { icon: "key", title: params.revoked ? "Signed out" : "Signed in", accounts };
+      return { icon: "key", title: params.revoked ? "Key revoked" : "Key issued or changed", accounts, note: params.label };
+    case "order":
+    case "trade": {
+      const side = params.side === "buy" ? "Buy" : "Sell";
+      const title = method === "order" ? `${side} order ${params.status}` : params.side === "buy" ? "Bought" : "Sold";
+      const figure = `${exact(params.quantity)} ${params.symbol}`;
+      return { icon: "orders", title, figure, accounts, note: `at ${exact(params.price)}` };
+    }
+    case "withdrawal": {
+      const figure = `${exact(params.amount)} ${params.currency}`;
+      return { icon: "withdraw", title: withdrawalTitles[params.status], figure, accounts };
+    }
+    case "profile": {
+      const twoFactor = `2FA switched ${params.twoFactorEnabled ? "on" : "off"}`;
+      const title = params.change === "twoFactor" ? twoFactor : (profileTitles[params.change] ?? "Profile changed");
+      return { icon: "settings", title, accounts };
+    }
+    default:
+      return { icon: "settings", title: method, accounts }; // From a newer server.
+  }
+}

@@ -1,0 +1,90 @@
+// Amounts are BigInts that count 10^-18 of a unit, the finest that a currency can have.
+
+import { invalid } from "../api/errors.js";
+
+const decimals = 18;
+const one = 10n ** BigInt(decimals);
+
+/** Reads one of the API's decimal strings. Only a valuation can have more decimals, and loses them. @param {string} text */
+export function parse(text) {
+  const [whole = "", fraction = ""] = text.split(".");
+  return BigInt(whole + fraction.slice(0, decimals).padEnd(decimals, "0"));
+}
+
+/**
+ * Reads what a person typed as an amount, and never rounds it.
+ * @param {string} typed @param {{currency: string, precision: number}} currency
+ */
+export function read(typed, { currency, precision }) {
+  const text = typed.trim();
+  if (!/^(\d+\.?\d*|\.\d+)$/.test(text)) {
+    throw invalid("amount", "Use digits and a point, with no commas, signs or spaces: for example, 1250.5.");
+  }
+  if ((text.split(".")[1] ?? "").replace(/0+$/, "").length > precision) {
+    throw invalid("amount", `${currency} has ${precision || "no"} decimal${precision === 1 ? "" : "s"}.`);
+  }
+  const amount = parse(text);
+  if (amount === 0n) throw invalid("amount", "The amount must be above zero.");
+  return amount;
+}
+
+/** Writes an amount as the API takes it. @param {bigint} amount */
+export function plain(amount) {
+  const fraction = (amount % one).toString().padStart(decimals, "0").replace(/0+$/, "");
+  return fraction ? `${amount / one}.${fraction}` : `${amount / one}`;
+}
+
+/** @param {string} digits */
+function grouped(digits) {
+  return digits.replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** Writes every digit, with thousands set apart. @param {bigint | string} amount */
+export function exact(amount) {
+  const [whole = "", fraction] = (typeof amount === "string" ? amount : plain(amount)).split(".");
+  return fraction ? `${grouped(whole)}.${fraction}` : grouped(whole);
+}
+
+/** Writes so many decimals, for a column. It cuts, so it never shows more than there is. @param {bigint} amount */
+export function fixed(amount, places = 2) {
+  const [whole = "", fraction = ""] = plain(amount).split(".");
+  if (amount > 0n && amount < 10n ** BigInt(decimals - places)) return `<0.${"1".padStart(places, "0")}`;
+  return places ? `${grouped(whole)}.${fraction.slice(0, places).padEnd(places, "0")}` : grouped(whole);
+}
+
+/** Writes a few digits and a letter, as in 1.25M. @param {bigint} amount */
+export function brief(amount) {
+  const letters = ["", "K", "M", "B", "T"];
+  let step = 0;
+  for (; amount >= 1000n * one && step < letters.length - 1; step++) amount /= 1000n;
+  return fixed(amount, amount >= 100n * one ? 1 : 2) + letters[step];
+}
+
+/** @param {bigint} amount @param {bigint} rate */
+export function times(amount, rate) {
+  return (amount * rate) / one;
+}
+
+/** The fee on an amount, rounded up as the server rounds it.
+ * @param {bigint} amount @param {{fixed: string, rate: string}} tier @param {number} precision
+ */
+export function fee(amount, tier, precision) {
+  const step = 10n ** BigInt(decimals - precision);
+  const fine = parse(tier.fixed) * one + amount * parse(tier.rate);
+  return ((fine + step * one - 1n) / (step * one)) * step;
+}
+
+/** @param {bigint} part @param {bigint} whole */
+export function percent(part, whole) {
+  return `${fixed(whole ? (part * 100n * one) / whole : 0n, 1)}%`;
+}
+
+/** A part's share of a whole, from 0 to 1. It is a float, and so only for drawing. @param {bigint} part @param {bigint} whole */
+export function share(part, whole) {
+  return whole ? Math.min(Number((part * 10_000n) / whole) / 10_000, 1) : 0;
+}
+
+/** Orders two amounts, or two texts. @template {bigint | string | number} T @param {T} a @param {T} b */
+export function compare(a, b) {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,105 @@
+/** @import { Identity, Key, Profile, Scope } from "../api/types.js" */
+/** @import { Account, Family } from "./family.js" */
+
+/** What the caller may do. It decides only what is offered: the server checks every call. */
+export class Authority {
+  #family;
+  #profile;
+
+  /**
+   * @param {Identity} identity @param {Family} family @param {boolean} inPerson Signed in by password.
+   * @param {Profile} profile The caller's own, or another member's if its key does not reach its own account.
+   */
+  constructor(identity, family, inPerson, profile) {
+    this.#family = family;
+    this.#profile = profile;
+    this.id = identity.accountId;
+    this.superId = identity.superAccountId;
+    this.scopes = identity.scopes;
+    this.inPerson = inPerson;
+    this.isSuper = this.id === this.superId;
+    this.lacksTwoFactor = profile.id === this.id && !profile.twoFactorEnabled;
+    this.lacksKyc = profile.verificationLevel < 1;
+    this.verified = this.isSuper && !this.lacksTwoFactor && !this.lacksKyc;
+  }
+
+  /** @param {Scope} scope */
+  has(scope) {
+    return this.scopes.includes(scope);
+  }
+
+  /** Whether the key reaches only some of the family. */
+  get limited() {
+    const { accounts } = this.#family;
+    if (this.inPerson || !this.isSuper) return false;
+    return !accounts.has(this.id) || accounts.size <= (this.#profile.subAccounts ?? 0);
+  }
+
+  get manages() {
+    return this.verified && this.has("manage");
+  }
+
+  get creates() {
+    return this.manages && !this.limited;
+  }
+
+  get transfers() {
+    return this.has("transfer") && (!this.isSuper || (this.verified && this.#family.accounts.size > 1));
+  }
+
+  get paysSiblings() {
+    return !this.isSuper && Boolean(this.#family.accounts.get(this.id)?.isWithdrawEnabled);
+  }
+
+  /** @param {Account} account */
+  actsFor(account) {
+    return account.id === this.id || (this.verified && account.state !== "disabled");
+  }
+
+  /** @param {Account} account */
+  mayManage(account) {
+    return this.manages && account.id !== this.id && account.state !== "disabled";
+  }
+
+  /** @param {Account} account */
+  maySwitchWithdrawals(account) {
+    return this.mayManage(account) && (account.isWithdrawEnabled || this.has("withdraw"));
+  }
+
+  /** @param {Account} account */
+  mayMove(account) {
+    return this.has("transfer") && this.actsFor(account);
+  }
+
+  /** @param {Account} account */
+  mayWithdraw(account) {
+    const allowed = this.isSuper ? account.state === "super" || account.state === "active" : account.isWithdrawEnabled;
+    return allowed && this.has("withdraw") && this.actsFor(account) && !this.lacksTwoFactor && !this.lacksKyc;
+  }
+
+  /** @param {{accountId: number, requestedBy: number, status: string}} withdrawal */
+  mayCancel({ accountId, requestedBy, status }) {
+    const account = this.#family.accounts.get(accountId);
+    const ours = this.isSuper || requestedBy === this.id;
+    return status === "pending" && ours && this.has("withdraw") && account !== undefined && this.actsFor(account);
+  }
+
+  /** @param {Key} key @param {Key | undefined} own The key in use, beyond which it can revoke none. */
+  mayRevoke(key, own) {
+    const account = this.#family.accounts.get(key.accountId);
+    if (key.accountId !== this.id && !(account && this.actsFor(account))) return false;
+    if (!own) return true;
+    const reach = key.accountIds ?? (key.accountId === this.superId ? null : [key.accountId]);
+    return (
+      key.scopes.every((scope) => this.has(scope)) &&
+      (!own.accountIds || (reach?.every((id) => own.accountIds?.includes(id)) ?? false)) &&
+      (!own.expiresAt || (key.expiresAt !== null && key.expiresAt <= own.expiresAt)) &&
+      (own.ips.length === 0 || key.ips.length > 0)
+    );
+  }
+
+  /** Changes whenever a page would offer something else. */
+  get signature() {
+    return [this.scopes, this.lacksTwoFactor, this.lacksKyc, this.paysSiblings].join();
+  }
+}

@@ -1,0 +1,66 @@
+/** @import { Child } from "./dom.js" */
+import { fill, h, newId } from "./dom.js";
+import { button, iconButton } from "./parts.js";
+
+// A dialog changes under the pointer. The second half of a double click must not land on whatever took
+// the place of the button, least of all on the button that confirms.
+const doubleClickMs = 1000;
+let changedAt = -Infinity;
+
+/** @param {MouseEvent} event */
+function dropSecondClick(event) {
+  if (event.detail < 2 || performance.now() - changedAt > doubleClickMs) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+addEventListener("mousedown", dropSecondClick, { capture: true });
+addEventListener("click", dropSecondClick, { capture: true });
+
+/** A modal dialog, which shows one step at a time. */
+export class Dialog {
+  #title = h("h2", { id: newId() });
+  #body = h("div", { class: "dialog-body" });
+  #life = new AbortController();
+  /** Aborts when it closes. */
+  signal = this.#life.signal;
+  #element;
+
+  /** @param {"dialog" | "sheet"} [kind] A sheet stands at the side, and a click beside it closes it. */
+  constructor(kind = "dialog") {
+    const head = h("header", {}, this.#title, iconButton("close", "Close", () => this.close()));
+    this.#element = h("dialog", { class: kind, "aria-labelledby": this.#title.id }, h("div", {}, head, this.#body));
+    this.#element.addEventListener("close", () => this.close());
+    this.#element.addEventListener("mousedown", ({ target }) => kind === "sheet" && target === this.#element && this.close());
+    document.body.append(this.#element);
+  }
+
+  /** @param {Child} title @param {...Child} children */
+  show(title, ...children) {
+    if (this.signal.aborted) return this;
+    changedAt = performance.now();
+    fill(this.#title, title);
+    fill(this.#body, ...children);
+    if (!this.#element.open) this.#element.showModal();
+    const first = ["[autofocus]", "input, select", "footer .primary, footer .danger"]
+      .map((selector) => this.#body.querySelector(selector))
+      .find(Boolean);
+    if (first instanceof HTMLElement) first.focus();
+    return this;
+  }
+
+  cancelButton() {
+    return button("Cancel", () => this.close());
+  }
+
+  close() {
+    if (this.signal.aborted) return;
+    changedAt = performance.now();
+    this.#life.abort();
+    this.#element.close();
+    this.#element.remove();
+  }
+}
+
+export function closeDialogs() {
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+}

@@ -1,0 +1,92 @@
+/** @import { Attributes, Child } from "./dom.js" */
+import { h, newId } from "./dom.js";
+import { icon } from "./icons.js";
+import { iconButton } from "./parts.js";
+
+/** Its name is the API's for the parameter, so that a refusal finds it. @param {string} name @param {Attributes} [attributes] */
+export function input(name, attributes = {}) {
+  return h("input", { name, autocomplete: "off", spellcheck: "false", autocapitalize: "off", ...attributes });
+}
+
+/** @param {string} name @param {[value: string, label: string][]} options @param {Attributes} [attributes] */
+export function select(name, options, attributes = {}) {
+  return h("select", { name, ...attributes }, ...options.map(([value, label]) => h("option", { value }, label)));
+}
+
+export function codeInput() {
+  return input("otp", { class: "code", inputmode: "numeric", autocomplete: "one-time-code", maxlength: 7, required: true });
+}
+
+/** @param {string} name @param {"current" | "new"} which */
+export function passwordInput(name, which) {
+  return input(name, { type: "password", autocomplete: `${which}-password`, maxlength: 256, required: true });
+}
+
+/** @param {string} label @param {(text: string) => void} onSearch */
+export function searchBox(label, onSearch) {
+  const box = input("search", { type: "search", placeholder: label, "aria-label": label, oninput: () => onSearch(box.value) });
+  return h("div", { class: "search" }, icon("search"), box);
+}
+
+/**
+ * Gives a control its label, its hint and a place for its error.
+ * @param {string} label @param {HTMLElement} control The control, or an element around it. @param {Child} [hint]
+ */
+export function field(label, control, hint) {
+  const id = newId();
+  const target = control.querySelector("input") ?? control;
+  target.id = id;
+  target.setAttribute("aria-describedby", `${id}-error ${id}-hint`);
+  return h(
+    "div",
+    { class: "field" },
+    h("label", { for: id }, label),
+    control,
+    h("p", { class: "error", id: `${id}-error`, role: "alert" }),
+    h("div", { class: "hint", id: `${id}-hint` }, hint),
+  );
+}
+
+/** @param {...Child} fields */
+export function sideBySide(...fields) {
+  return h("div", { class: "side-by-side" }, ...fields);
+}
+
+/** @param {HTMLInputElement} box @param {string} label @param {string} hint */
+export function choice(box, label, hint) {
+  return h("label", { class: "choice" }, box, h("span", {}, h("strong", {}, label), h("small", {}, hint)));
+}
+
+/** Splits a list that a person typed. @param {string} text */
+export function listed(text) {
+  return text.split(/[\s,]+/).filter(Boolean);
+}
+
+/** A text to carry elsewhere. @param {string} label @param {string} value @param {Child} [hint] */
+export function copyable(label, value, hint) {
+  const box = input("", { class: "mono", readonly: true, value, onfocus: () => box.select() });
+  const copy = iconButton("copy", `Copy the ${label.toLowerCase()}`, async () => {
+    box.select();
+    // Pages on plain HTTP have no navigator.clipboard.
+    const copied = await (navigator.clipboard?.writeText(value).then(() => true, () => false) ?? document.execCommand("copy"));
+    if (copied) copy.replaceChildren(icon("check"));
+  });
+  return field(label, h("div", { class: "joined" }, box, copy), hint);
+}
+
+/**
+ * A row of buttons of which one is pressed.
+ * @template {string} T
+ * @param {string} label @param {[T, string][]} options @param {T} chosen @param {(value: T) => void} onChoose
+ */
+export function segments(label, options, chosen, onChoose) {
+  const buttons = options.map(([value, text]) => {
+    const onclick = () => {
+      for (const each of buttons) each.setAttribute("aria-pressed", String(each === own));
+      onChoose(value);
+    };
+    const own = h("button", { type: "button", "aria-pressed": String(value === chosen), onclick }, text);
+    return own;
+  });
+  return h("div", { class: "segments", role: "group", "aria-label": label }, ...buttons);
+}

@@ -1,0 +1,111 @@
+// Small pieces that many views show.
+
+/** @import { Attributes, Child } from "./dom.js" */
+/** @import { IconName } from "./icons.js" */
+/** @import { Desk } from "../model/desk.js" */
+import { explain } from "../api/errors.js";
+import { h } from "./dom.js";
+import { icon } from "./icons.js";
+
+/** @param {string} label @param {() => unknown} onclick @param {{icon?: IconName, kind?: string}} [look] */
+export function button(label, onclick, look = {}) {
+  const attributes = { type: "button", class: `button ${look.kind ?? ""}`, onclick: () => onclick() };
+  return h("button", attributes, look.icon && icon(look.icon), h("span", {}, label));
+}
+
+/** @param {IconName} name @param {string} label @param {() => unknown} onclick */
+export function iconButton(name, label, onclick) {
+  const attributes = { type: "button", class: "button quiet square", title: label, "aria-label": label };
+  return h("button", { ...attributes, onclick: () => onclick() }, icon(name));
+}
+
+export function brand() {
+  const src = new URL("../logo.svg", import.meta.url).href;
+  return h("div", { class: "brand" }, h("img", { src, alt: "", width: 28, height: 28 }), h("span", {}, "Subledger"));
+}
+
+/** @param {string} word */
+export function capital(word) {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+/** @param {number} n @param {string} noun */
+export function count(n, noun) {
+  return `${n.toLocaleString("en-US")} ${noun}${n === 1 ? "" : "s"}`;
+}
+
+/** A status, coloured by its word. @param {string} status */
+export function badge(status) {
+  return h("span", { class: "badge", "data-status": status }, capital(status));
+}
+
+/** A user's text, set apart so that its direction cannot reorder what stands around it. @param {string} text */
+export function theirs(text) {
+  return h("bdi", { title: text }, text);
+}
+
+/** Names an account, which need not be in view. @param {Desk} desk @param {number} id */
+export function nameOf(desk, id) {
+  return desk.family.accounts.get(id)?.name ?? (id === desk.may.superId ? "Super account" : `Account ${id}`);
+}
+
+/** An account's name over what cannot be edited: its email and id. @param {Desk} desk @param {number} id */
+export function party(desk, id) {
+  const account = desk.family.accounts.get(id);
+  const detail = account && account.name !== account.email ? `#${id} · ${account.email}` : `#${id}`;
+  return h("span", { class: "party" }, theirs(nameOf(desk, id)), h("small", {}, detail));
+}
+
+const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
+const calendar = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" });
+
+/** A time on the reader's clock, with UTC as its tooltip. @param {string} iso @param {"full" | "short"} [form] */
+export function time(iso, form = "full") {
+  const date = new Date(iso);
+  const today = form === "short" && date.toDateString() === new Date().toDateString();
+  return h("time", { datetime: iso, title: iso }, (today ? clock : calendar).format(date));
+}
+
+/** @param {...([string, Child] | false | "" | undefined)} pairs */
+export function facts(...pairs) {
+  const rows = pairs.map((pair) => pair && h("div", {}, h("dt", {}, pair[0]), h("dd", {}, pair[1])));
+  return h("dl", { class: "facts" }, ...rows.filter(Boolean));
+}
+
+/** @param {string} title @param {Attributes} attributes @param {...Child} children */
+export function card(title, attributes, ...children) {
+  return h("section", { "aria-label": title, ...attributes, class: `card ${attributes.class ?? ""}` }, ...children);
+}
+
+/** @param {string} title @param {...Child} tools */
+export function cardHead(title, ...tools) {
+  return h("header", { class: "card-head" }, h("h2", {}, title), ...tools);
+}
+
+/** @param {string} title @param {string} summary @param {...Child} actions */
+export function pageHead(title, summary, ...actions) {
+  const words = h("div", {}, h("h1", { tabindex: -1 }, title), h("p", {}, summary));
+  return h("header", { class: "page-head" }, words, h("div", { class: "actions" }, ...actions));
+}
+
+/** Stands where there is nothing to show. @param {IconName} name @param {string} title @param {string} text @param {Child} [action] */
+export function blank(name, title, text, action) {
+  return h("div", { class: "blank" }, icon(name), h("strong", {}, title), h("p", {}, text), action);
+}
+
+/** @param {unknown} error @param {() => unknown} retry */
+export function failure(error, retry) {
+  const element = blank("alert", "This could not be loaded", explain(error), button("Try again", retry));
+  element.setAttribute("role", "alert");
+  return element;
+}
+
+/** @param {string} text */
+export function loading(text) {
+  return h("div", { class: "blank", role: "status" }, h("span", { class: "spinner" }), h("p", {}, text));
+}
+
+/** @param {"info" | "warning" | "danger"} tone @param {Child} text @param {Child} [action] */
+export function notice(tone, text, action) {
+  return h("div", { class: `notice ${tone}` }, tone !== "info" && icon("alert"), h("p", {}, text), action);
+}

@@ -1,0 +1,32 @@
+/** @import { Child } from "./dom.js" */
+import { h } from "./dom.js";
+import { button } from "./parts.js";
+
+/**
+ * @template T
+ * @typedef {[heading: string, cell: (row: T) => Child, kind?: "number" | "clipped"]} Column
+ */
+
+/** A table of one page, which scrolls sideways where it must. @template T @param {string} label @param {Column<T>[]} columns @param {T[]} rows */
+export function table(label, columns, rows) {
+  const headings = columns.map(([heading, , kind]) => h("th", { scope: "col", class: kind }, heading));
+  const line = (/** @type {T} */ row) => h("tr", {}, ...columns.map(([, cell, kind]) => h("td", { class: kind }, cell(row))));
+  const body = h("tbody", {}, ...rows.map(line));
+  return h("div", { class: "table" }, h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, ...headings)), body));
+}
+
+/** The buttons that turn pages. @param {string} back @param {string} forth @param {(step: number) => void} turn */
+export function pager(back, forth, turn) {
+  const place = h("span");
+  const previous = button(back, () => turn(-1));
+  const next = button(forth, () => turn(1));
+  const element = h("footer", { class: "pager", hidden: true }, place, previous, next);
+  /** @param {number} page From 0. @param {boolean} more */
+  const update = (page, more) => {
+    element.hidden = page === 0 && !more;
+    place.textContent = `Page ${page + 1}`;
+    previous.disabled = page === 0;
+    next.disabled = !more;
+  };
+  return { element, update };
+}

@@ -1,0 +1,113 @@
+// Where the funds are: a ring and its legend, by account, currency or wallet.
+
+/** @import { Desk } from "../model/desk.js" */
+/** @import { Account } from "../model/family.js" */
+import { brief, exact, percent, share } from "../model/amount.js";
+import { h, refill, svg } from "../ui/dom.js";
+import { segments } from "../ui/fields.js";
+import { calmly, follow } from "../ui/pace.js";
+import { card, cardHead, count, theirs } from "../ui/parts.js";
+import { heldCurrencies } from "./figures.js";
+
+/** @typedef {{label: string, value: bigint, rest?: boolean}} Slice */
+
+const maxSlices = 5;
+const gap = 0.8; // Between slices, in hundredths of the ring.
+
+/** Gathers all but the first few into one slice. @param {Slice[]} first @param {number} all @param {bigint} total @returns {Slice[]} */
+function withRest(first, all, total) {
+  if (all <= maxSlices) return first;
+  const named = first.slice(0, maxSlices - 1);
+  const value = named.reduce((left, slice) => left - slice.value, total);
+  return [...named, { label: count(all - named.length, "other"), value, rest: true }];
+}
+
+/** @satisfies {Record<string, (desk: Desk) => Slice[]>} */
+const cuts = {
+  account({ family }) {
+    /** @type {Account[]} */
+    const richest = [];
+    let funded = 0;
+    for (const account of family.accounts.values()) {
+      if (account.value === 0n) continue;
+      funded++;
+      if (account.value <= (richest[maxSlices - 1]?.value ?? 0n)) continue;
+      richest.splice(richest.findLastIndex((other) => other.value >= account.value) + 1, 0, account);
+      richest.length = Math.min(richest.length, maxSlices);
+    }
+    const slices = richest.map(({ state, name, value }) => ({ label: state === "super" ? "Super account" : name, value }));
+    return withRest(slices, funded, family.value);
+  },
+  currency(desk) {
+    const slices = heldCurrencies(desk).filter(({ value }) => value > 0n).map(({ code, value }) => ({ label: code, value }));
+    return withRest(slices, slices.length, desk.family.value);
+  },
+  wallet({ family }) {
+    /** @param {"main" | "trading" | "reserved"} part */
+    const worth = (part) => [...family.holdings].reduce((sum, [code, held]) => sum + family.worth(code, held[part]), 0n);
+    return [
+      { label: "Main", value: worth("main") },
+      { label: "Trading", value: worth("trading") },
+      { label: "Reserved", value: worth("reserved") },
+    ];
+  },
+};
+
+/** @param {Slice} slice @param {number} index */
+const colour = (slice, index) => (slice.rest ? "tint-rest" : `tint-${index + 1}`);
+
+/** @param {Slice[]} slices @param {bigint} total @param {string} unit */
+function ring(slices, total, unit) {
+  const circle = { cx: 60, cy: 60, r: 52, pathLength: 100, transform: "rotate(-90 60 60)" };
+  let start = 0;
+  const arcs = slices.map((slice, index) => {
+    const length = 100 * share(slice.value, total);
+    const drawn = length > 100 - gap ? length : Math.max(length - gap, 0);
+    const dashes = { "stroke-dasharray": `${drawn} 100`, "stroke-dashoffset": -start };
+    start += length;
+    return svg("circle", { ...circle, ...dashes, class: colour(slice, index) });
+  });
+  return svg(
+    "svg",
+    { class: "ring", viewBox: "0 0 120 120", "aria-hidden": "true" },
+    svg("circle", { ...circle, class: "track" }),
+    ...arcs,
+    svg("text", { x: 60, y: 61 }, brief(total)),
+    svg("text", { x: 60, y: 76, class: "unit" }, unit),
+  );
+}
+
+/** @param {Slice[]} slices @param {bigint} total @param {string} unit */
+function legend(slices, total, unit) {
+  if (total === 0n) return h("p", { class: "hint" }, "The chart fills in with the first deposit or transfer.");
+  const line = (/** @type {Slice} */ slice, /** @type {number} */ index) =>
+    h(
+      "li",
+      {},
+      h("i", { class: colour(slice, index) }),
+      theirs(slice.label),
+      h("span", { title: `${exact(slice.value)} ${unit}` }, brief(slice.value)),
+      h("small", {}, percent(slice.value, total)),
+    );
+  return h("ul", { class: "legend" }, ...slices.map(line));
+}
+
+/** @param {Desk} desk @param {AbortSignal} until */
+export function chartCard(desk, until) {
+  /** @type {[keyof typeof cuts, string][]} */
+  const choices = [["account", "Account"], ["currency", "Currency"], ["wallet", "Wallet"]];
+  /** @type {keyof typeof cuts} */
+  let cut = desk.may.isSuper ? "account" : "currency";
+  const body = h("div", { class: "card-body chart" });
+  const show = refill(body);
+  const draw = () => {
+    const [slices, total, unit] = [cuts[cut](desk), desk.family.value, desk.profile.referenceCurrency];
+    show(ring(slices, total, unit), legend(slices, total, unit));
+  };
+  const switcher = segments("Divide by", choices.slice(desk.may.isSuper ? 0 : 1), cut, (chosen) => {
+    cut = chosen;
+    draw();
+  });
+  follow(desk, calmly, until, draw);
+  return card("Where the funds are", { class: "chart-card" }, cardHead("Where the funds are", switcher), body);
+}

@@ -1,0 +1,76 @@
+// The two cards of figures: what is held, and how much of the AML limit is used.
+
+/** @import { Desk } from "../model/desk.js" */
+import { compare, exact, fixed, parse, percent, share } from "../model/amount.js";
+import { h, refill } from "../ui/dom.js";
+import { calmly, follow } from "../ui/pace.js";
+import { card, cardHead, facts } from "../ui/parts.js";
+
+const nearLimit = 0.8;
+
+/** The currencies that are held, the most valuable first. @param {Desk} desk */
+export function heldCurrencies({ family }) {
+  const held = [...family.holdings].filter(([, { total }]) => total > 0n);
+  const valued = held.map(([code, { total }]) => ({ code, total, value: family.worth(code, total) }));
+  return valued.sort((a, b) => compare(b.value, a.value) || compare(a.code, b.code));
+}
+
+/** How many decimals a column of a currency shows: more where one unit is worth much. @param {Desk} desk @param {string} code */
+export function placesOf(desk, code) {
+  const precision = desk.currencies.find(({ currency }) => currency === code)?.precision ?? 2;
+  return Math.min(precision, (desk.family.rates.get(code) ?? 0n) >= parse("100") ? 4 : 2);
+}
+
+/** @param {bigint} amount @param {string} unit */
+function large(amount, unit) {
+  const digits = fixed(amount);
+  const attributes = { class: digits.length > 14 ? "large long" : "large", title: `${exact(amount)} ${unit}` };
+  return h("p", attributes, digits, " ", h("small", {}, unit));
+}
+
+/** @param {Desk} desk @param {AbortSignal} until */
+export function totalCard(desk, until) {
+  const top = h("div");
+  const list = h("div", { class: "holdings" });
+  const [showTop, showList] = [refill(top), refill(list)];
+  follow(desk, calmly, until, () => {
+    const held = heldCurrencies(desk);
+    const unrated = held.filter(({ code }) => !desk.family.rates.has(code)).map(({ code }) => code);
+    showTop(
+      large(desk.family.value, desk.profile.referenceCurrency),
+      unrated.length > 0 && h("p", { class: "hint" }, `Without ${unrated.join(", ")}, for want of a rate.`),
+    );
+    /** @type {[string, Node][]} */
+    const lines = held.map(({ code, total }) => [code, h("span", { title: exact(total) }, fixed(total, placesOf(desk, code)))]);
+    showList(held.length > 0 ? facts(...lines) : h("p", { class: "hint" }, "Nothing is held yet."));
+  });
+  return card("Total value", {}, cardHead("Total value"), h("div", { class: "card-body" }, top, list));
+}
+
+/** @param {Desk} desk @param {AbortSignal} until */
+export function limitCard(desk, until) {
+  const top = h("div");
+  const bar = h("span");
+  const meter = h("div", { class: "meter", role: "meter", "aria-label": "AML limit used" }, bar);
+  const rest = h("div");
+  const [showTop, showRest] = [refill(top), refill(rest)];
+  follow(desk, calmly, until, () => {
+    const { withdrawalLimit, referenceCurrency: unit, verificationLevel } = desk.profile;
+    const [limit, used] = [parse(withdrawalLimit.limit), parse(withdrawalLimit.used)];
+    const part = share(used, limit);
+    showTop(large(used, `${unit} used`));
+    bar.style.width = `${100 * part}%`;
+    meter.classList.toggle("near", part >= nearLimit);
+    meter.setAttribute("aria-valuenow", String(Math.round(100 * part)));
+    showRest(
+      limit === 0n
+        ? h("p", { class: "hint" }, `Verification level ${verificationLevel} allows no withdrawals.`)
+        : facts(
+            [`Left (${percent(parse(withdrawalLimit.remaining), limit)})`, fixed(parse(withdrawalLimit.remaining))],
+            [`Limit at level ${verificationLevel}`, fixed(limit)],
+          ),
+    );
+  });
+  const head = cardHead("AML limit", h("span", { class: "hint" }, "Family withdrawals, 24 h"));
+  return card("AML limit", {}, head, h("div", { class: "card-body" }, top, meter, rest));
+}

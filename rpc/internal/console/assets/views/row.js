@@ -1,0 +1,79 @@
+/** @import { Desk } from "../model/desk.js" */
+/** @import { Account } from "../model/family.js" */
+/** @import { AmountColumn } from "./columns.js" */
+import { switchWithdrawals } from "../actions/manage.js";
+import { exact, fixed } from "../model/amount.js";
+import { fill, h, write } from "../ui/dom.js";
+import { badge, party } from "../ui/parts.js";
+
+const flashMs = 1200;
+const calm = matchMedia("(prefers-reduced-motion: reduce)");
+
+/** @param {Element} cell @param {AmountColumn} column @param {bigint} amount */
+export function writeAmount(cell, column, amount) {
+  write(cell, fixed(amount, column.places));
+  cell.setAttribute("title", exact(amount));
+  cell.classList.toggle("zero", amount === 0n);
+}
+
+/** A sub-account's withdrawal switch, or only its state for a caller who may not throw it. @param {Desk} desk @param {Account} account */
+export function withdrawalSwitch(desk, account, tabindex = 0) {
+  const on = account.isWithdrawEnabled;
+  if (!desk.may.maySwitchWithdrawals(account)) return h("span", { class: "hint" }, on ? "On" : "Off");
+  return h("button", {
+    type: "button",
+    class: "switch",
+    role: "switch",
+    tabindex,
+    "aria-checked": String(on),
+    "aria-label": `Withdrawals of ${account.name}`,
+    onclick: () => switchWithdrawals(desk, [account], !on),
+  });
+}
+
+/**
+ * One line of the table of accounts. It touches only the cells that changed.
+ * @param {Desk} desk @param {Account} account @param {AmountColumn[]} columns @param {Set<Account>} ticked
+ */
+export function accountRow(desk, account, columns, ticked) {
+  const cell = (/** @type {string} */ kind) => h("div", { role: "gridcell", class: kind });
+  const [tick, name, status, withdrawals] = [cell("tick"), cell("name"), cell("status"), cell("withdrawals")];
+  const box = h("input", { type: "checkbox", tabindex: -1 });
+  const amounts = columns.map((column) => ({ column, element: cell("amount"), shown: -1n }));
+  const element = h("div", { role: "row", class: "row" }, tick, name, status, withdrawals, ...amounts.map((each) => each.element));
+  tick.append(box);
+  let version = -1;
+  let standing = "";
+
+  function update() {
+    box.checked = ticked.has(account);
+    if (desk.may.manages) element.ariaSelected = String(box.checked);
+    if (version === account.version) return;
+    version = account.version;
+
+    const now = [account.state, account.isWithdrawEnabled, account.name].join();
+    if (standing !== now) {
+      standing = now;
+      box.hidden = !desk.may.mayManage(account);
+      box.ariaLabel = `Select ${account.name}`;
+      fill(name, party(desk, account.id));
+      fill(status, badge(account.state));
+      fill(withdrawals, account.state !== "super" && withdrawalSwitch(desk, account, -1));
+    }
+    for (const each of amounts) {
+      const amount = each.column.of(account);
+      if (amount === each.shown) continue;
+      writeAmount(each.element, each.column, amount);
+      if (each.shown >= 0n && !calm.matches) flash(each.element, amount > each.shown);
+      each.shown = amount;
+    }
+  }
+  return { element, update };
+}
+
+/** Tints a figure for a moment, unless it is tinted already. @param {HTMLElement} element @param {boolean} rose */
+function flash(element, rose) {
+  if (element.dataset.change) return;
+  element.dataset.change = rose ? "up" : "down";
+  setTimeout(() => delete element.dataset.change, flashMs);
+}

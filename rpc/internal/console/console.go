@@ -1,0 +1,67 @@
+// Package console serves the web console: static files, which use only the public API. It must know nothing of the ledger.
+package console
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"path"
+	"strings"
+	"time"
+)
+
+//go:embed index.html assets
+var files embed.FS
+
+// With no Trusted Types policy allowed, no script can turn a text into markup. Data URLs are for the QR code.
+const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
+	"form-action 'none'; base-uri 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
+
+// The host's own table of types is not asked: a wrong entry there would stop every module from loading.
+var contentTypes = map[string]string{
+	".html": "text/html; charset=utf-8",
+	".js":   "text/javascript; charset=utf-8",
+	".css":  "text/css; charset=utf-8",
+	".svg":  "image/svg+xml",
+}
+
+// Register adds the page, at / and where mailed links lead, and its assets under /console/.
+// Each file is a route of its own, so any other path is left to the mux.
+func Register(mux *http.ServeMux) {
+	page := serve("index.html")
+	for _, route := range []string{"/{$}", "/confirm", "/reset"} {
+		mux.Handle("GET "+route, page)
+	}
+	err := fs.WalkDir(files, "assets", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			mux.Handle("GET /console"+strings.TrimPrefix(name, "assets"), serve(name))
+		}
+		return err
+	})
+	if err != nil {
+		panic(err) // The files are part of the binary.
+	}
+}
+
+func serve(name string) http.HandlerFunc {
+	content, err := files.ReadFile(name)
+	if err != nil {
+		panic(err)
+	}
+	tag := fmt.Sprintf(`"%.12x"`, sha256.Sum256(content))
+	return func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Type", contentTypes[path.Ext(name)])
+		h.Set("Content-Security-Policy", policy)
+		h.Set("Cross-Origin-Opener-Policy", "same-origin")
+		h.Set("Referrer-Policy", "no-referrer")
+		h.Set("X-Content-Type-Options", "nosniff")
+		// A browser asks each time, so that an upgrade never leaves it with modules of two versions.
+		h.Set("Cache-Control", "no-cache")
+		h.Set("ETag", tag)
+		http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
+	}
+}
