@@ -1,9 +1,17 @@
 package main
 
 import (
+	"bufio"
+	"fmt"
 	"io"
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"text/template"
+	"time"
+
+	"github.com/pquerna/otp/totp"
 
 	"example.com/subledger/core"
 )
@@ -20,10 +28,21 @@ func (g greeting) SocketURL() string { return "ws" + strings.TrimPrefix(g.URL, "
 const welcomeText = `{{$auth := printf "%s:%s" .Super.Key .Super.Secret}}{{$sub := index .Subs 0}}
 Subledger is up.
 
+  Console      {{.URL}}/
   REST         {{.URL}}/api/2
   WebSocket    {{.SocketURL}}
   Postgres     {{.DatabaseURL}}
   Credentials  {{.CredentialsPath}} (super account {{.Super.ID}}, its sub-accounts and an operator key)
+
+Open the console with the demo's key filled in:
+
+  {{.URL}}/#key={{.Super.Key}}&secret={{.Super.Secret}}
+
+Or sign in there as its owner:
+
+  Email        {{.Super.Email}}
+  Password     {{.Super.Password}}
+  2FA code     {{if atTerminal}}press Enter here for one, or {{end}}give an authenticator app the secret {{.Super.TOTPSecret}}
 
 In another terminal, list the sub-accounts, send one of them 100 USDT, and see the balances:
 
@@ -41,5 +60,45 @@ Ctrl-C stops it. The data stays.
 `
 
 func welcome(out io.Writer, g greeting) error {
-	return template.Must(template.New("welcome").Parse(welcomeText)).Execute(out, g)
+	text := template.Must(template.New("welcome").Funcs(template.FuncMap{"atTerminal": atTerminal}).Parse(welcomeText))
+	if err := text.Execute(out, g); err != nil {
+		return err
+	}
+	if atTerminal() {
+		// In a background job the read then fails, where it would otherwise stop the server.
+		signal.Ignore(syscall.SIGTTIN)
+		go offerCodes(os.Stdin, out, g.Super.TOTPSecret)
+	}
+	return nil
+}
+
+// atTerminal reports whether a person may be typing. Any other input belongs to whoever started us.
+func atTerminal() bool {
+	in, err := os.Stdin.Stat()
+	null, _ := os.Stat(os.DevNull) // SameFile takes nil.
+	return err == nil && in.Mode()&os.ModeCharDevice != 0 && !os.SameFile(in, null)
+}
+
+// offerCodes stands in for an authenticator app, with a code for each line typed. A code works once, and
+// the server takes that of the next half minute too, so a second one need not be waited for.
+func offerCodes(in io.Reader, out io.Writer, secret string) {
+	const step = 30 * time.Second
+	var last time.Time
+	for lines := bufio.NewScanner(in); lines.Scan(); {
+		at := time.Now().Truncate(step)
+		if last.After(at) {
+			fmt.Fprintf(out, "The next 2FA code comes in %s. Press Enter again then.\n", time.Until(last).Truncate(time.Second)+time.Second)
+			continue
+		}
+		if last.Equal(at) {
+			at = at.Add(step)
+		}
+		code, err := totp.GenerateCode(secret, at)
+		if err != nil {
+			fmt.Fprintln(out, "The totpSecret in the credentials file gives no code:", err)
+			return
+		}
+		last = at
+		fmt.Fprintln(out, "2FA code:", code)
+	}
 }
