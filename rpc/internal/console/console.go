@@ -56,7 +56,6 @@ func serve(name string) http.HandlerFunc {
 		h := w.Header()
 		h.Set("Content-Type", contentTypes[path.Ext(name)])
 		h.Set("Content-Security-Policy", policy)
-		h.Set("Cross-Origin-Opener-Policy", "same-origin")
 		h.Set("Referrer-Policy", "no-referrer")
 		h.Set("X-Content-Type-Options", "nosniff")
 		// A browser asks each time, so that an upgrade never leaves it with modules of two versions.

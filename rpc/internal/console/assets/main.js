@@ -33,10 +33,10 @@ function enter(credentials) {
     leave(over ? "Your sign-in has ended. Sign in again." : `You were signed out. ${explain(refusal)}`);
   });
   const signOut = () => {
-    const ending = inPerson ? desk.link.call("signOut") : Promise.resolve();
-    // The server may hang up before it answers, which is a sign-out too.
-    if (inPerson && !desk.link.live) toast("This tab is signed out. The server could not be told.", "bad");
-    return ending.catch(() => {}).then(() => leave());
+    if (!inPerson) return leave();
+    storeToken(null);
+    const untold = () => toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
+    return desk.link.call("signOut").catch(untold).then(() => leave());
   };
   addEventListener("online", () => desk.link.retryNow(), { signal: visit.signal });
   fill(stage, shell(desk, visit.signal, signOut));

@@ -14,10 +14,10 @@ const dayMs = 24 * 60 * 60 * 1000;
 
 /** @type {Record<Scope, string>} */
 const scopeHints = {
-  read: "Balances, history and the stream. The console needs it.",
+  read: "Balances, history, and this console.",
   transfer: "Transfers, and moves between wallets.",
   withdraw: "Withdrawals, with a 2FA code.",
-  manage: "Create, freeze and activate sub-accounts, and set the ACL.",
+  manage: "Create, freeze, activate, and set the ACL.",
   keys: "Issue and revoke keys, within its own limits.",
 };
 

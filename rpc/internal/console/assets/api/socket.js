@@ -1,11 +1,12 @@
 /** @import { Credentials, Identity, Notice, Params, Result } from "./types.js" */
-import { Offline, Refusal, Unanswered } from "./errors.js";
+import { Offline, Refusal, Unanswered, invalid } from "./errors.js";
 import { apiRoot } from "./rest.js";
 
 const openMs = 10_000;
 const answerMs = 30_000;
 const silenceMs = 25_000; // Heartbeats come every 10 s, so this is two missed.
 const maxCallsInFlight = 100;
+const maxMessageBytes = 2 << 20;
 
 /** One WebSocket that speaks JSON-RPC. It ends itself when the server falls silent, and is never reopened. */
 export class Socket {
@@ -55,10 +56,12 @@ export class Socket {
   async call(method, params) {
     if (this.#socket.readyState !== WebSocket.OPEN || this.#calls.size >= maxCallsInFlight) throw new Offline();
     const id = ++this.#lastId;
+    const message = JSON.stringify({ jsonrpc: "2.0", id, method, params });
+    if (new Blob([message]).size > maxMessageBytes) throw invalid("", "This is too much for one call. Choose fewer accounts.");
     // Calls on a connection run in order, so one that hangs leaves the whole connection useless.
     const timer = setTimeout(() => this.close(), answerMs);
     try {
-      this.#socket.send(JSON.stringify({ jsonrpc: "2.0", id, method, params }));
+      this.#socket.send(message);
       return await new Promise((resolve, reject) => this.#calls.set(id, { resolve, reject }));
     } finally {
       clearTimeout(timer);

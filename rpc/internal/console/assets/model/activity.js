@@ -82,8 +82,8 @@ export function tell({ method, params }) {
     case "trade": {
       const side = params.side === "buy" ? "Buy" : "Sell";
       const title = method === "order" ? `${side} order ${params.status}` : params.side === "buy" ? "Bought" : "Sold";
-      const figure = `${exact(params.quantity)} ${params.symbol}`;
-      return { icon: "orders", title, figure, accounts, note: `at ${exact(params.price)}` };
+      const figure = `${exact(params.quantity)} at ${exact(params.price)}`;
+      return { icon: "orders", title, figure, accounts, note: params.symbol };
     }
     case "withdrawal": {
       const figure = `${exact(params.amount)} ${params.currency}`;

@@ -24,7 +24,7 @@ export class Holding {
 const nothing = Object.freeze(new Holding());
 
 /** Holdings by currency, and their worth in the reference currency. */
-class Purse {
+export class Purse {
   /** @type {Map<string, Holding>} */
   holdings = new Map();
   value = 0n;

@@ -10,8 +10,9 @@ import { button } from "./parts.js";
 /** A table of one page, which scrolls sideways where it must. @template T @param {string} label @param {Column<T>[]} columns @param {T[]} rows */
 export function table(label, columns, rows) {
   const headings = columns.map(([heading, , kind]) => h("th", { scope: "col", class: kind }, heading));
-  const line = (/** @type {T} */ row) => h("tr", {}, ...columns.map(([, cell, kind]) => h("td", { class: kind }, cell(row))));
-  const body = h("tbody", {}, ...rows.map(line));
+  const cells = (/** @type {T} */ row) =>
+    columns.map(([heading, cell, kind]) => h("td", { class: kind, "data-heading": heading }, cell(row)));
+  const body = h("tbody", {}, ...rows.map((row) => h("tr", {}, ...cells(row))));
   return h("div", { class: "table" }, h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, ...headings)), body));
 }
 

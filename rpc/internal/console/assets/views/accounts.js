@@ -2,7 +2,6 @@
 
 /** @import { Desk } from "../model/desk.js" */
 /** @import { Account } from "../model/family.js" */
-/** @import { SortKey } from "../model/roster.js" */
 /** @import { AmountColumn } from "./columns.js" */
 import { Roster } from "../model/roster.js";
 import { fill, h, refill, write } from "../ui/dom.js";
@@ -12,8 +11,9 @@ import { blank, capital, card, cardHead, count } from "../ui/parts.js";
 import { VirtualGrid } from "../ui/virtual.js";
 import { openAccount } from "./account.js";
 import { bulkBar } from "./bulk.js";
-import { amountColumns } from "./columns.js";
-import { accountRow, writeAmount } from "./row.js";
+import { amountCell, amountColumns, writeAmount } from "./columns.js";
+import { headings } from "./headings.js";
+import { accountRow } from "./row.js";
 
 /** @type {[string, string][]} */
 const states = ["", "active", "invited", "frozen", "disabled"].map((state) => [state, capital(state) || "Any status"]);
@@ -24,17 +24,15 @@ export function accountsCard(desk, until) {
   const { ticked } = roster;
   /** @type {AmountColumn[]} */
   let columns = [];
-  /** The heading that the rows are sorted by. While it is none of those shown, the last column stands in. */
-  let sortedBy = "";
 
   const all = h("input", { type: "checkbox", "aria-label": "Select all that are listed" });
   all.addEventListener("change", () => tickAll(all.checked));
-  const head = h("div", { role: "row", class: "row head", "aria-rowindex": 1 });
+  const head = headings(roster, all, refilter);
   const foot = h("div", { role: "row", class: "row foot" });
   const listed = h("div", { role: "gridcell", class: "listed" });
   const row = (/** @type {Account} */ account) => accountRow(desk, account, columns, ticked);
   const onOpen = (/** @type {Account} */ account) => openAccount(desk, account);
-  const grid = new VirtualGrid({ label: "Accounts", head, foot, row, onOpen, onTick }, until);
+  const grid = new VirtualGrid({ label: "Accounts", head: head.element, foot, row, onOpen, onTick }, until);
   grid.element.classList.toggle("selectable", desk.may.manages);
   grid.element.ariaMultiSelectable = String(desk.may.manages);
   const bulk = bulkBar(desk, ticked, () => tickAll(false));
@@ -76,41 +74,6 @@ export function accountsCard(desk, until) {
     grid.draw();
   }
 
-  /** @param {string} text @param {string} kind @param {SortKey} key */
-  function heading(text, kind, key) {
-    const sort = () => {
-      roster.descending = sortedBy === text ? !roster.descending : kind === "amount" || kind === "withdrawals";
-      roster.sortKey = key;
-      sortedBy = text;
-      markSort();
-      refilter();
-    };
-    return h("div", { role: "columnheader", class: kind }, h("button", { type: "button", onclick: sort }, text));
-  }
-
-  function markSort() {
-    for (const cell of head.children) {
-      cell.ariaSort = cell.textContent !== sortedBy ? null : roster.descending ? "descending" : "ascending";
-    }
-  }
-
-  function layOut() {
-    fill(
-      head,
-      h("div", { role: "columnheader", class: "tick" }, all),
-      heading("Account", "name", (account) => account.words),
-      heading("Status", "status", (account) => account.state),
-      heading("Withdraw", "withdrawals", (account) => Number(account.isWithdrawEnabled)),
-      ...columns.map((column) => heading(column.heading, "amount", column.of)),
-    );
-    fill(foot, listed, ...columns.map(() => h("div", { role: "gridcell", class: "amount" })));
-    const last = columns.at(-1);
-    if (last && !(sortedBy && [...head.children].some((cell) => cell.textContent === sortedBy && !cell.matches(".amount")))) {
-      [sortedBy, roster.sortKey, roster.descending] = [last.heading, last.of, true];
-    }
-    markSort();
-  }
-
   /** Does all that takes a walk over the family. @param {boolean} keepOrder */
   function arrange(keepOrder) {
     const wanted = amountColumns(desk, currency.value);
@@ -118,8 +81,10 @@ export function accountsCard(desk, until) {
     const remake = shape(wanted) !== shape(columns);
     if (remake) {
       columns = wanted;
-      layOut();
+      head.show(columns);
+      fill(foot, listed, ...columns.map((_, index) => amountCell(index)));
     }
+    for (const [index, { width }] of wanted.entries()) grid.element.style.setProperty(`--digits-${index}`, String(width));
     roster.update(keepOrder);
     grid.show(roster.rows, remake);
     drawTicks();

@@ -13,10 +13,11 @@ const pageRows = 50;
 const reloadMs = 3000;
 
 /** @param {Desk} desk @param {Key} key */
-function limits(desk, { accountIds, ips }) {
+function limits(desk, { accountId, accountIds, ips }) {
   const names = accountIds?.map((id) => nameOf(desk, id)).join(", ");
-  const accounts = accountIds ? count(accountIds.length, "account") : "No account limit";
-  return h("span", { class: "party" }, h("span", { title: names }, accounts), h("small", {}, theirs(ips.join(", ") || "Any address")));
+  const some = accountIds ? count(accountIds.length, "account") : "The whole family";
+  const reach = h("span", { title: names }, accountId === desk.may.superId ? some : "Its own account");
+  return h("span", { class: "party" }, reach, h("small", {}, theirs(ips.join(", ") || "Any address")));
 }
 
 /** @param {Key} key */

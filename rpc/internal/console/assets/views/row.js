@@ -2,19 +2,12 @@
 /** @import { Account } from "../model/family.js" */
 /** @import { AmountColumn } from "./columns.js" */
 import { switchWithdrawals } from "../actions/manage.js";
-import { exact, fixed } from "../model/amount.js";
-import { fill, h, write } from "../ui/dom.js";
+import { fill, h } from "../ui/dom.js";
 import { badge, party } from "../ui/parts.js";
+import { amountCell, writeAmount } from "./columns.js";
 
 const flashMs = 1200;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
-
-/** @param {Element} cell @param {AmountColumn} column @param {bigint} amount */
-export function writeAmount(cell, column, amount) {
-  write(cell, fixed(amount, column.places));
-  cell.setAttribute("title", exact(amount));
-  cell.classList.toggle("zero", amount === 0n);
-}
 
 /** A sub-account's withdrawal switch, or only its state for a caller who may not throw it. @param {Desk} desk @param {Account} account */
 export function withdrawalSwitch(desk, account, tabindex = 0) {
@@ -39,7 +32,7 @@ export function accountRow(desk, account, columns, ticked) {
   const cell = (/** @type {string} */ kind) => h("div", { role: "gridcell", class: kind });
   const [tick, name, status, withdrawals] = [cell("tick"), cell("name"), cell("status"), cell("withdrawals")];
   const box = h("input", { type: "checkbox", tabindex: -1 });
-  const amounts = columns.map((column) => ({ column, element: cell("amount"), shown: -1n }));
+  const amounts = columns.map((column, index) => ({ column, element: amountCell(index), shown: -1n }));
   const element = h("div", { role: "row", class: "row" }, tick, name, status, withdrawals, ...amounts.map((each) => each.element));
   tick.append(box);
   let version = -1;
