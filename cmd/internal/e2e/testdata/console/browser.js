@@ -1,0 +1,99 @@
+// A person at the console. Everything is found by its role and name, as a screen reader would find it.
+
+import assert from "node:assert/strict";
+import { chromium } from "playwright-core";
+import { code, patienceMs, url } from "./venue.js";
+
+// Under this name the server is a plain-HTTP site, from which browsers withhold some of their API.
+const host = "console.test";
+export const site = url.replace("127.0.0.1", host);
+
+export function launch() {
+  const args = ["--disable-gpu", "--no-proxy-server", `--host-resolver-rules=MAP ${host} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`];
+  return chromium.launch({ executablePath: process.env.CHROMIUM, args });
+}
+
+/** Opens a tab of its own. Leaving it fails the scenario on any page error, policy violation or foreign request. */
+export async function visitor(browser) {
+  const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, reducedMotion: "reduce" });
+  context.setDefaultTimeout(patienceMs);
+  const page = await context.newPage();
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.stack));
+  page.on("console", (message) => {
+    // Chromium also logs each refusal and each failed connection, which the scenarios cause on purpose.
+    const expected = /status of 40[013]|^WebSocket connection|ERR_CONNECTION_REFUSED/;
+    if (message.type() === "error" && !expected.test(message.text())) faults.push(message.text());
+  });
+  page.on("request", (request) => [site, url].includes(new URL(request.url()).origin) || faults.push(request.url()));
+  await page.addInitScript(() => {
+    addEventListener("securitypolicyviolation", (event) => console.error(`violated ${event.violatedDirective}`));
+  });
+
+  const dialog = page.getByRole("dialog").last();
+  /** Where a person can act: the top dialog if one is open. */
+  const front = page.locator("body:not(:has(dialog[open])), dialog[open]").last();
+  const user = {
+    page,
+    dialog,
+    faults,
+    button: (name) => front.getByRole("button", { name, exact: true }),
+    press: (name) => user.button(name).click(),
+    type: (label, text) => front.getByLabel(label, { exact: true }).fill(text),
+    sees: (text, within = page) => within.getByText(text).first().waitFor(),
+    go: (name) => page.getByRole("navigation", { name: "Pages" }).getByRole("link", { name }).click(),
+    region: (name) => page.getByRole("region", { name, exact: true }),
+    row: (account) => page.getByRole("grid").getByRole("row").filter({ has: page.getByText(new RegExp(`^#${account.id}\\b`)) }),
+    link: (state) => page.getByRole("status").filter({ hasText: new RegExp(`^${state}$`) }).waitFor(),
+    /** The names of all the buttons or links in a part of the page. */
+    offers: (role, within) => within.getByRole(role).allInnerTexts(),
+
+    async pick(label, account) {
+      await user.type(label, account.email);
+      await page.getByRole("option").filter({ hasText: account.email }).click();
+    },
+
+    async signIn({ email, password, totpSecret }) {
+      if (page.url() === "about:blank") await page.goto(site);
+      await user.type("Email", email);
+      await user.type("Password", password);
+      await user.press("Sign in");
+      if (totpSecret) {
+        await user.type("2FA code", code(totpSecret));
+        await user.press("Sign in");
+      }
+      await user.region("Total value").waitFor();
+    },
+
+    async offerKey({ key, secret }) {
+      if (page.url() === "about:blank") await page.goto(site);
+      await user.press("API key");
+      await user.type("Key", key);
+      await user.type("Secret", secret);
+      await user.press("Sign in");
+    },
+
+    async signInWithKey(key) {
+      await user.offerKey(key);
+      await user.region("Total value").waitFor();
+    },
+
+    /** Fills in a transfer from the super account, up to the question. */
+    async reviewTransfer(to, amount, currency = "USDT") {
+      await user.press("Transfer");
+      await user.pick("To", to);
+      await dialog.getByLabel("Currency").selectOption(currency);
+      await user.type("Amount", amount);
+      await user.press("Review");
+      await user.button("Send").waitFor();
+    },
+
+    async leave(failure) {
+      const seen = failure && (await page.locator("body").innerText());
+      await context.close();
+      assert.deepEqual(faults, []);
+      if (failure) throw new Error(`${failure.stack}\nThe page said:\n${seen.replace(/\n+/g, " | ").slice(0, 3000)}`);
+    },
+  };
+  return user;
+}

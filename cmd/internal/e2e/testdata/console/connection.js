@@ -1,0 +1,98 @@
+// The console when its connection fails.
+
+import assert from "node:assert/strict";
+import { control, newFamily } from "./venue.js";
+
+/** Stands between the page and the server. A scenario may replace up and down, which return what to pass on. */
+async function tap(page) {
+  const line = { calls: [], up: (call) => call, down: (message) => message, cut: () => {} };
+  await page.routeWebSocket(/\/ws$/, (socket) => {
+    const server = socket.connectToServer();
+    const pass = (to, message) => message && to.send(JSON.stringify(message));
+    line.cut = () => Promise.all([socket.close(), server.close()]);
+    socket.onMessage((text) => {
+      line.calls.push(JSON.parse(text));
+      pass(server, line.up(JSON.parse(text)));
+    });
+    server.onMessage((text) => pass(socket, line.down(JSON.parse(text))));
+  });
+  line.sent = (method) => line.calls.filter((call) => call.method === method).map((call) => call.params);
+  return line;
+}
+
+export default {
+  async "a transfer whose answer is lost is sent again under its id, and a refused one gets a new id"(user) {
+    const family = await newFamily(2);
+    const [sub, other] = family.subs;
+    const line = await tap(user.page);
+    await user.signInWithKey(family.super);
+
+    await user.reviewTransfer(sub, "40");
+    line.down = (message) => {
+      if (!message.result?.transactionId || message.result.replayed) return message;
+      line.cut();
+    };
+    await user.press("Send");
+    await user.sees("Sent 40 USDT");
+    await user.sees("40.00", user.row(sub));
+    const [first, ...repeats] = line.sent("transfer");
+    assert.deepEqual(repeats, [first]);
+    assert.deepEqual((await family.transfers()).map((each) => each.clientTransferId), [first.clientTransferId]);
+
+    line.down = (message) => message;
+    await user.reviewTransfer(sub, "60");
+    await family.fund(other, "999960");
+    await user.press("Send");
+    await user.dialog.locator(".notice.danger").waitFor();
+    await family.bot("POST", "/sub-acc/transfer", { fromAccountId: other.id, toAccountId: family.super.id, amount: "60", currency: "USDT" });
+    await user.press("Send");
+    await user.sees("100.00", user.row(sub));
+  },
+
+  async "a silent link is noticed, and a history that cannot be continued is replaced"(user) {
+    const family = await newFamily(1);
+    const [sub] = family.subs;
+    const line = await tap(user.page);
+    await user.page.clock.install();
+    await user.signIn(family.super);
+    await user.sees("Deposit", user.region("Activity")); // By now no call is in flight.
+
+    // The link swallows the event, and then the server is asked to continue an epoch that it never had.
+    const swallowed = new Promise((resolve) => {
+      line.down = (message) => (message.method === "balance" ? resolve() : message.method === "heartbeat" ? undefined : message);
+    });
+    line.up = (call) => (call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call);
+    await family.fund(sub, "8");
+    await swallowed;
+    await user.page.clock.fastForward(26_000);
+    await user.sees("8.00", user.row(sub));
+    assert.deepEqual(line.sent("subscribe").map((params) => "since" in params), [false, true, false]);
+  },
+
+  async "it says when the server is down, and resumes after a restart"(user) {
+    const family = await newFamily(1);
+    const [sub] = family.subs;
+    const subscriptions = [];
+    user.page.on("websocket", (socket) =>
+      socket.on("framesent", ({ payload }) => payload.includes('"subscribe"') && subscriptions.push(JSON.parse(payload).params)),
+    );
+    await user.signIn(family.super);
+    await user.reviewTransfer(sub, "5");
+
+    await control("/stop");
+    try {
+      await user.link("Offline");
+      await user.sees("Disconnected.");
+      await user.press("Send");
+      await user.sees("nothing was sent", user.dialog);
+    } finally {
+      await control("/start");
+    }
+    await family.fund(sub, "700");
+    await user.link("Live");
+    await user.press("Send");
+    await user.sees("705.00", user.row(sub));
+    await user.page.getByText("Disconnected.").waitFor({ state: "detached" });
+    assert.deepEqual(Object.keys(subscriptions.at(-1)), ["epoch", "since"], "it resumed, and took no new snapshot");
+  },
+};
