@@ -104,7 +104,7 @@ func TestTheConsoleInABrowser(t *testing.T) {
 
 	dir := t.TempDir()
 	v := &venue{binary: filepath.Join(dir, "subledger"), dataDir: filepath.Join(dir, "data")}
-	output, err := exec.CommandContext(ctx, "go", "build", "-o", v.binary, "example.com/subledger/cmd/subledger").CombinedOutput()
+	output, err := exec.CommandContext(ctx, "go", "build", "-ldflags=-w", "-o", v.binary, "example.com/subledger/cmd/subledger").CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	v.Server, err = rig.Start(ctx, dir, v.binary, "dev", "--data-dir", v.dataDir)
 	require.NoError(t, err)

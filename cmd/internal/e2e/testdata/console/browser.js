@@ -8,15 +8,17 @@ import { code, patienceMs, url } from "./venue.js";
 const host = "console.test";
 export const site = url.replace("127.0.0.1", host);
 
-export function launch() {
+/** Starts Chromium with one window. A window for each scenario would take longer than most scenarios do. */
+export async function launch() {
   const args = ["--disable-gpu", "--no-proxy-server", `--host-resolver-rules=MAP ${host} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`];
-  return chromium.launch({ executablePath: process.env.CHROMIUM, args });
+  const options = { executablePath: process.env.CHROMIUM, args, viewport: { width: 1440, height: 900 }, reducedMotion: "reduce" };
+  const context = await chromium.launchPersistentContext("", options); // With no folder named, it makes a temporary one.
+  context.setDefaultTimeout(patienceMs);
+  return context;
 }
 
 /** Opens a tab of its own. Leaving it fails the scenario on any page error, policy violation or foreign request. */
-export async function visitor(browser) {
-  const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, reducedMotion: "reduce" });
-  context.setDefaultTimeout(patienceMs);
+export async function visitor(context) {
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
@@ -90,7 +92,7 @@ export async function visitor(browser) {
 
     async leave(failure) {
       const seen = failure && (await page.locator("body").innerText());
-      await context.close();
+      await page.close();
       assert.deepEqual(faults, []);
       if (failure) throw new Error(`${failure.stack}\nThe page said:\n${seen.replace(/\n+/g, " | ").slice(0, 3000)}`);
     },

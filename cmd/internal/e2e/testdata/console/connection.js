@@ -49,26 +49,6 @@ export default {
     await user.sees("100.00", user.row(sub));
   },
 
-  async "a silent link is noticed, and a history that cannot be continued is replaced"(user) {
-    const family = await newFamily(1);
-    const [sub] = family.subs;
-    const line = await tap(user.page);
-    await user.page.clock.install();
-    await user.signIn(family.super);
-    await user.sees("Deposit", user.region("Activity")); // By now no call is in flight.
-
-    // The link swallows the event, and then the server is asked to continue an epoch that it never had.
-    const swallowed = new Promise((resolve) => {
-      line.down = (message) => (message.method === "balance" ? resolve() : message.method === "heartbeat" ? undefined : message);
-    });
-    line.up = (call) => (call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call);
-    await family.fund(sub, "8");
-    await swallowed;
-    await user.page.clock.fastForward(26_000);
-    await user.sees("8.00", user.row(sub));
-    assert.deepEqual(line.sent("subscribe").map((params) => "since" in params), [false, true, false]);
-  },
-
   async "it says when the server is down, and resumes after a restart"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;
@@ -94,5 +74,26 @@ export default {
     await user.sees("705.00", user.row(sub));
     await user.page.getByText("Disconnected.").waitFor({ state: "detached" });
     assert.deepEqual(Object.keys(subscriptions.at(-1)), ["epoch", "since"], "it resumed, and took no new snapshot");
+  },
+
+  // It comes last, since the clock that it installs stays with the window.
+  async "a silent link is noticed, and a history that cannot be continued is replaced"(user) {
+    const family = await newFamily(1);
+    const [sub] = family.subs;
+    const line = await tap(user.page);
+    await user.page.clock.install();
+    await user.signIn(family.super);
+    await user.sees("Deposit", user.region("Activity")); // By now no call is in flight.
+
+    // The link swallows the event, and then the server is asked to continue an epoch that it never had.
+    const swallowed = new Promise((resolve) => {
+      line.down = (message) => (message.method === "balance" ? resolve() : message.method === "heartbeat" ? undefined : message);
+    });
+    line.up = (call) => (call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call);
+    await family.fund(sub, "8");
+    await swallowed;
+    await user.page.clock.fastForward(26_000);
+    await user.sees("8.00", user.row(sub));
+    assert.deepEqual(line.sent("subscribe").map((params) => "since" in params), [false, true, false]);
   },
 };

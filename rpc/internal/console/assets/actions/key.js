@@ -51,7 +51,11 @@ function reachField(desk) {
   };
 }
 
-/** @param {Desk} desk @param {Key | undefined} own The key in use, beyond which a new one cannot go. @param {() => void} onIssued */
+/**
+ * @param {Desk} desk
+ * @param {Key | undefined} own The key in use, beyond which a new one cannot go.
+ * @param {() => void} onIssued
+ */
 export function issueKey(desk, own, onIssued) {
   const { may } = desk;
   const dialog = new Dialog();
@@ -67,7 +71,12 @@ export function issueKey(desk, own, onIssued) {
   });
   const ips = input("ips", { placeholder: "Any address", value: own?.ips.join(", ") });
   /** @type {[string, string][]} */
-  const lifetimes = [["", own?.expiresAt ? "With your key" : "Never"], ["1", "In a day"], ["30", "In 30 days"], ["365", "In a year"]];
+  const lifetimes = [
+    ["", own?.expiresAt ? "With your key" : "Never"],
+    ["1", "In a day"],
+    ["30", "In 30 days"],
+    ["365", "In a year"],
+  ];
   const lifetime = select("expiresAt", lifetimes);
 
   async function run() {

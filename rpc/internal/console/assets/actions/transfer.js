@@ -32,7 +32,10 @@ function anyTwo(desk, preset, onPayer) {
   };
 }
 
-/** A sub-account pays from its own funds, and cannot see its siblings, so it names one by id. @param {Desk} desk */
+/**
+ * A sub-account pays from its own funds, and cannot see its siblings, so it names one by id.
+ * @param {Desk} desk
+ */
 function fromSelf(desk) {
   const { id, superId, paysSiblings } = desk.may;
   const to = input("toAccountId", { value: superId, inputmode: "numeric", required: true, readonly: !paysSiblings });

@@ -50,7 +50,10 @@ export class Errand {
     }
   }
 
-  /** A refusal settles the doubt, unless it is about authority, which is checked before a replay. @param {Refusal} refusal */
+  /**
+   * A refusal settles the doubt, unless it is about authority, which is checked before a replay.
+   * @param {Refusal} refusal
+   */
   #weigh(refusal) {
     if (refusal.code === authorisationFailed && refusal.reason !== "bad_otp") return this.#doubt(explain(refusal));
     this.inDoubt = false;

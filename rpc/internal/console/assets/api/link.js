@@ -25,7 +25,10 @@ export class Link {
   #follower;
   /** @type {Socket | undefined} */
   #socket;
-  /** How far the follower has got. Without one, the next connection takes a snapshot. @type {Position | undefined} */
+  /**
+   * How far the follower has got. Without one, the next connection takes a snapshot.
+   * @type {Position | undefined}
+   */
   #position;
   /** @type {((page: {accounts: SnapshotAccount[], last: boolean}) => void) | undefined} */
   #onPage;

@@ -42,7 +42,10 @@ const profileTitles = {
   depositAddress: "Deposit address assigned",
 };
 
-/** Whether a change is worth a line of the feed. The entries behind an order or a withdrawal are not. @param {Change} change */
+/**
+ * Whether a change is worth a line of the feed. The entries behind an order or a withdrawal are not.
+ * @param {Change} change
+ */
 export function isNews({ method, params }) {
   if (method === "balance") return params.type === "transfer" || params.type === "move" || params.type === "deposit";
   if (method === "key") return params.kind !== "signIn";

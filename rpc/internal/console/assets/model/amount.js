@@ -5,8 +5,12 @@ import { invalid } from "../api/errors.js";
 const decimals = 18;
 const one = 10n ** BigInt(decimals);
 
-/** Reads one of the API's decimal strings. Only a valuation can have more decimals, and loses them. @param {string} text */
+/**
+ * Reads one of the API's decimal strings. Only a valuation can have more decimals, and loses them.
+ * @param {string} text
+ */
 export function parse(text) {
+  if (text === "0") return 0n; // Most reserves are.
   const [whole = "", fraction = ""] = text.split(".");
   return BigInt(whole + fraction.slice(0, decimals).padEnd(decimals, "0"));
 }
@@ -45,7 +49,10 @@ export function exact(amount) {
   return fraction ? `${grouped(whole)}.${fraction}` : grouped(whole);
 }
 
-/** Writes so many decimals, for a column. It cuts, so it never shows more than there is. @param {bigint} amount */
+/**
+ * Writes so many decimals, for a column. It cuts, so it never shows more than there is.
+ * @param {bigint} amount
+ */
 export function fixed(amount, places = 2) {
   const [whole = "", fraction = ""] = plain(amount).split(".");
   if (amount > 0n && amount < 10n ** BigInt(decimals - places)) return `<0.${"1".padStart(places, "0")}`;
@@ -65,7 +72,8 @@ export function times(amount, rate) {
   return (amount * rate) / one;
 }
 
-/** The fee on an amount, rounded up as the server rounds it.
+/**
+ * The fee on an amount, rounded up as the server rounds it.
  * @param {bigint} amount @param {{fixed: string, rate: string}} tier @param {number} precision
  */
 export function fee(amount, tier, precision) {
@@ -79,7 +87,10 @@ export function percent(part, whole) {
   return `${fixed(whole ? (part * 100n * one) / whole : 0n, 1)}%`;
 }
 
-/** A part's share of a whole, from 0 to 1. It is a float, and so only for drawing. @param {bigint} part @param {bigint} whole */
+/**
+ * A part's share of a whole, from 0 to 1. It is a float, and so only for drawing.
+ * @param {bigint} part @param {bigint} whole
+ */
 export function share(part, whole) {
   return whole ? Math.min(Number((part * 10_000n) / whole) / 10_000, 1) : 0;
 }

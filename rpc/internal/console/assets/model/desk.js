@@ -6,7 +6,7 @@ import { isNews } from "./activity.js";
 import { Authority } from "./authority.js";
 import { Family } from "./family.js";
 
-const feedLength = 40;
+const feedLength = 30;
 const feedSeedEvents = 500;
 const soonMs = 1000;
 const routineMs = 30_000; // Rates change, and withdrawals leave the 24 hours, with no event.
@@ -81,7 +81,10 @@ export class Desk {
     return this.#known;
   }
 
-  /** Calls back on every change, which can be thousands of times a second. @param {() => void} watcher @param {AbortSignal} until */
+  /**
+   * Calls back on every change, which can be thousands of times a second.
+   * @param {() => void} watcher @param {AbortSignal} until
+   */
   watch(watcher, until) {
     this.#watchers.add(watcher);
     until.addEventListener("abort", () => this.#watchers.delete(watcher));
@@ -132,7 +135,10 @@ export class Desk {
     this.feed = [...this.feed, ...earlier].slice(0, feedLength);
   }
 
-  /** A key's accounts may have changed while it was away, which no replay shows. @param {Identity} identity */
+  /**
+   * A key's accounts may have changed while it was away, which no replay shows.
+   * @param {Identity} identity
+   */
   async #checkReach({ accountId, superAccountId }) {
     if ("token" in this.credentials || accountId !== superAccountId) return;
     const { accounts } = this.family;

@@ -40,12 +40,6 @@ export class Purse {
     if (!holding) this.holdings.set(currency, (holding = new Holding()));
     return holding;
   }
-
-  /** @param {Map<string, bigint>} rates */
-  revalue(rates) {
-    this.value = 0n;
-    for (const [currency, { total }] of this.holdings) this.value += times(total, rates.get(currency) ?? 0n);
-  }
 }
 
 /** @typedef {"super" | "active" | "invited" | "frozen" | "disabled"} State */
@@ -97,22 +91,24 @@ export class Family extends Purse {
   accounts = new Map();
   /** @type {Map<string, bigint>} */
   rates = new Map();
+  /** How many snapshots it has taken. Between two of them, accounts are only added. */
+  loads = 0;
 
   /** @param {SnapshotAccount[]} snapshot */
   load(snapshot) {
+    this.loads++;
     this.holdings.clear();
-    this.value = 0n;
     const gone = new Set(this.accounts.keys());
     for (const summary of snapshot) {
       // An open dialog may hold the account, so it stays the same object.
       const account = this.#admit(summary.id);
       gone.delete(summary.id);
       account.holdings.clear();
-      account.value = 0n;
       account.stand(summary);
       for (const balance of summary.balances) this.#set(balance);
     }
     for (const id of gone) this.accounts.delete(id);
+    this.#revalue();
   }
 
   /** @param {LedgerEvent} event */
@@ -127,11 +123,24 @@ export class Family extends Purse {
     const rates = new Map(currencies.flatMap(({ currency, rate }) => (rate ? [[currency, parse(rate)]] : [])));
     if (rates.size === this.rates.size && [...rates].every(([code, rate]) => this.rates.get(code) === rate)) return;
     this.rates = rates;
-    this.revalue(rates);
+    this.#revalue();
+  }
+
+  #revalue() {
+    this.value = 0n;
     for (const account of this.accounts.values()) {
-      account.revalue(rates);
-      account.version++;
+      account.value = 0n;
+      this.#appraise(account);
     }
+  }
+
+  /** The family's value is kept as the sum of its accounts', to the last digit. @param {Account} account */
+  #appraise(account) {
+    let value = 0n;
+    for (const [currency, { total }] of account.holdings) value += this.worth(currency, total);
+    this.value += value - account.value;
+    account.value = value;
+    account.version++;
   }
 
   /** @param {string} currency @param {bigint} amount */
@@ -153,10 +162,8 @@ export class Family extends Purse {
     const held = account.holding(currency);
     const moreAvailable = parse(available) - held[wallet];
     const moreReserved = parse(reserved) - held[`${wallet}Reserved`];
-    for (const purse of [account, this]) {
-      purse.open(currency).add(wallet, moreAvailable, moreReserved);
-      purse.revalue(this.rates);
-    }
-    account.version++;
+    account.open(currency).add(wallet, moreAvailable, moreReserved);
+    this.open(currency).add(wallet, moreAvailable, moreReserved);
+    this.#appraise(account);
   }
 }

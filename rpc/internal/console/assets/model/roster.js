@@ -1,4 +1,4 @@
-/** @import { Account, Family } from "./family.js" */
+/** @import { Account, Family, Purse } from "./family.js" */
 import { compare } from "./amount.js";
 
 /** @typedef {(account: Account) => bigint | string | number} SortKey */
@@ -18,8 +18,16 @@ export class Roster {
   descending = true;
   /** @type {Account[]} */
   rows = [];
-  /** Always among the rows, so that no action reaches an account which a filter hides. @type {Set<Account>} */
+  /**
+   * Always among the rows, so that no action reaches an account which a filter hides.
+   * @type {Set<Account>}
+   */
   ticked = new Set();
+  /** Every account, as last sorted. @type {Account[]} */
+  #order = [];
+  /** @type {Account[]} */
+  #hidden = [];
+  #loads = 0;
   #family;
 
   /** @param {Family} family */
@@ -27,30 +35,38 @@ export class Roster {
     this.#family = family;
   }
 
-  /** Filters afresh. With keepOrder, the rows that stay keep their order, and new ones go last. */
+  /** Filters afresh. With keepOrder, the rows keep their order, and new accounts go last. */
   update(keepOrder = false) {
-    const { accounts } = this.#family;
-    const found = matcher(this.search);
-    /** @type {Set<Account>} */
-    const wanted = new Set();
-    for (const account of accounts.values()) {
-      if ((!this.state || account.state === this.state) && found(account)) wanted.add(account);
+    const { accounts, loads } = this.#family;
+    if (loads !== this.#loads || accounts.size !== this.#order.length) {
+      const rest = new Set(accounts.values());
+      this.#order = this.#order.filter((account) => rest.delete(account)).concat([...rest]);
+      this.#loads = loads;
     }
-    for (const account of this.ticked) if (!wanted.has(account)) this.ticked.delete(account);
+    if (!keepOrder) this.#sort();
 
-    // Starting from the last order leaves the sort little to do.
-    this.rows = this.rows.filter((account) => wanted.delete(account)).concat([...wanted]);
-    if (keepOrder) return;
-    const { sortKey } = this;
-    const sign = this.descending ? -1 : 1;
-    const rank = (/** @type {Account} */ account) => (account.state === "super" ? 0 : 1);
-    this.rows.sort((a, b) => rank(a) - rank(b) || sign * compare(sortKey(a), sortKey(b)) || a.id - b.id);
+    const found = matcher(this.search);
+    const listed = (/** @type {Account} */ account) => (!this.state || account.state === this.state) && found(account);
+    [this.rows, this.#hidden] = [[], []];
+    for (const account of this.#order) (listed(account) ? this.rows : this.#hidden).push(account);
+    for (const account of this.ticked) if (!listed(account) || !accounts.has(account.id)) this.ticked.delete(account);
   }
 
-  /** @param {(account: Account) => bigint} amountOf */
-  sum(amountOf) {
-    let sum = 0n;
-    for (const account of this.rows) sum += amountOf(account);
-    return sum;
+  /** The super account stays on top. Starting from the last order leaves the sort little to do. */
+  #sort() {
+    const sign = this.descending ? -1 : 1;
+    this.#order = this.#order
+      .map((account) => ({ account, rank: account.state === "super" ? 0 : 1, key: this.sortKey(account), id: account.id }))
+      .sort((a, b) => a.rank - b.rank || sign * compare(a.key, b.key) || a.id - b.id)
+      .map(({ account }) => account);
+  }
+
+  /**
+   * Adds up the rows, or takes the hidden accounts off the family's sum if they are fewer.
+   * @param {(purse: Purse) => bigint} of
+   */
+  sum(of) {
+    const add = (/** @type {Account[]} */ accounts) => accounts.reduce((sum, account) => sum + of(account), 0n);
+    return this.rows.length < this.#hidden.length ? add(this.rows) : of(this.#family) - add(this.#hidden);
   }
 }

@@ -37,7 +37,10 @@ export function fill(element, ...children) {
   element.replaceChildren(...children.filter((child) => typeof child === "string" || child instanceof Node));
 }
 
-/** Sets a text only if it differs, which spares the layout and keeps a selection. @param {Element} element @param {string} text */
+/**
+ * Sets a text only if it differs, which spares the layout and keeps a selection.
+ * @param {Element} element @param {string} text
+ */
 export function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }

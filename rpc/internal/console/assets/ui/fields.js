@@ -3,7 +3,10 @@ import { h, newId } from "./dom.js";
 import { icon } from "./icons.js";
 import { iconButton } from "./parts.js";
 
-/** Its name is the API's for the parameter, so that a refusal finds it. @param {string} name @param {Attributes} [attributes] */
+/**
+ * Its name is the API's for the parameter, so that a refusal finds it.
+ * @param {string} name @param {Attributes} [attributes]
+ */
 export function input(name, attributes = {}) {
   return h("input", { name, autocomplete: "off", spellcheck: "false", autocapitalize: "off", ...attributes });
 }

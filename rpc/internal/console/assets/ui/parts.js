@@ -39,7 +39,10 @@ export function badge(status) {
   return h("span", { class: "badge", "data-status": status }, capital(status));
 }
 
-/** A user's text, set apart so that its direction cannot reorder what stands around it. @param {string} text */
+/**
+ * A user's text, set apart so that its direction cannot reorder what stands around it.
+ * @param {string} text
+ */
 export function theirs(text) {
   return h("bdi", { title: text }, text);
 }
@@ -59,7 +62,10 @@ export function party(desk, id) {
 const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
 const calendar = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" });
 
-/** A time on the reader's clock, with UTC as its tooltip. @param {string} iso @param {"full" | "short"} [form] */
+/**
+ * A time on the reader's clock, with UTC as its tooltip.
+ * @param {string} iso @param {"full" | "short"} [form]
+ */
 export function time(iso, form = "full") {
   const date = new Date(iso);
   const today = form === "short" && date.toDateString() === new Date().toDateString();
@@ -88,7 +94,10 @@ export function pageHead(title, summary, ...actions) {
   return h("header", { class: "page-head" }, words, h("div", { class: "actions" }, ...actions));
 }
 
-/** Stands where there is nothing to show. @param {IconName} name @param {string} title @param {string} text @param {Child} [action] */
+/**
+ * Stands where there is nothing to show.
+ * @param {IconName} name @param {string} title @param {string} text @param {Child} [action]
+ */
 export function blank(name, title, text, action) {
   return h("div", { class: "blank" }, icon(name), h("strong", {}, title), h("p", {}, text), action);
 }

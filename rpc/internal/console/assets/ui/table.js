@@ -7,7 +7,10 @@ import { button } from "./parts.js";
  * @typedef {[heading: string, cell: (row: T) => Child, kind?: "number" | "clipped"]} Column
  */
 
-/** A table of one page, which scrolls sideways where it must. @template T @param {string} label @param {Column<T>[]} columns @param {T[]} rows */
+/**
+ * A table of one page, which scrolls sideways where it must.
+ * @template T @param {string} label @param {Column<T>[]} columns @param {T[]} rows
+ */
 export function table(label, columns, rows) {
   const headings = columns.map(([heading, , kind]) => h("th", { scope: "col", class: kind }, heading));
   const cells = (/** @type {T} */ row) =>
@@ -16,7 +19,10 @@ export function table(label, columns, rows) {
   return h("div", { class: "table" }, h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, ...headings)), body));
 }
 
-/** The buttons that turn pages. @param {string} back @param {string} forth @param {(step: number) => void} turn */
+/**
+ * The buttons that turn pages.
+ * @param {string} back @param {string} forth @param {(step: number) => void} turn
+ */
 export function pager(back, forth, turn) {
   const place = h("span");
   const previous = button(back, () => turn(-1));

@@ -35,7 +35,8 @@ export class VirtualGrid {
     this.element.addEventListener("keydown", (event) => this.#press(event));
     this.element.addEventListener("scroll", () => this.#measure());
     this.element.addEventListener("focus", () => {
-      if (this.#cursor === undefined && this.element.matches(":focus-visible")) this.#moveTo(Math.ceil(this.#scrollTop / rowPixels));
+      const byKeyboard = this.element.matches(":focus-visible");
+      if (byKeyboard && this.#cursor === undefined) this.#moveTo(Math.ceil(this.#scrollTop / rowPixels));
     });
     const sizes = new ResizeObserver(() => this.#measure());
     sizes.observe(this.element);

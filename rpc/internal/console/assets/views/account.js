@@ -89,13 +89,12 @@ export function accountDetail(desk, account, until, onStanding) {
     const held = [...account.holdings].sort(([a], [b]) => compare(a, b));
     showBalances(held.length > 0 ? table("Balances", balanceColumns, held) : h("p", { class: "hint" }, "It holds nothing yet."));
   });
-  const part = (/** @type {string} */ title, /** @type {Node[]} */ ...children) => h("section", {}, h("h3", {}, title), ...children);
   return h(
     "div",
     { class: "detail" },
     h("section", {}, standing, manager),
     h("section", {}, h("div", { class: "spread" }, h("h3", {}, "Balances"), worth), balances, money),
-    !desk.may.lacksKyc && part("Deposit addresses", depositAddresses(desk, account)),
+    !desk.may.lacksKyc && h("section", {}, h("h3", {}, "Deposit addresses"), depositAddresses(desk, account)),
   );
 }
 
@@ -103,9 +102,10 @@ export function accountDetail(desk, account, until, onStanding) {
 export function openAccount(desk, account) {
   const sheet = new Dialog("sheet");
   const title = h("bdi");
-  const link = (/** @type {string} */ text, /** @type {string} */ page) =>
-    h("a", { href: `#/${page}?account=${account.id}`, onclick: () => sheet.close() }, text);
-  const links = [link("History", "history"), link("Orders", "orders"), link("Withdrawals", "withdrawals"), link("Audit trail", "audit")];
+  const records = { history: "History", orders: "Orders", withdrawals: "Withdrawals", audit: "Audit trail" };
+  const links = Object.entries(records).map(([page, text]) =>
+    h("a", { href: `#/${page}?account=${account.id}`, onclick: () => sheet.close() }, text),
+  );
   const detail = accountDetail(desk, account, sheet.signal, () => write(title, account.name));
   sheet.show(title, detail, h("nav", { class: "links", "aria-label": "Records of this account" }, ...links));
 }

@@ -39,18 +39,21 @@ export function accountsCard(desk, until) {
   const vacancy = h("div", { class: "vacancy" });
   const showVacancy = refill(vacancy);
 
-  const state = select("state", states, { "aria-label": "Status", onchange: refilter });
+  const state = select("state", states, { "aria-label": "Status", onchange: () => refilter() });
   const codes = desk.currencies.map(({ currency }) => /** @type {[string, string]} */ ([currency, `${currency} by wallet`]));
-  const currency = select("currency", [["", "All currencies"], ...codes], { "aria-label": "Balances", onchange: refilter });
+  const currency = select("currency", [["", "All currencies"], ...codes], {
+    "aria-label": "Balances",
+    onchange: () => refilter(),
+  });
   const search = searchBox("Search accounts", (text) => {
     roster.search = text;
-    refilter();
+    refilter(true);
   });
 
-  function refilter() {
+  function refilter(keepOrder = false) {
     roster.state = state.value;
     grid.element.scrollTop = 0;
-    arrange(false);
+    arrange(keepOrder);
   }
 
   /** @param {Account} account */
@@ -84,7 +87,7 @@ export function accountsCard(desk, until) {
       head.show(columns);
       fill(foot, listed, ...columns.map((_, index) => amountCell(index)));
     }
-    for (const [index, { width }] of wanted.entries()) grid.element.style.setProperty(`--digits-${index}`, String(width));
+    for (const [index, { width }] of wanted.entries()) grid.element.style.setProperty(`--digits-${index}`, `${width}`);
     roster.update(keepOrder);
     grid.show(roster.rows, remake);
     drawTicks();

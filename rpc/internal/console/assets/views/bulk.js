@@ -22,7 +22,11 @@ export function bulkBar(desk, ticked, clear) {
       ({ isWithdrawEnabled }) => !isWithdrawEnabled && desk.may.has("withdraw"),
       (accounts) => switchWithdrawals(desk, accounts, true),
     ),
-    action("Withdrawals off", ({ isWithdrawEnabled }) => isWithdrawEnabled, (accounts) => switchWithdrawals(desk, accounts, false)),
+    action(
+      "Withdrawals off",
+      ({ isWithdrawEnabled }) => isWithdrawEnabled,
+      (accounts) => switchWithdrawals(desk, accounts, false),
+    ),
   ];
   const tally = h("strong", { role: "status" });
   const attributes = { class: "bulk", role: "group", "aria-label": "Selected accounts", hidden: true };

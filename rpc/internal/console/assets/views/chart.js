@@ -14,7 +14,10 @@ import { heldCurrencies } from "./figures.js";
 const maxSlices = 5;
 const gap = 0.8; // Between slices, in hundredths of the ring.
 
-/** Gathers all but the first few into one slice. @param {Slice[]} first @param {number} all @param {bigint} total @returns {Slice[]} */
+/**
+ * Gathers all but the first few into one slice.
+ * @param {Slice[]} first @param {number} all @param {bigint} total @returns {Slice[]}
+ */
 function withRest(first, all, total) {
   if (all <= maxSlices) return first;
   const named = first.slice(0, maxSlices - 1);
@@ -40,7 +43,7 @@ const cuts = {
   },
   currency(desk) {
     const slices = heldCurrencies(desk).filter(({ value }) => value > 0n).map(({ code, value }) => ({ label: code, value }));
-    return withRest(slices, slices.length, desk.family.value);
+    return withRest(slices, slices.length, slices.reduce((sum, { value }) => sum + value, 0n));
   },
   wallet({ family }) {
     /** @param {"main" | "trading" | "reserved"} part */

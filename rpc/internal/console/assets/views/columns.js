@@ -44,7 +44,10 @@ export function amountColumns(desk, currency) {
   return [...codes.map((code) => held(code, code, "total")), value];
 }
 
-/** Makes a cell of the column at an index, whose width the table sets. @param {number} index @param {string} [role] */
+/**
+ * Makes a cell of the column at an index, whose width the table sets.
+ * @param {number} index @param {string} [role]
+ */
 export function amountCell(index, role = "gridcell") {
   const cell = h("div", { role, class: "amount" });
   cell.style.setProperty("--digits", `var(--digits-${index})`);

@@ -7,7 +7,7 @@ import { icon } from "../ui/icons.js";
 import { follow } from "../ui/pace.js";
 import { blank, button, card, cardHead, nameOf, theirs, time } from "../ui/parts.js";
 
-const everyMs = 400;
+const everyMs = 500;
 
 /** Whom a story is about. @param {Desk} desk @param {Story} story */
 export function cast(desk, { accounts, note }) {

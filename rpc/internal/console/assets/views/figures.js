@@ -15,7 +15,10 @@ export function heldCurrencies({ family }) {
   return valued.sort((a, b) => compare(b.value, a.value) || compare(a.code, b.code));
 }
 
-/** How many decimals a column of a currency shows: more where one unit is worth much. @param {Desk} desk @param {string} code */
+/**
+ * How many decimals a column of a currency shows: more where one unit is worth much.
+ * @param {Desk} desk @param {string} code
+ */
 export function placesOf(desk, code) {
   const precision = desk.currencies.find(({ currency }) => currency === code)?.precision ?? 2;
   return Math.min(precision, (desk.family.rates.get(code) ?? 0n) >= parse("100") ? 4 : 2);

@@ -36,7 +36,9 @@ export function headings(roster, tickAll, onSort) {
       { text: "Account", cell: cell("name"), key: (account) => account.words },
       { text: "Status", cell: cell("status"), key: (account) => account.state },
       { text: "Withdraw", cell: cell("withdrawals"), key: (account) => Number(account.isWithdrawEnabled), fallingFirst: true },
-      ...columns.map(({ heading, of }, i) => ({ text: heading, cell: amountCell(i, "columnheader"), key: of, fallingFirst: true })),
+      ...columns.map(({ heading, of }, i) => {
+        return { text: heading, cell: amountCell(i, "columnheader"), key: of, fallingFirst: true };
+      }),
     ];
     for (const each of all) fill(each.cell, h("button", { type: "button", onclick: () => press(each) }, each.text));
     fill(element, h("div", { role: "columnheader", class: "tick" }, tickAll), ...all.map((each) => each.cell));

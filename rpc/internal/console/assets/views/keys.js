@@ -60,8 +60,9 @@ export function keysPage(desk, until) {
   function draw() {
     if (!keys) return;
     const found = matcher(search);
-    const words = (/** @type {Key} */ key) => `${key.label.toLowerCase()}\n${key.key}\n${desk.family.accounts.get(key.accountId)?.words ?? ""}`;
-    const listed = keys.filter((key) => found({ words: words(key) }));
+    const listed = keys.filter(({ label, key, accountId }) => {
+      return found({ words: [label.toLowerCase(), key, desk.family.accounts.get(accountId)?.words].join("\n") });
+    });
     page = Math.max(0, Math.min(page, Math.ceil(listed.length / pageRows) - 1));
     pages.update(page, listed.length > (page + 1) * pageRows);
     if (listed.length > 0) show(table("API keys", columns, listed.slice(page * pageRows, (page + 1) * pageRows)));

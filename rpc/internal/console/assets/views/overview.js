@@ -22,7 +22,10 @@ function hurdles(desk) {
   ];
 }
 
-/** A sub-account's overview has its own wallets in place of a table of accounts. @param {Desk} desk @param {AbortSignal} until */
+/**
+ * A sub-account's overview has its own wallets in place of a table of accounts.
+ * @param {Desk} desk @param {AbortSignal} until
+ */
 function ownCard(desk, until) {
   const own = desk.family.accounts.get(desk.may.id);
   return own && card("Your account", { class: "own" }, cardHead("Your account"), accountDetail(desk, own, until));

@@ -38,9 +38,12 @@ function filters(desk, choices, query, onChange) {
   const selects = Object.entries(choices).map(([name, values]) =>
     select(name, ["", ...values].map((value) => [value, capital(value) || "Any"]), { onchange: onChange }),
   );
-  const day = (/** @type {string} */ name) => input(name, { type: "date", min: "1970-01-02", max: "9999-12-30", onchange: onChange });
-  const [from, till] = [day("from"), day("till")];
-  /** A day is the reader's own, as the times in the table are. @param {HTMLInputElement} box @param {string} clock */
+  const day = { type: "date", min: "1970-01-02", max: "9999-12-30", onchange: onChange };
+  const [from, till] = [input("from", day), input("till", day)];
+  /**
+   * A day is the reader's own, as the times in the table are.
+   * @param {HTMLInputElement} box @param {string} clock
+   */
   const moment = (box, clock) => (box.value && box.validity.valid ? new Date(`${box.value}T${clock}`).toISOString() : undefined);
   return {
     element: h(
@@ -61,7 +64,10 @@ function filters(desk, choices, query, onChange) {
   };
 }
 
-/** Saves all that the filters match. The export goes on if the page is left. @param {Desk} desk @param {string} route @param {() => Params} params */
+/**
+ * Saves all that the filters match. The export goes on if the page is left.
+ * @param {Desk} desk @param {string} route @param {() => Params} params
+ */
 function exportButton(desk, route, params) {
   const save = async () => {
     if (element.hasAttribute("aria-busy")) return;

@@ -9,7 +9,10 @@ import { amountCell, writeAmount } from "./columns.js";
 const flashMs = 1200;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
-/** A sub-account's withdrawal switch, or only its state for a caller who may not throw it. @param {Desk} desk @param {Account} account */
+/**
+ * A sub-account's withdrawal switch, or only its state for a caller who may not throw it.
+ * @param {Desk} desk @param {Account} account
+ */
 export function withdrawalSwitch(desk, account, tabindex = 0) {
   const on = account.isWithdrawEnabled;
   if (!desk.may.maySwitchWithdrawals(account)) return h("span", { class: "hint" }, on ? "On" : "Off");
@@ -33,7 +36,8 @@ export function accountRow(desk, account, columns, ticked) {
   const [tick, name, status, withdrawals] = [cell("tick"), cell("name"), cell("status"), cell("withdrawals")];
   const box = h("input", { type: "checkbox", tabindex: -1 });
   const amounts = columns.map((column, index) => ({ column, element: amountCell(index), shown: -1n }));
-  const element = h("div", { role: "row", class: "row" }, tick, name, status, withdrawals, ...amounts.map((each) => each.element));
+  const element = h("div", { role: "row", class: "row" }, tick, name, status, withdrawals);
+  element.append(...amounts.map((each) => each.element));
   tick.append(box);
   let version = -1;
   let standing = "";
@@ -64,7 +68,10 @@ export function accountRow(desk, account, columns, ticked) {
   return { element, update };
 }
 
-/** Tints a figure for a moment, unless it is tinted already. @param {HTMLElement} element @param {boolean} rose */
+/**
+ * Tints a figure for a moment, unless it is tinted already.
+ * @param {HTMLElement} element @param {boolean} rose
+ */
 function flash(element, rose) {
   if (element.dataset.change) return;
   element.dataset.change = rose ? "up" : "down";
