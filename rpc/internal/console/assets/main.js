@@ -7,7 +7,7 @@ import { Desk } from "./model/desk.js";
 import { closeDialogs } from "./ui/dialog.js";
 import { fill, h } from "./ui/dom.js";
 import { restoreTheme } from "./ui/theme.js";
-import { toast, toasts } from "./ui/toast.js";
+import { raiseToasts, toast } from "./ui/toast.js";
 import { door } from "./views/door.js";
 import { shell } from "./views/shell.js";
 
@@ -59,5 +59,6 @@ function start() {
 // A link that is pasted over the console's own address loads nothing by itself.
 addEventListener("hashchange", () => location.hash.startsWith("#key=") && location.reload());
 restoreTheme();
-document.body.append(stage, toasts);
+document.body.append(stage);
+raiseToasts();
 start();

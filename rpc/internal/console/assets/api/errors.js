@@ -5,7 +5,9 @@ export class Refusal extends Error {
    *   retryAfterSeconds?: number}} detail
    */
   constructor({ description, reason, code = 0, field = "", retryable = false, retryAfterSeconds = 0 }) {
-    super(field && description.startsWith(`${field}: `) ? description.slice(field.length + 2) : description);
+    // The field's name and the advice on how to encode it are for a programmer.
+    const cause = field && description.startsWith(`${field}: `) ? description.slice(field.length + 2) : description;
+    super(cause.replace(/; (for example, send|send it as a string).*$/, ""));
     this.reason = reason;
     this.code = code;
     this.field = field;

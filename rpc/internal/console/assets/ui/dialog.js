@@ -1,6 +1,7 @@
 /** @import { Child } from "./dom.js" */
 import { fill, h, newId } from "./dom.js";
 import { button, iconButton } from "./parts.js";
+import { raiseToasts } from "./toast.js";
 
 // A dialog changes under the pointer. The second half of a double click must not land on whatever took
 // the place of the button, least of all on the button that confirms.
@@ -41,6 +42,7 @@ export class Dialog {
     fill(this.#title, title);
     fill(this.#body, ...children);
     if (!this.#element.open) this.#element.showModal();
+    raiseToasts();
     const first = ["[autofocus]", "input, select", "footer .primary, footer .danger"]
       .map((selector) => this.#body.querySelector(selector))
       .find(Boolean);
@@ -58,6 +60,7 @@ export class Dialog {
     this.#life.abort();
     this.#element.close();
     this.#element.remove();
+    raiseToasts();
   }
 }
 

@@ -62,7 +62,7 @@ export function form({ label, danger, beside, run }, ...children) {
     const place = control?.closest(".field")?.querySelector(".error");
     if (!control || !place) return fill(messages, notice("danger", explain(error)));
     fill(messages);
-    fill(place, explain(error).replace(/^Is /, "This is "));
+    fill(place, explain(error).replace(/^(Is|Has|Leaves) /, (verb) => `This ${verb.toLowerCase()}`));
     control.setAttribute("aria-invalid", "true");
     control.focus();
   }

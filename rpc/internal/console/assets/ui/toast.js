@@ -2,11 +2,16 @@ import { h } from "./dom.js";
 import { icon } from "./icons.js";
 import { iconButton } from "./parts.js";
 
-const maxToasts = 4;
-const showMs = 6000;
+const maxToasts = 5;
+const showMs = 5000;
 
-/** Stays in the page from one sign-in to the next. */
-export const toasts = h("div", { class: "toasts", "aria-live": "polite" });
+const toasts = h("div", { class: "toasts", "aria-live": "polite" });
+
+/** Puts the toasts in the front dialog, if there is one, since all behind it is dimmed and out of reach. */
+export function raiseToasts() {
+  const front = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.body;
+  if (toasts.parentNode !== front) front.append(toasts);
+}
 
 /**
  * Says how an action ended. Bad news stays until it is dismissed.
@@ -15,7 +20,8 @@ export const toasts = h("div", { class: "toasts", "aria-live": "polite" });
 export function toast(text, tone = "good") {
   const element = h("div", { class: `toast ${tone}` }, icon(tone === "good" ? "check" : "alert"), h("p", {}, text));
   element.append(iconButton("close", "Dismiss", () => element.remove()));
-  if (toasts.childElementCount >= maxToasts) (toasts.querySelector(".good") ?? toasts.firstElementChild)?.remove();
+  toasts.querySelector(".good")?.remove();
+  if (toasts.childElementCount >= maxToasts) toasts.firstElementChild?.remove();
   toasts.append(element);
   if (tone === "good") setTimeout(() => element.remove(), showMs);
 }

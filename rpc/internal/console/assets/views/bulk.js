@@ -5,14 +5,15 @@ import { h, write } from "../ui/dom.js";
 import { button } from "../ui/parts.js";
 
 /**
- * What can be done to the ticked accounts. Each action takes those that it would change.
+ * What can be done to the ticked accounts. An action is offered if it would change any, and then takes them all:
+ * the table may be a moment behind the server, and a freeze must not pass one over for that.
  * @param {Desk} desk @param {Set<Account>} ticked @param {() => void} clear
  */
 export function bulkBar(desk, ticked, clear) {
+  const subjects = () => [...ticked].filter((account) => desk.may.mayManage(account));
   /** @param {string} label @param {(account: Account) => boolean} changes @param {(accounts: Account[]) => void} act */
   const action = (label, changes, act) => {
-    const subjects = () => [...ticked].filter((account) => desk.may.mayManage(account) && changes(account));
-    return { subjects, element: button(label, () => act(subjects())) };
+    return { changes, element: button(label, () => act(subjects())) };
   };
   const actions = [
     action("Freeze", ({ state }) => state !== "frozen", (accounts) => freeze(desk, accounts)),
@@ -35,7 +36,8 @@ export function bulkBar(desk, ticked, clear) {
   function update() {
     element.hidden = ticked.size === 0;
     write(tally, `${ticked.size.toLocaleString("en-US")} selected`);
-    for (const each of actions) each.element.hidden = each.subjects().length === 0;
+    const accounts = subjects();
+    for (const each of actions) each.element.hidden = !accounts.some(each.changes);
   }
   return { element, update };
 }

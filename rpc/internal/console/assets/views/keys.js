@@ -37,7 +37,7 @@ export function keysPage(desk, until) {
   let [page, search, latest, seenAt] = [0, "", 0, -1];
 
   /** @param {Key} key */
-  const revoke = (key) => button("Revoke", () => revokeKey(desk, key, key === own, load), { kind: "link risky" });
+  const revoke = (key) => button("Revoke", () => revokeKey(desk, key, key.key === own?.key, load), { kind: "link risky" });
   /** @type {Column<Key>[]} */
   const columns = [
     ["Key", (key) => h("span", { class: "party" }, theirs(key.label), h("small", { class: "mono" }, key.key)), "clipped"],

@@ -43,7 +43,7 @@ function caller(desk) {
 function outage(desk) {
   if (!desk.offlineSince) return false;
   const since = time(desk.offlineSince.toISOString(), "short");
-  const words = h("span", {}, h("strong", {}, "Disconnected. "), "The figures are as of ", since, ". Reconnecting…");
+  const words = h("span", {}, h("strong", {}, "Disconnected. "), "These figures are not live. Retrying since ", since);
   return notice("danger", words, button("Try now", () => desk.link.retryNow()));
 }
 
