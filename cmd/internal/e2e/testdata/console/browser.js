@@ -11,7 +11,7 @@ export const site = url.replace("127.0.0.1", host);
 /** Starts Chromium with one window. A window for each scenario would take longer than most scenarios do. */
 export async function launch() {
   const args = ["--disable-gpu", "--no-proxy-server", `--host-resolver-rules=MAP ${host} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`];
-  const options = { executablePath: process.env.CHROMIUM, args, viewport: { width: 1440, height: 900 }, reducedMotion: "reduce" };
+  const options = { executablePath: process.env.CHROMIUM, args, viewport: { width: 1100, height: 860 }, reducedMotion: "reduce" };
   const context = await chromium.launchPersistentContext("", options); // With no folder named, it makes a temporary one.
   context.setDefaultTimeout(patienceMs);
   return context;

@@ -53,6 +53,8 @@ export default {
 
     await user.row(sub).click();
     await user.press("Move");
+    const toasts = await user.page.locator(".toasts").evaluate((element) => element.offsetHeight);
+    assert.ok(toasts < 100, "a toast must not cover the dialog that it is raised into");
     const complaints = { "1,5": "no commas", "0.0": "above zero", "0.0000001": "has 6 decimals", 30001: "Only 30,000 USDT" };
     for (const [typed, complaint] of Object.entries(complaints)) {
       await user.type("Amount", typed);
