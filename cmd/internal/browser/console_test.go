@@ -25,7 +25,7 @@ const patience = 4 * time.Minute
 
 func findChromium(t *testing.T) string {
 	candidates := []string{
-		"chromium", "chromium-browser", "google-chrome",
+		"chromium-headless-shell", "chromium", "chromium-browser", "google-chrome",
 		"/Applications/Chromium.app/Contents/MacOS/Chromium", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
 	}
 	if named := os.Getenv("SUBLEDGER_CHROMIUM"); named != "" {
@@ -62,7 +62,7 @@ func (v *venue) greeted(ctx context.Context, times int) (databaseURL string, err
 	return databaseURL, err
 }
 
-// controls lets a scenario add a family of its own, and stop and start the server. Scenarios run in turn.
+// controls lets a scenario add a family of its own, and stop and start the server. One that does so runs alone.
 func (v *venue) controls(databaseURL *string) http.Handler {
 	mux, starts := http.NewServeMux(), 1
 	handle := func(route string, do func(r *http.Request) ([]byte, error)) {

@@ -8,17 +8,18 @@ import { code, patienceMs, url } from "./venue.js";
 const host = "console.test";
 export const site = url.replace("127.0.0.1", host);
 
-/** Starts Chromium with one window. A window for each scenario would take longer than most scenarios do. */
-export async function launch() {
-  const args = ["--disable-gpu", "--no-proxy-server", `--host-resolver-rules=MAP ${host} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`];
-  const options = { executablePath: process.env.CHROMIUM, args, viewport: { width: 1100, height: 860 }, reducedMotion: "reduce" };
-  const context = await chromium.launchPersistentContext("", options); // With no folder named, it makes a temporary one.
-  context.setDefaultTimeout(patienceMs);
-  return context;
+export function launch() {
+  const names = `--host-resolver-rules=MAP ${host} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`;
+  return chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu", "--no-proxy-server", names] });
 }
 
+// A window takes long to open, and draws only its front tab. So each is used again, by one scenario at a time.
+const spareWindows = [];
+
 /** Opens a tab of its own. Leaving it fails the scenario on any page error, policy violation or foreign request. */
-export async function visitor(context) {
+export async function visitor(browser) {
+  const context = spareWindows.pop() ?? (await browser.newContext({ viewport: { width: 1100, height: 860 }, reducedMotion: "reduce" }));
+  context.setDefaultTimeout(patienceMs);
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
@@ -93,6 +94,7 @@ export async function visitor(context) {
     async leave(failure) {
       const seen = failure && (await page.locator("body").innerText());
       await page.close();
+      spareWindows.push(context);
       assert.deepEqual(faults, []);
       if (failure) throw new Error(`${failure.stack}\nThe page said:\n${seen.replace(/\n+/g, " | ").slice(0, 3000)}`);
     },

@@ -32,7 +32,8 @@ export class Authority {
   get limited() {
     const { accounts } = this.#family;
     if (this.inPerson || !this.isSuper) return false;
-    return !accounts.has(this.id) || accounts.size <= (this.#profile.subAccounts ?? 0);
+    // Only the super account's own profile has the count, and a key that cannot read that is limited too.
+    return !accounts.has(this.id) || accounts.size <= (this.#profile.subAccounts ?? Infinity);
   }
 
   get manages() {

@@ -10,7 +10,7 @@ let changedAt = -Infinity;
 
 /** @param {MouseEvent} event */
 function dropSecondClick(event) {
-  if (event.detail < 2 || performance.now() - changedAt > doubleClickMs) return;
+  if (event.detail < 2 || event.timeStamp - changedAt > doubleClickMs) return;
   event.preventDefault();
   event.stopPropagation();
 }
