@@ -19,6 +19,7 @@ type Book struct {
 	Heads       Rows[AccountID, int64] // The last seq of each locked family.
 	Families    Rows[AccountID, Family]
 	Accounts    Rows[AccountID, Account]
+	Parties     Rows[Member, Party]
 	Keys        Rows[KeyID, Key]
 	Balances    Rows[BalanceKey, Balance]
 	Outcomes    Rows[OutcomeKey, Outcome]

@@ -27,6 +27,7 @@ type Needs struct {
 	OperatorKeys Set[KeyID]
 	Accounts     Set[Member]
 	Holdings     Set[Holding]
+	Parties      Set[Holding] // A holding, and its account's Party.
 	Outcomes     []OutcomeKey
 	Signatures   []SignatureKey
 	Emails       []string // Accounts, by folded email.
@@ -86,5 +87,5 @@ func (n *Needs) cancellation(m Member) {
 }
 
 func (n *Needs) coversBalance(k BalanceKey) bool {
-	return n.Holdings.has(k.Holding) || n.Balances.has(k.Member) || n.Families.has(k.Family)
+	return n.Parties.has(k.Holding) || n.Holdings.has(k.Holding) || n.Balances.has(k.Member) || n.Families.has(k.Family)
 }

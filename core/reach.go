@@ -20,16 +20,29 @@ func (t *turn) managed(field string, id AccountID) (Account, error) {
 	if err := t.caller.checkManager(); err != nil {
 		return Account{}, err
 	}
-	return t.counterparty(field, id)
-}
-
-// counterparty returns a member that the operator has not disabled.
-func (t *turn) counterparty(field string, id AccountID) (Account, error) {
 	a, err := t.member(field, id)
 	if err == nil && a.Disabled {
 		err = errDisabledByOperator(field, id)
 	}
 	return a, err
+}
+
+// Party is all that a transfer needs to know of the account on either side.
+type Party struct{ Disabled bool }
+
+// checkParty refuses an account that is no member, or that the operator has disabled.
+func (t *turn) checkParty(field string, id AccountID) error {
+	party, found := t.Parties.Get(t.call.member(id))
+	if a, loaded := t.Accounts.Get(id); loaded && a.Family == t.call.Family {
+		party, found = Party{a.Disabled}, true // An earlier call of the batch may have changed it.
+	}
+	switch {
+	case !found:
+		return ErrAccountsNotFound(field, id)
+	case party.Disabled:
+		return errDisabledByOperator(field, id)
+	}
+	return nil
 }
 
 func errDisabledByOperator(field string, ids ...AccountID) *Error {

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 
@@ -22,8 +23,8 @@ func (p *Payment) appendTerms(values []string) []string {
 }
 
 func (p *Payment) needs(n *Needs, call *Call) {
-	n.money(call.member(p.From), p.Currency)
-	n.money(call.member(p.To), p.Currency)
+	n.Parties.add(Holding{call.member(p.From), p.Currency})
+	n.Parties.add(Holding{call.member(p.To), p.Currency})
 }
 
 // admit holds the checks that come before a replay: those on the key, and on the parameters alone.
@@ -52,20 +53,16 @@ func (p *Payment) pay(t *turn) error {
 	if _, err := t.Catalog.checkAmount("amount", p.Amount, p.Currency); err != nil {
 		return err
 	}
-	if _, err := t.counterparty("fromAccountId", p.From); err != nil {
-		return err
-	}
-	to, err := t.counterparty("toAccountId", p.To)
-	if err != nil {
+	if err := cmp.Or(t.checkParty("fromAccountId", p.From), t.checkParty("toAccountId", p.To)); err != nil {
 		return err
 	}
 	// Otherwise a sub-account could withdraw through a sibling.
-	if !caller.Account.IsSuper() && !to.IsSuper() && !caller.Account.WithdrawEnabled {
+	if !caller.Account.IsSuper() && p.To != t.call.Family && !caller.Account.WithdrawEnabled {
 		return Refuse(WithdrawalsDisabled,
 			"account %d can send to a sibling only while its withdrawals are enabled; it can send to its super account", p.From)
 	}
 	return t.post(movement{
-		kind: EntryTransfer, family: to.Family, currency: p.Currency, amount: p.Amount,
+		kind: EntryTransfer, family: t.call.Family, currency: p.Currency, amount: p.Amount,
 		from: available(p.From, Main), to: available(p.To, Main),
 	})
 }

@@ -65,7 +65,8 @@ const (
 )
 
 // queueLock locks the families in id order, so that two transactions cannot deadlock on them.
-func queueLock(trip *pgx.Batch, book *core.Book, families []core.AccountID, wait bool) {
+// It notes where the history of each one ends.
+func queueLock(trip *pgx.Batch, book *core.Book, families []core.AccountID, wait bool, marks map[core.AccountID]mark) {
 	sql := selectFamilies + `WHERE id = ANY($1) ORDER BY id FOR NO KEY UPDATE`
 	if !wait {
 		sql += ` SKIP LOCKED`
@@ -73,17 +74,19 @@ func queueLock(trip *pgx.Batch, book *core.Book, families []core.AccountID, wait
 	each(trip, scanFamily, func(f familyRow) {
 		book.Families.Load(f.ID, f.Family)
 		book.Heads.Load(f.ID, f.seq)
+		marks[f.ID] = mark{f.seq, f.changedAt.UnixMilli()}
 		if f.changedAt.After(book.Now) {
 			book.Now = f.changedAt
 		}
 	}, sql, int64s(families))
 }
 
-// queueLoads reads what the book needs. It comes after the lock, so all that it reads is current.
+// queueLoads reads what the book needs, apart from its parties. It comes after the lock, so all that it reads is current.
 func queueLoads(trip *pgx.Batch, book *core.Book) {
 	book.Keys.Expect(len(book.Needs.Keys))
 	book.Accounts.Expect(len(book.Needs.Accounts))
-	book.Balances.Expect(len(book.Needs.Holdings))
+	book.Parties.Expect(len(book.Needs.Parties))
+	book.Balances.Expect(len(book.Needs.Holdings) + 2*len(book.Needs.Parties))
 	book.Outcomes.Expect(len(book.Needs.Outcomes))
 	loadKeys(trip, book)
 	loadAccounts(trip, book)
@@ -164,17 +167,34 @@ var (
 		selectBalances+ofMember+`AND currency = n.code`)
 	balancesByMember = byMember(selectBalances + ofMember)
 	balancesByFamily = byFamily(selectBalances + ofFamily)
+	partiesByMember  = byMember(`SELECT family_id, id, disabled FROM accounts ` + ofFamily + `AND id = n.account`)
 )
 
+func useBalance(book *core.Book) func(balanceRow) {
+	return func(b balanceRow) { book.Balances.Load(b.BalanceKey, b.Balance) }
+}
+
+func holdingArrays(holdings []core.Holding) []any {
+	return []any{
+		convert(holdings, func(h core.Holding) int64 { return int64(h.Family) }),
+		convert(holdings, func(h core.Holding) int64 { return int64(h.Account) }),
+		convert(holdings, func(h core.Holding) string { return string(h.Currency) }),
+	}
+}
+
+func loadParties(trip *pgx.Batch, book *core.Book, parties []core.Holding) {
+	if len(parties) == 0 {
+		return
+	}
+	arrays := holdingArrays(parties)
+	each(trip, scanParty, func(p partyRow) { book.Parties.Load(p.Member, p.Party) }, partiesByMember, arrays[:2]...)
+	each(trip, scanBalance, useBalance(book), balancesByHolding, arrays...)
+}
+
 func loadBalances(trip *pgx.Batch, book *core.Book) {
-	needs, use := &book.Needs, func(b balanceRow) { book.Balances.Load(b.BalanceKey, b.Balance) }
-	if n := len(needs.Holdings); n > 0 {
-		families, accounts, codes := make([]int64, 0, n), make([]int64, 0, n), make([]string, 0, n)
-		for h := range needs.Holdings {
-			families, accounts = append(families, int64(h.Family)), append(accounts, int64(h.Account))
-			codes = append(codes, string(h.Currency))
-		}
-		each(trip, scanBalance, use, balancesByHolding, families, accounts, codes)
+	needs, use := &book.Needs, useBalance(book)
+	if len(needs.Holdings) > 0 {
+		each(trip, scanBalance, use, balancesByHolding, holdingArrays(slices.Collect(maps.Keys(needs.Holdings)))...)
 	}
 	if len(needs.Balances) > 0 {
 		each(trip, scanBalance, use, balancesByMember, memberArrays(needs.Balances)...)

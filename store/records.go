@@ -86,6 +86,16 @@ func scanAccount(row pgx.CollectableRow) (a core.Account, err error) {
 	return a, err
 }
 
+type partyRow struct {
+	core.Member
+	core.Party
+}
+
+func scanParty(row pgx.CollectableRow) (p partyRow, err error) {
+	err = row.Scan((*int64)(&p.Family), (*int64)(&p.Account), &p.Disabled)
+	return p, err
+}
+
 const keyColumns = `id, family_id, account_id, kind, label, scopes, account_ids, ips, expires_at, material, made_by,
 	created_at, narrowed`
 

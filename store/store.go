@@ -38,6 +38,7 @@ type Store struct {
 	vault    *core.Vault
 	log      *slog.Logger
 	queue    *queue
+	memory   *memory
 	catalog  atomic.Pointer[cachedCatalog]
 	onCommit atomic.Pointer[func(epoch string, events []core.Event)]
 
@@ -56,7 +57,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if err := migrate(ctx, config.URL); err != nil {
 		return nil, err
 	}
-	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue()}
+	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue(), memory: newMemory()}
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 
 	var errWrites, errReads, errControl, errStream error

@@ -42,14 +42,19 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	if weight > maxBatchWeight {
 		trip.Queue(`SELECT set_config('idle_in_transaction_session_timeout', $1, true)`, fmt.Sprint(tripTime(weight).Milliseconds()))
 	}
-	queueLock(&trip, book, families, patient)
+	recall := s.memory.lend(book, families)
+	queueLock(&trip, book, families, patient, recall.marks)
 	s.queuePresent(&trip, book)
 	queueLoads(&trip, book)
+	recall.queueUnknown(&trip)
 
 	var results [][]core.Result
 	limit := tripTime(weight + len(book.Needs.Families)*maxBatchWeight)
 	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
 		if err := conn.SendBatch(ctx, &trip).Close(); err != nil {
+			return err
+		}
+		if err := recall.confirm(ctx, conn); err != nil {
 			return err
 		}
 		results = apply(book, shares)
@@ -72,6 +77,7 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		}
 		shares[i].jobs = shares[i].jobs[len(results[i]):]
 	}
+	s.memory.keep(recall)
 	return book, nil
 }
 
