@@ -2,10 +2,7 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"time"
 
-	"example.com/subledger/cmd/internal/wire"
 	"example.com/subledger/core"
 )
 
@@ -73,108 +70,24 @@ func (b *bench) moreSubAccounts(ctx context.Context) error {
 	if _, err := b.fill(ctx, &large, 50*hotSubs); err != nil { // So that nearly all have a balance, as the others do.
 		return err
 	}
+	return b.compareRates(ctx, subsName, b, &b.hot, b, &large)
+}
+
+// compareRates runs a small and a large family in turn, and reports what share of its rate the large one keeps.
+func (b *bench) compareRates(ctx context.Context, name string, small *bench, few *core.DemoFamily, large *bench, many *core.DemoFamily) error {
 	var shares []float64
 	for range b.rounds {
-		few, err := b.rate(ctx, b.hotSocket(ctx, &b.hot, 1024, 1))
+		before, err := small.rate(ctx, small.hotSocket(ctx, few, 1024, 1))
 		if err != nil {
 			return err
 		}
-		many, err := b.rate(ctx, b.hotSocket(ctx, &large, 1024, 1))
+		after, err := large.rate(ctx, large.hotSocket(ctx, many, 1024, 1))
 		if err != nil {
 			return err
 		}
-		shares = append(shares, many/few)
-		progress("%s: %.0f a second, against %.0f", subsName, many, few)
+		shares = append(shares, after/before)
+		progress("%s: %.0f a second, against %.0f", name, after, before)
 	}
-	b.table.add(subsName, "at least 70% of the rate", median(shares) >= keptShare, "%.0f%% of the rate", 100*median(shares))
-	return nil
-}
-
-// standing is how a family performs at some length of history.
-type standing struct {
-	overP float64
-	reads [len(readNames)]time.Duration
-}
-
-var readNames = [...]string{"balances", "a page of history", "a sub-account's page", "a resume of 1,000"}
-
-// moreHistory cannot interleave the two sizes, so it compares each with P as measured beside it.
-func (b *bench) moreHistory(ctx context.Context) error {
-	var at [2]standing
-	for i, transfers := range []int64{500_000, 5_000_000} {
-		var have int64
-		if err := b.sql.QueryRow(ctx, `SELECT count(*) FROM outcomes`).Scan(&have); err != nil {
-			return err
-		}
-		if i == 0 && have > transfers {
-			return fmt.Errorf("the ledger already has %d transfers, so run this row alone: -long -only history", have)
-		}
-		progress("Filling to %d transfers", transfers)
-		if _, err := b.fill(ctx, &b.hot, transfers-have); err != nil {
-			return err
-		}
-		if err := b.measureStanding(ctx, &at[i]); err != nil {
-			return err
-		}
-	}
-	share := at[1].overP / at[0].overP
-	b.table.add(historyName, "at least 70% of the rate", share >= keptShare, "%.0f%% of the rate: %.1f × P against %.1f", 100*share, at[1].overP, at[0].overP)
-	for i, name := range readNames {
-		b.table.add("The same history: "+name, "about the same", at[1].reads[i] < at[0].reads[i]*3/2, "%.1f ms against %.1f", ms(at[1].reads[i]), ms(at[0].reads[i]))
-	}
-	return nil
-}
-
-func (b *bench) measureStanding(ctx context.Context, s *standing) error {
-	var ratios []float64
-	for range b.rounds {
-		p, err := b.measureBaseline(ctx)
-		if err != nil {
-			return err
-		}
-		rate, err := b.rate(ctx, b.hotSocket(ctx, &b.hot, 1024, 1))
-		if err != nil {
-			return err
-		}
-		ratios = append(ratios, rate/p.rate)
-		progress("  %.0f a second", rate)
-	}
-	s.overP = median(ratios)
-
-	t := new(trial)
-	desk, err := wire.Dial(ctx, b.nodes[1].URL(), wire.Basic(b.hot.Super.DemoKey), func([]byte) { t.pushed.Add(1) })
-	if err != nil {
-		return err
-	}
-	defer desk.Close()
-	var head core.Profile
-	if err := desk.Call(ctx, "getAccount", nil).Into(&head); err != nil {
-		return err
-	}
-	middle := core.RecordID{Family: b.hot.Super.ID, Seq: head.Seq / 2}
-	for i, read := range [len(readNames)]func() error{
-		func() error { return desk.Call(ctx, "getBalances", nil).Err() },
-		func() error { return desk.Call(ctx, "getTransactions", wire.Params{"after": middle}).Err() },
-		func() error {
-			return desk.Call(ctx, "getTransactions", wire.Params{"after": middle, "accountIds": b.hot.Subs[7].ID}).Err()
-		},
-		func() error {
-			goal := t.pushed.Load() + 1000
-			if err := desk.Call(ctx, "subscribe", wire.Params{"since": head.Seq - 1000, "epoch": head.Epoch}).Err(); err != nil {
-				return err
-			}
-			return await(ctx, "it has caught up", func() bool { return t.pushed.Load() >= goal })
-		},
-	} {
-		times := make([]time.Duration, 31)
-		for k := range times {
-			start := time.Now()
-			if err := read(); err != nil {
-				return err
-			}
-			times[k] = time.Since(start)
-		}
-		s.reads[i] = median(times)
-	}
+	b.table.add(name, "at least 70% of the rate", median(shares) >= keptShare, "%.0f%% of the rate", 100*median(shares))
 	return nil
 }

@@ -33,10 +33,12 @@ type bench struct {
 	dir      string
 	postgres *launch.Postgres
 	redis    *launch.Redis
+	table    *table
+
+	database string
 	sql      *pgx.Conn
 	nodes    [2]*rig.Server
 	hot      core.DemoFamily
-	table    table
 }
 
 const hotSubs = 1000
@@ -82,10 +84,35 @@ func (b *bench) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer b.redis.Close()
+	b.table = new(table)
+	return b.install(ctx, "ledger", func(b *bench) error {
+		if err := b.checkDurability(ctx); err != nil {
+			return err
+		}
+		for _, part := range []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.growth} {
+			if err := part(ctx); err != nil {
+				return err
+			}
+		}
+		b.table.print(os.Stdout)
+		return nil
+	})
+}
+
+// install lends use a copy of the bench that has a new database, two nodes and a hot family. It then
+// verifies that ledger.
+func (b *bench) install(ctx context.Context, database string, use func(*bench) error) (err error) {
+	if err := b.postgres.Exec(ctx, "postgres", "CREATE DATABASE "+database); err != nil {
+		return err
+	}
+	profile := b.profile
+	b.profile = "" // Only the first node of all can have that address.
+	b = new(*b)
+	b.database = database
 	for i := range b.nodes {
 		var more []string
-		if i == 0 && b.profile != "" {
-			more = []string{"--profile-listen", b.profile}
+		if i == 0 && profile != "" {
+			more = []string{"--profile-listen", profile}
 		}
 		if b.nodes[i], err = b.startNode(ctx, more...); err != nil {
 			return err
@@ -96,25 +123,18 @@ func (b *bench) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer b.sql.Close(ctx)
-	if err := b.checkDurability(ctx); err != nil {
-		return err
-	}
 	if b.hot, err = b.family(ctx, hotSubs); err != nil {
 		return err
 	}
-
-	for _, part := range []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.growth} {
-		if err := part(ctx); err != nil {
-			return err
-		}
+	if err := use(b); err != nil {
+		return err
 	}
-	b.table.print(os.Stdout)
 	verdict, err := rig.Verify(ctx, b.binary, b.url())
-	fmt.Println(verdict)
+	fmt.Printf("%s: %s\n", database, verdict)
 	return err
 }
 
-func (b *bench) url() string { return b.postgres.URL("postgres") }
+func (b *bench) url() string { return b.postgres.URL(b.database) }
 
 func (b *bench) startNode(ctx context.Context, more ...string) (*rig.Server, error) {
 	return rig.StartNode(ctx, b.dir, b.binary, b.url(), b.redis.URL(), more...)

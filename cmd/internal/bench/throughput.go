@@ -87,6 +87,6 @@ func (b *bench) throughput(ctx context.Context) (err error) {
 		b.table.add(w.name, fmt.Sprint(w.target, " × P"), median(w.ratios) >= w.target, "%.1f × P (%.1f to %.1f), %.0f/s",
 			median(w.ratios), slices.Min(w.ratios), slices.Max(w.ratios), median(w.rates))
 	}
-	delays.report(&b.table)
+	delays.report(b.table)
 	return nil
 }
