@@ -7,14 +7,19 @@ type ACL struct {
 	SubAccountID      AccountID `json:"subAccountId"`
 	IsWithdrawEnabled bool      `json:"isWithdrawEnabled"`
 	Description       string    `json:"description"`
+
+	CreatedAt Time `json:"-"`
+	UpdatedAt Time `json:"-"`
 }
 
 // ACL returns the account's ACL.
-func (a *Account) ACL() ACL { return ACL{a.ID, a.WithdrawEnabled, a.Description} }
+func (a *Account) ACL() ACL {
+	return ACL{a.ID, a.WithdrawEnabled, a.Description, a.CreatedAt, a.ACLChangedAt}
+}
 
-func (t *turn) announceACL(a Account) {
+func (t *turn) announceACL(a *Account) {
 	a.ACLChangedAt = Time{t.Now}
-	t.Accounts.put(t, a.ID, a)
+	t.Accounts.put(t, a.ID, *a)
 	t.emit(Event{Family: a.Family, Method: "acl", Account: a.ID}, a.ACL())
 }
 
@@ -104,7 +109,7 @@ func (c ACLChange) apply(t *turn, a Account, pending []Withdrawal) (ACL, error) 
 		return ACL{}, Refuse(MissingScope, "switching withdrawals on needs a key with the scope withdraw as well as manage")
 	}
 	if a.ACL() != before {
-		t.announceACL(a)
+		t.announceACL(&a)
 	}
 	if a.WithdrawEnabled {
 		return a.ACL(), nil

@@ -44,7 +44,7 @@ func (c *Deposit) apply(t *turn) (any, error) {
 
 func (t *turn) deposit(a *Account, currency Code, amount decimal.Decimal, reference string) error {
 	return t.post(movement{
-		kind: entryDeposit, family: a.Family, currency: currency, amount: amount, reference: reference,
+		kind: EntryDeposit, family: a.Family, currency: currency, amount: amount, reference: reference,
 		from: available(Venue, custody), to: available(a.ID, Main),
 	})
 }

@@ -6,5 +6,6 @@
 //
 // The param tags on commands name their wire parameters: `param:"name,option,…"`. The options are
 // required, min=N, max=N, oneof=a|b, zero (an amount may be 0), empty (a text or list may be empty)
-// and verbatim (a text keeps the spaces around it, and may hold line breaks).
+// and verbatim (a text keeps the spaces around it, and may hold line breaks). The form tags on results are
+// for the API's schemas: a string is an amount, or a time or a list is nullable.
 package core

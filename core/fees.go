@@ -52,6 +52,11 @@ func tradingTier(tiers []TradingTier, volume decimal.Decimal) (reached TradingTi
 	return reached
 }
 
+// StartingFee is the trading fee of a new family in the default user group.
+func (c *Catalog) StartingFee() TradingTier {
+	return tradingTier(c.tradingTiers(new(Family)), decimal.Zero)
+}
+
 func worstRate(tiers []TradingTier) (worst decimal.Decimal) {
 	for _, tier := range tiers {
 		worst = decimal.Max(worst, tier.Maker, tier.Taker)

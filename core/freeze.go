@@ -32,7 +32,7 @@ func (c *Freeze) apply(t *turn) (any, error) {
 		a.Frozen, a.WithdrawEnabled = true, false
 		t.announceStatus(a)
 		if couldWithdraw {
-			t.announceACL(a)
+			t.announceACL(&a)
 		}
 		if err := t.cancelBusiness(open[a.ID]); err != nil {
 			return nil, err

@@ -14,7 +14,7 @@ type Transaction struct {
 	ToAccountID      *AccountID `json:"toAccountId"`
 	FromWallet       *Wallet    `json:"fromWallet"`
 	ToWallet         *Wallet    `json:"toWallet"`
-	Amount           string     `json:"amount"`
+	Amount           string     `json:"amount" form:"amount"`
 	Currency         Code       `json:"currency"`
 	ClientTransferID *string    `json:"clientTransferId"`
 	Reference        *string    `json:"reference"`

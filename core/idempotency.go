@@ -38,6 +38,24 @@ type Outcome struct {
 	Detail   string // JSON: the refusal, or what a replay cannot derive from the seqs.
 }
 
+// KeyOutcome is an outcome as its caller may look it up. It shows no account and no amount.
+type KeyOutcome struct {
+	ClientTransferID string    `json:"clientTransferId"`
+	ID               *RecordID `json:"id"` // Of the transaction or withdrawal that it made, or the first of a batch.
+	Time             Time      `json:"time" form:"nullable"`
+	Refusal          *Reason   `json:"refusal"`
+}
+
+// Describe shows the outcome of a key. at is the time of its events, if it has any.
+func (o *Outcome) Describe(key string, family AccountID, at Time) (KeyOutcome, error) {
+	if o.LastSeq > 0 {
+		return KeyOutcome{ClientTransferID: key, ID: &RecordID{family, o.FirstSeq}, Time: at}, nil
+	}
+	var refusal Error
+	err := json.Unmarshal([]byte(o.Detail), &refusal)
+	return KeyOutcome{ClientTransferID: key, Refusal: &refusal.Reason}, err
+}
+
 // Idempotent is embedded by the commands that take an idempotency key.
 type Idempotent struct {
 	ClientTransferID string `param:"clientTransferId,max=128,verbatim"`

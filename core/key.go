@@ -47,9 +47,9 @@ const (
 // Grant is how far a key's authority goes.
 type Grant struct {
 	Scopes     []Scope   `json:"scopes"`
-	AccountIDs View      `json:"accountIds"`
+	AccountIDs View      `json:"accountIds" form:"nullable"`
 	IPs        AllowList `json:"ips"`
-	ExpiresAt  Time      `json:"expiresAt"`
+	ExpiresAt  Time      `json:"expiresAt" form:"nullable"`
 }
 
 func (g *Grant) has(scope Scope) bool { return slices.Contains(g.Scopes, scope) }

@@ -33,8 +33,8 @@ type BalanceRow struct {
 	AccountID AccountID `json:"accountId"`
 	Wallet    Wallet    `json:"wallet"`
 	Currency  Code      `json:"currency"`
-	Available string    `json:"available"`
-	Reserved  string    `json:"reserved"`
+	Available string    `json:"available" form:"amount"`
+	Reserved  string    `json:"reserved" form:"amount"`
 }
 
 // EntryType says why money moved.
@@ -43,9 +43,9 @@ type EntryType string
 // The types of journal entry.
 const (
 	EntryTransfer   EntryType = "transfer"
-	entryMove       EntryType = "move"
-	entryDeposit    EntryType = "deposit"
-	entryWithdrawal EntryType = "withdrawal"
+	EntryMove       EntryType = "move"
+	EntryDeposit    EntryType = "deposit"
+	EntryWithdrawal EntryType = "withdrawal"
 	entryReserve    EntryType = "reserve"
 	entryRelease    EntryType = "release"
 	entryTrade      EntryType = "trade"
@@ -170,7 +170,7 @@ func (t *turn) shortfall(m *movement, has Balance) error {
 		other = Main
 	}
 	spare := t.balance(m.key(available(m.from.Account, other))).Available
-	if m.kind != entryMove && has.Available.Add(spare).GreaterThanOrEqual(m.amount) {
+	if m.kind != EntryMove && has.Available.Add(spare).GreaterThanOrEqual(m.amount) {
 		refusal.Description += fmt.Sprintf("; its %s wallet has %s, so move the funds to %s first with moveFunds",
 			other, spare, m.from.Wallet)
 	}

@@ -59,7 +59,7 @@ func (c *SettleWithdrawal) apply(t *turn) (any, error) {
 	t.announceWithdrawal(&w, WithdrawalSuccess)
 	held := reserved(w.AccountID, Main)
 	return w, t.postAll(
-		w.movement(entryWithdrawal, w.Amount, held, available(Venue, custody)),
+		w.movement(EntryWithdrawal, w.Amount, held, available(Venue, custody)),
 		w.movement(entryFee, w.Fee, held, available(Venue, fees)),
 	)
 }

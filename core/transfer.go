@@ -195,7 +195,7 @@ func (c *MoveFunds) apply(t *turn) (any, error) {
 			return nil, err
 		}
 		return nil, t.post(movement{
-			kind: entryMove, family: t.call.Family, currency: c.Currency, amount: c.Amount,
+			kind: EntryMove, family: t.call.Family, currency: c.Currency, amount: c.Amount,
 			from: available(id, c.From), to: available(id, c.To),
 		})
 	})

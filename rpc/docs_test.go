@@ -3,7 +3,10 @@ package rpc_test
 import (
 	"flag"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -13,9 +16,10 @@ import (
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc"
+	"example.com/subledger/rpc/internal/spec"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/methods.md from the operation table")
+var update = flag.Bool("update", false, "rewrite the docs that are made from the operation table")
 
 const methodsIntro = `# Methods
 
@@ -35,33 +39,36 @@ func code(words []string, between string) string {
 	return "`" + strings.Join(words, "`"+between+"`") + "`"
 }
 
-func who(access core.Access) string {
-	var scopes []string
-	for _, scope := range access.Scopes {
-		scopes = append(scopes, string(scope))
-	}
-	return strings.TrimSpace(fmt.Sprintf(map[core.Role]string{
-		core.ForAnyone: "Anyone%s", core.ForAnyKey: "Any key%s", core.ForAccount: "Account: %s", core.ForSuperAccount: "Super account: %s",
-		core.ForSignedIn: "Password sign-in%s", core.ForOperator: "Operator: %s", core.ForAccountOrOperator: "Account: %s, or operator",
-	}[access.Role], code(scopes, " or ")))
-}
-
 func TestTheListOfMethodsIsCurrent(t *testing.T) {
-	const path = "../docs/methods.md"
 	page := methodsIntro
 	for _, op := range rpc.Operations() {
 		route := ""
 		if op.Path != "" {
 			route = op.Verb + " `" + op.Path + "`"
 		}
-		page += fmt.Sprintf("| `%s` | %s | %s | %s | %s |\n", op.Method, route, who(op.Access), code(op.Params, ", "), op.Summary)
+		page += fmt.Sprintf("| `%s` | %s | %s | %s | %s |\n", op.Method, route, op.Who, code(op.Params, ", "), op.Summary)
 	}
+	checkCurrent(t, "methods.md", page)
+}
+
+func TestTheSpecificationsAreCurrent(t *testing.T) {
+	mux := http.NewServeMux()
+	spec.Register(mux)
+	for _, name := range []string{"openapi.json", "openrpc.json"} {
+		served := httptest.NewRecorder()
+		mux.ServeHTTP(served, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/api/2/"+name, nil))
+		checkCurrent(t, name, served.Body.String())
+	}
+}
+
+func checkCurrent(t *testing.T, name, content string) {
+	path := filepath.Join("..", "docs", name)
 	if *update {
-		require.NoError(t, os.WriteFile(path, []byte(page), 0o600))
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 	}
-	stored, err := os.ReadFile(path)
+	stored, err := os.ReadFile(filepath.Clean(path))
 	require.NoError(t, err)
-	assert.Equal(t, page, string(stored), "run: go test ./rpc -update")
+	assert.Equal(t, content, string(stored), "docs/%s is stale; run: go test ./rpc -update", name)
 }
 
 func TestEveryReasonIsDocumented(t *testing.T) {

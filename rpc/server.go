@@ -14,6 +14,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
 	"example.com/subledger/core"
 	"example.com/subledger/hub"
 	"example.com/subledger/rpc/internal/auth"
@@ -21,6 +24,8 @@ import (
 	"example.com/subledger/rpc/internal/pages"
 	"example.com/subledger/rpc/internal/rest"
 	"example.com/subledger/rpc/internal/session"
+	"example.com/subledger/rpc/internal/spec"
+	"example.com/subledger/rpc/internal/v3"
 	"example.com/subledger/store"
 )
 
@@ -30,6 +35,8 @@ type Config struct {
 	Hub   *hub.Hub
 	Vault *core.Vault
 	Log   *slog.Logger
+	// Metrics is where calls and connections are counted. It may be nil.
+	Metrics prometheus.Registerer
 
 	RateLimit       int            // Calls a second for each key, on this node. 0 lifts the limit.
 	MaxConnections  int            // WebSockets.
@@ -41,28 +48,37 @@ type Config struct {
 
 // Server is the API as an http.Handler. It is safe for concurrent use.
 type Server struct {
-	mux      *http.ServeMux
-	rest     *rest.Router
-	sessions *session.Server
-	origins  []string
-	stop     context.CancelFunc
+	mux        *http.ServeMux
+	native, v3 *rest.Router
+	sessions   *session.Server
+	origins    []string
+	stop       context.CancelFunc
 }
 
 // New makes a server. The caller must Shutdown it before closing its store and hub.
 func New(config Config) *Server {
 	stopping, stop := context.WithCancel(context.Background())
-	service := ops.NewService(stopping, config.Store, config.Hub, config.Log)
+	service := ops.NewService(stopping, config.Store, config.Hub, config.Log, config.Metrics)
 	gate := auth.NewGate(config.Store, config.Vault, config.RateLimit, config.TrustedProxies)
 	s := &Server{
-		mux: http.NewServeMux(), rest: &rest.Router{Service: service, Gate: gate}, origins: config.AllowedOrigins, stop: stop,
+		mux: http.NewServeMux(), origins: config.AllowedOrigins, stop: stop,
+		native: &rest.Router{Service: service, Gate: gate, Dialect: ops.Native},
+		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3.REST},
 		sessions: &session.Server{
 			Service: service, Gate: gate,
 			MaxSessions: config.MaxConnections, MaxBacklogBytes: config.MaxBacklogBytes, LoginTimeout: config.LoginTimeout,
 		},
 	}
-	s.rest.Register(s.mux)
+	promauto.With(config.Metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: "subledger_connections", Help: "Open WebSockets."},
+		func() float64 { return float64(s.sessions.Count()) })
+
+	s.native.Register(s.mux)
+	s.v3.Register(s.mux)
+	spec.Register(s.mux)
 	pages.Register(s.mux)
-	s.handle("GET "+rest.Prefix+"/ws", s.sessions.Upgrade)
+	for path, dialect := range map[string]*ops.Dialect{"/ws": ops.Native, "/ws/wallet": v3.WalletSocket, "/ws/trading": v3.TradingSocket} {
+		s.handle("GET "+dialect.Prefix+path, func(w http.ResponseWriter, r *http.Request) error { return s.sessions.Upgrade(w, r, dialect) })
+	}
 	s.handle("GET /healthz", func(w http.ResponseWriter, _ *http.Request) error { return ok(w) })
 	s.handle("GET /readyz", func(w http.ResponseWriter, r *http.Request) error {
 		if stopping.Err() != nil {
@@ -74,7 +90,11 @@ func New(config Config) *Server {
 		return ok(w)
 	})
 	s.handle("/", func(_ http.ResponseWriter, r *http.Request) error {
-		return core.Refuse(core.UnknownRoute, "there is no route %s; routes look like %s/sub-acc", core.Quote(r.URL.Path), rest.Prefix)
+		return core.Refuse(core.UnknownRoute, "there is no route %s; routes look like %s/sub-acc", core.Quote(r.URL.Path), ops.Native.Prefix)
+	})
+	s.handle(v3.REST.Prefix+"/", func(_ http.ResponseWriter, r *http.Request) error {
+		return core.Refuse(core.UnknownRoute, "%s is not supported here: this service keeps sub-accounts, balances and funding, and does not trade",
+			core.Quote(r.URL.Path))
 	})
 	return s
 }
@@ -82,9 +102,18 @@ func New(config Config) *Server {
 func (s *Server) handle(pattern string, serve func(http.ResponseWriter, *http.Request) error) {
 	s.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		if err := serve(w, r); err != nil {
-			s.rest.Fail(w, err)
+			s.fail(w, r, err)
 		}
 	})
+}
+
+// fail answers in the dialect that the path belongs to.
+func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
+	router := s.native
+	if strings.HasPrefix(r.URL.Path, v3.REST.Prefix+"/") {
+		router = s.v3
+	}
+	router.Fail(w, err)
 }
 
 func ok(w http.ResponseWriter) error {
@@ -96,14 +125,14 @@ func ok(w http.ResponseWriter) error {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if origin := r.Header.Get("Origin"); origin != "" && !sameOrigin(origin, r) {
 		if !slices.Contains(s.origins, origin) {
-			s.rest.Fail(w, core.Refuse(core.OriginNotAllowed, "pages of %s may not call this API; the venue can allow it with --allowed-origins",
+			s.fail(w, r, core.Refuse(core.OriginNotAllowed, "pages of %s may not call this API; the venue can allow it with --allowed-origins",
 				core.Quote(origin)))
 			return
 		}
 		// No credentials are allowed, so such a page can use only a key that it holds itself.
 		h := w.Header()
 		h.Set("Access-Control-Allow-Origin", origin)
-		h.Set("Access-Control-Expose-Headers", "Ledger-Epoch, Ledger-Seq, Idempotent-Replayed, Retry-After")
+		h.Set("Access-Control-Expose-Headers", "Ledger-Epoch, Ledger-Seq, Idempotent-Replayed, Retry-After, Request-Id")
 		if r.Method == http.MethodOptions {
 			h.Set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE")
 			h.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key")
@@ -136,7 +165,7 @@ type Operation struct {
 	Verb    string // Empty, like Path, for a method that only a WebSocket has.
 	Path    string
 	Summary string
-	Access  core.Access
+	Who     string   // Which callers may use it.
 	Params  []string // A name ends in ? if it is optional.
 
 	ReturnsList bool
@@ -146,7 +175,7 @@ type Operation struct {
 func Operations() []Operation {
 	list := make([]Operation, len(ops.Table))
 	for i, op := range ops.Table {
-		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary, Access: op.Access}
+		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary, Who: spec.Who(op.Access)}
 		list[i].ReturnsList = op.Result.Kind() == reflect.Slice
 		for _, field := range op.Params.Fields {
 			name := field.Name

@@ -68,11 +68,17 @@ func (r *Reader) Events(view core.View, filter EventFilter) ([]core.Event, error
 		where.and(`seq = ANY(ARRAY(SELECT generate_series(first_seq, last_seq) FROM outcomes WHERE family_id = $1 AND digest = ?))`,
 			uuid(core.KeyDigest(filter.ClientTransferID)))
 	}
+	sql := r.eventsOf(view, where, order, filter.ClientTransferID != "")
+	return list(r, scanEvent, sql, where.args...)
+}
 
+// eventsOf is SQL for the events that match a clause and concern the view. few says that the clause
+// alone leaves only a few.
+func (r *Reader) eventsOf(view core.View, where *clause, order string, few bool) string {
 	sql := selectEvents + where.String()
 	switch {
 	case view == nil:
-	case view.Has(r.At.Family) || filter.ClientTransferID != "":
+	case view.Has(r.At.Family) || few:
 		accounts := where.param(int64s(view))
 		sql += ` AND (from_account = ANY(` + accounts + `) OR to_account = ANY(` + accounts + `) OR shared)`
 	default:
@@ -86,7 +92,7 @@ func (r *Reader) Events(view core.View, filter EventFilter) ([]core.Event, error
 		sql = selectEvents + `WHERE family_id = $1 AND seq = ANY(ARRAY(` + side("from_account") + ` UNION ` + side("to_account") +
 			` UNION (` + seqs + ` AND family_id = $1 AND type = 'profile' AND shared` + order + `)` + order + `))`
 	}
-	return list(r, scanEvent, sql+order, where.args...)
+	return sql + order
 }
 
 // BusinessFilter picks orders, trades or withdrawals. Its zero fields match everything.

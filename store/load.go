@@ -247,6 +247,7 @@ func loadOutcomes(trip *pgx.Batch, book *core.Book) {
 var (
 	ordersByMember      = byMember(selectOrders + ofMember + `AND ` + isOpen)
 	ordersByFamily      = byFamily(selectOrders + ofFamily + `AND ` + isOpen)
+	withdrawalByID      = selectWithdrawals + `WHERE family_id = $1 AND seq = $2`
 	withdrawalsByMember = byMember(selectWithdrawals + ofMember + `AND ` + isUnsettled)
 	withdrawalsByFamily = byFamily(selectWithdrawals + ofFamily + `AND ` + isUnsettled)
 )
@@ -268,7 +269,7 @@ func loadBusiness(trip *pgx.Batch, book *core.Book) {
 		each(trip, scanOrder, useOrder, selectOrders+`WHERE reference = ANY($1)`, needs.Orders)
 	}
 	for _, id := range needs.Withdrawals {
-		each(trip, scanWithdrawal, useWithdrawal, selectWithdrawals+`WHERE family_id = $1 AND seq = $2`, id.Family, id.Seq)
+		each(trip, scanWithdrawal, useWithdrawal, withdrawalByID, id.Family, id.Seq)
 	}
 }
 

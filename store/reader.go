@@ -118,6 +118,12 @@ func (r *Reader) View(field string, ids []core.AccountID) (core.View, error) {
 	return r.Caller.Narrow(field, ids, existing)
 }
 
+// Own returns the view of the caller's own account, unless its key is limited to others.
+func (r *Reader) Own() (core.View, error) {
+	own := core.View{r.Caller.Account.ID}
+	return r.Caller.Narrow("accountId", own, own)
+}
+
 // list returns all the rows of a query, and never a nil slice.
 func list[T any](r *Reader, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
 	rows, _ := r.conn.Query(r.ctx, sql, args...) // Collecting reports the error.

@@ -67,7 +67,12 @@ func canonicalNumber(text string) (int64, bool) {
 	return n, err == nil && n >= 0 && strconv.FormatInt(n, 10) == text
 }
 
-func malformed(why string) error { return core.Refuse(core.BadCredentials, "%s", why) }
+// MalformedError is the refusal of a proof that cannot even be read.
+type MalformedError struct{ error }
+
+func (m MalformedError) Unwrap() error { return m.error }
+
+func malformed(why string) error { return MalformedError{core.Refuse(core.BadCredentials, "%s", why)} }
 
 // ParseHeader reads an Authorization header. message returns what a signature covers before its timestamp.
 func ParseHeader(header string, message func() []byte) (Proof, error) {

@@ -54,6 +54,8 @@ func (s *Schema) bind(members []Value, target reflect.Value) *fault {
 		member := &members[i]
 		at := s.find(member.Name)
 		switch {
+		case at < 0 && s.Lenient:
+			continue
 		case at < 0:
 			return &fault{path: fieldName(member.Name), cause: "is not a parameter here; " + s.list()}
 		case given[at] != nil && !given[at].equal(member):
@@ -133,7 +135,7 @@ func (f *Field) bindList(v *Value, target reflect.Value) *fault {
 }
 
 // elements reads a list from an array, from texts with commas, or from JSON inside a form's value.
-// It stops one past the limit.
+// It stops one past the limit. A verbatim text is never split.
 func (f *Field) elements(v *Value) ([]Value, *fault) {
 	if v.Kind == String && strings.HasPrefix(strings.TrimSpace(v.Text), "[") {
 		inner, err := ParseJSON([]byte(v.Text))
@@ -146,7 +148,7 @@ func (f *Field) elements(v *Value) ([]Value, *fault) {
 	if v.Kind != Array {
 		parts = []Value{*v}
 	}
-	if f.form == asObject {
+	if f.form == asObject || f.verbatim {
 		return parts, nil
 	}
 	items := make([]Value, 0, min(len(parts), f.Max))

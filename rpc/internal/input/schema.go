@@ -15,6 +15,8 @@ import (
 type Schema struct {
 	Type   reflect.Type
 	Fields []Field
+	// Lenient ignores a parameter that it does not know, where others refuse it.
+	Lenient bool
 }
 
 // Field is one parameter.

@@ -26,7 +26,7 @@ func getTransactions(r *store.Reader, q *TransactionsQuery) ([]core.Transaction,
 	events, err := r.Events(view, store.EventFilter{
 		Page: q.Page, EntriesOnly: true, Type: q.Type, Currency: q.Currency, ClientTransferID: q.ClientTransferID,
 	})
-	return each(events, (*core.Event).Transaction), err
+	return Each(events, (*core.Event).Transaction), err
 }
 
 type auditQuery struct {
@@ -40,7 +40,7 @@ func getAuditLog(r *store.Reader, q *auditQuery) ([]core.AuditRecord, error) {
 		return nil, err
 	}
 	events, err := r.Events(view, store.EventFilter{Page: q.Page})
-	return each(events, (*core.Event).Audit), err
+	return Each(events, (*core.Event).Audit), err
 }
 
 type anyAuditQuery struct {

@@ -3,6 +3,7 @@
 package ops
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"log/slog"
@@ -10,6 +11,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/prometheus/client_golang/prometheus"
 
 	"example.com/subledger/core"
 	"example.com/subledger/hub"
@@ -26,12 +29,13 @@ type Service struct {
 	Stopping context.Context //nolint:containedctx // A signal, not a request's scope.
 
 	hashers chan struct{}
+	metrics callMetrics
 }
 
 // NewService wires the operations to a ledger.
-func NewService(stopping context.Context, ledger *store.Store, events *hub.Hub, log *slog.Logger) *Service {
+func NewService(stopping context.Context, ledger *store.Store, events *hub.Hub, log *slog.Logger, metrics prometheus.Registerer) *Service {
 	// Half the processors at most hash passwords, so that signing in cannot starve transfers.
-	return &Service{ledger, events, log, stopping, make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2))}
+	return &Service{ledger, events, log, stopping, make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), newCallMetrics(metrics)}
 }
 
 // Operation is one row of the table.
@@ -45,7 +49,13 @@ type Operation struct {
 
 	Bare      string // The parameter that a bare list in a REST body stands for.
 	AsArticle bool   // REST answers with the transaction id alone, as the article does.
+
+	base  string // In a translation: the method of the table that it stands for.
+	Topic *Topic // In a translation of subscribe or unsubscribe.
 }
+
+// Base is the operation's method in the table, which is what the audit trail and the metrics show.
+func (o *Operation) Base() string { return cmp.Or(o.base, o.Method) }
 
 type behaviour struct {
 	Params *input.Schema
@@ -138,11 +148,11 @@ func (s *Service) do(ctx context.Context, r *core.Request, command core.Command)
 
 // Request names the operation in a request. An operation for anyone ignores the caller's key.
 func (o *Operation) Request(r core.Request) (core.Request, error) {
-	r.Method, r.Access = o.Method, o.Access
+	r.Method, r.Access = o.Base(), o.Access
 	if o.Access.Role == core.ForAnyone {
 		r.Credential, r.Signature = core.Credential{}, nil
 	} else if r.Key == 0 {
-		return r, core.Refuse(core.Unauthenticated, "%s needs a key: send an Authorization header, or call login first", o.Method)
+		return r, core.Refuse(core.Unauthenticated, "%s needs a key: send an Authorization header, or call login first", cmp.Or(o.Method, o.Path))
 	}
 	return r, nil
 }

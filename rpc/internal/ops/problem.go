@@ -1,7 +1,6 @@
 package ops
 
 import (
-	"crypto/rand"
 	"errors"
 	"time"
 
@@ -28,6 +27,13 @@ type Problem struct {
 	Status int `json:"-"`
 }
 
+// RPCError is a Problem as JSON-RPC carries it.
+type RPCError struct {
+	Code    int    `json:"code"`
+	Message string `json:"message"`
+	Data    Detail `json:"data"`
+}
+
 // unrepeatable marks a failure of a money call that has no idempotency key.
 type unrepeatable struct{ error }
 
@@ -40,9 +46,7 @@ func mindRetry(call *core.Call, result core.Result) core.Result {
 	return result
 }
 
-// Explain turns a failed result into what the caller is told. An internal error goes to the log, and
-// only its request id to the caller.
-func (s *Service) Explain(method string, result core.Result) Problem {
+func explain(t *Trace, result core.Result) *Problem {
 	var detail Detail
 	if refusal, ok := errors.AsType[*core.Error](result.Err); ok {
 		detail = Detail{
@@ -50,9 +54,8 @@ func (s *Service) Explain(method string, result core.Result) Problem {
 			RetryAfterSeconds: int64((refusal.RetryAfter + time.Second - 1) / time.Second), Replayed: result.Replayed,
 		}
 	} else {
-		detail = Detail{Reason: core.Internal, RequestID: rand.Text()}
+		detail = Detail{Reason: core.Internal, RequestID: t.RequestID()}
 		detail.Description = "the call failed on our side; the venue's log has it under the request id " + detail.RequestID
-		s.Log.Error("a call failed", "requestId", detail.RequestID, "method", method, "error", result.Err)
 	}
 	class := detail.Reason.Class()
 	detail.Retryable = class.Retryable
@@ -63,5 +66,5 @@ func (s *Service) Explain(method string, result core.Result) Problem {
 		}
 		detail.Description += "; it had no clientTransferId, so check the history before you send it again"
 	}
-	return Problem{class.Code, class.Message, detail, class.Status}
+	return &Problem{class.Code, class.Message, detail, class.Status}
 }

@@ -12,8 +12,8 @@ import (
 
 type none struct{}
 
-// each describes the elements of a list, and never returns nil, which JSON would show as null.
-func each[A, B any](from []A, describe func(*A) B) []B {
+// Each describes the elements of a list, and never returns nil, which JSON would show as null.
+func Each[A, B any](from []A, describe func(*A) B) []B {
 	to := make([]B, len(from))
 	for i := range from {
 		to[i] = describe(&from[i])
@@ -21,22 +21,24 @@ func each[A, B any](from []A, describe func(*A) B) []B {
 	return to
 }
 
-type subAccountsQuery struct {
+// SubAccountsQuery is the parameters of getSubAccounts.
+type SubAccountsQuery struct {
 	After core.Cursor `param:"after"`
 	Limit int         `param:"limit,min=1,max=1000000"`
 }
 
-func getSubAccounts(r *store.Reader, q *subAccountsQuery) ([]core.AccountSummary, error) {
+func getSubAccounts(r *store.Reader, q *SubAccountsQuery) ([]core.AccountSummary, error) {
 	// A super account is older than its sub-accounts, so it has the lowest id.
 	accounts, err := r.Accounts(r.Caller.View(), max(core.AccountID(q.After), r.Family.ID), q.Limit)
-	return each(accounts, func(a *core.Account) core.AccountSummary { return a.Summary(&r.Family) }), err
+	return Each(accounts, func(a *core.Account) core.AccountSummary { return a.Summary(&r.Family) }), err
 }
 
-type aclQuery struct {
+// ACLQuery is the parameters of getAcl.
+type ACLQuery struct {
 	SubAccountIDs []core.AccountID `param:"subAccountIds,required,max=10000"`
 }
 
-func getACL(r *store.Reader, q *aclQuery) ([]core.ACL, error) {
+func getACL(r *store.Reader, q *ACLQuery) ([]core.ACL, error) {
 	view, err := r.View("subAccountIds", q.SubAccountIDs)
 	if err != nil {
 		return nil, err
@@ -78,12 +80,13 @@ func checkCurrency(r *store.Reader, currency core.Code) (err error) {
 	return err
 }
 
-type balancesQuery struct {
+// BalancesQuery is the parameters of getBalances.
+type BalancesQuery struct {
 	members
 	Currency core.Code `param:"currency"`
 }
 
-func getBalances(r *store.Reader, q *balancesQuery) ([]core.BalanceRow, error) {
+func getBalances(r *store.Reader, q *BalancesQuery) ([]core.BalanceRow, error) {
 	view, err := q.view(r, q.Currency)
 	if err != nil {
 		return nil, err
@@ -113,12 +116,13 @@ func getAccount(r *store.Reader, q *accountQuery) (core.Profile, error) {
 	return accounts[0].Profile(&r.Family, &tally, r.Catalog, r.At), err
 }
 
-type addressesQuery struct {
+// AddressesQuery is the parameters of getDepositAddresses.
+type AddressesQuery struct {
 	accountQuery
 	Currency core.Code `param:"currency"`
 }
 
-func getDepositAddresses(r *store.Reader, q *addressesQuery) ([]core.DepositAddress, error) {
+func getDepositAddresses(r *store.Reader, q *AddressesQuery) ([]core.DepositAddress, error) {
 	view, err := q.view(r)
 	if err = cmp.Or(err, checkCurrency(r, q.Currency), r.Family.CheckKYC()); err != nil {
 		return nil, err
@@ -141,12 +145,12 @@ func getKeys(r *store.Reader, q *accountQuery) ([]core.KeyRecord, error) {
 	}
 	keys, err := r.Keys(view)
 	keys = slices.DeleteFunc(keys, func(k core.Key) bool { return !r.Caller.Sees(&k) })
-	return each(keys, (*core.Key).Record), err
+	return Each(keys, (*core.Key).Record), err
 }
 
 func getOperatorKeys(r *store.Reader, _ *none) ([]core.KeyRecord, error) {
 	keys, err := r.Keys(nil)
-	return each(keys, (*core.Key).Record), err
+	return Each(keys, (*core.Key).Record), err
 }
 
 func getCurrencies(r *store.Reader, _ *none) ([]core.Currency, error) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/auth"
 	"example.com/subledger/store"
 )
 
@@ -31,6 +32,18 @@ func (l *Login) Validate() error {
 		}
 	}
 	return core.Invalid("params", "must be {key, secret}, or {key, timestamp, window?, signature}, or {token}")
+}
+
+// Proof is what the login claims.
+func (l *Login) Proof() (auth.Proof, error) {
+	switch {
+	case l.Token != "":
+		return auth.Token(l.Token), nil
+	case l.Secret != "":
+		return auth.Secret(l.Key, l.Secret), nil
+	default:
+		return auth.Signed(l.Key, l.Signature, l.Timestamp, l.Window, nil)
+	}
 }
 
 // LoggedIn is the result of login. The operator has no ids.
@@ -91,7 +104,7 @@ type EventsQuery struct {
 }
 
 // Notification is an event as it was pushed: {method, params}.
-type Notification = json.RawMessage
+type Notification struct{ json.RawMessage }
 
 // getEvents reads a page, and while it is empty waits on the hub, holding no connection to Postgres.
 // Each read checks the caller's authority afresh.
@@ -120,7 +133,7 @@ func getEvents(ctx context.Context, s *Service, r *core.Request, q *EventsQuery)
 			return core.Result{Err: err}
 		}
 		if len(events) > 0 || waiting.Err() != nil {
-			page := each(core.Notices(events), func(n *core.Notice) Notification { return core.WithoutVersion(n.For(view)) })
+			page := Each(core.Notices(events), func(n *core.Notice) Notification { return Notification{core.WithoutVersion(n.For(view))} })
 			return core.Result{Value: page, Position: at}
 		}
 		s.Hub.Wait(waiting, at, view, r.Account)

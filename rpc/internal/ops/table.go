@@ -15,12 +15,13 @@ func super(s core.Scope) core.Access {
 func operator(s ...core.Scope) core.Access { return core.Access{Role: core.ForOperator, Scopes: s} }
 
 var (
-	observer = core.Access{Role: core.ForAccountOrOperator, Scopes: []core.Scope{core.ScopeRead}}
-	anyKey   = core.Access{Role: core.ForAnyKey}
-	systems  = operator(core.ScopeCRM, core.ScopeCustody, core.ScopeEngine)
-	crm      = operator(core.ScopeCRM)
-	custody  = operator(core.ScopeCustody)
-	engine   = operator(core.ScopeEngine)
+	observer    = core.Access{Role: core.ForAccountOrOperator, Scopes: []core.Scope{core.ScopeRead}}
+	moneyMovers = core.Access{Role: core.ForAccount, Scopes: []core.Scope{core.ScopeRead, core.ScopeTransfer, core.ScopeWithdraw}}
+	anyKey      = core.Access{Role: core.ForAnyKey}
+	systems     = operator(core.ScopeCRM, core.ScopeCustody, core.ScopeEngine)
+	crm         = operator(core.ScopeCRM)
+	custody     = operator(core.ScopeCustody)
+	engine      = operator(core.ScopeEngine)
 )
 
 // Table is every operation. REST paths are under /api/2.
@@ -58,6 +59,8 @@ var Table = []*Operation{
 		"Lists balances."),
 	op("getTransactions", "GET /sub-acc/transactions", account(core.ScopeRead), read(getTransactions),
 		"Pages through the journal."),
+	op("getOutcomes", "GET /sub-acc/outcomes", moneyMovers, read(getOutcomes),
+		"Shows what became of the calling account's idempotency keys. One that has no outcome is left out."),
 	op("getEvents", "GET /sub-acc/events", observer, custom[EventsQuery, []Notification](getEvents),
 		"Pages through the stream, and can wait for the next event."),
 	op("getOrders", "GET /sub-acc/orders", account(core.ScopeRead), read(getOrders),
@@ -183,14 +186,3 @@ var Table = []*Operation{
 	op("operator.revokeKey", "DELETE /operator/keys/{key}", operator(core.ScopeKeys), write[core.RevokeKey, core.Done](),
 		"Revokes an operator key, and the keys that it made."),
 }
-
-var byMethod = func() map[string]*Operation {
-	index := make(map[string]*Operation, len(Table))
-	for _, o := range Table {
-		index[o.Method] = o
-	}
-	return index
-}()
-
-// Find returns the operation of a JSON-RPC method, or nil.
-func Find(method string) *Operation { return byMethod[method] }

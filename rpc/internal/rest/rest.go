@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/internal/auth"
@@ -17,26 +18,25 @@ import (
 	"example.com/subledger/rpc/internal/ops"
 )
 
-// Prefix is where the routes are.
-const Prefix = "/api/2"
-
-// Router serves the REST routes. It is safe for concurrent use.
+// Router serves the REST routes of one dialect. It is safe for concurrent use.
 type Router struct {
 	Service *ops.Service
 	Gate    *auth.Gate
+	Dialect *ops.Dialect
 }
 
-// Register adds every route of the operation table.
+// Register adds every route of the dialect.
 func (rt *Router) Register(mux *http.ServeMux) {
 	routes := make(map[string]map[string]*ops.Operation)
-	for _, op := range ops.Table {
+	for _, op := range rt.Dialect.Table {
 		if op.Path == "" {
 			continue
 		}
-		if routes[op.Path] == nil {
-			routes[op.Path] = make(map[string]*ops.Operation)
+		path := rt.Dialect.Prefix + op.Path
+		if routes[path] == nil {
+			routes[path] = make(map[string]*ops.Operation)
 		}
-		routes[op.Path][op.Verb] = op
+		routes[path][op.Verb] = op
 	}
 	for path, byVerb := range routes {
 		allowed := strings.Join(slices.Sorted(maps.Keys(byVerb)), ", ")
@@ -46,24 +46,31 @@ func (rt *Router) Register(mux *http.ServeMux) {
 				return
 			}
 			w.Header().Set("Allow", allowed)
-			rt.Fail(w, core.Refuse(core.WrongHTTPMethod, "%s takes %s", Prefix+path, allowed))
+			rt.Fail(w, core.Refuse(core.WrongHTTPMethod, "%s takes %s", path, allowed))
 		}
-		mux.HandleFunc(Prefix+path, serve)
-		mux.HandleFunc(Prefix+path+"/{$}", serve)
+		mux.HandleFunc(path, serve)
+		mux.HandleFunc(path+"/{$}", serve)
 	}
 }
 
+func begin(w http.ResponseWriter, op *ops.Operation) *ops.Trace {
+	trace := &ops.Trace{Link: ops.NewLink(), Began: time.Now(), Op: op}
+	w.Header()["Request-Id"] = []string{trace.RequestID()}
+	return trace
+}
+
 func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operation) {
+	trace := begin(w, op)
 	request, params, err := rt.admit(w, r, op)
-	if err != nil {
-		rt.Fail(w, err)
+	if trace.Key = request.Key; err != nil {
+		rt.answer(w, trace, core.Result{Err: err})
 		return
 	}
 	if query, ok := params.(*ops.TransactionsQuery); ok && query.Format == "csv" {
-		rt.statement(w, r, op, &request, query)
+		rt.statement(w, r, trace, &request, query)
 		return
 	}
-	rt.answer(w, op, op.Run(r.Context(), rt.Service, &request, params))
+	rt.answer(w, trace, op.Run(r.Context(), rt.Service, &request, params))
 }
 
 // admit holds the checks that come before the operation: the body, the key and the parameters.
@@ -88,7 +95,7 @@ func (rt *Router) admit(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 	if request, err = op.Request(request); err != nil {
 		return request, nil, err
 	}
-	members, err := gather(r, body, op)
+	members, err := gather(r, body, op, rt.Dialect.KeyParam)
 	if err != nil {
 		return request, nil, err
 	}
@@ -118,7 +125,7 @@ func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 
 // gather collects the parameters from the body, the query, the path and the Idempotency-Key header.
 // Binding refuses one that is given two values.
-func gather(r *http.Request, body []byte, op *ops.Operation) ([]input.Value, error) {
+func gather(r *http.Request, body []byte, op *ops.Operation, key string) ([]input.Value, error) {
 	parsed, err := input.ParseBody(body, r.Header.Get("Content-Type"))
 	if err != nil {
 		return nil, err
@@ -138,7 +145,6 @@ func gather(r *http.Request, body []byte, op *ops.Operation) ([]input.Value, err
 		name, _, _ := strings.Cut(rest, "}")
 		members = append(members, input.Text(name, r.PathValue(name)))
 	}
-	const key = "clientTransferId"
 	if op.Writes && op.Params.Has(key) {
 		for _, value := range r.Header.Values("Idempotency-Key") {
 			members = append(members, input.Text(key, value))
@@ -156,27 +162,27 @@ func describe(h http.Header, result *core.Result) {
 	}
 }
 
-// answer writes a result. Success is always an array, as in the article.
-func (rt *Router) answer(w http.ResponseWriter, op *ops.Operation, result core.Result) {
+func (rt *Router) answer(w http.ResponseWriter, trace *ops.Trace, result core.Result) {
 	describe(w.Header(), &result)
 	var body []byte
 	if result.Err == nil {
-		body, result.Err = encode(op, result.Value)
+		body, result.Err = rt.encode(trace.Op, result.Value)
 	}
-	if result.Err != nil {
-		rt.refuse(w, op.Method, result)
+	if problem := rt.Service.Conclude(rt.Dialect, trace, result); problem != nil {
+		refuse(w, problem)
 		return
 	}
 	write(w, http.StatusOK, body)
 }
 
-func encode(op *ops.Operation, value any) ([]byte, error) {
+// encode writes a result. In the native dialect that is always an array, as in the article.
+func (rt *Router) encode(op *ops.Operation, value any) ([]byte, error) {
 	if receipt, ok := value.(core.Receipt); ok && op.AsArticle {
 		return []byte(`[{"result":"` + receipt.TransactionID.String() + `"}]`), nil
 	}
 	body, err := ops.Encode(value)
 	switch {
-	case err != nil || body[0] == '[':
+	case err != nil || body[0] == '[' || rt.Dialect != ops.Native:
 		return body, err
 	case body[0] == '{':
 		return slices.Concat([]byte("["), body, []byte("]")), nil
@@ -186,10 +192,11 @@ func encode(op *ops.Operation, value any) ([]byte, error) {
 }
 
 // Fail answers with an error that belongs to no operation.
-func (rt *Router) Fail(w http.ResponseWriter, err error) { rt.refuse(w, "", core.Result{Err: err}) }
+func (rt *Router) Fail(w http.ResponseWriter, err error) {
+	rt.answer(w, begin(w, nil), core.Result{Err: err})
+}
 
-func (rt *Router) refuse(w http.ResponseWriter, method string, result core.Result) {
-	problem := rt.Service.Explain(method, result)
+func refuse(w http.ResponseWriter, problem *ops.Problem) {
 	if problem.RetryAfterSeconds > 0 {
 		w.Header().Set("Retry-After", strconv.FormatInt(problem.RetryAfterSeconds, 10))
 	}
@@ -198,7 +205,7 @@ func (rt *Router) refuse(w http.ResponseWriter, method string, result core.Resul
 		w.Header().Set("WWW-Authenticate", `Bearer realm="subledger"`)
 	}
 	body, _ := json.Marshal(struct { //nolint:errchkjson // Only strings, numbers and booleans.
-		Error ops.Problem `json:"error"`
+		Error *ops.Problem `json:"error"`
 	}{problem})
 	write(w, problem.Status, body)
 }

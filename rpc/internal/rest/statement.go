@@ -23,16 +23,18 @@ var statementHeader = []string{
 
 // statement streams history as CSV, a page at a time, holding nothing in Postgres between pages.
 // With no limit it runs to the family's last entry as of its first page.
-func (rt *Router) statement(w http.ResponseWriter, r *http.Request, op *ops.Operation, request *core.Request, query *ops.TransactionsQuery) {
+func (rt *Router) statement(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, query *ops.TransactionsQuery) {
+	op := trace.Op
 	onePage := query.Limit != 0
 	if query.Format = ""; !onePage {
 		query.Limit = statementPageRows
 	}
 	result := op.Run(r.Context(), rt.Service, request, query)
 	if result.Err != nil {
-		rt.answer(w, op, result)
+		rt.answer(w, trace, result)
 		return
 	}
+	rt.Service.Conclude(rt.Dialect, trace, result)
 	end := result.Position
 	describe(w.Header(), &result)
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")

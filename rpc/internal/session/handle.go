@@ -27,7 +27,7 @@ type reply struct {
 	session *session
 	conn    *jsonrpc2.Conn
 	id      jsonrpc2.ID
-	method  string
+	trace   *ops.Trace
 }
 
 func (r reply) send(result core.Result) {
@@ -37,10 +37,15 @@ func (r reply) send(result core.Result) {
 		encoded, result.Err = ops.Encode(result.Value)
 		response.Result = &encoded
 	}
-	if result.Err != nil {
-		problem := r.session.Service.Explain(r.method, result)
-		response.Result, response.Error = nil, &jsonrpc2.Error{Code: int64(problem.Code), Message: problem.Message}
-		response.Error.SetError(problem.Detail)
+	dialect := r.session.stream.dialect
+	if problem := r.session.Service.Conclude(dialect, r.trace, result); problem != nil {
+		// The library's error has no room for another dialect's members, so its data holds the whole error.
+		response.Result, response.Error = nil, new(jsonrpc2.Error)
+		if dialect == ops.Native {
+			response.Error.SetError(ops.RPCError{Code: problem.Code, Message: problem.Message, Data: problem.Detail})
+		} else {
+			response.Error.SetError(problem)
+		}
 	}
 	_ = r.conn.SendResponse(context.Background(), response) // It fails only if the client has gone.
 }
@@ -49,9 +54,12 @@ func (r reply) send(result core.Result) {
 // what makes calls take effect in the order sent: a write joins its family's queue and is answered
 // later, and anything else first waits for the writes before it.
 func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.Request) {
-	c, r := s.stream.current, reply{s, conn, req.ID, req.Method}
+	c := s.stream.current
+	c.trace = ops.Trace{Link: s.link, Number: req.ID.Num, Began: time.Now(), Op: c.op}
+	r := reply{s, conn, req.ID, &c.trace}
 	defer r.recover()
 	request, params, err := s.admit(c)
+	c.trace.Key = request.Key
 	if c.op != nil && c.op.Method == "login" {
 		// The old key goes whatever happens next, so that calls pipelined behind a refused login cannot run
 		// as the account before. The calls ahead already carry their key.
@@ -111,6 +119,8 @@ func (s *session) admit(c *call) (request core.Request, params any, err error) {
 	switch {
 	case c.err != nil:
 		return request, nil, c.err
+	case c.op == nil && s.stream.dialect != ops.Native:
+		return request, nil, core.Refuse(core.UnknownMethod, "the method %s is not supported on this socket", core.Quote(c.method))
 	case c.op == nil:
 		return request, nil, core.Refuse(core.UnknownMethod, "there is no method %s; names are case-sensitive, as in getBalances", core.Quote(c.method))
 	case c.id == nullID && c.op.Writes:
@@ -155,16 +165,26 @@ func (s *session) errClosing() error {
 }
 
 func (s *session) run(c *call, request *core.Request, params any) (result core.Result) {
+	result.Value = core.Done(true)
 	switch params := params.(type) {
-	case *ops.Login:
-		result.Value, result.Err = s.logIn(params)
+	case prover:
+		var loggedIn ops.LoggedIn
+		if loggedIn, result.Err = s.logIn(params); s.stream.dialect == ops.Native {
+			result.Value = loggedIn
+		}
 	case *ops.Subscribe:
 		result.Value, result.Err = s.subscribe(c, request, params)
 	case *ops.Unsubscribe:
-		s.unsubscribe(params.SuperAccountID)
-		result.Value = core.Done(true)
+		s.unsubscribe(func(of subject) bool { return params.SuperAccountID == 0 || of.family == params.SuperAccountID })
 	default:
-		return c.op.Run(s.ctx, s.Service, request, params)
+		switch topic := c.op.Topic; {
+		case topic == nil:
+			return c.op.Run(s.ctx, s.Service, request, params)
+		case c.op.Base() == "subscribe":
+			result.Err = s.follow(c, request, topic)
+		default:
+			s.unsubscribe(func(of subject) bool { return of.topic == topic })
+		}
 	}
 	return result
 }

@@ -71,21 +71,14 @@ func (s *session) adopt(l *login) {
 	}
 }
 
+// prover is the parameters of login, in any dialect.
+type prover interface{ Proof() (auth.Proof, error) }
+
 // logIn gives a session that is logged out a key.
-func (s *session) logIn(p *ops.Login) (ops.LoggedIn, error) {
-	var (
-		proof auth.Proof
-		err   error
-	)
-	switch {
-	case p.Token != "":
-		proof = auth.Token(p.Token)
-	case p.Secret != "":
-		proof = auth.Secret(p.Key, p.Secret)
-	default:
-		if proof, err = auth.Signed(p.Key, p.Signature, p.Timestamp, p.Window, nil); err != nil {
-			return ops.LoggedIn{}, err
-		}
+func (s *session) logIn(p prover) (ops.LoggedIn, error) {
+	proof, err := p.Proof()
+	if err != nil {
+		return ops.LoggedIn{}, err
 	}
 	holder, _, err := s.Gate.Check(s.ctx, &proof, s.address)
 	if err != nil {

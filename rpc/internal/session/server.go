@@ -31,8 +31,8 @@ type Server struct {
 
 // Upgrade starts a session, logged in if the request has an Authorization header. If it returns an
 // error, it has written nothing.
-func (srv *Server) Upgrade(w http.ResponseWriter, r *http.Request) error {
-	s := &session{Server: srv, address: srv.Gate.Address(r)}
+func (srv *Server) Upgrade(w http.ResponseWriter, r *http.Request, dialect *ops.Dialect) error {
+	s := &session{Server: srv, link: ops.NewLink(), address: srv.Gate.Address(r)}
 	holder, _, err := srv.Gate.CheckRequest(r, nil, s.address)
 	if err != nil {
 		return err
@@ -54,7 +54,7 @@ func (srv *Server) Upgrade(w http.ResponseWriter, r *http.Request) error {
 		srv.forget(nil)
 		return nil //nolint:nilerr // The library has answered.
 	}
-	s.stream.socket = s.socket
+	s.stream.socket, s.stream.dialect = s.socket, dialect
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	if first != nil {
 		s.adopt(first)
@@ -99,6 +99,13 @@ func (srv *Server) forget(s *session) {
 	delete(srv.sessions, s)
 	srv.places--
 	srv.open.Done()
+}
+
+// Count is how many sessions are open.
+func (srv *Server) Count() int {
+	srv.registry.Lock()
+	defer srv.registry.Unlock()
+	return len(srv.sessions)
 }
 
 func (srv *Server) all() []*session {

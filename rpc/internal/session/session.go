@@ -40,6 +40,7 @@ type session struct {
 	*Server
 	socket  *socket.Socket
 	stream  stream
+	link    ops.Link
 	address netip.Addr
 	ctx     context.Context //nolint:containedctx // The session's lifetime.
 	cancel  context.CancelFunc
@@ -52,7 +53,7 @@ type session struct {
 	mu            sync.Mutex
 	ended         bool
 	loginTimer    *time.Timer
-	subscriptions map[core.AccountID]*hub.Subscription
+	subscriptions map[subject]*hub.Subscription
 }
 
 // serve starts the session's reading goroutine, and returns.
@@ -95,7 +96,7 @@ func (s *session) end(code websocket.StatusCode, reason string, patience time.Du
 		s.stream.batches.await(0, patience)
 		s.cancel()
 		reached := s.logOut()
-		if code == closeShutdown {
+		if code == closeShutdown && s.stream.dialect == ops.Native {
 			for _, at := range reached {
 				s.socket.Send(core.Signal("shutdown", at, core.Time{Time: time.Now()}, nil))
 			}
@@ -112,7 +113,7 @@ func (s *session) logOut() []core.Position {
 	s.mu.Unlock()
 	s.stream.loggedIn.Store(false)
 
-	reached := s.unsubscribe(0)
+	reached := s.unsubscribe(func(subject) bool { return true })
 	var began core.Position
 	if l != nil {
 		l.close()

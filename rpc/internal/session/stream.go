@@ -34,6 +34,7 @@ type call struct {
 	op    *ops.Operation // Nil if there is no such method.
 	batch *batch
 	slot  int
+	trace ops.Trace
 	// then runs once the reply is in the socket's queue.
 	then func()
 }
@@ -53,6 +54,7 @@ type batch struct {
 // request at a time, under a stand-in id. The handler takes the rest of the request from current.
 type stream struct {
 	socket   *socket.Socket
+	dialect  *ops.Dialect
 	loggedIn atomic.Bool
 	batches  flight // Those whose reply is not yet in the socket's queue.
 
@@ -77,7 +79,7 @@ func (s *stream) ReadObject(v any) error {
 			return io.EOF // Any other error would be logged, and a client going away is no news.
 		}
 	}
-	c := &call{envelope: s.unread[0], op: ops.Find(s.unread[0].method), batch: s.batch}
+	c := &call{envelope: s.unread[0], op: s.dialect.Find(s.unread[0].method), batch: s.batch}
 	if s.unread[0], s.unread = (envelope{}), s.unread[1:]; c.batch != nil {
 		c.slot = len(c.batch.replies) - len(s.unread) - 1
 	}
@@ -119,10 +121,11 @@ func (s *stream) readMessage() error {
 		s.unread, err = append(s.one[:0], envelope{id: nullID, err: tooLarge}), nil
 	}
 
-	// A call with no id gets no reply, so running it could only change something unseen.
+	// A call with no id gets no reply, so running it could only change something unseen. But the clients of
+	// other dialects log in that way, and wait for an answer.
 	answered := s.unread[:0]
 	for _, e := range s.unread {
-		if e.id != "" {
+		if e.id != "" || e.method == "login" && s.dialect != ops.Native {
 			answered = append(answered, e)
 		}
 	}
@@ -150,13 +153,12 @@ func (s *stream) WriteObject(any) error {
 
 	member, body := `,"result":`, response.Result
 	if response.Error != nil {
-		encoded, err := json.Marshal(response.Error)
-		if err != nil {
-			return err
-		}
-		member, body = `,"error":`, (*json.RawMessage)(&encoded)
+		member, body = `,"error":`, response.Error.Data
 	}
-	const prefix = `{"jsonrpc":"2.0","id":`
+	prefix := `{"jsonrpc":"2.0","id":`
+	if c.id == "" {
+		prefix = `{"jsonrpc":"2.0"`
+	}
 	reply := make([]byte, 0, len(prefix)+len(c.id)+len(member)+len(*body)+1)
 	reply = append(append(append(append(append(reply, prefix...), c.id...), member...), *body...), '}')
 

@@ -15,6 +15,12 @@ const (
 	paceBytes = 128 << 10
 )
 
+// subject is what a subscription is to. A session has at most one for each.
+type subject struct {
+	family core.AccountID
+	topic  *ops.Topic // Nil for the native stream.
+}
+
 // subscribe starts the stream of one family, in place of any that the session had of it.
 func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (ops.Subscribed, error) {
 	l := s.login.Load()
@@ -51,24 +57,28 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 	if p.Since == nil {
 		opening = snapshot.Pages(interest.At, now)
 	}
+	return ops.Subscribed{Epoch: interest.At.Epoch, Seq: interest.Since, Resumed: p.Since != nil}, s.start(c, nil, interest, opening)
+}
 
+// start subscribes, and sends the opening and the events once the call has been answered.
+func (s *session) start(c *call, topic *ops.Topic, interest hub.Interest, opening [][]byte) error {
 	if c.batch != nil {
 		for _, page := range opening {
 			c.batch.held.Add(int64(len(page))) // It waits in memory until the whole batch is answered.
 		}
 	}
-
-	s.unsubscribe(interest.At.Family)
+	to := subject{interest.At.Family, topic}
+	s.unsubscribe(func(of subject) bool { return of == to })
 	subscription := s.Service.Hub.Subscribe(interest)
-	if err := s.keep(subscription); err != nil {
+	if err := s.keep(to, subscription); err != nil {
 		subscription.Close()
-		return ops.Subscribed{}, err
+		return err
 	}
 	c.then = func() { subscription.Start(opening) }
-	return ops.Subscribed{Epoch: interest.At.Epoch, Seq: interest.Since, Resumed: p.Since != nil}, nil
+	return nil
 }
 
-func (s *session) keep(subscription *hub.Subscription) error {
+func (s *session) keep(to subject, subscription *hub.Subscription) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {
@@ -77,20 +87,20 @@ func (s *session) keep(subscription *hub.Subscription) error {
 	case len(s.subscriptions) >= maxSubscriptions:
 		return core.Refuse(core.LimitReached, "the connection has reached the limit of %d subscriptions; open another", maxSubscriptions)
 	case s.subscriptions == nil:
-		s.subscriptions = make(map[core.AccountID]*hub.Subscription, 1)
+		s.subscriptions = make(map[subject]*hub.Subscription, 1)
 	}
-	s.subscriptions[subscription.At.Family] = subscription
+	s.subscriptions[to] = subscription
 	return nil
 }
 
-// unsubscribe ends the subscription to a family, or all of them for 0, and returns how far each got.
-func (s *session) unsubscribe(family core.AccountID) (reached []core.Position) {
+// unsubscribe ends the subscriptions that match, and returns how far each got.
+func (s *session) unsubscribe(match func(subject) bool) (reached []core.Position) {
 	var ended []*hub.Subscription
 	s.mu.Lock()
-	for id, subscription := range s.subscriptions {
-		if family == 0 || id == family {
+	for of, subscription := range s.subscriptions {
+		if match(of) {
 			ended = append(ended, subscription)
-			delete(s.subscriptions, id)
+			delete(s.subscriptions, of)
 		}
 	}
 	s.mu.Unlock()

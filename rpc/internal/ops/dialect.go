@@ -1,0 +1,87 @@
+package ops
+
+import (
+	"context"
+
+	"example.com/subledger/core"
+	"example.com/subledger/store"
+)
+
+// Dialect is one wording of the API: the table's own, or a translation onto it.
+type Dialect struct {
+	Prefix   string // Of its REST routes.
+	Table    []*Operation
+	KeyParam string // The parameter that the Idempotency-Key header stands for.
+	// Reword puts an error in the dialect's own codes and names. The native dialect has none.
+	Reword func(p *Problem, cause error)
+
+	byMethod map[string]*Operation
+}
+
+// Native is /api/2.
+var Native = Dialect{Prefix: "/api/2", KeyParam: "clientTransferId"}.With(Table...)
+
+// With returns the dialect with these operations.
+func (d Dialect) With(table ...*Operation) *Dialect {
+	d.Table, d.byMethod = table, make(map[string]*Operation, len(table))
+	for _, o := range table {
+		d.byMethod[o.Method] = o
+	}
+	return &d
+}
+
+// Find returns the operation of a JSON-RPC method, or nil.
+func (d *Dialect) Find(method string) *Operation { return d.byMethod[method] }
+
+// Translate words an operation of the table differently. ask makes its parameters from the dialect's, and
+// show makes the dialect's result from its own. Who may call it, and all its rules, stay the same.
+func Translate[P, Asked, Got, R any](base string, ask func(*core.Request, *P) (*Asked, error), show func(*P, Got) R) *Operation {
+	o := Native.Find(base)
+	return o.as(custom[P, R](func(ctx context.Context, s *Service, r *core.Request, params *P) core.Result {
+		asked, err := ask(r, params)
+		if err != nil {
+			return core.Result{Err: err}
+		}
+		result := o.run(ctx, s, r, asked)
+		if got, ok := result.Value.(Got); ok && result.Err == nil {
+			result.Value = show(params, got)
+		}
+		return result
+	}))
+}
+
+// Query is Translate for a query that shows more than the table's does. The same callers may make it.
+func Query[P, R any](base string, query func(*store.Reader, *P) (R, error)) *Operation {
+	return Native.Find(base).as(read(query))
+}
+
+// InSession is Translate for a method that the session carries out itself.
+func InSession[P any](base string) *Operation { return Native.Find(base).as(inSession[P, core.Done]()) }
+
+func (o *Operation) as(b behaviour) *Operation {
+	b.Writes = o.Writes
+	return &Operation{Access: o.Access, behaviour: b, base: o.Method}
+}
+
+// Named returns a copy of a translated operation under a JSON-RPC method, or a route such as "GET /path".
+func (o *Operation) Named(method, route string) *Operation {
+	named := op(method, route, o.Access, o.behaviour, "")
+	named.base, named.Topic = o.base, o.Topic
+	return named
+}
+
+// Topic is a translation of the stream of the caller's own account.
+type Topic struct {
+	// Open returns the first notifications, as of the reader's position, and the translator for what follows.
+	Open func(r *store.Reader) (opening [][]byte, translate Translator, err error)
+}
+
+// Translator returns what to push for one notification of the native stream, or nil for nothing.
+// It is called in order, and must not block.
+type Translator func(frame []byte) []byte
+
+// On makes a translation of subscribe or unsubscribe be about a topic.
+func (o *Operation) On(topic *Topic) *Operation {
+	o.Topic = topic
+	return o
+}

@@ -1,0 +1,64 @@
+package spec
+
+import (
+	"reflect"
+	"slices"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/ops"
+)
+
+type rpcDocument struct {
+	OpenRPC    string        `json:"openrpc"`
+	Info       info          `json:"info"`
+	Servers    []server      `json:"servers"`
+	Methods    []rpcMethod   `json:"methods"`
+	Components rpcComponents `json:"components"`
+}
+
+type rpcComponents struct {
+	Schemas components `json:"schemas"`
+}
+
+// rpcMethod is a notification if it has no result.
+type rpcMethod struct {
+	Name           string      `json:"name"`
+	Summary        string      `json:"summary"`
+	Description    string      `json:"description"`
+	ParamStructure string      `json:"paramStructure"`
+	Params         []parameter `json:"params"`
+	Result         *parameter  `json:"result,omitempty"`
+}
+
+func openRPC() any {
+	c := components{}
+	c.result(reflect.TypeFor[ops.RPCError]())
+	var methods []rpcMethod
+	for _, op := range ops.Table {
+		result := &parameter{Name: "result", Schema: c.result(op.Result)}
+		methods = append(methods, rpcMethod{op.Method, op.Summary, whoMayCall(op), "by-name", byName(paramsObject(op.Params.Fields)), result})
+	}
+	for _, n := range core.Notifications() {
+		const direction = "A notification that the server sends to a subscriber. It cannot be called."
+		methods = append(methods, rpcMethod{n.Method, n.Summary, direction, "by-name", byName(c.notificationParams(n)), nil})
+	}
+	return rpcDocument{
+		OpenRPC: "1.3.2", Info: about("JSON-RPC 2.0 over a WebSocket. An error has the schema RPCError."),
+		Servers: []server{{ops.Native.Prefix + "/ws"}}, Methods: methods, Components: rpcComponents{c},
+	}
+}
+
+// byName lists an object's properties as params. OpenRPC wants the required ones first.
+func byName(object *schema) []parameter {
+	required, optional := []parameter{}, []parameter{}
+	for _, name := range object.PropertyOrder {
+		property := object.Properties[name]
+		p := parameter{Name: name, Description: property.Description, Required: slices.Contains(object.Required, name), Schema: property}
+		if property.Description = ""; p.Required {
+			required = append(required, p)
+		} else {
+			optional = append(optional, p)
+		}
+	}
+	return append(required, optional...)
+}

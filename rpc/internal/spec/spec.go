@@ -1,0 +1,59 @@
+// Package spec describes the operation table as OpenAPI 3.1 and OpenRPC documents, and serves them.
+// It must know no operation by name.
+package spec
+
+import (
+	"encoding/json"
+	"net/http"
+	"strings"
+	"sync"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/ops"
+)
+
+// Register serves the two documents. They are made when they are first asked for.
+func Register(mux *http.ServeMux) {
+	for name, build := range map[string]func() any{"openapi.json": openAPI, "openrpc.json": openRPC} {
+		encoded := sync.OnceValue(func() []byte {
+			data, err := json.MarshalIndent(build(), "", " ")
+			if err != nil {
+				panic(err)
+			}
+			return append(data, '\n')
+		})
+		mux.HandleFunc("GET "+ops.Native.Prefix+"/"+name, func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", "application/json")
+			_, _ = w.Write(encoded()) // It fails only if the client has gone.
+		})
+	}
+}
+
+type info struct {
+	Title       string `json:"title"`
+	Version     string `json:"version"`
+	Description string `json:"description"`
+}
+
+func about(transport string) info {
+	return info{"Subledger", "2", transport + " The schemas give the plain form of each parameter; the server reads more forms than these. " +
+		"Later versions may add fields to any result."}
+}
+
+type server struct {
+	URL string `json:"url"`
+}
+
+// Who says which callers may use an operation.
+func Who(access core.Access) string {
+	var scopes []string
+	for _, scope := range access.Scopes {
+		scopes = append(scopes, "`"+string(scope)+"`")
+	}
+	return strings.ReplaceAll(map[core.Role]string{
+		core.ForAnyone: "Anyone", core.ForAnyKey: "Any key", core.ForAccount: "Account: SCOPES", core.ForSuperAccount: "Super account: SCOPES",
+		core.ForSignedIn: "Password sign-in", core.ForOperator: "Operator: SCOPES", core.ForAccountOrOperator: "Account: SCOPES, or operator",
+	}[access.Role], "SCOPES", strings.Join(scopes, " or "))
+}
+
+func whoMayCall(op *ops.Operation) string { return "Who may call it. " + Who(op.Access) + "." }

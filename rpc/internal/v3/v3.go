@@ -1,0 +1,75 @@
+// Package v3 is /api/3: the names, shapes and error codes that clients of BEQUANT, such as ccxt, speak.
+// It translates onto the operation table, and must hold no rule of its own.
+package v3
+
+import (
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/ops"
+)
+
+var dialect = ops.Dialect{Prefix: "/api/3", KeyParam: "client_transfer_id", Reword: reword}
+
+// REST is the routes.
+var REST = table(
+	route("GET /public/currency", currencies),
+	route("GET /public/currency/{currency}", oneCurrency),
+	route("GET /public/symbol", symbols),
+
+	route("GET /sub-account", subAccounts),
+	route("POST /sub-account/freeze", freeze),
+	route("POST /sub-account/activate", activate),
+	route("POST /sub-account/transfer", transfer),
+	route("POST /sub-account/transfer/sub-to-super", subToSuper),
+	route("POST /sub-account/transfer/sub-to-sub", subToSub),
+	route("GET /sub-account/acl", getACL),
+	route("POST /sub-account/acl", setACL),
+	route("GET /sub-account/balance/{sub_account_id}", subAccountBalances),
+
+	route("GET /wallet/balance", balances(core.Main)),
+	route("GET /wallet/balance/{currency}", oneBalance(core.Main)),
+	route("GET /spot/balance", balances(core.Trading)),
+	route("GET /spot/balance/{currency}", oneBalance(core.Trading)),
+	route("POST /wallet/transfer", moveFunds),
+	route("POST /wallet/crypto/withdraw", withdraw),
+	route("GET /wallet/crypto/address", addresses),
+	route("GET /wallet/transactions", transactions),
+)
+
+// WalletSocket is the methods at /ws/wallet.
+var WalletSocket = table(
+	method("login", login),
+	method("wallet_balances", balances(core.Main)),
+	method("wallet_balance", oneBalance(core.Main)),
+	method("get_transactions", transactions),
+	method("subscribe_wallet_balances", ops.InSession[none]("subscribe").On(walletTopic)),
+	method("unsubscribe_wallet_balances", ops.InSession[none]("unsubscribe").On(walletTopic)),
+	method("subscribe_transactions", ops.InSession[none]("subscribe").On(transactionTopic)),
+	method("unsubscribe_transactions", ops.InSession[none]("unsubscribe").On(transactionTopic)),
+)
+
+// TradingSocket is the methods at /ws/trading.
+var TradingSocket = table(
+	method("login", login),
+	method("spot_balances", balances(core.Trading)),
+	method("spot_balance", oneBalance(core.Trading)),
+	method("spot_balance_subscribe", ops.InSession[spotSubscription]("subscribe").On(spotTopic)),
+	method("spot_balance_unsubscribe", ops.InSession[none]("unsubscribe").On(spotTopic)),
+)
+
+type none struct{}
+
+func route(route string, op *ops.Operation) *ops.Operation { return op.Named("", route) }
+func method(name string, op *ops.Operation) *ops.Operation { return op.Named(name, "") }
+
+// table has every operation ignore unknown parameters, but for those that move money.
+func table(operations ...*ops.Operation) *ops.Dialect {
+	for _, op := range operations {
+		op.Params.Lenient = !op.Params.Has(dialect.KeyParam)
+	}
+	return dialect.With(operations...)
+}
+
+// result is the reply of most writes.
+type result[T any] struct {
+	Result T `json:"result"`
+}
