@@ -1,0 +1,205 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// kind says what may be done about an attempt that got no answer.
+type kind int
+
+const (
+	once       kind = iota // Sending it again could do it twice, or undo what came after it.
+	query                  // It changes nothing.
+	repeatable             // A second run changes nothing more.
+	keyed                  // The same, given an idempotency key.
+)
+
+// A freeze is repeated and an activation is not: the first attempt may still arrive, and a late freeze
+// is the safe mistake.
+var kinds = map[string]kind{
+	"transfer": keyed, "transferBatch": keyed, "moveFunds": keyed, "withdraw": keyed,
+	"freezeSubAccounts": repeatable, "cancelWithdrawal": repeatable,
+	"operator.deposit": repeatable, "operator.settleWithdrawal": repeatable,
+	"operator.openOrder": repeatable, "operator.cancelOrder": repeatable, "operator.reportFills": repeatable,
+}
+
+func kindOf(method string) kind {
+	if strings.HasPrefix(strings.TrimPrefix(method, "operator."), "get") {
+		return query
+	}
+	return kinds[method]
+}
+
+const (
+	keyParam = "clientTransferId"
+	// maxParamsBytes is the server's limit on a message, less room for the envelope.
+	maxParamsBytes = 2<<20 - 256
+)
+
+// Call calls any method but login, subscribe and unsubscribe, which the client makes itself. params must
+// encode as a JSON object, or be nil. The reply is decoded into result, unless that is nil.
+//
+// A money call that has no clientTransferId is given one. Every call is sent again while it is certain
+// that it did not run. If that is in doubt, only money calls, queries, freezes and the operator's
+// reports are, and any other ends with ErrOutcomeUnknown.
+func (c *Client) Call(ctx context.Context, method string, params, result any) error {
+	if method == "login" || method == "subscribe" || method == "unsubscribe" {
+		return &Error{Reason: ErrInvalidParameter, Description: "the client calls " + method + " itself; use a stream to follow changes"}
+	}
+	if kindOf(method) != keyed {
+		return c.send(ctx, method, "", params, result)
+	}
+	encoded, err := encode(params)
+	if err != nil {
+		return err
+	}
+	members := map[string]json.RawMessage{}
+	if err := json.Unmarshal(encoded, &members); err != nil {
+		return err
+	}
+	for name, value := range members {
+		if strings.EqualFold(name, keyParam) {
+			key := string(value)
+			_ = json.Unmarshal(value, &key) // A number stands as it is, and the server refuses anything else.
+			return c.send(ctx, method, key, encoded, result)
+		}
+	}
+	key := newKey("")
+	members[keyParam] = json.RawMessage(`"` + key + `"`)
+	return c.send(ctx, method, key, members, result)
+}
+
+func newKey(given string) string {
+	if given != "" {
+		return given
+	}
+	return rand.Text()
+}
+
+func encode(params any) (json.RawMessage, error) {
+	encoded, err := json.Marshal(params)
+	switch {
+	case err != nil:
+		return nil, &Error{Reason: ErrInvalidParameter, Description: "the params cannot be encoded: " + err.Error()}
+	case string(encoded) == "null":
+		return json.RawMessage("{}"), nil
+	case encoded[0] != '{':
+		return nil, &Error{Reason: ErrInvalidParameter, Description: "the params must be a JSON object"}
+	case len(encoded) > maxParamsBytes:
+		return nil, &Error{Reason: ErrTooLarge, Description: fmt.Sprintf("the params are larger than the limit of %d bytes; split the call", maxParamsBytes)}
+	}
+	return encoded, nil
+}
+
+func (c *Client) send(ctx context.Context, method, key string, params, result any) error {
+	encoded, err := encode(params)
+	if err != nil {
+		return err
+	}
+	var reply json.RawMessage
+	err = c.retry(ctx, kindOf(method), key, func(ctx context.Context) (bool, error) {
+		select {
+		case c.places <- struct{}{}:
+			defer func() { <-c.places }()
+		case <-ctx.Done():
+			return false, fmt.Errorf("the client has reached its limit of %d calls in flight", maxCallsInFlight)
+		}
+		l, err := c.borrow(ctx)
+		if err != nil {
+			return false, err
+		}
+		defer l.giveBack()
+		err = l.call(ctx, method, encoded, &reply)
+		if len(c.nodes) > 1 && (errors.Is(err, ErrUnavailable) || errors.Is(err, ErrOutcomeUnknown)) {
+			l.retire() // Another node may have a better link to the ledger.
+		}
+		return true, err
+	})
+	if err != nil || result == nil {
+		return err
+	}
+	if err := json.Unmarshal(reply, result); err != nil {
+		return fmt.Errorf("%s succeeded, but its result does not fit: %w", method, err)
+	}
+	return nil
+}
+
+// retry makes attempts until one has a final answer, or the time is up. An attempt reports whether it sent the call.
+func (c *Client) retry(ctx context.Context, k kind, key string, attempt func(context.Context) (sent bool, err error)) error {
+	ctx, cancel := c.during(ctx)
+	defer cancel()
+	ctx, cancel = c.patiently(ctx)
+	defer cancel()
+
+	const maxInternalErrors = 3
+	var (
+		last           error
+		inDoubt        bool
+		internalErrors int
+	)
+	for failures := 0; ctx.Err() == nil; failures++ {
+		sent, err := attempt(ctx)
+		if err == nil {
+			return nil
+		}
+		if last == nil || ctx.Err() == nil {
+			last = err
+		}
+		var wait time.Duration
+		refusal, refused := errors.AsType[*Error](err)
+		if refused {
+			wait = time.Duration(refusal.retryAfterSeconds) * time.Second
+			if refusal.Reason == errInternal {
+				internalErrors++
+			}
+		}
+		inDoubt = inDoubt || sent && k != query && (!refused || refusal.Reason == errInternal || refusal.Reason == ErrOutcomeUnknown)
+		if isFinal(err) || inDoubt && k == once || internalErrors == maxInternalErrors || !pause(ctx, failures, wait) {
+			break
+		}
+	}
+	return conclude(last, context.Cause(ctx), inDoubt, key)
+}
+
+// conclude makes the error of a call from that of its last attempt, if there was one.
+func conclude(last, ended error, inDoubt bool, key string) *Error {
+	refusal, refused := errors.AsType[*Error](last)
+	settled := refused && !refusal.retryable && (refusal.Replayed || !refusal.refusesCaller())
+	if settled || refused && !inDoubt {
+		e := *refusal // A refused login is shared by all the calls that waited for it.
+		if e.ClientTransferID = key; ended != nil && e.retryable {
+			e.causes = []error{ended}
+		}
+		return &e
+	}
+
+	e := &Error{Reason: ErrUnavailable, Description: "no node took the call", ClientTransferID: key}
+	if inDoubt {
+		e.Reason, e.Description = ErrOutcomeUnknown, "the call may or may not have run"
+		if key != "" {
+			e.Description += fmt.Sprintf(", so send it again with the clientTransferId %q", key)
+		}
+	}
+	e.Description += ": " + cmp.Or(last, ended).Error()
+	for _, cause := range []error{ended, last} {
+		// A 503 of the last attempt must not pass for a promise about the ones before it.
+		if cause != nil && !errors.Is(cause, ErrUnavailable) {
+			e.causes = append(e.causes, cause)
+		}
+	}
+	return e
+}
+
+// get is Call for a typed result.
+func get[R any](ctx context.Context, c *Client, method string, params any) (R, error) {
+	var result R
+	err := c.send(ctx, method, "", params, &result)
+	return result, err
+}

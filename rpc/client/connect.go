@@ -1,0 +1,167 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/coder/websocket"
+)
+
+// pause waits for a random time, which grows with the failures in a row. It reports whether ctx is still alive.
+func pause(ctx context.Context, failures int, atLeast time.Duration) bool {
+	const first, longest, doublings = 100 * time.Millisecond, 5 * time.Second, 6
+	timer := time.NewTimer(atLeast + rand.N(min(first<<min(failures, doublings), longest))) //nolint:gosec // Jitter.
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+// dialing is one round of the nodes, which all the calls that need a connection wait for.
+type dialing struct {
+	done chan struct{}
+	link *link
+	err  error
+}
+
+// borrow returns the connection that calls share, and makes one if need be. The caller must give it back.
+func (c *Client) borrow(ctx context.Context) (*link, error) {
+	for {
+		c.mu.Lock()
+		if c.latest == nil {
+			c.latest = &dialing{done: make(chan struct{})}
+			go func(d *dialing) {
+				d.link, d.err = c.connect(c.life, nil)
+				close(d.done)
+			}(c.latest)
+		}
+		d := c.latest
+		c.mu.Unlock()
+
+		stale := isClosed(d.done)
+		select {
+		case <-d.done:
+		case <-ctx.Done():
+			return nil, errors.New("no node has answered")
+		}
+		if d.err == nil && d.link.borrow() {
+			return d.link, nil
+		}
+		c.mu.Lock()
+		if c.latest == d {
+			c.latest = nil
+			if d.err == nil {
+				c.passOver(d.link.node)
+			}
+		}
+		c.mu.Unlock()
+		if !stale {
+			return nil, cmp.Or(d.err, errors.New("the connection was lost at once"))
+		}
+	}
+}
+
+func isClosed(signal <-chan struct{}) bool {
+	select {
+	case <-signal:
+		return true
+	default:
+		return false
+	}
+}
+
+// passOver has the next connection start with the node after one that failed.
+func (c *Client) passOver(node int64) { c.node.CompareAndSwap(node, (node+1)%int64(len(c.nodes))) }
+
+// eachNode tries the nodes in turn, once each, until one gives a final answer.
+func (c *Client) eachNode(try func(node int64) error) (err error) {
+	first, count := c.node.Load(), int64(len(c.nodes))
+	for i := range count {
+		node := (first + i) % count
+		if err = try(node); err == nil || isFinal(err) {
+			return err
+		}
+		c.passOver(node)
+	}
+	return err
+}
+
+func isFinal(err error) bool {
+	refusal, refused := errors.AsType[*Error](err)
+	return refused && !refusal.retryable
+}
+
+// connect returns a link that is logged in, and lives until ctx ends.
+func (c *Client) connect(ctx context.Context, pushes chan<- notification) (l *link, err error) {
+	err = c.eachNode(func(node int64) error {
+		opening, cancel := context.WithTimeout(ctx, c.config.Silence)
+		defer cancel()
+		options := &websocket.DialOptions{HTTPClient: c.config.HTTPClient}
+		ws, _, err := websocket.Dial(opening, c.nodes[node]+apiPath+"/ws", options) //nolint:bodyclose // The library does.
+		if err != nil {
+			if failed, ok := errors.AsType[*url.Error](err); ok {
+				err = failed.Err
+			}
+			return fmt.Errorf("%s: %w", c.nodes[node], err)
+		}
+		l = newLink(ctx, ws, node, c.config.Silence, pushes)
+		if err = c.logIn(opening, l); err != nil {
+			l.end(err)
+		}
+		return err
+	})
+	return l, err
+}
+
+type login struct {
+	Key       string `json:"key,omitempty"`
+	Timestamp string `json:"timestamp,omitempty"`
+	Signature string `json:"signature,omitempty"`
+	Token     string `json:"token,omitempty"`
+}
+
+// sign signs a message and the server's time.
+func (c *Client) sign(message string) login {
+	if c.config.Token != "" {
+		return login{Token: c.config.Token}
+	}
+	timestamp := strconv.FormatInt(time.Now().UnixMilli()+c.skewMs.Load(), 10)
+	var signature []byte
+	if signed := []byte(message + timestamp); c.config.PrivateKey != nil {
+		signature = ed25519.Sign(c.config.PrivateKey, signed)
+	} else {
+		mac := hmac.New(sha256.New, []byte(c.config.Secret))
+		mac.Write(signed)
+		signature = mac.Sum(nil)
+	}
+	return login{Key: c.config.Key, Timestamp: timestamp, Signature: hex.EncodeToString(signature)}
+}
+
+// logIn goes by the server's clock if ours is too far off.
+func (c *Client) logIn(ctx context.Context, l *link) error {
+	err := l.call(ctx, "login", c.sign(""), &l.identity)
+	if !errors.Is(err, errClockSkew) {
+		return err
+	}
+	var clock struct {
+		Timestamp int64 `json:"timestamp"`
+	}
+	if err := l.call(ctx, "getTime", nil, &clock); err != nil {
+		return err
+	}
+	c.skewMs.Store(clock.Timestamp - time.Now().UnixMilli())
+	return l.call(ctx, "login", c.sign(""), &l.identity)
+}

@@ -1,0 +1,77 @@
+package client
+
+import (
+	"context"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Payout is a request to withdraw.
+type Payout struct {
+	AccountID        int64           `json:"accountId,omitempty"` // The caller's own unless set.
+	Amount           decimal.Decimal `json:"amount"`
+	Currency         string          `json:"currency"`
+	Address          string          `json:"address"`
+	PaymentID        string          `json:"paymentId,omitempty"`
+	Network          string          `json:"network,omitempty"`
+	OTP              string          `json:"otp,omitempty"`    // A fresh 2FA code of the caller.
+	ClientTransferID string          `json:"clientTransferId"` // As in Transfer.
+}
+
+// PayoutReceipt is a withdrawal as it was accepted.
+type PayoutReceipt struct {
+	ID               string          `json:"id"`
+	Amount           decimal.Decimal `json:"amount"`
+	Fee              decimal.Decimal `json:"fee"`
+	Seq              int64           `json:"seq"`
+	Replayed         bool            `json:"replayed"`
+	ClientTransferID string          `json:"clientTransferId"`
+}
+
+// Withdraw asks for a payout exactly once.
+func (c *Client) Withdraw(ctx context.Context, p Payout) (PayoutReceipt, error) {
+	p.ClientTransferID = newKey(p.ClientTransferID)
+	receipt := PayoutReceipt{ClientTransferID: p.ClientTransferID}
+	err := c.send(ctx, "withdraw", p.ClientTransferID, p, &receipt)
+	return receipt, err
+}
+
+// Withdrawal is a payout as it stands.
+type Withdrawal struct {
+	ID               string          `json:"id"`
+	AccountID        int64           `json:"accountId"`
+	RequestedBy      int64           `json:"requestedBy"`
+	Status           string          `json:"status"` // pending, processing, success, failed or cancelled.
+	Amount           decimal.Decimal `json:"amount"`
+	Fee              decimal.Decimal `json:"fee"`
+	Currency         string          `json:"currency"`
+	Value            decimal.Decimal `json:"value"` // In the reference currency.
+	Address          string          `json:"address"`
+	PaymentID        string          `json:"paymentId"`
+	Network          string          `json:"network"`
+	ClientTransferID string          `json:"clientTransferId,omitempty"`
+	CreatedAt        time.Time       `json:"createdAt"`
+	UpdatedAt        time.Time       `json:"updatedAt"`
+}
+
+// CancelWithdrawal takes back a withdrawal that is still pending.
+func (c *Client) CancelWithdrawal(ctx context.Context, id string) (Withdrawal, error) {
+	return get[Withdrawal](ctx, c, "cancelWithdrawal", struct {
+		ID string `json:"id"`
+	}{id})
+}
+
+// DepositAddress is where an account receives one currency over one network.
+type DepositAddress struct {
+	AccountID int64  `json:"accountId"`
+	Currency  string `json:"currency"`
+	Address   string `json:"address"`
+	PaymentID string `json:"paymentId"`
+	Network   string `json:"network"`
+}
+
+// DepositAddresses lists the addresses of an account, or of the caller for 0.
+func (c *Client) DepositAddresses(ctx context.Context, accountID int64) ([]DepositAddress, error) {
+	return get[[]DepositAddress](ctx, c, "getDepositAddresses", onAccount{accountID})
+}

@@ -1,0 +1,152 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"iter"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Filter picks rows of history. Its zero fields match everything. The server refuses one that the kind of
+// row does not have.
+type Filter struct {
+	AccountIDs  []int64   `json:"accountIds,omitzero"`
+	From        time.Time `json:"from,omitzero"` // Inclusive, like Till.
+	Till        time.Time `json:"till,omitzero"`
+	After       string    `json:"after,omitempty"` // The last id already seen.
+	NewestFirst bool      `json:"-"`
+
+	Currency         string `json:"currency,omitempty"`         // Of transactions and withdrawals.
+	Type             string `json:"type,omitempty"`             // Of transactions.
+	ClientTransferID string `json:"clientTransferId,omitempty"` // Of transactions.
+	Symbol           string `json:"symbol,omitempty"`           // Of orders and trades.
+	Status           string `json:"status,omitempty"`           // Of orders and withdrawals.
+}
+
+type page struct {
+	Filter
+	Sort  string `json:"sort,omitempty"`
+	Limit int    `json:"limit,omitempty"`
+}
+
+func (f Filter) page() page {
+	if f.NewestFirst {
+		return page{Filter: f, Sort: "desc"}
+	}
+	return page{Filter: f}
+}
+
+// pages fetches rows as they are asked for: a small page first, since many loops stop early.
+func pages[R any](ctx context.Context, c *Client, method string, filter Filter, id func(*R) string) iter.Seq2[R, error] {
+	return func(yield func(R, error) bool) {
+		const firstRows, laterRows = 100, 1000
+		p := filter.page()
+		for p.Limit = firstRows; ; p.Limit = laterRows {
+			rows, err := get[[]R](ctx, c, method, p)
+			if err != nil {
+				yield(*new(R), err)
+				return
+			}
+			for _, row := range rows {
+				if !yield(row, nil) {
+					return
+				}
+			}
+			if len(rows) < p.Limit {
+				return
+			}
+			p.After = id(&rows[len(rows)-1])
+		}
+	}
+}
+
+// Transaction is one entry of the journal. The venue's side has no account and no wallet.
+type Transaction struct {
+	ID               string          `json:"id"`
+	Seq              int64           `json:"seq"`
+	Type             string          `json:"type"` // transfer, move, deposit, withdrawal, reserve, release, trade or fee.
+	From             int64           `json:"fromAccountId,omitempty"`
+	To               int64           `json:"toAccountId,omitempty"`
+	FromWallet       Wallet          `json:"fromWallet,omitempty"`
+	ToWallet         Wallet          `json:"toWallet,omitempty"`
+	Amount           decimal.Decimal `json:"amount"`
+	Currency         string          `json:"currency"`
+	ClientTransferID string          `json:"clientTransferId,omitempty"`
+	Reference        string          `json:"reference,omitempty"`
+	Time             time.Time       `json:"time"`
+}
+
+// Transactions walks the journal, fetching pages as it goes. An error ends it, as in every walk of history.
+func (c *Client) Transactions(ctx context.Context, filter Filter) iter.Seq2[Transaction, error] {
+	return pages(ctx, c, "getTransactions", filter, func(t *Transaction) string { return t.ID })
+}
+
+// Withdrawals walks the withdrawals.
+func (c *Client) Withdrawals(ctx context.Context, filter Filter) iter.Seq2[Withdrawal, error] {
+	return pages(ctx, c, "getWithdrawals", filter, func(w *Withdrawal) string { return w.ID })
+}
+
+// Order is a limit order at the matching engine.
+type Order struct {
+	ID               string          `json:"id"`
+	AccountID        int64           `json:"accountId"`
+	Reference        string          `json:"reference"`
+	Symbol           string          `json:"symbol"`
+	Side             string          `json:"side"`
+	Status           string          `json:"status"` // open, filled or cancelled.
+	Quantity         decimal.Decimal `json:"quantity"`
+	Price            decimal.Decimal `json:"price"`
+	FilledQuantity   decimal.Decimal `json:"filledQuantity"`
+	Reserved         decimal.Decimal `json:"reserved"`
+	ReservedCurrency string          `json:"reservedCurrency"`
+	CreatedAt        time.Time       `json:"createdAt"`
+	UpdatedAt        time.Time       `json:"updatedAt"`
+}
+
+// Orders walks the orders.
+func (c *Client) Orders(ctx context.Context, filter Filter) iter.Seq2[Order, error] {
+	return pages(ctx, c, "getOrders", filter, func(o *Order) string { return o.ID })
+}
+
+// Trade is one fill of one order.
+type Trade struct {
+	ID          string          `json:"id"`
+	AccountID   int64           `json:"accountId"`
+	Reference   string          `json:"reference"`
+	OrderID     string          `json:"orderId"`
+	Symbol      string          `json:"symbol"`
+	Side        string          `json:"side"`
+	Quantity    decimal.Decimal `json:"quantity"`
+	Price       decimal.Decimal `json:"price"`
+	Cost        decimal.Decimal `json:"cost"`
+	Fee         decimal.Decimal `json:"fee"`
+	FeeCurrency string          `json:"feeCurrency"`
+	Maker       bool            `json:"maker"`
+	CreatedAt   time.Time       `json:"createdAt"`
+}
+
+// Trades walks the trades.
+func (c *Client) Trades(ctx context.Context, filter Filter) iter.Seq2[Trade, error] {
+	return pages(ctx, c, "getTrades", filter, func(t *Trade) string { return t.ID })
+}
+
+// AuditRecord is a change, with who made it, with which key and from where.
+type AuditRecord struct {
+	ID             string          `json:"id"`
+	Seq            int64           `json:"seq"`
+	Time           time.Time       `json:"time"`
+	Action         string          `json:"action"` // The method that was called.
+	Actor          string          `json:"actor"`  // account, operator or commandLine.
+	ActorAccountID int64           `json:"actorAccountId,omitempty"`
+	Key            string          `json:"key,omitempty"`
+	IP             string          `json:"ip,omitempty"`
+	Event          string          `json:"event"`
+	Record         json.RawMessage `json:"record"`
+}
+
+// AuditLog walks the family's audit trail.
+func (c *Client) AuditLog(ctx context.Context, filter Filter) iter.Seq2[AuditRecord, error] {
+	return pages(ctx, c, "getAuditLog", filter, func(r *AuditRecord) string { return r.ID })
+}

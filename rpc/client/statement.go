@@ -1,0 +1,122 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"time"
+)
+
+// Statement writes the transactions as CSV, however many there are. If the link breaks once it has begun
+// to write, it returns an error, and what was written is not the whole statement.
+func (c *Client) Statement(ctx context.Context, filter Filter, out io.Writer) error {
+	target, err := statementTarget(filter)
+	if err != nil {
+		return err
+	}
+	reading, cancel := c.during(ctx)
+	defer cancel()
+	var body *download
+	err = c.retry(ctx, query, "", func(opening context.Context) (bool, error) {
+		return false, c.eachNode(func(node int64) (err error) {
+			body, err = c.fetch(reading, opening, c.nodes[node], target)
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if _, err := io.Copy(out, body); err != nil {
+		return fmt.Errorf("the statement was cut short: %w", err)
+	}
+	return nil
+}
+
+func statementTarget(filter Filter) (string, error) {
+	encoded, err := encode(filter.page())
+	var members map[string]json.RawMessage
+	if err == nil {
+		err = json.Unmarshal(encoded, &members)
+	}
+	query := url.Values{"format": {"csv"}}
+	for name, value := range members {
+		text := string(value)
+		_ = json.Unmarshal(value, &text) // A list goes as its JSON.
+		query.Set(name, text)
+	}
+	return apiPath + "/sub-acc/transactions?" + query.Encode(), err
+}
+
+// download is a response's body that is given up if the node goes silent.
+type download struct {
+	body    io.ReadCloser
+	timer   *time.Timer
+	silence time.Duration
+	cancel  context.CancelFunc
+}
+
+func (d *download) Read(buffer []byte) (int, error) {
+	d.timer.Reset(d.silence)
+	defer d.timer.Stop()
+	return d.body.Read(buffer)
+}
+
+func (d *download) Close() {
+	d.timer.Stop()
+	d.cancel()
+	if d.body != nil {
+		_ = d.body.Close()
+	}
+}
+
+// fetch makes a GET that must be answered while opening lives, and can then be read while ctx does.
+func (c *Client) fetch(ctx, opening context.Context, node, target string) (_ *download, err error) {
+	d := &download{silence: c.config.Silence}
+	ctx, d.cancel = context.WithCancel(ctx)
+	d.timer = time.AfterFunc(d.silence, d.cancel)
+	defer context.AfterFunc(opening, d.cancel)()
+	defer func() {
+		if err != nil {
+			d.Close()
+		}
+	}()
+
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, node+target, nil)
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Authorization", c.authorization(http.MethodGet+target))
+	response, err := cmp.Or(c.config.HTTPClient, http.DefaultClient).Do(request) //nolint:bodyclose // The download closes it.
+	if err != nil {
+		return nil, err
+	}
+	if d.body = response.Body; response.StatusCode == http.StatusOK {
+		return d, nil
+	}
+	const maxErrorBytes = 64 << 10
+	var failure struct {
+		Error json.RawMessage `json:"error"`
+	}
+	_ = json.NewDecoder(io.LimitReader(d, maxErrorBytes)).Decode(&failure) // A proxy's error is not ours.
+	if refusal := parseRefusal(failure.Error); refusal != nil {
+		return nil, refusal
+	}
+	return nil, fmt.Errorf("%s answered %s", node, response.Status)
+}
+
+func (c *Client) authorization(message string) string {
+	proof, scheme := c.sign(message), "HS256 "
+	if proof.Token != "" {
+		return "Bearer " + proof.Token
+	}
+	if c.config.PrivateKey != nil {
+		scheme = "Ed25519 "
+	}
+	return scheme + base64.StdEncoding.EncodeToString([]byte(proof.Key+":"+proof.Signature+":"+proof.Timestamp))
+}
