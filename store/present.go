@@ -19,20 +19,25 @@ type cachedCatalog struct {
 // trip can be made again.
 var errNewEpoch = errors.New("the database has a new epoch")
 
-// queuePresent reads the book's clock, epoch and catalogue. Only the settings newer than the cached
+// queuePresent reads the book's clock, epoch, vault and catalogue. Only the settings newer than the cached
 // catalogue travel, so every transaction sees the current one for the price of an index probe.
 func (s *Store) queuePresent(trip *pgx.Batch, book *core.Book) {
 	cached := s.catalog.Load()
 	trip.Queue(`
-		SELECT epoch, date_trunc('milliseconds', clock_timestamp()), CASE WHEN seq > $1 THEN settings_after($1) END, seq
+		SELECT epoch, date_trunc('milliseconds', clock_timestamp()), CASE WHEN seq > $1 THEN settings_after($1) END, seq, `+selectMasterKey+`
 		FROM epoch, (SELECT coalesce((SELECT seq FROM catalog ORDER BY seq DESC LIMIT 1), 0) AS seq OFFSET 0) AS newest`, cached.Seq,
 	).QueryRow(func(row pgx.Row) error {
 		var (
 			now      time.Time
 			settings []core.Setting
 			seq      int64
+			key      string
 		)
-		if err := row.Scan(&book.Epoch, &now, &settings, &seq); err != nil {
+		err := row.Scan(&book.Epoch, &now, &settings, &seq, &key)
+		if err != nil {
+			return err
+		}
+		if book.Vault, err = s.vaultFor(core.MasterKeyID(key)); err != nil {
 			return err
 		}
 		// A family's time never falls, even if the server's clock does.
@@ -48,7 +53,6 @@ func (s *Store) queuePresent(trip *pgx.Batch, book *core.Book) {
 			return nil
 		}
 		settings[0].Seq = seq
-		var err error
 		if book.Catalog, err = cached.With(settings...); err == nil {
 			s.catalog.CompareAndSwap(cached, &cachedCatalog{book.Epoch, book.Catalog})
 		}

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"example.com/subledger/core"
@@ -34,6 +35,7 @@ type Store struct {
 
 	readers                turnstile
 	lastReset, lastWarning atomic.Int64 // Unix milliseconds.
+	lastKeyAlarm           atomic.Int64
 
 	vault    *core.Vault
 	log      *slog.Logger
@@ -63,7 +65,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	var errWrites, errReads, errControl, errStream error
 	s.writes, errWrites = newPool(ctx, config.URL, eagerWriters()+patientWriters, writerSettings)
 	s.reads, errReads = newPool(ctx, config.URL, readConnections, readerSettings)
-	s.control, errControl = newPool(ctx, config.URL, controlConnections, readerSettings)
+	s.control, errControl = newPool(ctx, config.URL, controlConnections, controlSettings(config.Vault))
 	s.stream, errStream = newPool(ctx, config.URL, streamConnections, readerSettings)
 	err := errors.Join(errWrites, errReads, errControl, errStream)
 	if err == nil {
@@ -109,27 +111,13 @@ func (s *Store) closePools() {
 	}
 }
 
-// Ping reports whether the ledger can be reached.
+// Ping reports whether the ledger can be reached, and its secrets opened.
 func (s *Store) Ping(ctx context.Context) error {
-	return s.exec(ctx, `SELECT epoch FROM epoch`)
-}
-
-// checkMasterKey binds a new database to the master key, and refuses any other key from then on.
-func (s *Store) checkMasterKey(ctx context.Context) error {
-	const purpose = "master key check"
-	var sealed []byte
-	err := s.control.QueryRow(ctx,
-		`UPDATE installation SET key_check = coalesce(key_check, $1) RETURNING key_check`,
-		s.vault.Seal(purpose, "subledger"),
-	).Scan(&sealed)
-	if err != nil {
-		return fmt.Errorf("check the master key: %w", err)
+	current, err := one(ctx, s, pgx.RowTo[core.MasterKeyID], `SELECT `+selectMasterKey+` FROM epoch WHERE epoch <> ''`)
+	if err == nil {
+		_, err = s.vaultFor(current)
 	}
-	if _, err := s.vault.Open(purpose, sealed); err != nil {
-		return errors.New("the master key is not the one that this database was set up with; " +
-			"set SUBLEDGER_MASTER_KEY to the original key")
-	}
-	return nil
+	return err
 }
 
 // ClaimForDemo marks an empty database as one in which money may be minted. It refuses one in real use.

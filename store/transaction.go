@@ -21,7 +21,7 @@ func tripTime(rows int) time.Duration { return lockPatience + time.Duration(rows
 // core applies the calls in memory; a second round trip saves and commits. Only then does anyone
 // hear a result. After an error no job has been answered.
 func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
-	book := &core.Book{Vault: s.vault}
+	book := new(core.Book)
 	var families []core.AccountID
 	weight := 0
 	for _, sh := range shares {

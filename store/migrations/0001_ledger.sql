@@ -1,10 +1,12 @@
 -- +goose Up
 
 CREATE TABLE installation (
-    one       boolean PRIMARY KEY DEFAULT true CHECK (one),
-    history   uuid    NOT NULL DEFAULT gen_random_uuid(), -- Changing it starts a new epoch.
-    key_check bytea,                                      -- Sealed with the master key.
-    demo      boolean NOT NULL DEFAULT false
+    one             boolean PRIMARY KEY DEFAULT true CHECK (one),
+    history         uuid    NOT NULL DEFAULT gen_random_uuid(), -- Changing it starts a new epoch.
+    master_key_id   text,                                       -- Of the key that seals every new secret.
+    retiring_key_id text,                                       -- Of the key before, until no secret is under it.
+    demo            boolean NOT NULL DEFAULT false,
+    CONSTRAINT a_rotation_changes_the_key CHECK (retiring_key_id <> master_key_id)
 );
 INSERT INTO installation DEFAULT VALUES;
 

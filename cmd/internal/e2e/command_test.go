@@ -119,7 +119,7 @@ func TestNodesThatStartTogetherMigrateSafely(t *testing.T) {
 func TestAWrongMasterKeyOrANewerSchemaIsRefusedAtStart(t *testing.T) {
 	v := newVenue(t, 1)
 	for key, complaint := range map[string]string{
-		strings.Repeat("ab", 32): "not the one that this database was set up with", "abc": "64 hex digits", "": "is not set",
+		strings.Repeat("ab", 32): "not the one that this database's secrets", "abc": "64 hex digits", "": "is not set",
 	} {
 		cmd := v.command("serve", "--database-url", v.url(), "--redis-url", redis.URL(), "--listen", "127.0.0.1:0")
 		cmd.Env = append(cmd.Env, "SUBLEDGER_MASTER_KEY="+key)

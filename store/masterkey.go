@@ -1,0 +1,80 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/subledger/core"
+)
+
+// holderName starts the application_name of a node's control connections. The ids of the master keys that
+// it holds follow, which is how a rotation knows that every node is ready for it.
+const holderName = "subledger holding "
+
+func controlSettings(vault *core.Vault) map[string]string {
+	settings := maps.Clone(readerSettings)
+	settings["application_name"] = holderName + listKeys(vault, " ")
+	return settings
+}
+
+func listKeys(vault *core.Vault, between string) string {
+	return strings.Join(convert(vault.MasterKeyIDs(), func(id core.MasterKeyID) string { return string(id) }), between)
+}
+
+// binding is the master keys that a database's secrets are under.
+type binding struct {
+	current  core.MasterKeyID // It seals every new secret.
+	retiring core.MasterKeyID // Empty unless a rotation is unfinished.
+}
+
+const bindingColumns = `coalesce(master_key_id, ''), coalesce(retiring_key_id, '')`
+
+// check refuses a vault that could not open every secret.
+func (b binding) check(vault *core.Vault) error {
+	held := vault.MasterKeyIDs()
+	switch {
+	case b.retiring != "" && (!slices.Contains(held, b.current) || !slices.Contains(held, b.retiring)):
+		return fmt.Errorf("a rotation from the master key %s to %s is unfinished, and this process was given %s; "+
+			"set SUBLEDGER_MASTER_KEY to the old key and SUBLEDGER_NEW_MASTER_KEY to the new one until rotate-key has finished",
+			b.retiring, b.current, listKeys(vault, " and "))
+	case !slices.Contains(held, b.current):
+		return fmt.Errorf("the master key is not the one that this database's secrets are under: that has the id %s, "+
+			"and this process was given %s; set SUBLEDGER_MASTER_KEY to the right key", b.current, listKeys(vault, " and "))
+	}
+	return nil
+}
+
+// checkMasterKey binds a new database to the master key, and refuses any other key from then on. Being an
+// update, it waits for a rotation that is just beginning.
+func (s *Store) checkMasterKey(ctx context.Context) error {
+	var b binding
+	err := s.control.QueryRow(ctx,
+		`UPDATE installation SET master_key_id = coalesce(master_key_id, $1) RETURNING `+bindingColumns, s.vault.MasterKeyIDs()[0],
+	).Scan(&b.current, &b.retiring)
+	if err != nil {
+		return fmt.Errorf("check the master key: %w", err)
+	}
+	return b.check(s.vault)
+}
+
+// selectMasterKey is a column for vaultFor. Every transaction reads it, so none seals with a key that is gone.
+const selectMasterKey = `coalesce((SELECT master_key_id FROM installation), '')`
+
+// vaultFor returns the vault that seals with the database's master key. A node that lacks that key, as it was
+// cut off during a rotation or the database was replaced under it, must not serve.
+func (s *Store) vaultFor(current core.MasterKeyID) (*core.Vault, error) {
+	vault, held := s.vault.SealingWith(current)
+	if held {
+		return vault, nil
+	}
+	// With no key at all, a restore is under way.
+	if current != "" && oncePer(&s.lastKeyAlarm, time.Minute) {
+		s.log.Error("this node lacks the database's master key, and refuses calls until it is restarted with it",
+			"needed", current, "held", listKeys(s.vault, " "))
+	}
+	return nil, errUnavailable("this node lacks the ledger's master key")
+}

@@ -1,0 +1,127 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+const (
+	rotationLock = migrationLock + 1
+	// rotationPatience is how long a rotation waits for one lock, or for the writes that were under way as it began.
+	rotationPatience = 30 * time.Second
+	rotationPause    = 20 * time.Millisecond
+)
+
+// rotation is one run of Rotate. All of it happens on the connection that holds the rotation's lock, so it
+// can do nothing once it has lost that.
+type rotation struct {
+	conn  *pgx.Conn
+	vault *core.Vault
+	to    core.MasterKeyID
+	log   *slog.Logger
+}
+
+// Rotate puts every secret under the master key that the vault seals with, beside live nodes, and returns how
+// many it sealed anew. The vault must hold the database's present key too. If it is stopped, every secret is
+// under one of the two keys, no node starts without both, and running it again goes on.
+func Rotate(ctx context.Context, config Config) (resealed int, err error) {
+	conn, err := connect(ctx, config.URL)
+	if err != nil {
+		return 0, err
+	}
+	defer conn.Close(context.WithoutCancel(ctx))
+	r := &rotation{conn, config.Vault, config.Vault.MasterKeyIDs()[0], config.Log}
+	if err := r.prepare(ctx, config.URL); err != nil {
+		return 0, err
+	}
+	if err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return r.switchKey(ctx, tx) }); err != nil {
+		return 0, err
+	}
+	r.log.Info("nodes now seal with the new master key; sealing the stored secrets anew", "masterKeyId", r.to)
+
+	if err = r.outwaitWriters(ctx); err == nil {
+		resealed, err = r.resealAll(ctx)
+	}
+	if err == nil {
+		_, err = conn.Exec(ctx, `UPDATE installation SET retiring_key_id = NULL`)
+	}
+	if err != nil {
+		return resealed, fmt.Errorf("the rotation is unfinished, so keep both keys and run it again: %w", err)
+	}
+	return resealed, nil
+}
+
+func (r *rotation) prepare(ctx context.Context, url string) error {
+	var isLedger, alone bool
+	// Under a writer's name, nodes evict it if it stalls while it holds a family's lock.
+	err := r.conn.QueryRow(ctx, `
+		SELECT to_regclass('installation') IS NOT NULL, pg_try_advisory_lock($1)
+		FROM set_config('application_name', $2, false) AS name,
+		     set_config('lock_timeout', $3, false) AS locks,
+		     set_config('statement_timeout', '10min', false) AS statements,
+		     set_config('idle_in_transaction_session_timeout', $4, false) AS idling,
+		     set_config('default_transaction_isolation', 'read committed', false) AS isolation,
+		     set_config('synchronous_commit', regexp_replace(current_setting('synchronous_commit'), '^off$', 'on'), false) AS commits`,
+		rotationLock, writerName, rotationPatience.String(), lockPatience.String()).Scan(&isLedger, &alone)
+	switch {
+	case err != nil:
+		return fmt.Errorf("begin the rotation: %w", err)
+	case !isLedger:
+		return errors.New("this database holds no ledger, so it has no key to rotate; check --database-url")
+	case !alone:
+		return errors.New("another rotate-key is running on this database; wait for it, or stop it")
+	}
+	// This refuses a newer schema, which may have secrets in places that we do not know.
+	return migrate(ctx, url)
+}
+
+// switchKey makes the new key the one that seals. A node that is starting either shows among the connections,
+// or waits for the row and then sees that it needs the new key.
+func (r *rotation) switchKey(ctx context.Context, tx pgx.Tx) error {
+	var b binding
+	if err := tx.QueryRow(ctx, `SELECT `+bindingColumns+` FROM installation FOR UPDATE`).Scan(&b.current, &b.retiring); err != nil {
+		return fmt.Errorf("read the master key's id: %w", err)
+	}
+	if err := b.check(r.vault); err != nil || b.current == r.to {
+		return err
+	}
+	rows, _ := tx.Query(ctx, `
+		SELECT DISTINCT coalesce(host(client_addr), 'a local socket') FROM pg_stat_activity
+		WHERE datname = current_database() AND starts_with(application_name, $1) AND strpos(application_name, $2) = 0
+		ORDER BY 1 LIMIT 20`, holderName, r.to) // Collecting reports the error.
+	unready, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	if err != nil {
+		return fmt.Errorf("list the nodes: %w", err)
+	}
+	if len(unready) > 0 {
+		return fmt.Errorf("nothing was changed, because a node does not hold the new master key (it connects from %s); "+
+			"restart every node with SUBLEDGER_NEW_MASTER_KEY first", strings.Join(unready, ", "))
+	}
+	_, err = tx.Exec(ctx, `UPDATE installation SET master_key_id = $1, retiring_key_id = master_key_id`, r.to)
+	return err
+}
+
+// outwaitWriters waits for the transactions that may have read the old key's id, and so may yet store a
+// secret under it. Each of those took its lock on a family before it read the id.
+func (r *rotation) outwaitWriters(ctx context.Context) error {
+	var writers []string // Nil stands for all.
+	for deadline := time.Now().Add(rotationPatience); time.Now().Before(deadline); time.Sleep(rotationPause) {
+		err := r.conn.QueryRow(ctx, `
+			SELECT array_agg(virtualtransaction) FROM pg_locks
+			WHERE database = (SELECT oid FROM pg_database WHERE datname = current_database())
+			  AND relation = 'families'::regclass AND mode = 'RowShareLock'
+			  AND ($1::text[] IS NULL OR virtualtransaction = ANY($1))`, writers).Scan(&writers)
+		if err != nil || len(writers) == 0 {
+			return err
+		}
+	}
+	return fmt.Errorf("a transaction has held a family's lock for %s", rotationPatience)
+}
