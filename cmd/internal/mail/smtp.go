@@ -2,9 +2,12 @@ package mail
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
 	"strconv"
 
 	gomail "github.com/wneessen/go-mail"
@@ -12,7 +15,8 @@ import (
 
 // SMTP returns a sender for smtp://[user:password@]host[:port], or smtps:// for TLS from the start.
 // smtp:// uses STARTTLS where it is offered, and insists on it if there is a password to protect.
-// ?tls=none turns it off, for a local relay whose certificate is its own.
+// ?tls=none turns it off, for a local relay whose certificate is its own. ?ca=FILE names the
+// authorities to trust in place of the system's.
 func SMTP(address, from string) (Sender, error) {
 	server, err := url.Parse(address)
 	if err != nil || server.Hostname() == "" || server.Scheme != "smtp" && server.Scheme != "smtps" {
@@ -35,10 +39,11 @@ func SMTP(address, from string) (Sender, error) {
 		options = append(options, gomail.WithTLSPolicy(gomail.TLSMandatory), gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover),
 			gomail.WithUsername(server.User.Username()), gomail.WithPassword(password))
 	}
-	if server.Query().Get("tls") == "none" {
-		options = append(options, gomail.WithTLSPolicy(gomail.NoTLS))
+	security, err := securityOptions(server)
+	if err != nil {
+		return nil, fmt.Errorf("read the SMTP URL: %w", err)
 	}
-	client, err := gomail.NewClient(server.Hostname(), options...)
+	client, err := gomail.NewClient(server.Hostname(), append(options, security...)...)
 	if err != nil {
 		return nil, fmt.Errorf("read the SMTP URL: %w", err)
 	}
@@ -52,4 +57,30 @@ func SMTP(address, from string) (Sender, error) {
 		message.SetBodyString(gomail.TypeTextPlain, m.Body)
 		return client.DialAndSendWithContext(ctx, message)
 	}, nil
+}
+
+// securityOptions reads the URL's query.
+func securityOptions(server *url.URL) ([]gomail.Option, error) {
+	query, err := url.ParseQuery(server.RawQuery)
+	switch {
+	case err == nil && len(query) == 0:
+		return nil, nil
+	case err == nil && len(query) == 1 && query.Get("tls") == "none":
+		if server.User != nil || server.Scheme == "smtps" {
+			return nil, errors.New("?tls=none cannot go with a password or with smtps://; to trust the server's own certificate, use ?ca=FILE")
+		}
+		return []gomail.Option{gomail.WithTLSPolicy(gomail.NoTLS)}, nil
+	case err == nil && len(query) == 1 && query.Has("ca"):
+		certificates, err := os.ReadFile(query.Get("ca"))
+		if err != nil {
+			return nil, err
+		}
+		trusted := x509.NewCertPool()
+		if !trusted.AppendCertsFromPEM(certificates) {
+			return nil, fmt.Errorf("%s holds no certificate in PEM", query.Get("ca"))
+		}
+		config := &tls.Config{ServerName: server.Hostname(), RootCAs: trusted, MinVersion: tls.VersionTLS12}
+		return []gomail.Option{gomail.WithTLSPolicy(gomail.TLSMandatory), gomail.WithTLSConfig(config)}, nil
+	}
+	return nil, errors.New("it can end in ?tls=none or ?ca=FILE, and in nothing else")
 }
