@@ -17,13 +17,14 @@ import (
 func onLedger(cmd *cobra.Command, produce func(*store.Store) (any, error)) *cobra.Command {
 	var url string
 	databaseFlag(cmd, &url)
+	logs := newLogFlags(cmd.Flags())
 	cmd.Args = cobra.NoArgs
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		vault, err := masterVault()
 		if err != nil {
 			return err
 		}
-		ledger, err := store.Open(cmd.Context(), store.Config{URL: url, Vault: vault, Log: newLog()})
+		ledger, err := store.Open(cmd.Context(), store.Config{URL: url, Vault: vault, Log: logs.logger()})
 		if err != nil {
 			return err
 		}

@@ -45,6 +45,9 @@ func devCommand() *cobra.Command {
 
 func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
 	ctx := cmd.Context()
+	if err := f.resolve(); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return fmt.Errorf("--data-dir: %w", err)
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -34,12 +33,14 @@ func main() {
 		Short: "A sub-account service for trading venues",
 		Long: "Subledger keeps the books of super accounts and their sub-accounts, and streams every change.\n\n" +
 			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.",
-		SilenceUsage: true, SilenceErrors: true,
+		Version: describeBuild(), SilenceUsage: true, SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd.Flags()) },
 	}
 	root.AddCommand(devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand())
-	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "subledger:", err)
+	root.AddCommand(rotateKeyCommand(), healthCommand(), versionCommand())
+	root.SetVersionTemplate("subledger {{.Version}}\n")
+	if cmd, err := root.ExecuteContextC(ctx); err != nil {
+		reportFailure(cmd, err)
 		os.Exit(1)
 	}
 }
@@ -69,7 +70,8 @@ func databaseFlag(cmd *cobra.Command, into *string) {
 	requiredFlag(cmd, into, "database-url", "Postgres 15 or later, as postgres://user:password@host/database")
 }
 
-// masterVault takes the master key from the environment only: a flag would show in the list of processes.
+// masterVault takes the master key, and during a rotation the new one, from the environment only: a flag
+// would show in the list of processes.
 func masterVault() (*core.Vault, error) {
 	key := os.Getenv("SUBLEDGER_MASTER_KEY")
 	if key == "" {
@@ -80,7 +82,10 @@ func masterVault() (*core.Vault, error) {
 	if err != nil {
 		return nil, fmt.Errorf("SUBLEDGER_MASTER_KEY: %w", err)
 	}
+	if next := os.Getenv("SUBLEDGER_NEW_MASTER_KEY"); next != "" {
+		if vault, err = vault.With(next); err != nil {
+			return nil, fmt.Errorf("SUBLEDGER_NEW_MASTER_KEY: %w", err)
+		}
+	}
 	return vault, nil
 }
-
-func newLog() *slog.Logger { return slog.New(slog.NewTextHandler(os.Stderr, nil)) }

@@ -21,15 +21,18 @@ import (
 // serverFlags is what serve and dev share.
 type serverFlags struct {
 	node.Config
+	logs          *logFlags
 	proxies       []string
 	profileListen string
 }
 
 func newServerFlags(flags *pflag.FlagSet) *serverFlags {
-	f := &serverFlags{Config: node.Defaults()}
+	f := &serverFlags{Config: node.Defaults(), logs: newLogFlags(flags)}
 	api := &f.API
-	api.Log = newLog()
 	flags.StringVar(&f.Listen, "listen", f.Listen, "the address of the API")
+	flags.StringVar(&f.TLSCert, "tls-cert", "", "a PEM file with the certificate and its chain, to serve HTTPS; a renewed one is picked up")
+	flags.StringVar(&f.TLSKey, "tls-key", "", "a PEM file with the certificate's private key")
+	flags.StringVar(&f.MetricsListen, "metrics-listen", "", "an address for Prometheus's /metrics; keep it private")
 	flags.StringVar(&f.PublicURL, "public-url", "", "how users reach the API, for links in mail (default: the listening address)")
 	flags.IntVar(&api.RateLimit, "rate-limit", api.RateLimit, "calls a second for each key on this node; 0 lifts the limit")
 	flags.IntVar(&api.MaxConnections, "max-connections", api.MaxConnections, "the most WebSockets on this node")
@@ -41,8 +44,13 @@ func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	return f
 }
 
-func (f *serverFlags) check() error {
+// resolve checks the flags, and fills in the settings that follow from them.
+func (f *serverFlags) resolve() error {
 	api := &f.API
+	api.Log = f.logs.logger()
+	if (f.TLSCert == "") != (f.TLSKey == "") {
+		return errors.New("--tls-cert and --tls-key go together; give both, or neither")
+	}
 	if api.RateLimit < 0 {
 		return errors.New("--rate-limit cannot be negative; 0 lifts the limit")
 	}
@@ -67,9 +75,6 @@ func (f *serverFlags) check() error {
 
 // serve runs a node until ctx ends. ready is called once it is up.
 func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) error {
-	if err := f.check(); err != nil {
-		return err
-	}
 	if f.profileListen != "" {
 		stop, err := serveProfiles(ctx, f.profileListen)
 		if err != nil {
@@ -113,7 +118,8 @@ func serveCommand() *cobra.Command {
 		Use:   "serve",
 		Short: "Run a node against your own Postgres and Redis",
 		Long: "Run a node. It migrates the database first, safely when several nodes start together.\n" +
-			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.",
+			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.\n" +
+			"During a rotation it also needs SUBLEDGER_NEW_MASTER_KEY: see rotate-key.",
 		Args: cobra.NoArgs,
 	}
 	f := newServerFlags(cmd.Flags())
@@ -125,6 +131,9 @@ func serveCommand() *cobra.Command {
 	cmd.Flags().DurationVar(&f.DrainDelay, "drain-delay", time.Second, "how long to go on serving after SIGTERM has failed /readyz")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if err := f.resolve(); err != nil {
+			return err
+		}
 		if f.API.Vault, err = masterVault(); err != nil {
 			return err
 		}
@@ -134,7 +143,7 @@ func serveCommand() *cobra.Command {
 			return err
 		}
 		return f.serve(cmd.Context(), func(n *node.Node) error {
-			f.API.Log.Info("serving", "url", n.URL)
+			f.API.Log.Info("serving", "url", n.URL, "version", buildVersion(), "masterKeyIds", f.API.Vault.MasterKeyIDs())
 			return nil
 		})
 	}

@@ -6,7 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
+	stdlog "log"
 	"net"
 	"net/http"
 	"sync"
@@ -31,6 +31,9 @@ type Config struct {
 	Mail        mail.Sender // With none, mail waits in the outbox for a node that has one.
 	Heartbeat   time.Duration
 	DrainDelay  time.Duration // How long to go on serving after /readyz fails, for a load balancer to notice.
+
+	TLSCert, TLSKey string // PEM files. With none, the node speaks plain HTTP.
+	MetricsListen   string // Where to serve /metrics. With none, it is not served.
 
 	API rpc.Config // Start fills in its store and hub.
 }
@@ -58,12 +61,20 @@ type Node struct {
 	http       *http.Server
 	failed     chan error
 	committed  atomic.Uint64
-	stopMail   context.CancelFunc
+	stopChores context.CancelFunc
 	background sync.WaitGroup
 }
 
 // Start migrates the database and starts serving. The caller must Stop the node.
 func Start(ctx context.Context, config Config) (*Node, error) {
+	log := config.API.Log
+	var cert *certificate
+	if config.TLSCert != "" {
+		cert = &certificate{certPath: config.TLSCert, keyPath: config.TLSKey, log: log}
+		if err := cert.load(); err != nil {
+			return nil, err
+		}
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
@@ -72,20 +83,22 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
-	n.URL = urlOf(listener.Addr())
+	ctx, n.stopChores = context.WithCancel(context.WithoutCancel(ctx))
+	n.URL = URL(listener.Addr().String(), cert != nil)
+	listener = netutil.LimitListener(listener, config.API.MaxConnections+spareConnections)
+	if cert != nil {
+		listener = cert.secure(listener)
+		n.background.Go(func() { cert.watch(ctx) })
+	}
 
-	log := config.API.Log
 	n.http = &http.Server{
-		Handler: n.api, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+		Handler: n.api, ErrorLog: stdlog.New(httpLog{log}, "", 0),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		WriteTimeout:   2 * time.Minute, // It covers the longest poll.
 		MaxHeaderBytes: 256 << 10,       // A query string may list 10,000 ids.
 	}
-	n.background.Go(func() {
-		n.failed <- n.http.Serve(netutil.LimitListener(listener, config.API.MaxConnections+spareConnections))
-	})
+	n.background.Go(func() { n.failed <- n.http.Serve(listener) })
 
-	ctx, n.stopMail = context.WithCancel(context.WithoutCancel(ctx))
 	if config.Mail != nil {
 		courier := &mail.Courier{
 			Outbox: n.Store, Vault: config.API.Vault, Send: config.Mail, PublicURL: cmp.Or(config.PublicURL, n.URL), Log: log,
@@ -117,10 +130,14 @@ func assemble(ctx context.Context, config Config) (*Node, error) {
 // Committed is how many events this node has written.
 func (n *Node) Committed() uint64 { return n.committed.Load() }
 
-func urlOf(address net.Addr) string {
-	host, port, _ := net.SplitHostPort(address.String())
-	if net.ParseIP(host).IsUnspecified() {
+// URL is how to reach, from its own machine, a node that listens on an address.
+func URL(address string, secure bool) string {
+	host, port, _ := net.SplitHostPort(address)
+	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
+	}
+	if secure {
+		return "https://" + net.JoinHostPort(host, port)
 	}
 	return "http://" + net.JoinHostPort(host, port)
 }
@@ -131,7 +148,7 @@ func (n *Node) Failed() <-chan error { return n.failed }
 // Stop fails /readyz, answers the calls in flight, tells subscribers to resume elsewhere, and closes.
 func (n *Node) Stop() {
 	n.api.Drain()
-	n.stopMail()
+	n.stopChores()
 	time.Sleep(n.config.DrainDelay)
 
 	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)

@@ -53,8 +53,9 @@ func (c *gatheringConn) Read(p []byte) (n int, err error) {
 			readBuffers.Put(c.borrowed)
 		}
 		c.unread, c.borrowed = nil, nil
+		return n, err
 	}
-	return n, err
+	return n, nil // TLS can give the last bytes and EOF at once. The next read of the connection repeats the EOF.
 }
 
 func (c *gatheringConn) Write(p []byte) (int, error) {
@@ -171,7 +172,8 @@ func (s *Socket) flush(messageBytes int) (err error) {
 	for rest := *framed; len(rest) > 0 && err == nil; {
 		var n int
 		_ = s.raw.SetWriteDeadline(time.Now().Add(stallTimeout))
-		if n, err = s.raw.Write(rest); n > 0 && errors.Is(err, os.ErrDeadlineExceeded) {
+		// A TLS connection is lost with its first timeout, so a slow reader must get a deadline for each piece.
+		if n, err = s.raw.Write(rest[:min(len(rest), 2*flushBytes)]); n > 0 && errors.Is(err, os.ErrDeadlineExceeded) {
 			err = nil // It is slow, but it is reading.
 		}
 		rest = rest[n:]

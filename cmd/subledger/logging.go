@@ -1,0 +1,61 @@
+package main
+
+import (
+	"fmt"
+	"log/slog"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(text string) error {
+	word := strings.ToLower(strings.TrimSpace(text))
+	if !slices.Contains(c.allowed, word) {
+		return fmt.Errorf("it must be one of %s", strings.Join(c.allowed, ", "))
+	}
+	c.value = word
+	return nil
+}
+
+type logFlags struct{ format, level choice }
+
+func newLogFlags(flags *pflag.FlagSet) *logFlags {
+	f := &logFlags{
+		format: choice{"text", []string{"text", "json"}},
+		level:  choice{"info", []string{"debug", "info", "warn", "error"}},
+	}
+	flags.Var(&f.format, "log-format", "the form of the log, which goes to standard error")
+	flags.Var(&f.level, "log-level", "the least that is logged; debug logs every call")
+	return f
+}
+
+func (f *logFlags) logger() *slog.Logger {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(f.level.value)) // It knows each of the choices.
+	options := &slog.HandlerOptions{Level: level}
+	if f.format.value == "json" {
+		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}
+
+// reportFailure says why a command ended. A collector of JSON must get this line above all.
+func reportFailure(cmd *cobra.Command, err error) {
+	if format := cmd.Flags().Lookup("log-format"); format != nil && format.Value.String() == "json" {
+		slog.New(slog.NewJSONHandler(os.Stderr, nil)).Error(cmd.CommandPath()+" failed", "error", err)
+		return
+	}
+	fmt.Fprintln(os.Stderr, "subledger:", err)
+}
