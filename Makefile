@@ -44,3 +44,22 @@ bench: build servers
 chaos: build servers
 	go build -o .bin/chaos ./cmd/internal/chaos
 	.bin/chaos $(ARGS)
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+PLATFORMS ?= linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
+
+.PHONY: dist
+
+dist:
+	rm -rf .dist
+	for platform in $(PLATFORMS); do \
+		CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-} \
+		go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o .dist/subledger-$$platform ./cmd/subledger || exit; \
+	done
+	cd .dist && $$(command -v sha256sum || echo shasum -a 256) subledger-* >SHA256SUMS
+
+# The secrets of docker-compose.yml. The ledger is lost without them, so not even make -B writes over them.
+.env:
+	@set -eC; umask 077; random() { od -An -v -N32 -tx1 /dev/urandom | tr -d ' \n'; }; \
+	printf '%s\n' SUBLEDGER_MASTER_KEY=$$(random) POSTGRES_PASSWORD=$$(random) REDIS_PASSWORD=$$(random) >$@
+	@echo "The secrets are in .env. Keep a copy of it, apart from the backups."
