@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"net/netip"
 	"strconv"
+	"time"
 )
 
 // MethodBalance is the notification of a journal entry.
@@ -158,6 +159,14 @@ func appendText(out []byte, text string) []byte {
 		}
 	}
 	return append(append(append(out, '"'), text...), '"')
+}
+
+// Time is when the event happened. It is read off the frame, which is all that Redis carries.
+func (n *Notice) Time() time.Time {
+	_, rest, _ := bytes.Cut(n.Frame, []byte(`,"time":"`))
+	text, _, _ := bytes.Cut(rest, []byte{'"'})
+	at, _ := time.Parse(time.RFC3339, string(text)) // Every frame has one.
+	return at
 }
 
 // Concerns reports whether the notice is about the account, or about all its family.

@@ -26,6 +26,7 @@ const (
 type listener interface {
 	received(t topic, notices []core.Notice)
 	confirmed(t topic)
+	linked(up bool)
 }
 
 // broker is the hub's link to Redis. It promises nothing: messages may be lost, late or repeated.
@@ -124,11 +125,11 @@ func (b *broker) listen(ctx context.Context) {
 	var down atomic.Bool
 	for {
 		err := b.converse(ctx, func() {
-			if down.Swap(false) {
+			if b.listener.linked(true); down.Swap(false) {
 				b.log.Info("Redis is back")
 			}
 		})
-		if ctx.Err() == nil && !down.Swap(true) {
+		if b.listener.linked(false); ctx.Err() == nil && !down.Swap(true) {
 			b.log.Warn("Redis cannot be reached; until it is back, pushes come from Postgres, a little late", "error", err)
 		}
 		b.reroute(ctx)

@@ -86,6 +86,7 @@ func (f *feed) advance(run []core.Notice) bool {
 		} else {
 			f.recent = append(f.recent, run...)
 			f.recent = f.recent[max(0, len(f.recent)-maxRecent):]
+			f.hub.lag.Observe(max(time.Since(run[0].Time()), 0).Seconds())
 		}
 		f.deliver(run)
 	}
@@ -120,6 +121,7 @@ func (f *feed) repair(goal int64) {
 				wait = retryEvery
 				break
 			}
+			f.hub.repairs.Inc()
 			f.accept(core.Notices(events))
 		}
 

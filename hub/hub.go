@@ -14,6 +14,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"example.com/subledger/core"
 )
 
@@ -33,7 +35,8 @@ type Config struct {
 	RedisURL  string
 	Events    Log
 	Log       *slog.Logger
-	Heartbeat time.Duration // 10 seconds unless set.
+	Metrics   prometheus.Registerer // It may be nil.
+	Heartbeat time.Duration         // 10 seconds unless set.
 }
 
 const (
@@ -51,6 +54,7 @@ type Hub struct {
 	events Log
 	log    *slog.Logger
 	broker *broker
+	metrics
 
 	openingBytes atomic.Int64 // Of the snapshots that are being sent.
 
@@ -73,6 +77,7 @@ type topic struct {
 // New starts a hub. Redis need not be up.
 func New(config Config) (*Hub, error) {
 	h := &Hub{events: config.Events, log: config.Log, feeds: make(map[topic]*feed), check: make(chan struct{}, 1)}
+	h.metrics = newMetrics(config.Metrics)
 	var err error
 	if h.broker, err = newBroker(config.RedisURL, config.Log, h); err != nil {
 		return nil, err
@@ -124,6 +129,14 @@ func (h *Hub) confirmed(t topic) {
 	if f := h.feeds[t]; f != nil {
 		h.fresh = append(h.fresh, f)
 		nudge(h.check)
+	}
+}
+
+func (h *Hub) linked(up bool) {
+	if up {
+		h.redisUp.Set(1)
+	} else {
+		h.redisUp.Set(0)
 	}
 }
 

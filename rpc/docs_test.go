@@ -1,21 +1,27 @@
 package rpc_test
 
 import (
+	"cmp"
+	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/google/jsonschema-go/jsonschema"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/core"
-	"example.com/subledger/rpc"
+	"example.com/subledger/rpc/internal/ops"
 	"example.com/subledger/rpc/internal/spec"
 )
 
@@ -23,50 +29,111 @@ var update = flag.Bool("update", false, "rewrite the docs that are made from the
 
 const methodsIntro = `# Methods
 
-Every operation, as JSON-RPC method and REST route. Routes are under ` + "`/api/2`" + `, and a parameter that ends in ` + "`?`" + ` is optional.
-[api.md](api.md) gives the forms of parameters and the shapes of results.
+Every operation, as JSON-RPC method and REST route. Routes are under ` + "`/api/2`" + `. A name that ends in ` + "`?`" + ` is optional.
+[api.md](api.md) gives the forms of parameters, and [openrpc.json](openrpc.json) explains each.
 
 This page is made from the operation table by ` + "`go test ./rpc -update`" + `.
 
-| Method | REST | Who | Parameters | What it does |
-|---|---|---|---|---|
+| Method | REST | Who | Parameters | Result | What it does |
+|---|---|---|---|---|---|
 `
 
-func code(words []string, between string) string {
-	if len(words) == 0 {
-		return ""
+func served(t *testing.T, name string) []byte {
+	mux, response := http.NewServeMux(), httptest.NewRecorder()
+	spec.Register(mux)
+	mux.ServeHTTP(response, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/api/2/"+name, nil))
+	return response.Body.Bytes()
+}
+
+func TestTheSpecificationsAreCurrent(t *testing.T) {
+	for _, name := range []string{"openapi.json", "openrpc.json"} {
+		checkCurrent(t, name, string(served(t, name)))
 	}
-	return "`" + strings.Join(words, "`"+between+"`") + "`"
+}
+
+type member struct {
+	Name     string             `json:"name"`
+	Required bool               `json:"required"`
+	Schema   *jsonschema.Schema `json:"schema"`
+}
+
+// shape names what a value is made of. A plain value has none.
+func shape(s *jsonschema.Schema) string {
+	switch {
+	case s.Ref != "":
+		return path.Base(s.Ref)
+	case s.Items != nil && shape(s.Items) != "":
+		return "[" + shape(s.Items) + "]"
+	case s.Properties != nil:
+		return "{" + strings.ReplaceAll(fields(membersOf(s)), "`", "") + "}"
+	}
+	return ""
+}
+
+// membersOf lists the required properties in their order, and then the others.
+func membersOf(s *jsonschema.Schema) (members []member) {
+	for _, name := range s.Required {
+		members = append(members, member{name, true, s.Properties[name]})
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Properties)) {
+		if !slices.Contains(s.Required, name) {
+			members = append(members, member{name, false, s.Properties[name]})
+		}
+	}
+	return members
+}
+
+func fields(members []member) string {
+	var names []string
+	for _, m := range members {
+		if !m.Required {
+			m.Name += "?"
+		}
+		names = append(names, "`"+strings.TrimSuffix(m.Name+": "+shape(m.Schema), ": ")+"`")
+	}
+	return strings.Join(names, ", ")
 }
 
 func TestTheListOfMethodsIsCurrent(t *testing.T) {
-	page := methodsIntro
-	for _, op := range rpc.Operations() {
+	var document struct {
+		Methods []struct {
+			Name, Summary string
+			Params        []member
+			Result        *member
+		}
+		Components struct{ Schemas map[string]*jsonschema.Schema }
+	}
+	require.NoError(t, json.Unmarshal(served(t, "openrpc.json"), &document))
+	page, notifications := methodsIntro, ""
+	for _, m := range document.Methods {
+		op := ops.Native.Find(m.Name)
+		if op == nil {
+			notifications += fmt.Sprintf("| `%s` | %s | %s |\n", m.Name, fields(m.Params[3:]), m.Summary)
+			continue
+		}
 		route := ""
 		if op.Path != "" {
 			route = op.Verb + " `" + op.Path + "`"
 		}
-		page += fmt.Sprintf("| `%s` | %s | %s | %s | %s |\n", op.Method, route, op.Who, code(op.Params, ", "), op.Summary)
+		page += fmt.Sprintf("| `%s` | %s | %s | %s | `%s` | %s |\n",
+			m.Name, route, spec.Who(op.Access), fields(m.Params), cmp.Or(shape(m.Result.Schema), "true"), m.Summary)
+	}
+	page += "\n## Notifications\n\n| Method | `params`, besides `superAccountId`, `seq` and `time` | When |\n|---|---|---|\n" + notifications
+	page += "\n## Shapes\n\n| Name | Fields |\n|---|---|\n"
+	for _, name := range slices.Sorted(maps.Keys(document.Components.Schemas)) {
+		if !strings.HasSuffix(name, "Notification") && name != "RPCError" && name != "Detail" {
+			page += fmt.Sprintf("| `%s` | %s |\n", name, fields(membersOf(document.Components.Schemas[name])))
+		}
 	}
 	checkCurrent(t, "methods.md", page)
 }
 
-func TestTheSpecificationsAreCurrent(t *testing.T) {
-	mux := http.NewServeMux()
-	spec.Register(mux)
-	for _, name := range []string{"openapi.json", "openrpc.json"} {
-		served := httptest.NewRecorder()
-		mux.ServeHTTP(served, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/api/2/"+name, nil))
-		checkCurrent(t, name, served.Body.String())
-	}
-}
-
 func checkCurrent(t *testing.T, name, content string) {
-	path := filepath.Join("..", "docs", name)
+	file := filepath.Join("..", "docs", name)
 	if *update {
-		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+		require.NoError(t, os.WriteFile(file, []byte(content), 0o600))
 	}
-	stored, err := os.ReadFile(filepath.Clean(path))
+	stored, err := os.ReadFile(filepath.Clean(file))
 	require.NoError(t, err)
 	assert.Equal(t, content, string(stored), "docs/%s is stale; run: go test ./rpc -update", name)
 }

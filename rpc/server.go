@@ -165,7 +165,6 @@ type Operation struct {
 	Verb    string // Empty, like Path, for a method that only a WebSocket has.
 	Path    string
 	Summary string
-	Who     string   // Which callers may use it.
 	Params  []string // A name ends in ? if it is optional.
 
 	ReturnsList bool
@@ -175,7 +174,7 @@ type Operation struct {
 func Operations() []Operation {
 	list := make([]Operation, len(ops.Table))
 	for i, op := range ops.Table {
-		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary, Who: spec.Who(op.Access)}
+		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary}
 		list[i].ReturnsList = op.Result.Kind() == reflect.Slice
 		for _, field := range op.Params.Fields {
 			name := field.Name

@@ -181,6 +181,12 @@ func (q *queue) giveBack(shares []share) {
 	q.wakeIfDrained()
 }
 
+func (q *queue) depth() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.weight
+}
+
 func (q *queue) close() {
 	q.mu.Lock()
 	defer q.mu.Unlock()

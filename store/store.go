@@ -14,15 +14,17 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/prometheus/client_golang/prometheus"
 
 	"example.com/subledger/core"
 )
 
 // Config is what a Store needs.
 type Config struct {
-	URL   string
-	Vault *core.Vault
-	Log   *slog.Logger
+	URL     string
+	Vault   *core.Vault
+	Log     *slog.Logger
+	Metrics prometheus.Registerer // It may be nil.
 }
 
 // Store is one node's access to the ledger. It is safe for concurrent use. The caller must Close it.
@@ -37,12 +39,13 @@ type Store struct {
 	lastReset, lastWarning atomic.Int64 // Unix milliseconds.
 	lastKeyAlarm           atomic.Int64
 
-	vault    *core.Vault
-	log      *slog.Logger
-	queue    *queue
-	memory   *memory
-	catalog  atomic.Pointer[cachedCatalog]
-	onCommit atomic.Pointer[func(epoch string, events []core.Event)]
+	vault     *core.Vault
+	log       *slog.Logger
+	queue     *queue
+	memory    *memory
+	batchSize prometheus.Histogram
+	catalog   atomic.Pointer[cachedCatalog]
+	onCommit  atomic.Pointer[func(epoch string, events []core.Event)]
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -61,6 +64,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	}
 	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue(), memory: newMemory()}
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
+	s.measure(config.Metrics)
 
 	var errWrites, errReads, errControl, errStream error
 	s.writes, errWrites = newPool(ctx, config.URL, eagerWriters()+patientWriters, writerSettings)

@@ -67,7 +67,9 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		return nil, err
 	}
 
+	answered := 0
 	for i := range shares {
+		answered += len(results[i])
 		if results[i] == nil && patient {
 			// It waited for the lock, so the family has no row: the database was replaced.
 			failAll(shares[i:i+1], core.ErrBadCredentials())
@@ -77,7 +79,9 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		}
 		shares[i].jobs = shares[i].jobs[len(results[i]):]
 	}
-	s.memory.keep(recall)
+	if s.memory.keep(recall); answered > 0 {
+		s.batchSize.Observe(float64(answered))
+	}
 	return book, nil
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cli"
 	"example.com/subledger/cmd/internal/launch"
 	"example.com/subledger/cmd/internal/mail"
 	"example.com/subledger/cmd/internal/node"
@@ -32,7 +33,7 @@ func devCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 	}
 	f := newServerFlags(cmd.Flags())
-	dir := cmd.Flags().String("data-dir", ".data", "where the data is kept")
+	dir := cmd.Flags().String("data-dir", cli.DevDir, "where the data is kept")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		err := runDev(cmd, f, *dir)
 		if cmd.Context().Err() != nil {
@@ -83,8 +84,11 @@ func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
 
 	f.DatabaseURL, f.RedisURL, f.Mail = postgres.URL("postgres"), redisURL, mail.ToLog(f.API.Log)
 	return f.serve(ctx, func(n *node.Node) error {
-		path := filepath.Join(dir, "credentials.json")
+		path := filepath.Join(dir, cli.DevCredentials)
 		family, err := demoFamily(ctx, n, path)
+		if err == nil {
+			err = os.WriteFile(filepath.Join(dir, cli.DevURL), []byte(n.URL), 0o600)
+		}
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"example.com/subledger/cmd/internal/cli"
 	"example.com/subledger/core"
 )
 
@@ -28,21 +30,43 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // So that a second signal ends the process at once.
 
+	began := false
+	if cmd, err := rootCommand(&began).ExecuteContextC(ctx); err != nil && began {
+		reportFailure(cmd, err)
+		os.Exit(cli.ExitCode(err))
+	} else if err != nil {
+		reportFailure(cmd, fmt.Errorf("%w\nSee %s --help", err, cmd.CommandPath()))
+		os.Exit(cli.ExitUsage)
+	}
+}
+
+// rootCommand sets began once a command's flags and arguments have been accepted.
+func rootCommand(began *bool) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "subledger",
 		Short: "A sub-account service for trading venues",
 		Long: "Subledger keeps the books of super accounts and their sub-accounts, and streams every change.\n\n" +
+			"To try it, run subledger dev, and then subledger accounts in another terminal in the same folder.\n" +
 			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.",
 		Version: describeBuild(), SilenceUsage: true, SilenceErrors: true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd.Flags()) },
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			err := cmp.Or(flagsFromEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+			*began = err == nil
+			return err
+		},
 	}
-	root.AddCommand(devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand())
-	root.AddCommand(rotateKeyCommand(), healthCommand(), versionCommand())
 	root.SetVersionTemplate("subledger {{.Version}}\n")
-	if cmd, err := root.ExecuteContextC(ctx); err != nil {
-		reportFailure(cmd, err)
-		os.Exit(1)
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
 	}
+	group("Use a ledger:", cli.Commands(flagsFromEnvironment)...)
+	group("Run one:", devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand(), rotateKeyCommand(), healthCommand())
+	root.AddCommand(versionCommand())
+	return root
 }
 
 func variableOf(flag string) string {

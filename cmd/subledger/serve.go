@@ -4,9 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"net/http"
-	"net/http/pprof"
 	"strings"
 	"time"
 
@@ -21,9 +18,8 @@ import (
 // serverFlags is what serve and dev share.
 type serverFlags struct {
 	node.Config
-	logs          *logFlags
-	proxies       []string
-	profileListen string
+	logs    *logFlags
+	proxies []string
 }
 
 func newServerFlags(flags *pflag.FlagSet) *serverFlags {
@@ -40,7 +36,7 @@ func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	flags.DurationVar(&api.LoginTimeout, "login-timeout", api.LoginTimeout, "how long a WebSocket may stay open without a login")
 	flags.StringSliceVar(&f.proxies, "trusted-proxies", nil, "addresses or CIDR ranges whose X-Forwarded-For is believed")
 	flags.StringSliceVar(&api.AllowedOrigins, "allowed-origins", nil, "other web origins whose pages may call, such as https://desk.example.com")
-	flags.StringVar(&f.profileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
+	flags.StringVar(&f.ProfileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
 	return f
 }
 
@@ -75,13 +71,6 @@ func (f *serverFlags) resolve() error {
 
 // serve runs a node until ctx ends. ready is called once it is up.
 func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) error {
-	if f.profileListen != "" {
-		stop, err := serveProfiles(ctx, f.profileListen)
-		if err != nil {
-			return err
-		}
-		defer stop()
-	}
 	n, err := node.Start(ctx, f.Config)
 	if err != nil {
 		return err
@@ -98,19 +87,6 @@ func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) e
 	case err := <-n.Failed():
 		return err
 	}
-}
-
-func serveProfiles(ctx context.Context, address string) (stop func(), err error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("--profile-listen: %w", err)
-	}
-	mux := http.NewServeMux()
-	mux.HandleFunc("/debug/pprof/", pprof.Index)
-	mux.HandleFunc("/debug/pprof/profile", pprof.Profile)
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
-	go server.Serve(listener) //nolint:errcheck // It ends when stop closes it.
-	return func() { _ = server.Close() }, nil
 }
 
 func serveCommand() *cobra.Command {

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
@@ -37,10 +38,13 @@ func kindOf(method string) kind {
 	return kinds[method]
 }
 
+const keyParam = "clientTransferId"
+
+// The server refuses a message past these limits before it has read which call it is, so the client
+// refuses it first. No valid call comes near them.
 const (
-	keyParam = "clientTransferId"
-	// maxParamsBytes is the server's limit on a message, less room for the envelope.
-	maxParamsBytes = 2<<20 - 256
+	maxParamsBytes  = 2<<20 - 256
+	maxParamsTokens = 99_000
 )
 
 // Call calls any method but login, subscribe and unsubscribe, which the client makes itself. params must
@@ -92,10 +96,18 @@ func encode(params any) (json.RawMessage, error) {
 		return json.RawMessage("{}"), nil
 	case encoded[0] != '{':
 		return nil, &Error{Reason: ErrInvalidParameter, Description: "the params must be a JSON object"}
-	case len(encoded) > maxParamsBytes:
-		return nil, &Error{Reason: ErrTooLarge, Description: fmt.Sprintf("the params are larger than the limit of %d bytes; split the call", maxParamsBytes)}
+	case len(encoded) > maxParamsBytes || len(encoded) > maxParamsTokens && countTokens(encoded) > maxParamsTokens:
+		return nil, &Error{Reason: ErrTooLarge, Description: "the params are past the limit of 2 MiB or of 100,000 values; split the call"}
 	}
 	return encoded, nil
+}
+
+func countTokens(encoded []byte) (count int) {
+	for decoder := json.NewDecoder(bytes.NewReader(encoded)); ; count++ {
+		if _, err := decoder.Token(); err != nil {
+			return count
+		}
+	}
 }
 
 func (c *Client) send(ctx context.Context, method, key string, params, result any) error {

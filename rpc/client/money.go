@@ -79,12 +79,8 @@ type BatchReceipt struct {
 
 // TransferBatch makes its transfers in order, all or none, exactly once.
 func (c *Client) TransferBatch(ctx context.Context, b Batch) (BatchReceipt, error) {
-	const most = 1000
 	b.ClientTransferID = newKey(b.ClientTransferID)
 	receipt := BatchReceipt{ClientTransferID: b.ClientTransferID}
-	if len(b.Transfers) > most { // Far more would be refused before the server had read which call it was.
-		return receipt, &Error{Reason: ErrTooLarge, Field: "transfers", Description: "the batch has more than the limit of 1000 transfers; split it"}
-	}
 	err := c.send(ctx, "transferBatch", b.ClientTransferID, b, &receipt)
 	return receipt, err
 }

@@ -33,6 +33,7 @@ type caller struct {
 
 	conn   *wire.Conn // Nil over REST.
 	pushes chan []byte
+	parsed int
 }
 
 var operations = func() map[string]rpc.Operation {
@@ -72,7 +73,7 @@ func (v *venue) restAs(n int, authorization string, headers ...string) *caller {
 			body, _ = json.Marshal(p)
 		}
 		reply := v.request(n, op.Verb, "/api/2"+path, string(body), append([]string{"Authorization", authorization}, headers...)...)
-		if reply.Err() != nil || op.ReturnsList {
+		if conform(v.t, openAPI(), method, reply).Err() != nil || op.ReturnsList {
 			return reply
 		}
 		reply.Result = reply.Result[1 : len(reply.Result)-1]
@@ -97,7 +98,7 @@ func (v *venue) dialAs(n int, authorization string) (*caller, error) {
 	c.send = func(method string, p params) wire.Reply {
 		ctx, cancel := context.WithTimeout(v.t.Context(), patience)
 		defer cancel()
-		return c.conn.Call(ctx, method, p)
+		return conform(v.t, openRPC(), method, c.conn.Call(ctx, method, p))
 	}
 	return c, nil
 }
@@ -166,12 +167,25 @@ func reasons(replies []wire.Reply) map[core.Reason]int {
 func (c *caller) next() wire.Push {
 	c.t.Helper()
 	for {
-		push, err := wire.ParsePush(receive(c.t, c.pushes))
-		require.NoError(c.t, err)
-		if push.Method != "heartbeat" {
+		if push := c.parse(receive(c.t, c.pushes)); push.Method != "heartbeat" {
 			return push
 		}
 	}
+}
+
+// parse reads a notification, and holds the first few hundred to the specification.
+func (c *caller) parse(frame []byte) wire.Push {
+	c.t.Helper()
+	push, err := wire.ParsePush(frame)
+	require.NoError(c.t, err)
+	if c.parsed++; c.parsed <= 300 {
+		var sent struct {
+			Params json.RawMessage `json:"params"`
+		}
+		require.NoError(c.t, json.Unmarshal(frame, &sent))
+		conform(c.t, openRPC(), push.Method, reply{Result: sent.Params})
+	}
+	return push
 }
 
 // expect returns the next notifications, which must have these methods.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -16,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/cmd/internal/rig"
 	"example.com/subledger/core"
 )
 
@@ -35,6 +37,15 @@ func (v *venue) finish(ok bool, cmd *exec.Cmd) string {
 	output, _ := cmd.CombinedOutput()
 	require.Equal(v.t, map[bool]int{true: 0, false: 1}[ok], cmd.ProcessState.ExitCode(), "%s", output)
 	return string(output)
+}
+
+// realNode runs the real binary on the venue's database.
+func (v *venue) realNode() *rig.Server {
+	server, err := rig.Start(v.t.Context(), v.t.TempDir(), "env", "SUBLEDGER_MASTER_KEY="+masterKey,
+		binary(v.t), "serve", "--database-url", v.url(), "--redis-url", redis.URL())
+	require.NoError(v.t, err)
+	v.t.Cleanup(server.Kill)
+	return server
 }
 
 // dev starts subledger dev, and returns the curl lines that it prints.
@@ -190,7 +201,7 @@ func TestACommandThatPostgresRejectsFailsNoNeighbour(t *testing.T) {
 			assert.False(t, failure.Retryable, "it had no key")
 			assert.Contains(t, failure.Description, "check the history")
 			assert.NotContains(t, failure.Description, "unlucky")
-			assert.Contains(t, v.log.String(), "requestId="+strings.Fields(strings.Split(failure.Description, "request id ")[1])[0][:26])
+			assert.Contains(t, v.log.String(), `level=ERROR msg="a call failed" requestId=`+regexp.MustCompile(`request id ([\w-]+)`).FindStringSubmatch(failure.Description)[1]+" ")
 		}
 	}
 	assert.Equal(t, "197/0", v.usdt(v.Subs[0].ID))

@@ -82,7 +82,9 @@ func TestGuessesAreThrottledAcrossNodesAndRevealNoEmail(t *testing.T) {
 	v := newVenue(t, 2)
 	answers := func(email core.Email) (list []any) {
 		for i := range 11 {
-			list = append(list, v.restAs(i%2, "").send("signIn", params{"email": email, "password": "guess"}).Refusal)
+			refusal := v.restAs(i%2, "").send("signIn", params{"email": email, "password": "guess"}).Refusal
+			refusal.Raw = nil // It has the seconds left to wait.
+			list = append(list, refusal)
 		}
 		for i := range 6 {
 			r := v.restAs(i%2, "").send("requestPasswordReset", params{"email": email})

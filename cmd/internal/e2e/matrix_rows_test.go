@@ -96,6 +96,8 @@ var matrix = map[string]row{
 	"getTrades": query("accountIds"), "getWithdrawals": query("accountIds"),
 	"getAccount": query("accountId"), "getDepositAddresses": query("accountId"),
 
+	"getOutcomes": by(accounts, "read transfer withdraw", fixed(params{"clientTransferIds": "used"})),
+
 	"getApiKeys":   {audience: accounts, scopes: "keys", params: aimed("accountId", nil), outsider: notFound, sibling: notFound},
 	"createApiKey": action("keys", aimed("accountId", params{"label": privateText, "scopes": "keys"})),
 	"updateApiKey": onRecord("keys", core.KeyNotFound, func(s *scene) params { return params{"key": s.spareKey(), "label": privateText} }),

@@ -91,7 +91,7 @@ func emptyVenue(t *testing.T) *venue {
 			assert.NotContains(t, v.log.String(), "level=ERROR")
 		}
 		if t.Failed() {
-			t.Logf("the nodes' log:\n%.4000s", v.log.String())
+			t.Logf("the nodes' log:\n%.4000s", regexp.MustCompile(`.*level=DEBUG.*\n`).ReplaceAllString(v.log.String(), ""))
 		}
 		assert.NoError(t, postgres.Exec(context.Background(), "postgres", "DROP DATABASE "+v.database+" WITH (FORCE)"))
 	})

@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/net/netutil"
 
 	"example.com/subledger/cmd/internal/mail"
@@ -34,8 +35,9 @@ type Config struct {
 
 	TLSCert, TLSKey string // PEM files. With none, the node speaks plain HTTP.
 	MetricsListen   string // Where to serve /metrics. With none, it is not served.
+	ProfileListen   string // The same for /debug/pprof.
 
-	API rpc.Config // Start fills in its store and hub.
+	API rpc.Config // Start fills in its store, hub and metrics.
 }
 
 // Defaults returns the settings that have a default.
@@ -53,12 +55,14 @@ const (
 
 // Node is a running server.
 type Node struct {
-	URL   string // Such as http://127.0.0.1:8083.
-	Store *store.Store
+	URL        string // Such as http://127.0.0.1:8083.
+	MetricsURL string // If it serves them.
+	Store      *store.Store
 
 	config     Config
 	api        *rpc.Server
 	http       *http.Server
+	asides     []*http.Server
 	failed     chan error
 	committed  atomic.Uint64
 	stopChores context.CancelFunc
@@ -79,8 +83,16 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	n, err := assemble(ctx, config)
+	n, registry := &Node{config: config, failed: make(chan error, 1)}, newRegistry()
+	n.MetricsURL, err = n.serveAside(ctx, "--metrics-listen", config.MetricsListen, metricsHandler(registry))
+	if err == nil {
+		_, err = n.serveAside(ctx, "--profile-listen", config.ProfileListen, profileHandler())
+	}
+	if err == nil {
+		err = n.assemble(ctx, registry)
+	}
 	if err != nil {
+		n.closeAsides()
 		return nil, errors.Join(err, listener.Close())
 	}
 	ctx, n.stopChores = context.WithCancel(context.WithoutCancel(ctx))
@@ -108,23 +120,24 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	return n, nil
 }
 
-func assemble(ctx context.Context, config Config) (*Node, error) {
-	ledger, err := store.Open(ctx, store.Config{URL: config.DatabaseURL, Vault: config.API.Vault, Log: config.API.Log})
+func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) error {
+	config, api := &n.config, &n.config.API
+	ledger, err := store.Open(ctx, store.Config{URL: config.DatabaseURL, Vault: api.Vault, Log: api.Log, Metrics: metrics})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	events, err := hub.New(hub.Config{RedisURL: config.RedisURL, Events: ledger, Log: config.API.Log, Heartbeat: config.Heartbeat})
+	events, err := hub.New(hub.Config{RedisURL: config.RedisURL, Events: ledger, Log: api.Log, Metrics: metrics, Heartbeat: config.Heartbeat})
 	if err != nil {
 		ledger.Close()
-		return nil, err
+		return err
 	}
-	config.API.Store, config.API.Hub = ledger, events
-	n := &Node{Store: ledger, config: config, api: rpc.New(config.API), failed: make(chan error, 1)}
+	api.Store, api.Hub, api.Metrics = ledger, events, metrics
+	n.Store, n.api = ledger, rpc.New(*api)
 	ledger.OnCommit(func(epoch string, committed []core.Event) {
 		n.committed.Add(uint64(len(committed)))
 		events.Publish(epoch, committed)
 	})
-	return n, nil
+	return nil
 }
 
 // Committed is how many events this node has written.
@@ -162,6 +175,7 @@ func (n *Node) Stop() {
 	n.background.Wait()
 	n.Store.Close()
 	n.config.API.Hub.Close()
+	n.closeAsides()
 }
 
 // Run carries out a command with the authority of whoever holds the database and the master key.

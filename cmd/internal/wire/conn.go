@@ -177,16 +177,15 @@ func (c *Conn) dispatch(message []byte) error {
 		done(Reply{Result: result[:len(result)-1]})
 		return nil
 	}
+	raw := bytes.Clone(bytes.TrimPrefix(rest[:len(rest)-1], []byte(`"error":`)))
 	var failure struct {
-		Error struct {
-			Code    int     `json:"code"`
-			Message string  `json:"message"`
-			Data    Refusal `json:"data"`
-		} `json:"error"`
+		Code    int     `json:"code"`
+		Message string  `json:"message"`
+		Data    Refusal `json:"data"`
 	}
-	err := json.Unmarshal(message, &failure)
-	refusal := &failure.Error.Data
-	refusal.Code, refusal.Message = failure.Error.Code, failure.Error.Message
+	err := json.Unmarshal(raw, &failure)
+	refusal := &failure.Data
+	refusal.Code, refusal.Message, refusal.Raw = failure.Code, failure.Message, raw
 	done(Reply{Refusal: refusal})
 	return err
 }

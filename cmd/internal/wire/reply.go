@@ -27,6 +27,8 @@ type Refusal struct {
 	Field       string      `json:"field"`
 	Available   string      `json:"available"`
 	Replayed    bool        `json:"replayed"`
+
+	Raw json.RawMessage `json:"-"` // The REST body, or the JSON-RPC error.
 }
 
 func (r *Refusal) Error() string { return string(r.Reason) + ": " + r.Description }
@@ -92,8 +94,9 @@ func ReadResponse(response *http.Response) Reply {
 		}
 		if json.Unmarshal(body, &failure) != nil || failure.Error == nil {
 			reply.Broken = fmt.Errorf("status %d with the body %q", reply.Status, body)
+		} else {
+			reply.Refusal, failure.Error.Raw = failure.Error, body
 		}
-		reply.Refusal = failure.Error
 	}
 	return reply
 }

@@ -44,7 +44,7 @@ func openRPC() any {
 	}
 	return rpcDocument{
 		OpenRPC: "1.3.2", Info: about("JSON-RPC 2.0 over a WebSocket. An error has the schema RPCError."),
-		Servers: []server{{ops.Native.Prefix + "/ws"}}, Methods: methods, Components: rpcComponents{c},
+		Servers: []server{{"ws://127.0.0.1:8083" + ops.Native.Prefix + "/ws"}}, Methods: methods, Components: rpcComponents{c},
 	}
 }
 

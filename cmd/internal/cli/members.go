@@ -1,0 +1,135 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/client"
+)
+
+// family returns the members that the key may see, the caller's own account first.
+func (s *session) family(ctx context.Context) ([]client.Account, error) {
+	if s.members != nil {
+		return s.members, nil
+	}
+	members := []client.Account{}
+	own, err := s.Account(ctx, 0)
+	if err == nil {
+		members = append(members, own.Account)
+	} else if !errors.Is(err, client.ErrAccountNotFound) { // As it is for a key that is limited to others.
+		return nil, err
+	}
+	if s.isSuper() {
+		subs, err := s.SubAccounts(ctx)
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, subs...)
+	}
+	s.members, s.byEmail = members, make(map[string]int64, len(members))
+	for _, member := range members {
+		s.byEmail[core.Email(member.Email).Folded()] = member.ID
+	}
+	return members, nil
+}
+
+func (s *session) isSuper() bool { return s.Identity().AccountID == s.Identity().SuperAccountID }
+
+// member reads an id, an email, or the word super. Nothing means the caller.
+func (s *session) member(ctx context.Context, name string) (int64, error) {
+	name = strings.TrimSpace(name)
+	switch id, err := strconv.ParseInt(name, 10, 54); {
+	case err == nil && id > 0:
+		return id, nil
+	case name == "":
+		return s.Identity().AccountID, nil
+	case strings.EqualFold(name, "super"):
+		return s.Identity().SuperAccountID, nil
+	case !strings.Contains(name, "@"):
+		return 0, usage("%.48q is not an account; give an id such as 1002, an email, or the word super", name)
+	}
+	if _, err := s.family(ctx); err != nil {
+		return 0, err
+	}
+	if id, found := s.byEmail[core.Email(name).Folded()]; found {
+		return id, nil
+	}
+	return 0, fmt.Errorf("no account that this key may see has the email %q", name)
+}
+
+// someMembers reads names that are parted by spaces or commas. It returns nil only if there are no arguments.
+func (s *session) someMembers(ctx context.Context, args []string) (ids []int64, err error) {
+	for _, name := range strings.FieldsFunc(strings.Join(args, ","), func(r rune) bool { return r == ',' || r == ' ' }) {
+		id, err := s.member(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		ids = append(ids, id)
+	}
+	if len(ids) == 0 && len(args) > 0 {
+		return nil, usage("an account is empty; give an id such as 1002, or an email")
+	}
+	return ids, nil
+}
+
+// completion offers what a live node lists, and nothing if none answers at once.
+func (a *app) completion(offer func(context.Context, *session) []string) cobra.CompletionFunc {
+	return func(cmd *cobra.Command, _ []string, _ string) (offers []string, _ cobra.ShellCompDirective) {
+		ctx, cancel := context.WithTimeout(cmd.Context(), time.Second)
+		defer cancel()
+		if a.fromEnvironment(cmd.Flags()) == nil {
+			if c, err := a.dial(ctx); err == nil {
+				defer c.Close()
+				offers = offer(ctx, &session{Client: c})
+			}
+		}
+		return offers, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+func (a *app) completeMembers() cobra.CompletionFunc {
+	return a.completion(func(ctx context.Context, s *session) (offers []string) {
+		members, _ := s.family(ctx)
+		for _, member := range members {
+			offers = append(offers, cobra.CompletionWithDesc(idText(member.ID), printable(member.Email)))
+		}
+		return offers
+	})
+}
+
+func (a *app) completeCurrencies() cobra.CompletionFunc {
+	return a.completion(func(ctx context.Context, s *session) (offers []string) {
+		currencies, _ := s.Currencies(ctx)
+		for _, currency := range currencies {
+			offers = append(offers, currency.Code)
+		}
+		return offers
+	})
+}
+
+func oneOf(choices ...string) cobra.CompletionFunc {
+	return cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+}
+
+func completeFlags(cmd *cobra.Command, with cobra.CompletionFunc, names ...string) {
+	for _, name := range names {
+		cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, with))
+	}
+}
+
+// needs is a check of the number of arguments, which says what they are.
+func needs(least, most int, what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("%s takes %s", cmd.Name(), what)
+		}
+		return nil
+	}
+}

@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"example.com/subledger/rpc/client"
+)
+
+func (a *app) watch() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "watch [ACCOUNT...]",
+		Short: "Print every change as it happens",
+		Long: "Print every change to some accounts, or to all that the key may see, until Ctrl-C. It reconnects by itself,\n" +
+			"and misses nothing. With --json, each line is {method, epoch, seq, params}, starting with a snapshot.",
+		Example: "  subledger watch\n  subledger watch 1002 --json\n  subledger watch --since 0",
+		Args:    cobra.ArbitraryArgs, ValidArgsFunction: a.completeMembers(),
+	}
+	var (
+		options client.StreamOptions
+		after   client.Position
+	)
+	cmd.Flags().Int64Var(&after.Seq, "since", 0, "first print all that came after this seq; 0 is the whole history")
+	cmd.Flags().StringVar(&after.Epoch, "epoch", "", "the epoch that came with that seq")
+	cmd.Flags().Int64Var(&options.SuperAccountID, "family", 0, "with an operator key, the id of the super account to watch")
+
+	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
+		if options.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("since") {
+			options.After = &after
+		}
+		down := false
+		options.OnLink = func(err error) {
+			if err != nil && !down {
+				s.remark("Disconnected, and trying again: %v", err)
+			} else if err == nil && down {
+				s.remark("Connected again.")
+			}
+			down = err != nil
+		}
+		for e, err := range s.Stream(ctx, options) {
+			if err == nil {
+				err = s.printEvent(&e)
+			}
+			if err != nil && ctx.Err() == nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return cmd
+}
+
+func (s *session) printEvent(e *client.Event) error {
+	if !s.json {
+		return s.say(nil, "%s  %d  %s", timeText(e.Time), e.Seq, describe(e))
+	}
+	line := struct {
+		Method string `json:"method"`
+		client.Position
+		Params any `json:"params"`
+	}{e.Method, e.Position, e.Params}
+	if e.Snapshot != nil {
+		line.Params = e.Snapshot
+	}
+	return json.NewEncoder(s.results).Encode(line)
+}
+
+func describe(e *client.Event) string {
+	switch {
+	case e.Snapshot != nil:
+		return fmt.Sprintf("watching %s, in epoch %s", count(len(e.Snapshot.Accounts), "account"), e.Epoch)
+	case e.Balance != nil:
+		b := e.Balance
+		var after []string
+		for _, row := range b.Balances {
+			after = append(after, party(row.AccountID, row.Wallet)+" has "+row.Available.String())
+		}
+		return fmt.Sprintf("%s of %s %s from %s to %s; %s", b.Type, b.Amount, b.Currency, idText(b.From), idText(b.To), strings.Join(after, ", "))
+	case e.Status != nil && e.Status.SubAccountStatus == "":
+		return fmt.Sprintf("super account %d (%s): %s", e.Status.ID, e.Status.Email, e.Status.Status)
+	case e.Status != nil:
+		return fmt.Sprintf("sub-account %d (%s): %s", e.Status.ID, e.Status.Email, standing(*e.Status))
+	case e.ACL != nil:
+		return fmt.Sprintf("acl of %d: withdrawals %s, %q", e.ACL.SubAccountID, onOff(e.ACL.IsWithdrawEnabled), e.ACL.Description)
+	case e.Order != nil:
+		o := e.Order
+		return fmt.Sprintf("order of %d to %s %s %s at %s: %s, %s filled", o.AccountID, o.Side, o.Quantity, o.Symbol, o.Price, o.Status, o.FilledQuantity)
+	case e.Trade != nil:
+		return fmt.Sprintf("trade of %d: %s %s %s at %s", e.Trade.AccountID, e.Trade.Side, e.Trade.Quantity, e.Trade.Symbol, e.Trade.Price)
+	case e.Withdrawal != nil:
+		w := e.Withdrawal
+		return fmt.Sprintf("withdrawal %s of %s %s by %d: %s", w.ID, w.Amount, w.Currency, w.AccountID, w.Status)
+	case e.Key != nil && e.Key.Revoked:
+		return fmt.Sprintf("key %s of %d, %q: revoked", e.Key.Key, e.Key.AccountID, e.Key.Label)
+	case e.Key != nil:
+		return fmt.Sprintf("key %s of %d, %q: may %s", e.Key.Key, e.Key.AccountID, e.Key.Label, strings.Join(e.Key.Scopes, ", "))
+	}
+	return e.Method + " " + string(e.Params)
+}
