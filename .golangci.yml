@@ -62,7 +62,7 @@ linters:
     presets: [std-error-handling]
     rules:
       # The command runs programs and opens files that whoever started it named.
-      - { path: ^cmd/, linters: [gosec], text: "G204|G304|G702|G703" }
+      - { path: "^cmd/|_test\\.go$", linters: [gosec], text: "G204|G304|G702|G703" }
       # Commands implement an interface, whether or not they can be refused.
       - { path: ^core/, linters: [unparam], text: "apply - result 1" }
       - { path: "_test\\.go$", linters: [gosec], text: G101 }

@@ -25,7 +25,7 @@ import (
 	"example.com/subledger/rpc/internal/rest"
 	"example.com/subledger/rpc/internal/session"
 	"example.com/subledger/rpc/internal/spec"
-	"example.com/subledger/rpc/internal/v3"
+	v3 "example.com/subledger/rpc/internal/v3"
 	"example.com/subledger/store"
 )
 

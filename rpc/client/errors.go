@@ -77,8 +77,11 @@ func (e *Error) Error() string { return e.Description + " (" + string(e.Reason) 
 // Unwrap returns the Reason, and then whatever made the client give up, such as the context's error.
 func (e *Error) Unwrap() []error { return append([]error{e.Reason}, e.causes...) }
 
-// refusesCaller reports whether the call was turned away before its idempotency key was looked up.
-func (e *Error) refusesCaller() bool { return e.Code == 1002 || e.Code == 2001 }
+// refusesCaller reports whether the call may have been turned away before its idempotency key was looked
+// up. An account is not found once the key has been narrowed.
+func (e *Error) refusesCaller() bool {
+	return e.Code == 1002 || e.Code == 2001 || e.Reason == ErrAccountNotFound
+}
 
 // parseRefusal reads the members that an error has in both transports.
 func parseRefusal(data []byte) *Error {
@@ -87,7 +90,7 @@ func parseRefusal(data []byte) *Error {
 		Retryable         bool  `json:"retryable"`
 		RetryAfterSeconds int64 `json:"retryAfterSeconds"`
 	}
-	if json.Unmarshal(data, &sent) != nil || sent.Reason == "" {
+	if _ = json.Unmarshal(data, &sent); sent.Reason == "" { // It is not ours.
 		return nil
 	}
 	e := sent.Error

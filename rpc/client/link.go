@@ -56,7 +56,7 @@ func newLink(ctx context.Context, ws *websocket.Conn, node int64, silence time.D
 // watch pings a quiet node, and ends the link if it stays quiet. A stream whose reader is slow is not
 // listening, so that does not count.
 func (l *link) watch(silence time.Duration) {
-	defer l.ws.CloseNow()
+	defer l.ws.CloseNow() //nolint:errcheck // The cause is in ctx.
 	ticker := time.NewTicker(silence / 4)
 	defer ticker.Stop()
 	for {

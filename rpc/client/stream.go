@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 	"time"
-
-	"github.com/coder/websocket"
 )
 
 // StreamOptions says what to follow. Its zero value is all that the key may see, starting with a snapshot.
@@ -26,8 +25,8 @@ const pushBuffer = 256
 // Stream yields a snapshot, and then every change once and in order, on a connection of its own. It
 // reconnects and resumes for as long as it takes. The loop may be slow, and may make calls.
 //
-// If the history cannot be continued, because the database was restored or replaced or the key was
-// narrowed, it yields a new snapshot and goes on from there.
+// If the history cannot be continued, because the database was restored or replaced or the key now
+// sees other accounts, it yields a new snapshot and goes on from there.
 //
 // It yields an error only as its last item: when ctx ends, the client is closed, or the key is refused.
 func (c *Client) Stream(ctx context.Context, options StreamOptions) iter.Seq2[Event, error] {
@@ -63,6 +62,7 @@ type stream struct {
 	yield   func(Event, error) bool
 
 	at       *Position // Of the last event, snapshot or heartbeat. Nil if a snapshot is needed.
+	view     *[]int64  // The accounts that the last subscription covered.
 	failures int       // Since a link last lasted.
 	over     bool      // Nothing more may be yielded.
 }
@@ -107,11 +107,7 @@ func (s *stream) follow(ctx context.Context) error {
 			if len(pushes) > 0 {
 				continue // Such as the freeze that closed it.
 			}
-			err := context.Cause(l.ctx)
-			if closing, ok := errors.AsType[websocket.CloseError](err); ok && closing.Reason == "key_narrowed" {
-				s.at = nil
-			}
-			return err
+			return context.Cause(l.ctx)
 		}
 	}
 	return nil
@@ -129,12 +125,22 @@ func (s *stream) subscribe(ctx context.Context, l *link) (epoch string, err erro
 	if s.at != nil {
 		params.Since, params.Epoch = &s.at.Seq, s.at.Epoch
 	}
-	var start Position
-	if err = l.call(ctx, "subscribe", params, &start); errors.Is(err, errResync) && s.at != nil {
+	var start struct {
+		Epoch      string  `json:"epoch"`
+		AccountIDs []int64 `json:"accountIds"`
+	}
+	switch err = l.call(ctx, "subscribe", params, &start); {
+	case errors.Is(err, errResync) && s.at != nil:
 		s.at = nil
 		return s.subscribe(ctx, l)
+	case err != nil:
+		return "", err
+	case s.at != nil && s.view != nil && !slices.Equal(*s.view, start.AccountIDs):
+		s.at = nil // This connection is already replaying, so the snapshot needs another.
+		return "", errors.New("the key now sees other accounts")
 	}
-	return start.Epoch, err
+	s.view = &start.AccountIDs
+	return start.Epoch, nil
 }
 
 // take yields a notification, unless it is a signal or a page that is not the snapshot's last.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,6 +29,7 @@ func Commands(fromEnvironment func(*pflag.FlagSet) error) []*cobra.Command {
 		flags.StringVar(&a.as, "as", "", "whose demo key to use: super, operator, or a member's id or email (default: super)")
 		flags.DurationVar(&a.timeout, "timeout", 30*time.Second, "how long to retry a call")
 		flags.BoolVar(&a.json, "json", false, "print JSON, for a script")
+		cmd.MarkFlagsMutuallyExclusive("credentials", "data-dir") // Or one in the environment could outrank the one that was typed.
 		cmd.SetUsageTemplate(cmd.UsageTemplate() + footnotes)
 	}
 	return commands
@@ -93,17 +95,20 @@ type app struct {
 type session struct {
 	*client.Client
 	output
-	args    []string
-	members []client.Account // Fetched when first needed.
-	byEmail map[string]int64
+	urls, args []string
+	members    []client.Account // Fetched when first needed.
+	byEmail    map[string]int64
 }
 
 // connected makes a cobra RunE of a function that needs a client.
 func (a *app) connected(run func(context.Context, *session) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		s := &session{output: output{cmd.OutOrStdout(), cmd.ErrOrStderr(), a.json}, args: args}
-		var err error
-		if s.Client, err = a.dial(cmd.Context()); err == nil {
+		if err := refuseEmpty(cmd.Flags()); err != nil {
+			return err
+		}
+		err := a.dial(cmd.Context(), s)
+		if err == nil {
 			defer s.Close()
 			err = run(cmd.Context(), s)
 		}
@@ -114,25 +119,38 @@ func (a *app) connected(run func(context.Context, *session) error) func(*cobra.C
 	}
 }
 
-func (a *app) dial(ctx context.Context) (*client.Client, error) {
+// refuseEmpty stops a flag that an unset shell variable has left empty from falling back on its default,
+// which could be another payer or another key.
+func refuseEmpty(flags *pflag.FlagSet) (err error) {
+	flags.Visit(func(flag *pflag.Flag) {
+		if text := strings.TrimSpace(flag.Value.String()); (text == "" || text == "[]") && flag.Name != "description" {
+			err = usage("--%s cannot be empty; give it a value, or leave it out", flag.Name)
+		}
+	})
+	return err
+}
+
+// dial connects a session.
+func (a *app) dial(ctx context.Context, s *session) error {
 	config, err := a.credentials()
 	if err != nil {
-		return nil, failure{err, ExitUsage}
+		return failure{err, ExitUsage}
 	}
-	if config.Patience = a.timeout; a.timeout <= 0 {
-		return nil, usage("--timeout must be above 0")
+	if a.timeout <= 0 {
+		return usage("--timeout must be above 0")
 	}
+	s.urls, config.Patience, config.Silence = config.URLs, a.timeout, min(max(a.timeout/2, time.Second), 10*time.Second)
+
 	// Someone who has forgotten to start the server should hear of it soon.
-	const dialTimePerNode = 3 * time.Second
-	config.Silence = min(max(a.timeout/2, time.Second), 10*time.Second)
-	ctx, cancel := context.WithTimeout(ctx, min(a.timeout, dialTimePerNode+time.Duration(len(config.URLs)-1)*config.Silence))
+	const firstNodeTime = 5 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, min(a.timeout, firstNodeTime+time.Duration(len(config.URLs)-1)*config.Silence))
 	defer cancel()
-	c, err := client.Dial(ctx, config)
-	if _, fromServer := errors.AsType[*client.Error](err); err != nil && !fromServer {
-		return nil, failure{err, ExitUsage}
+	s.Client, err = client.Dial(ctx, config)
+	switch _, tried := errors.AsType[*client.Error](err); {
+	case err != nil && !tried:
+		return failure{err, ExitUsage}
+	case errors.Is(err, client.ErrUnavailable):
+		return fmt.Errorf("%w; start a node, as with subledger dev, or give its address with --url", err)
 	}
-	if errors.Is(err, client.ErrUnavailable) {
-		err = fmt.Errorf("%w; start a node, as with subledger dev, or give its address with --url", err)
-	}
-	return c, err
+	return err
 }

@@ -19,8 +19,14 @@ type moment struct {
 	endOfDay bool
 }
 
-func (moment) Type() string   { return "time" }
-func (moment) String() string { return "" }
+func (moment) Type() string { return "time" }
+
+func (m moment) String() string {
+	if m.to.IsZero() {
+		return ""
+	}
+	return timeText(*m.to)
+}
 
 func (m moment) Set(text string) error {
 	var t core.Time

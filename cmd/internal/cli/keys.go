@@ -101,7 +101,10 @@ func (a *app) createKey() *cobra.Command {
 			return s.say(key, "SUBLEDGER_KEY=%s", key.Key)
 		}
 		s.remark("The secret is shown this once.")
-		return s.say(key, "SUBLEDGER_KEY=%s SUBLEDGER_SECRET=%s", key.Key, key.Secret)
+		return s.say(struct {
+			URL string `json:"url"`
+			client.Key
+		}{strings.Join(s.urls, ","), key}, "SUBLEDGER_KEY=%s SUBLEDGER_SECRET=%s", key.Key, key.Secret)
 	})
 	return cmd
 }

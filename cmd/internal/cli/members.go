@@ -84,11 +84,9 @@ func (a *app) completion(offer func(context.Context, *session) []string) cobra.C
 	return func(cmd *cobra.Command, _ []string, _ string) (offers []string, _ cobra.ShellCompDirective) {
 		ctx, cancel := context.WithTimeout(cmd.Context(), time.Second)
 		defer cancel()
-		if a.fromEnvironment(cmd.Flags()) == nil {
-			if c, err := a.dial(ctx); err == nil {
-				defer c.Close()
-				offers = offer(ctx, &session{Client: c})
-			}
+		if s := new(session); a.fromEnvironment(cmd.Flags()) == nil && a.dial(ctx, s) == nil {
+			defer s.Close()
+			offers = offer(ctx, s)
 		}
 		return offers, cobra.ShellCompDirectiveNoFileComp
 	}

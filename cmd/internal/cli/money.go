@@ -66,9 +66,9 @@ func (s *session) sayReceipt(receipt client.Receipt, err error, what string) err
 	case err != nil:
 		return err
 	case receipt.Replayed:
-		return s.say(receipt, "Already moved %s, as transaction %s. Nothing more moved.", what, receipt.TransactionID)
+		return s.sayPaid(receipt, "Already moved %s, as transaction %s. Nothing more moved.", what, receipt.TransactionID)
 	}
-	return s.say(receipt, "Moved %s, as transaction %s.", what, receipt.TransactionID)
+	return s.sayPaid(receipt, "Moved %s, as transaction %s.", what, receipt.TransactionID)
 }
 
 func (a *app) transfer() *cobra.Command {
@@ -92,13 +92,11 @@ func (a *app) transfer() *cobra.Command {
 	completeFlags(cmd, a.completeMembers(), "from", "to")
 
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
-		switch given := cmd.Flags().Changed; {
-		case given("file") && len(s.args) == 0:
+		switch file := cmd.Flags().Changed("file"); {
+		case file && len(s.args) == 0:
 			return p.run(ctx, s, cmd.InOrStdin())
-		case given("file") || len(s.args) != 2:
+		case file || len(s.args) != 2:
 			return usage("transfer takes an amount and a currency, as in 100 USDT --to 1002, or else --file alone")
-		case *to == "" || given("from") && *from == "" || given("id") && *id == "": // As an unset shell variable leaves it.
-			return usage("--to, --from and --id cannot be empty")
 		}
 		t := client.Transfer{Currency: strings.ToUpper(s.args[1]), ClientTransferID: *id}
 		if t.Amount, err = parseAmount(s.args[0]); err != nil {

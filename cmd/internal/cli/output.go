@@ -53,6 +53,14 @@ func (o output) say(value any, format string, args ...any) error {
 	return err
 }
 
+// sayPaid is say for money that has moved, which must not look like a failure for want of a place to say so.
+func (o output) sayPaid(value any, format string, args ...any) error {
+	if o.say(value, format, args...) != nil {
+		o.remark(format, args...)
+	}
+	return nil
+}
+
 // refusal gives a script the error too. A person gets it from main.
 func (o output) refusal(err error) {
 	if refusal, ok := errors.AsType[*client.Error](err); ok && o.json {

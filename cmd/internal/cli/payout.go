@@ -29,9 +29,9 @@ perhaps from and clientTransferId, in any order:
   to,amount,currency
   1002,250.50,USDT
 
-It checks every row, shows the totals and asks. If any row is wrong, it pays none. A row is paid once, however
-often the file is run, edited, renamed or sorted, so after an interruption just run it again. To pay the same
-rows again on purpose, as for the next month, name the run with --run.`
+It checks every row, shows the totals and asks. If any row is wrong, it pays none. A row that says the same is
+paid once, even if the file is renamed, sorted or added to, so after an interruption just run the same command
+again. To pay the same rows again on purpose, as for the next month, give the run a new name with --run.`
 
 // payout is the flags of transfer --file.
 type payout struct {
@@ -88,7 +88,7 @@ func (p *payout) run(ctx context.Context, s *session, answers io.Reader) error {
 		return err
 	}
 	if len(table.Ignored) > 0 {
-		s.remark("Columns that are not used: %s.", strings.Join(table.Ignored, ", "))
+		s.remark("It pays the accounts in the column %q. Columns that are not used: %s.", table.Payee, strings.Join(table.Ignored, ", "))
 	}
 	plan, marker := summarize(payments), markerOf(s, payments)
 	s.showPlan(plan)
@@ -159,7 +159,7 @@ func (s *session) pay(ctx context.Context, payments []*payment) error {
 	screen, isFile := s.remarks.(*os.File)
 	bar := progressbar.NewOptions(len(due), progressbar.OptionSetWriter(s.remarks), progressbar.OptionShowCount(),
 		progressbar.OptionSetDescription("Paying"), progressbar.OptionClearOnFinish(), progressbar.OptionThrottle(50*time.Millisecond),
-		progressbar.OptionSetVisibility(isFile && term.IsTerminal(int(screen.Fd())))) //nolint:gosec // A descriptor is small.
+		progressbar.OptionSetVisibility(isFile && term.IsTerminal(int(screen.Fd()))))
 	defer bar.Clear() //nolint:errcheck // Only the look suffers.
 
 	for len(due) > 0 {

@@ -24,6 +24,7 @@ type payment struct {
 	client.Transfer
 	name    string // What makes it this payment, and no other. Its idempotency keys come from it.
 	named   bool   // By the file's own clientTransferId.
+	content string // The name that it would have without one.
 	refused int    // How many of its keys have been used up by a refusal.
 
 	transactionID string
@@ -43,7 +44,7 @@ func (p *payout) plan(ctx context.Context, s *session, rows []sheet.Row) ([]*pay
 	payments, rowOfKey, alike := make([]*payment, len(rows)), map[string]int{}, map[string]int{}
 	for i, row := range rows {
 		row.From, row.Currency = cmp.Or(row.From, *p.from), cmp.Or(row.Currency, strings.ToUpper(p.currency))
-		each := &payment{row: row.Number, name: row.Key, named: row.Key != ""}
+		each := &payment{row: row.Number, named: row.Key != ""}
 		if payments[i] = each; row.Err != nil {
 			each.err = row.Err
 			continue
@@ -51,20 +52,21 @@ func (p *payout) plan(ctx context.Context, s *session, rows []sheet.Row) ([]*pay
 		if each.Transfer, each.err = v.vet(ctx, row); each.err != nil {
 			continue
 		}
-		// A row is known by what it says, so its place, the file's name and its encoding do not matter.
-		terms := fmt.Sprintln(each.From, each.To, each.Amount, each.Currency)
-		if !each.named {
-			alike[terms]++
-			each.name = fmt.Sprintf("sheet-%.12x", sha256.Sum256(fmt.Append(nil, terms, alike[terms])))
-		} else if first, twice := rowOfKey[row.Key]; twice {
+		if first, twice := rowOfKey[row.Key]; twice && each.named {
 			each.err = fmt.Errorf("row %d has the clientTransferId %q too; give each row its own", first, row.Key)
 		}
 		rowOfKey[row.Key] = row.Number
+
+		// A row is known by what it says, so its place, the file's name and its encoding do not matter.
+		terms, run := fmt.Sprintln(each.From, each.To, each.Amount, each.Currency), ""
 		if p.runName != "" {
-			each.name += "@" + p.runName
+			run = "@" + p.runName
 		}
+		alike[terms]++
+		content := fmt.Sprintf("sheet-%.12x", sha256.Sum256(fmt.Append(nil, terms, alike[terms])))
+		each.name, each.content = cmp.Or(row.Key, content)+run, content+run
 	}
-	if err := lookUp(ctx, s, payments); err != nil {
+	if err := cmp.Or(lookUp(ctx, s, payments), checkOwnKeys(ctx, s, payments)); err != nil {
 		return nil, err
 	}
 	v.checkFunds(payments)
@@ -97,12 +99,33 @@ func lookUp(ctx context.Context, s *session, payments []*payment) error {
 			}
 		}
 	}
-	// A key of the file's own may have paid something else. Sending it again moves nothing, and says so.
-	return inParallel(ctx, slices.DeleteFunc(slices.Clone(payments), func(p *payment) bool { return !p.named || p.transactionID == "" }),
-		func(p *payment) error {
-			_, p.err = s.Transfer(ctx, p.Transfer)
-			return unlessOfRow(p.err)
-		})
+	return nil
+}
+
+// checkOwnKeys looks again at the rows that bring their own keys. Such a key may have paid something else,
+// and such a row may have been paid before the file had keys.
+func checkOwnKeys(ctx context.Context, s *session, payments []*payment) error {
+	var paid []*payment
+	keyless := map[*payment]*payment{}
+	for _, p := range payments {
+		if p.named && p.transactionID != "" {
+			paid = append(paid, p)
+		} else if p.named && p.due() {
+			keyless[&payment{name: p.content}] = p
+		}
+	}
+	if err := lookUp(ctx, s, slices.Collect(maps.Keys(keyless))); err != nil {
+		return err
+	}
+	for earlier, p := range keyless {
+		if !earlier.due() {
+			p.named, p.ClientTransferID, p.transactionID, p.paidBefore = false, earlier.ClientTransferID, earlier.transactionID, earlier.paidBefore
+		}
+	}
+	return inParallel(ctx, paid, func(p *payment) error {
+		_, p.err = s.Transfer(ctx, p.Transfer) // A key that has paid moves nothing more, and says if its terms differ.
+		return unlessOfRow(p.err)
+	})
 }
 
 // unlessOfRow returns an error that would strike every row alike.
@@ -174,6 +197,8 @@ func (v *vetting) vet(ctx context.Context, row sheet.Row) (t client.Transfer, er
 		err = fmt.Errorf("%s has more than the %d decimals of %s, and amounts are never rounded", t.Amount, precision, t.Currency)
 	case utf8.RuneCountInString(row.Key) > maxKeyLength:
 		err = fmt.Errorf("its clientTransferId is longer than the limit of %d characters", maxKeyLength)
+	case strings.Contains(row.Key, "#"):
+		err = errors.New("its clientTransferId has a #, which is kept for numbering attempts; use another sign")
 	}
 	return t, err
 }

@@ -2,12 +2,16 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"example.com/subledger/rpc/client"
 )
 
 // report is where a file's payments stand.
@@ -107,7 +111,7 @@ func (s *session) conclude(r *report, stopped error) error {
 		}
 		return failure{stopped, ExitCode(stopped)}
 	case r.Paid > 0:
-		return s.say(r, "Paid %s.", count(r.Paid, "row"))
+		return s.sayPaid(r, "Paid %s.", count(r.Paid, "row"))
 	case r.Due > 0:
 		return s.say(r, "A dry run: %s would be paid.", count(r.Due, "row"))
 	default:
@@ -126,8 +130,13 @@ func (r *report) unfinished(stopped error) error {
 	}
 	err := fmt.Errorf("%d paid, %d refused, %d in doubt and %d not sent; run this again for the rest, and no row will be paid twice",
 		r.Paid, r.Failed, r.InDoubt, r.Due)
-	if stopped != nil {
-		err = fmt.Errorf("%w. It stopped because: %w", err, stopped)
+	switch {
+	case errors.Is(stopped, context.Canceled):
+		err = fmt.Errorf("interrupted: %w", err)
+	case errors.Is(stopped, client.ErrOutcomeUnknown):
+		err = fmt.Errorf("the ledger stopped answering: %w", err)
+	case stopped != nil:
+		err = fmt.Errorf("%w: %w", stopped, err)
 	}
 	return failure{err, code}
 }

@@ -32,6 +32,9 @@ func (a *app) watch() *cobra.Command {
 		if options.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
 			return err
 		}
+		if s.Identity().AccountID == 0 && options.SuperAccountID == 0 {
+			return usage("an operator key needs --family, with the id of a super account")
+		}
 		if cmd.Flags().Changed("since") {
 			options.After = &after
 		}

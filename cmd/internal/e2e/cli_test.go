@@ -108,7 +108,7 @@ func TestTheCommandLineFindsCredentialsAndExitsWithTheCause(t *testing.T) {
 	var key core.DemoKey
 	require.NoError(t, json.Unmarshal([]byte(made), &key))
 	term.shows(0, "keys", key.Key.String()+" SUPER read SUB0 any never night")
-	results, _ := term.exits(0, "accounts --credentials night.json"+url)
+	results, _ := term.exits(0, "accounts --credentials night.json")
 	assert.Equal(t, 2, strings.Count(results, "\n"))
 
 	results, _ = term.exits(1, "transfer 1 USDT --from SUB0 --to SUB1 --json")
@@ -116,11 +116,13 @@ func TestTheCommandLineFindsCredentialsAndExitsWithTheCause(t *testing.T) {
 	term.shows(2, "transfer 1,5 USDT --to SUB0", "has a comma")
 	term.shows(2, "transfer 1 USDT --to SUB0 --dry-run", "dry-run")
 	term.shows(2, "transfer 1 USDT --to SUB0 --id=", "cannot be empty")
+	term.shows(2, "transfer --file any.csv --run=", "--run cannot be empty")
+	term.shows(2, "balances --credentials night.json --data-dir ../.data", "credentials data-dir")
 	term.shows(2, "freeze", "takes the sub-accounts' ids or emails", "freeze --help")
 	term.shows(2, "balances ,", "an account is empty")
 	term.shows(2, "balances --nothing", "unknown flag")
 	term.shows(3, "freeze SUB0 --credentials night.json"+url, "scope manage")
-	link, down := term.front(0)
+	link, down := term.front()
 	link.Set(proxy.Fault{Down: true})
 	term.shows(4, "balances --timeout 200ms --url "+down, "start a node")
 	term.shows(0, "balances --url "+down+url, "1000000")
@@ -140,7 +142,7 @@ func TestTheCommandLineFindsCredentialsAndExitsWithTheCause(t *testing.T) {
 
 func TestWatchPrintsEveryChangeThroughALostLink(t *testing.T) {
 	term := newVenue(t, 1).terminal()
-	link, url := term.front(0)
+	link, url := term.front()
 	cmd := term.line("watch --url " + url)
 	lines := bufio.NewScanner(mustHave(cmd.StdoutPipe()))
 	require.NoError(t, cmd.Start())
@@ -185,6 +187,9 @@ func TestASpreadsheetIsPaidOnce(t *testing.T) {
 	term.shows(0, pay+"pay.csv --run february", "Paid 3 rows")
 	term.shows(0, pay+"pay.csv --run february", "Nothing is left to pay")
 	assert.Equal(t, "4/0 17/0", held())
+
+	term.write("keyed.csv", "to,amount,clientTransferId\nSUB1,1,added-later\n")
+	term.shows(1, pay+"keyed.csv", "add --skip-paid")
 
 	// A row's own key: one was refused before, and one has paid something else.
 	term.super().refused(core.InsufficientFunds, "transfer", params{

@@ -10,6 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/cmd/internal/proxy"
+	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
 
@@ -30,7 +32,7 @@ func reading(t *testing.T, c *client.Client, options client.StreamOptions) func(
 
 func TestTheClientNoticesASilentLink(t *testing.T) {
 	v := newVenue(t, 1)
-	link, url := v.front(0)
+	link, url := v.front()
 	c := v.clientWith(client.Config{URLs: []string{url}, Key: v.Super.Key.String(), Secret: v.Super.Secret, Silence: 2 * time.Second})
 	var causes []error
 	next := reading(t, c, client.StreamOptions{OnLink: func(err error) { causes = append(causes, err) }})
@@ -64,7 +66,8 @@ func TestASlowLoopMissesNothingAndAPositionResumes(t *testing.T) {
 func TestAStreamTakesANewSnapshotWhenItMustAndEndsWhenItsKeyDoes(t *testing.T) {
 	v := newVenue(t, 1)
 	key := v.super().newKey(nil)
-	next := reading(t, v.client(key), client.StreamOptions{})
+	link, url := v.front()
+	next := reading(t, v.client(key, url), client.StreamOptions{})
 	first := mustHave(next())
 	assert.Len(t, first.Snapshot.Accounts, 4)
 
@@ -73,19 +76,19 @@ func TestAStreamTakesANewSnapshotWhenItMustAndEndsWhenItsKeyDoes(t *testing.T) {
 	assert.Equal(t, first.Snapshot, second.Snapshot)
 	assert.NotEqual(t, first.Epoch, second.Epoch)
 
-	v.super().must("updateApiKey", params{"key": key.Key, "accountIds": v.Subs[1].ID})
-	e := mustHave(next())
-	if e.Key != nil {
-		e = mustHave(next())
+	for _, seen := range [][]core.AccountID{{v.Subs[1].ID}, {v.Subs[0].ID, v.Subs[1].ID}} {
+		link.Set(proxy.Fault{Down: true}) // So it does not hear that its key has changed.
+		v.super().must("updateApiKey", params{"key": key.Key, "accountIds": seen})
+		link.Set(proxy.Fault{})
+		assert.Len(t, mustHave(next()).Snapshot.Accounts, len(seen))
 	}
-	assert.Len(t, e.Snapshot.Accounts, 1)
 
 	next = reading(t, v.client(v.Subs[0].DemoKey), client.StreamOptions{})
-	mustHave(next())
+	assert.Len(t, mustHave(next()).Snapshot.Accounts, 1)
 	v.super().must("freezeSubAccounts", ids(v.Subs[0].ID))
 	assert.Equal(t, "frozen", mustHave(next()).Status.SubAccountStatus)
 	_, err := next()
-	failureOf(t, err, client.ErrAccountFrozen)
+	assert.ErrorIs(t, err, client.ErrAccountFrozen)
 }
 
 func TestAMirrorEqualsAFreshSnapshot(t *testing.T) {

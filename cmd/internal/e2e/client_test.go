@@ -40,9 +40,9 @@ func (v *venue) client(key core.DemoKey, urls ...string) *client.Client {
 	return v.clientWith(client.Config{URLs: urls, Key: key.Key.String(), Secret: key.Secret})
 }
 
-// front puts a proxy in front of a node, and returns its URL too.
-func (v *venue) front(n int) (*proxy.Proxy, string) {
-	p, err := proxy.Start(v.t.Context(), "tcp", v.nodes[n].URL[len("http://"):])
+// front puts a proxy in front of the first node, and returns its URL too.
+func (v *venue) front() (*proxy.Proxy, string) {
+	p, err := proxy.Start(v.t.Context(), "tcp", v.nodes[0].URL[len("http://"):])
 	require.NoError(v.t, err)
 	v.t.Cleanup(p.Close)
 	return p, "http://" + p.Address()
@@ -119,7 +119,7 @@ func TestTheClientSeesNoDuplicateAndNoGapThroughAKilledNode(t *testing.T) {
 
 func TestTheClientRepeatsOnlyWhatIsSafeToRepeat(t *testing.T) {
 	v := newVenue(t, 1)
-	link, url := v.front(0)
+	link, url := v.front()
 	c, sub := v.client(v.Super.DemoKey, url), int64(v.Subs[0].ID)
 	// The call reaches the ledger, and its reply is lost.
 	loseReply := func(call func() error) error {
@@ -139,8 +139,8 @@ func TestTheClientRepeatsOnlyWhatIsSafeToRepeat(t *testing.T) {
 	assert.True(t, receipt.Replayed)
 	assert.Equal(t, "5/0", v.usdt(v.Subs[0].ID))
 	require.NoError(t, loseReply(func() error { return c.Freeze(t.Context(), sub) }))
-	failureOf(t, loseReply(func() error { return c.Activate(t.Context(), sub) }), client.ErrOutcomeUnknown)
-	failureOf(t, loseReply(func() error {
+	require.ErrorIs(t, loseReply(func() error { return c.Activate(t.Context(), sub) }), client.ErrOutcomeUnknown)
+	require.ErrorIs(t, loseReply(func() error {
 		_, err := c.CreateKey(t.Context(), client.KeyGrant{Label: "once", Scopes: []string{"read"}})
 		return err
 	}), client.ErrOutcomeUnknown)
@@ -149,7 +149,7 @@ func TestTheClientRepeatsOnlyWhatIsSafeToRepeat(t *testing.T) {
 
 func TestTheClientSaysWhetherACallThatItGaveUpMayHaveRun(t *testing.T) {
 	v := newVenue(t, 1)
-	link, url := v.front(0)
+	link, url := v.front()
 	v.fund(v.Subs[0].ID, "9")
 	c := v.client(v.Subs[0].DemoKey, url)
 	up := client.Transfer{From: int64(v.Subs[0].ID), To: int64(v.Super.ID), Amount: decimal.New(1, 0), Currency: "USDT"}
@@ -181,6 +181,18 @@ func TestTheClientSaysWhetherACallThatItGaveUpMayHaveRun(t *testing.T) {
 	link.Set(proxy.Fault{})
 	assert.ErrorIs(t, failureOf(t, receive(t, done), client.ErrOutcomeUnknown), client.ErrAccountFrozen)
 	assert.NotErrorIs(t, failureOf(t, receive(t, send(t.Context())), client.ErrAccountFrozen), client.ErrOutcomeUnknown)
+
+	// Nor does one that is turned away because the key no longer reaches the payee.
+	key := v.super().newKey(nil)
+	narrowed := v.client(key, url)
+	unlock = v.lockFamily(v.Super.ID)
+	done = later(func() error { return narrowed.Call(t.Context(), "transfer", pay(v.Super.ID, v.Subs[1].ID, "1"), nil) })
+	v.awaitLockWaiter()
+	link.Set(proxy.Fault{Down: true})
+	unlock()
+	v.super().must("updateApiKey", params{"key": key.Key, "accountIds": v.Super.ID})
+	link.Set(proxy.Fault{})
+	assert.ErrorIs(t, failureOf(t, receive(t, done), client.ErrOutcomeUnknown), client.ErrAccountNotFound)
 
 	// It was never sent.
 	link.Set(proxy.Fault{Down: true})
@@ -219,15 +231,15 @@ func TestTheClientsErrorsWorkWithIsAndAs(t *testing.T) {
 
 	_, err = c.Transfer(t.Context(), v.toSub(0, "0.0000001"))
 	assert.Equal(t, "amount", failureOf(t, err, client.ErrInvalidParameter).Field)
-	failureOf(t, c.Freeze(t.Context(), make([]int64, 1_100_000)...), client.ErrTooLarge)
-	failureOf(t, c.Freeze(t.Context(), make([]int64, 200_000)...), client.ErrTooLarge)
-	failureOf(t, c.Call(t.Context(), "nothing", nil, nil), client.Reason("unknown_method"))
-	failureOf(t, c.Call(t.Context(), "login", nil, nil), client.ErrInvalidParameter)
+	assert.ErrorIs(t, c.Freeze(t.Context(), make([]int64, 1_100_000)...), client.ErrTooLarge)
+	assert.ErrorIs(t, c.Freeze(t.Context(), make([]int64, 200_000)...), client.ErrTooLarge)
+	assert.ErrorIs(t, c.Call(t.Context(), "nothing", nil, nil), client.Reason("unknown_method"))
+	assert.ErrorIs(t, c.Call(t.Context(), "login", nil, nil), client.ErrInvalidParameter)
 	_, err = c.Balances(t.Context(), client.BalanceFilter{AccountIDs: []int64{}})
-	failureOf(t, err, client.ErrInvalidParameter) // An empty list never means everyone.
+	assert.ErrorIs(t, err, client.ErrInvalidParameter) // An empty list never means everyone.
 
 	_, err = client.Dial(t.Context(), client.Config{URLs: []string{v.nodes[0].URL}, Key: v.Super.Key.String(), Secret: "wrong"})
-	failureOf(t, err, client.ErrBadCredentials)
+	assert.ErrorIs(t, err, client.ErrBadCredentials)
 	_, err = client.Dial(t.Context(), client.Config{URLs: []string{"localhost:8083"}, Token: "t"})
 	assert.ErrorContains(t, err, "must look like")
 }
@@ -249,7 +261,8 @@ func TestTheClientsTypedMethodsLoseNothing(t *testing.T) {
 
 	made := mustHave(c.CreateSubAccount(ctx, "made@example.com", "new"))
 	assert.Equal(t, made, mustHave(c.Account(ctx, made.ID)).Account)
-	assert.Contains(t, mustHave(c.SubAccounts(ctx)), client.Account{ID: made.ID, Email: "made@example.com", Status: "new", SubAccountStatus: "invited", Description: "new"})
+	assert.Contains(t, mustHave(c.SubAccounts(ctx)),
+		client.Account{ID: made.ID, Email: "made@example.com", Status: "new", SubAccountStatus: "invited", Description: "new"})
 	acl := []client.ACL{{SubAccountID: made.ID, IsWithdrawEnabled: true, Description: "x"}}
 	assert.Equal(t, acl, mustHave(c.SetACL(ctx, client.ACLChange{SubAccountID: made.ID, IsWithdrawEnabled: new(true), Description: "x"})))
 	assert.Equal(t, acl, mustHave(c.ACL(ctx, made.ID)))
@@ -276,9 +289,9 @@ func TestTheClientsTypedMethodsLoseNothing(t *testing.T) {
 	for i, tx := range walked {
 		assert.Equal(t, []string{tx.ID, tx.ID, "'=1+1"}, []string{batch.TransactionIDs[i], lines[i][0], lines[i][10]})
 	}
-	failureOf(t, owner.Statement(ctx, client.Filter{Currency: "XXX"}, &statement), client.ErrUnknownCurrency)
+	assert.ErrorIs(t, owner.Statement(ctx, client.Filter{Currency: "XXX"}, &statement), client.ErrUnknownCurrency)
 
 	require.NoError(t, owner.RevokeKey(ctx, key.Key))
 	_, err = c.Balances(ctx, client.BalanceFilter{})
-	failureOf(t, err, client.ErrBadCredentials)
+	assert.ErrorIs(t, err, client.ErrBadCredentials)
 }

@@ -201,7 +201,8 @@ func TestACommandThatPostgresRejectsFailsNoNeighbour(t *testing.T) {
 			assert.False(t, failure.Retryable, "it had no key")
 			assert.Contains(t, failure.Description, "check the history")
 			assert.NotContains(t, failure.Description, "unlucky")
-			assert.Contains(t, v.log.String(), `level=ERROR msg="a call failed" requestId=`+regexp.MustCompile(`request id ([\w-]+)`).FindStringSubmatch(failure.Description)[1]+" ")
+			id := regexp.MustCompile(`request id ([\w-]+)`).FindStringSubmatch(failure.Description)[1]
+			assert.Contains(t, v.log.String(), `level=ERROR msg="a call failed" requestId=`+id+" ")
 		}
 	}
 	assert.Equal(t, "197/0", v.usdt(v.Subs[0].ID))

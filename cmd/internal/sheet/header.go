@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -22,8 +23,11 @@ const (
 
 // headings are each column's names, without case, spaces or punctuation. If a file has two, the earlier wins.
 var headings = [columns][]string{
-	from:     {"fromaccountid", "fromaccount", "fromid", "from", "payer"},
-	to:       {"toaccountid", "toaccount", "toid", "to", "payee", "recipient", "subaccountid", "subaccount", "accountid", "account", "email"},
+	from: {"fromaccountid", "fromaccount", "fromid", "from", "payer", "sender", "source"},
+	to: {
+		"toaccountid", "toaccount", "toid", "to", "payee", "recipient", "beneficiary", "destination",
+		"subaccountid", "subaccount", "accountid", "account", "email",
+	},
 	amount:   {"amount"},
 	currency: {"currency", "asset", "coin"},
 	key:      {"clienttransferid", "idempotencykey"},
@@ -55,20 +59,38 @@ func newReader(text string, delimiter rune) *csv.Reader {
 // findHeader passes over any title, and returns the header and the text after it.
 func findHeader(text string) (*header, string, error) {
 	const mostTitleLines = 100
-	for number := 1; text != "" && number <= mostTitleLines; number++ {
+	var title []string
+	for text != "" && len(title) < mostTitleLines {
 		var line string
 		line, text, _ = strings.Cut(text, "\n")
 		for _, delimiter := range ",;\t|" {
-			reader := newReader(line, delimiter)
-			reader.LazyQuotes = true
-			cells, _ := reader.Read() // A line that cannot be read is no header.
-			h := &header{line: number, delimiter: delimiter, cells: cells}
+			h := &header{line: len(title) + 1, delimiter: delimiter, cells: split(line, delimiter)}
 			if err := h.locate(); h.place[to] >= 0 && h.place[amount] >= 0 {
-				return h, text, err
+				return h, text, cmp.Or(err, h.checkTitle(title))
 			}
 		}
+		title = append(title, line)
 	}
 	return nil, "", errors.New(`no row names the columns "to" and "amount"; start the table with a header such as to,amount,currency`)
+}
+
+func split(line string, delimiter rune) []string {
+	reader := newReader(line, delimiter)
+	reader.LazyQuotes = true
+	cells, _ := reader.Read() // A line that cannot be read has none.
+	return cells
+}
+
+// checkTitle refuses to pass over a transfer, as one is when the header has been sorted in with the rows.
+func (h *header) checkTitle(lines []string) error {
+	for i, line := range lines {
+		cells := split(line, h.delimiter)
+		payee, written := account(h.cell(cells, to)), h.cell(cells, amount)
+		if (wholeNumber.MatchString(payee) || strings.Contains(payee, "@") || strings.EqualFold(payee, "super")) && strings.ContainsAny(written, "0123456789") {
+			return fmt.Errorf("row %d looks like a transfer, but is above the header in row %d; move the header to the top", i+1, h.line)
+		}
+	}
+	return nil
 }
 
 func (h *header) locate() (err error) {

@@ -22,6 +22,7 @@ const (
 // Sheet is a file's table.
 type Sheet struct {
 	Rows    []Row
+	Payee   string   // The heading of the column that says who is paid.
 	Ignored []string // The headings of the columns that are not used.
 }
 
@@ -68,7 +69,7 @@ func Read(file io.Reader, mark Mark) (*Sheet, error) {
 	}
 	// Where the comma is the decimal mark, spreadsheets put something else between cells.
 	trustPoint := !shown[Comma] && (shown[Point] || h.delimiter == ',')
-	s := &Sheet{Ignored: h.ignored()}
+	s := &Sheet{Payee: h.cell(h.cells, to), Ignored: h.ignored()}
 	for _, r := range records {
 		row := Row{
 			Number: r.number, From: account(h.cell(r.cells, from)), To: account(h.cell(r.cells, to)),
@@ -125,8 +126,8 @@ var (
 func (h *header) checkShape(cells []string, ragged bool) error {
 	surplus, next := len(cells) > len(h.cells), h.place[amount]+1
 	if h.delimiter == ',' && next < len(cells) && wholeNumber.MatchString(tidy(cells[next-1])) && numberTail.MatchString(cells[next]) &&
-		(surplus || (ragged || strings.HasPrefix(cells[next], "00") || !filled(h.cells[next])) && !slices.Contains(h.place[:], next)) {
-		return fmt.Errorf("the amount could mean %[1]s or %[1]s,%[2]s; write it with no comma, or put the cell after it in another place",
+		(surplus || ragged || strings.HasPrefix(cells[next], "00") || !filled(h.cells[next])) {
+		return fmt.Errorf("the amount could mean %[1]s or %[1]s,%[2]s; write it with a decimal point and no comma, as in %[1]s.00",
 			tidy(cells[next-1]), cells[next])
 	}
 	switch {

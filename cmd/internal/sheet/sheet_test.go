@@ -61,6 +61,7 @@ func TestAFileMeansTheSameHoweverItWasSaved(t *testing.T) {
 		assert.Equal(t, "1002 1234.5 USDT; zoë@example.com 0.25 BTC", read(file, sheet.Unknown), name)
 	}
 	assert.Equal(t, "1003 1002 1 k-1", read("email,to,from,amount,clientTransferId\nx@example.com,1002,1003,1,k-1", sheet.Unknown))
+	assert.Equal(t, "1003 1", read("Account,Beneficiary,Amount\n1002,1003,1", sheet.Unknown))
 }
 
 func TestAnAmountThatCouldMeanTwoThingsIsRefused(t *testing.T) {
@@ -76,6 +77,7 @@ func TestAnAmountThatCouldMeanTwoThingsIsRefused(t *testing.T) {
 		{"to,amount\n7,1,000", sheet.Unknown, "row 2: the amount could mean 1 or 1,000;"},
 		{"to,amount,\n7,1,5", sheet.Unknown, "row 2: the amount could mean 1 or 1,5;"},
 		{"to,amount,note\n7,1,000", sheet.Unknown, "row 2: the amount could mean 1 or 1,000;"},
+		{"to,amount,clientTransferId\n7,1,000", sheet.Unknown, "row 2: the amount could mean 1 or 1,000;"},
 		{"to,amount,note\n7,2,500\n8,3", sheet.Unknown, "row 2: the amount could mean 2 or 2,500;"},
 		{"to,amount\n7,1.23457E+11", sheet.Unknown, "may have rounded it"},
 		{"to;amount\n7;2.5", sheet.Comma, "does not have ',' as its decimal mark"},
@@ -104,6 +106,7 @@ func TestWhatCannotBeReadSaysWhereAndWhy(t *testing.T) {
 		"\xff\xfet\x00o":                      "not whole text",
 		"to,amount,Amount\n7,1,2":             `row 1: two columns are called "amount"`,
 		"to,amount,note\n7,1,\"open\n8,2,x\n": "row 2 has a quotation mark out of place",
+		"7,1\nto,amount\n8,1":                 "row 1 looks like a transfer, but is above the header in row 2",
 		"to,amount\n7,-1":                     `row 2: the amount "-1" is negative`,
 		"to,amount\n7,(1.00)":                 "is negative",
 		"to,amount\n7,0.00":                   "is zero",

@@ -88,6 +88,8 @@ type Subscribed struct {
 	Epoch   string `json:"epoch"`
 	Seq     int64  `json:"seq"`
 	Resumed bool   `json:"resumed"`
+	// AccountIDs is the members that it covers, unless that is the whole family.
+	AccountIDs core.View `json:"accountIds,omitempty"`
 }
 
 // Unsubscribe is the parameters of unsubscribe. With none, it ends every subscription.

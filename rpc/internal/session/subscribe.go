@@ -57,7 +57,8 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 	if p.Since == nil {
 		opening = snapshot.Pages(interest.At, now)
 	}
-	return ops.Subscribed{Epoch: interest.At.Epoch, Seq: interest.Since, Resumed: p.Since != nil}, s.start(c, nil, interest, opening)
+	result := ops.Subscribed{Epoch: interest.At.Epoch, Seq: interest.Since, Resumed: p.Since != nil, AccountIDs: interest.View}
+	return result, s.start(c, nil, interest, opening)
 }
 
 // start subscribes, and sends the opening and the events once the call has been answered.
