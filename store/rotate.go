@@ -68,6 +68,8 @@ func (r *rotation) prepare(ctx context.Context, url string) error {
 		     set_config('lock_timeout', $3, false) AS locks,
 		     set_config('statement_timeout', '10min', false) AS statements,
 		     set_config('idle_in_transaction_session_timeout', $4, false) AS idling,
+		     set_config('enable_seqscan', 'off', false) AS scans,
+		     set_config('jit', 'off', false) AS compiling,
 		     set_config('default_transaction_isolation', 'read committed', false) AS isolation,
 		     set_config('synchronous_commit', regexp_replace(current_setting('synchronous_commit'), '^off$', 'on'), false) AS commits`,
 		rotationLock, writerName, rotationPatience.String(), lockPatience.String()).Scan(&isLedger, &alone)
