@@ -124,7 +124,9 @@ func TestBadSettingsOfTLSAndTheLogAreRefusedByName(t *testing.T) {
 		"are not a certificate and its key":       {"--tls-cert", cert, "--tls-key", cert},
 	} {
 		serve := []string{"serve", "--database-url", postgres.URL("none"), "--redis-url", redis.URL(), "--listen", "127.0.0.1:0"}
-		assert.Contains(t, v.run(false, append(serve, flags...)...), complaint)
+		output, err := v.command(append(serve, flags...)...).CombinedOutput()
+		assert.Error(t, err)
+		assert.Contains(t, string(output), complaint)
 	}
 }
 
