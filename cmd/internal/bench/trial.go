@@ -82,15 +82,7 @@ func (t *trial) subscribe(ctx context.Context, to *rig.Server, family *core.Demo
 }
 
 func await(ctx context.Context, what string, done func() bool) error {
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(time.Millisecond) {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if time.Now().After(deadline) {
-			return errors.New("gave up waiting until " + what)
-		}
-	}
-	return nil
+	return rig.Await(ctx, what, time.Millisecond, done)
 }
 
 // drive runs the senders for as long as more says. The clock stops when every acknowledged transfer has

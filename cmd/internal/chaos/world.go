@@ -170,15 +170,7 @@ func (w *world) addStandby(ctx context.Context) error {
 }
 
 func await(ctx context.Context, what string, done func() bool) error {
-	for deadline := time.Now().Add(time.Minute); !done(); {
-		if !sleep(ctx, 20*time.Millisecond) {
-			return ctx.Err()
-		}
-		if time.Now().After(deadline) {
-			return errors.New("gave up waiting until " + what)
-		}
-	}
-	return nil
+	return rig.Await(ctx, what, 20*time.Millisecond, done)
 }
 
 func sleep(ctx context.Context, d time.Duration) bool {

@@ -69,9 +69,6 @@ func (p *Process) PID() int { return p.cmd.Process.Pid }
 // Signal sends a signal, if the child still runs.
 func (p *Process) Signal(signal syscall.Signal) { _ = p.cmd.Process.Signal(signal) }
 
-// Exited is closed once the child has ended.
-func (p *Process) Exited() <-chan struct{} { return p.exited }
-
 // Kill ends the child with no chance to clean up, and waits for that.
 func (p *Process) Kill() {
 	p.Signal(syscall.SIGKILL)

@@ -121,3 +121,16 @@ func Verify(ctx context.Context, binary, databaseURL string) (string, error) {
 	}
 	return strings.TrimSpace(string(output)), nil
 }
+
+// Await asks every so often until something is done, for a minute at most.
+func Await(ctx context.Context, what string, every time.Duration, done func() bool) error {
+	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(every) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if time.Now().After(deadline) {
+			return errors.New("gave up waiting until " + what)
+		}
+	}
+	return nil
+}
