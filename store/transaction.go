@@ -21,7 +21,7 @@ func tripTime(rows int) time.Duration { return lockPatience + time.Duration(rows
 // core applies the calls in memory; a second round trip saves and commits. Only then does anyone
 // hear a result. After an error no job has been answered.
 func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
-	book := &core.Book{Vault: s.vault}
+	book := new(core.Book)
 	var families []core.AccountID
 	weight := 0
 	for _, sh := range shares {
@@ -42,14 +42,19 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	if weight > maxBatchWeight {
 		trip.Queue(`SELECT set_config('idle_in_transaction_session_timeout', $1, true)`, fmt.Sprint(tripTime(weight).Milliseconds()))
 	}
-	queueLock(&trip, book, families, patient)
+	recall := s.memory.lend(book, families)
+	queueLock(&trip, book, families, patient, recall.marks)
 	s.queuePresent(&trip, book)
 	queueLoads(&trip, book)
+	recall.queueUnknown(&trip)
 
 	var results [][]core.Result
 	limit := tripTime(weight + len(book.Needs.Families)*maxBatchWeight)
 	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
 		if err := conn.SendBatch(ctx, &trip).Close(); err != nil {
+			return err
+		}
+		if err := recall.confirm(ctx, conn); err != nil {
 			return err
 		}
 		results = apply(book, shares)
@@ -62,7 +67,9 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		return nil, err
 	}
 
+	answered := 0
 	for i := range shares {
+		answered += len(results[i])
 		if results[i] == nil && patient {
 			// It waited for the lock, so the family has no row: the database was replaced.
 			failAll(shares[i:i+1], core.ErrBadCredentials())
@@ -71,6 +78,9 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 			shares[i].jobs[k].done(result)
 		}
 		shares[i].jobs = shares[i].jobs[len(results[i]):]
+	}
+	if s.memory.keep(recall); answered > 0 {
+		s.batchSize.Observe(float64(answered))
 	}
 	return book, nil
 }

@@ -2,10 +2,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"example.com/subledger/cmd/internal/cli"
 	"example.com/subledger/core"
 )
 
@@ -29,19 +30,43 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // So that a second signal ends the process at once.
 
+	began := false
+	if cmd, err := rootCommand(&began).ExecuteContextC(ctx); err != nil && began {
+		reportFailure(cmd, err)
+		os.Exit(cli.ExitCode(err))
+	} else if err != nil {
+		reportFailure(cmd, fmt.Errorf("%w\nSee %s --help", err, cmd.CommandPath()))
+		os.Exit(cli.ExitUsage)
+	}
+}
+
+// rootCommand sets began once a command's flags and arguments have been accepted.
+func rootCommand(began *bool) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "subledger",
 		Short: "A sub-account service for trading venues",
 		Long: "Subledger keeps the books of super accounts and their sub-accounts, and streams every change.\n\n" +
+			"To try it, run subledger dev, and then subledger accounts in another terminal in the same folder.\n" +
 			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.",
-		SilenceUsage: true, SilenceErrors: true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd.Flags()) },
+		Version: describeBuild(), SilenceUsage: true, SilenceErrors: true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			err := cmp.Or(flagsFromEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+			*began = err == nil
+			return err
+		},
 	}
-	root.AddCommand(devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand())
-	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "subledger:", err)
-		os.Exit(1)
+	root.SetVersionTemplate("subledger {{.Version}}\n")
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
 	}
+	group("Use a ledger:", cli.Commands(flagsFromEnvironment)...)
+	group("Run one:", devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand(), rotateKeyCommand(), healthCommand())
+	root.AddCommand(versionCommand())
+	return root
 }
 
 func variableOf(flag string) string {
@@ -69,7 +94,8 @@ func databaseFlag(cmd *cobra.Command, into *string) {
 	requiredFlag(cmd, into, "database-url", "Postgres 15 or later, as postgres://user:password@host/database")
 }
 
-// masterVault takes the master key from the environment only: a flag would show in the list of processes.
+// masterVault takes the master key, and during a rotation the new one, from the environment only: a flag
+// would show in the list of processes.
 func masterVault() (*core.Vault, error) {
 	key := os.Getenv("SUBLEDGER_MASTER_KEY")
 	if key == "" {
@@ -80,7 +106,10 @@ func masterVault() (*core.Vault, error) {
 	if err != nil {
 		return nil, fmt.Errorf("SUBLEDGER_MASTER_KEY: %w", err)
 	}
+	if next := os.Getenv("SUBLEDGER_NEW_MASTER_KEY"); next != "" {
+		if vault, err = vault.With(next); err != nil {
+			return nil, fmt.Errorf("SUBLEDGER_NEW_MASTER_KEY: %w", err)
+		}
+	}
 	return vault, nil
 }
-
-func newLog() *slog.Logger { return slog.New(slog.NewTextHandler(os.Stderr, nil)) }

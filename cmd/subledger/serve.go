@@ -4,9 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"net/http"
-	"net/http/pprof"
 	"strings"
 	"time"
 
@@ -21,15 +18,17 @@ import (
 // serverFlags is what serve and dev share.
 type serverFlags struct {
 	node.Config
-	proxies       []string
-	profileListen string
+	logs    *logFlags
+	proxies []string
 }
 
 func newServerFlags(flags *pflag.FlagSet) *serverFlags {
-	f := &serverFlags{Config: node.Defaults()}
+	f := &serverFlags{Config: node.Defaults(), logs: newLogFlags(flags)}
 	api := &f.API
-	api.Log = newLog()
 	flags.StringVar(&f.Listen, "listen", f.Listen, "the address of the API")
+	flags.StringVar(&f.TLSCert, "tls-cert", "", "a PEM file with the certificate and its chain, to serve HTTPS; a renewed one is picked up")
+	flags.StringVar(&f.TLSKey, "tls-key", "", "a PEM file with the certificate's private key")
+	flags.StringVar(&f.MetricsListen, "metrics-listen", "", "an address for Prometheus's /metrics; keep it private")
 	flags.StringVar(&f.PublicURL, "public-url", "", "how users reach the API, for links in mail (default: the listening address)")
 	flags.IntVar(&api.RateLimit, "rate-limit", api.RateLimit, "calls a second for each key on this node; 0 lifts the limit")
 	flags.IntVar(&api.MaxConnections, "max-connections", api.MaxConnections, "the most WebSockets on this node")
@@ -37,12 +36,17 @@ func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	flags.DurationVar(&api.LoginTimeout, "login-timeout", api.LoginTimeout, "how long a WebSocket may stay open without a login")
 	flags.StringSliceVar(&f.proxies, "trusted-proxies", nil, "addresses or CIDR ranges whose X-Forwarded-For is believed")
 	flags.StringSliceVar(&api.AllowedOrigins, "allowed-origins", nil, "other web origins whose pages may call, such as https://desk.example.com")
-	flags.StringVar(&f.profileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
+	flags.StringVar(&f.ProfileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
 	return f
 }
 
-func (f *serverFlags) check() error {
+// resolve checks the flags, and fills in the settings that follow from them.
+func (f *serverFlags) resolve() error {
 	api := &f.API
+	api.Log = f.logs.logger()
+	if (f.TLSCert == "") != (f.TLSKey == "") {
+		return errors.New("--tls-cert and --tls-key go together; give both, or neither")
+	}
 	if api.RateLimit < 0 {
 		return errors.New("--rate-limit cannot be negative; 0 lifts the limit")
 	}
@@ -67,16 +71,6 @@ func (f *serverFlags) check() error {
 
 // serve runs a node until ctx ends. ready is called once it is up.
 func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) error {
-	if err := f.check(); err != nil {
-		return err
-	}
-	if f.profileListen != "" {
-		stop, err := serveProfiles(ctx, f.profileListen)
-		if err != nil {
-			return err
-		}
-		defer stop()
-	}
 	n, err := node.Start(ctx, f.Config)
 	if err != nil {
 		return err
@@ -95,25 +89,13 @@ func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) e
 	}
 }
 
-func serveProfiles(ctx context.Context, address string) (stop func(), err error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("--profile-listen: %w", err)
-	}
-	mux := http.NewServeMux()
-	mux.HandleFunc("/debug/pprof/", pprof.Index)
-	mux.HandleFunc("/debug/pprof/profile", pprof.Profile)
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
-	go server.Serve(listener) //nolint:errcheck // It ends when stop closes it.
-	return func() { _ = server.Close() }, nil
-}
-
 func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run a node against your own Postgres and Redis",
 		Long: "Run a node. It migrates the database first, safely when several nodes start together.\n" +
-			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.",
+			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.\n" +
+			"During a rotation it also needs SUBLEDGER_NEW_MASTER_KEY: see rotate-key.",
 		Args: cobra.NoArgs,
 	}
 	f := newServerFlags(cmd.Flags())
@@ -125,6 +107,9 @@ func serveCommand() *cobra.Command {
 	cmd.Flags().DurationVar(&f.DrainDelay, "drain-delay", time.Second, "how long to go on serving after SIGTERM has failed /readyz")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if err := f.resolve(); err != nil {
+			return err
+		}
 		if f.API.Vault, err = masterVault(); err != nil {
 			return err
 		}
@@ -134,7 +119,7 @@ func serveCommand() *cobra.Command {
 			return err
 		}
 		return f.serve(cmd.Context(), func(n *node.Node) error {
-			f.API.Log.Info("serving", "url", n.URL)
+			f.API.Log.Info("serving", "url", n.URL, "version", buildVersion(), "masterKeyIds", f.API.Vault.MasterKeyIDs())
 			return nil
 		})
 	}

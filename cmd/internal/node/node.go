@@ -6,13 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
+	stdlog "log"
 	"net"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/net/netutil"
 
 	"example.com/subledger/cmd/internal/mail"
@@ -32,7 +33,11 @@ type Config struct {
 	Heartbeat   time.Duration
 	DrainDelay  time.Duration // How long to go on serving after /readyz fails, for a load balancer to notice.
 
-	API rpc.Config // Start fills in its store and hub.
+	TLSCert, TLSKey string // PEM files. With none, the node speaks plain HTTP.
+	MetricsListen   string // Where to serve /metrics. With none, it is not served.
+	ProfileListen   string // The same for /debug/pprof.
+
+	API rpc.Config // Start fills in its store, hub and metrics.
 }
 
 // Defaults returns the settings that have a default.
@@ -50,42 +55,62 @@ const (
 
 // Node is a running server.
 type Node struct {
-	URL   string // Such as http://127.0.0.1:8083.
-	Store *store.Store
+	URL        string // Such as http://127.0.0.1:8083.
+	MetricsURL string // If it serves them.
+	Store      *store.Store
 
 	config     Config
 	api        *rpc.Server
 	http       *http.Server
+	asides     []*http.Server
 	failed     chan error
 	committed  atomic.Uint64
-	stopMail   context.CancelFunc
+	stopChores context.CancelFunc
 	background sync.WaitGroup
 }
 
 // Start migrates the database and starts serving. The caller must Stop the node.
 func Start(ctx context.Context, config Config) (*Node, error) {
+	log := config.API.Log
+	var cert *certificate
+	if config.TLSCert != "" {
+		cert = &certificate{certPath: config.TLSCert, keyPath: config.TLSKey, log: log}
+		if err := cert.load(); err != nil {
+			return nil, err
+		}
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	n, err := assemble(ctx, config)
+	n, registry := &Node{config: config, failed: make(chan error, 1)}, newRegistry()
+	n.MetricsURL, err = n.serveAside(ctx, "--metrics-listen", config.MetricsListen, metricsHandler(registry))
+	if err == nil {
+		_, err = n.serveAside(ctx, "--profile-listen", config.ProfileListen, profileHandler())
+	}
+	if err == nil {
+		err = n.assemble(ctx, registry)
+	}
 	if err != nil {
+		n.closeAsides()
 		return nil, errors.Join(err, listener.Close())
 	}
-	n.URL = urlOf(listener.Addr())
+	ctx, n.stopChores = context.WithCancel(context.WithoutCancel(ctx))
+	n.URL = URL(listener.Addr().String(), cert != nil)
+	listener = netutil.LimitListener(listener, config.API.MaxConnections+spareConnections)
+	if cert != nil {
+		listener = cert.secure(listener)
+		n.background.Go(func() { cert.watch(ctx) })
+	}
 
-	log := config.API.Log
 	n.http = &http.Server{
-		Handler: n.api, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+		Handler: n.api, ErrorLog: stdlog.New(httpLog{log}, "", 0),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		WriteTimeout:   2 * time.Minute, // It covers the longest poll.
 		MaxHeaderBytes: 256 << 10,       // A query string may list 10,000 ids.
 	}
-	n.background.Go(func() {
-		n.failed <- n.http.Serve(netutil.LimitListener(listener, config.API.MaxConnections+spareConnections))
-	})
+	n.background.Go(func() { n.failed <- n.http.Serve(listener) })
 
-	ctx, n.stopMail = context.WithCancel(context.WithoutCancel(ctx))
 	if config.Mail != nil {
 		courier := &mail.Courier{
 			Outbox: n.Store, Vault: config.API.Vault, Send: config.Mail, PublicURL: cmp.Or(config.PublicURL, n.URL), Log: log,
@@ -95,32 +120,37 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	return n, nil
 }
 
-func assemble(ctx context.Context, config Config) (*Node, error) {
-	ledger, err := store.Open(ctx, store.Config{URL: config.DatabaseURL, Vault: config.API.Vault, Log: config.API.Log})
+func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) error {
+	config, api := &n.config, &n.config.API
+	ledger, err := store.Open(ctx, store.Config{URL: config.DatabaseURL, Vault: api.Vault, Log: api.Log, Metrics: metrics})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	events, err := hub.New(hub.Config{RedisURL: config.RedisURL, Events: ledger, Log: config.API.Log, Heartbeat: config.Heartbeat})
+	events, err := hub.New(hub.Config{RedisURL: config.RedisURL, Events: ledger, Log: api.Log, Metrics: metrics, Heartbeat: config.Heartbeat})
 	if err != nil {
 		ledger.Close()
-		return nil, err
+		return err
 	}
-	config.API.Store, config.API.Hub = ledger, events
-	n := &Node{Store: ledger, config: config, api: rpc.New(config.API), failed: make(chan error, 1)}
+	api.Store, api.Hub, api.Metrics = ledger, events, metrics
+	n.Store, n.api = ledger, rpc.New(*api)
 	ledger.OnCommit(func(epoch string, committed []core.Event) {
 		n.committed.Add(uint64(len(committed)))
 		events.Publish(epoch, committed)
 	})
-	return n, nil
+	return nil
 }
 
 // Committed is how many events this node has written.
 func (n *Node) Committed() uint64 { return n.committed.Load() }
 
-func urlOf(address net.Addr) string {
-	host, port, _ := net.SplitHostPort(address.String())
-	if net.ParseIP(host).IsUnspecified() {
+// URL is how to reach, from its own machine, a node that listens on an address.
+func URL(address string, secure bool) string {
+	host, port, _ := net.SplitHostPort(address)
+	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
+	}
+	if secure {
+		return "https://" + net.JoinHostPort(host, port)
 	}
 	return "http://" + net.JoinHostPort(host, port)
 }
@@ -131,7 +161,7 @@ func (n *Node) Failed() <-chan error { return n.failed }
 // Stop fails /readyz, answers the calls in flight, tells subscribers to resume elsewhere, and closes.
 func (n *Node) Stop() {
 	n.api.Drain()
-	n.stopMail()
+	n.stopChores()
 	time.Sleep(n.config.DrainDelay)
 
 	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)
@@ -145,6 +175,7 @@ func (n *Node) Stop() {
 	n.background.Wait()
 	n.Store.Close()
 	n.config.API.Hub.Close()
+	n.closeAsides()
 }
 
 // Run carries out a command with the authority of whoever holds the database and the master key.

@@ -40,16 +40,17 @@ var statementColumns = map[string][]string{
 
 // statement streams a history as CSV, a page at a time, holding nothing in Postgres between pages.
 // With no limit it runs to the family's last record as of its first page. listing is a part of params.
-func (rt *Router) statement(w http.ResponseWriter, r *http.Request, op *ops.Operation, request *core.Request, params any, listing *ops.Listing) {
-	onePage := listing.Limit != 0
+func (rt *Router) statement(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, params any, listing *ops.Listing) {
+	op, onePage := trace.Op, listing.Limit != 0
 	if listing.Format = ""; !onePage {
 		listing.Limit = statementPageRows
 	}
 	result := op.Run(r.Context(), rt.Service, request, params)
 	if result.Err != nil {
-		rt.answer(w, op, result)
+		rt.answer(w, trace, result)
 		return
 	}
+	rt.Service.Conclude(rt.Dialect, trace, result)
 	name, end := path.Base(op.Path), result.Position
 	describe(w.Header(), &result)
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
