@@ -24,11 +24,13 @@ $(JS)/node_modules: $(JS)/package-lock.json
 
 # Packages build side by side but run in turn, since two of them each fill the machine with servers.
 test: servers $(JS)/node_modules
+	@.ci/tools chromium
 	go build -race ./...
 	go test -race -p 1 -count=1 -timeout 9m $(ARGS) ./...
 
-lint: $(LINT)
+lint: $(LINT) $(JS)/node_modules
 	go build ./...
+	$(JS)/node_modules/.bin/tsc -p $(JS)
 	$(LINT) run ./...
 
 # The linter is built apart from this module, so its dependencies stay out of go.mod.

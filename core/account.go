@@ -66,8 +66,8 @@ type Account struct {
 // Member says which family an account is in.
 type Member struct{ Family, Account AccountID }
 
-// IsSuper reports whether the account heads its family.
-func (a *Account) IsSuper() bool { return a.ID == a.Family }
+// isSuper reports whether the account heads its family.
+func (a *Account) isSuper() bool { return a.ID == a.Family }
 
 func (a *Account) status(f *Family) Status {
 	switch {
@@ -82,7 +82,7 @@ func (a *Account) status(f *Family) Status {
 
 func (a *Account) subAccountStatus() string {
 	switch {
-	case a.IsSuper():
+	case a.isSuper():
 		return ""
 	case a.Frozen && a.Confirmed:
 		return "frozen"
@@ -147,7 +147,7 @@ func (a *Account) Summary(f *Family) AccountSummary {
 		Email:              a.Email,
 		Status:             a.status(f),
 		SubAccountStatus:   a.subAccountStatus(),
-		IsWithdrawEnabled:  a.WithdrawEnabled || a.IsSuper(),
+		IsWithdrawEnabled:  a.WithdrawEnabled || a.isSuper(),
 		Description:        a.Description,
 		DisabledByOperator: a.Disabled || f.Disabled,
 	}}

@@ -109,7 +109,7 @@ func (c *Caller) checkAccess(method string, access Access) error {
 		return Refuse(MissingScope, "%s needs an account's key, and this is an operator key", method)
 	case role == ForAccount:
 	case role == ForSuperAccount:
-		if !c.Account.IsSuper() {
+		if !c.Account.isSuper() {
 			return errNotSuper()
 		}
 	case role == ForSignedIn:
@@ -135,10 +135,10 @@ func errNotSuper() *Error {
 
 // checkManager refuses a caller that may not manage sub-accounts right now.
 func (c *Caller) checkManager() error {
-	if !c.Account.IsSuper() {
+	if !c.Account.isSuper() {
 		return errNotSuper()
 	}
-	if !c.Account.TwoFactor.Enabled() {
+	if !c.Account.TwoFactor.enabled() {
 		return Refuse(NotVerified, "super account %d has no 2FA; set it up before managing sub-accounts", c.Account.ID)
 	}
 	return c.Family.CheckKYC()
@@ -154,7 +154,7 @@ func ErrAccountsNotFound(field string, ids ...AccountID) *Error {
 func (c *Caller) checkReach(field string, ids ...AccountID) error {
 	var beyond []AccountID
 	for _, id := range ids {
-		if !c.Account.IsSuper() && id != c.Account.ID {
+		if !c.Account.isSuper() && id != c.Account.ID {
 			return errNotSuper().At(field)
 		}
 		if !c.Key.AccountIDs.Has(id) {
@@ -189,7 +189,7 @@ func (v View) covers(other View) bool {
 
 // View returns all that the caller may see.
 func (c *Caller) View() View {
-	if c.Account.IsSuper() {
+	if c.Account.isSuper() {
 		return c.Key.AccountIDs
 	}
 	return View{c.Account.ID}

@@ -67,12 +67,12 @@ func (t *turn) setDisabled(a Account, disabled bool) error {
 	f := t.family(a.Family)
 	var affected []Account
 	switch {
-	case a.IsSuper() && f.Disabled != disabled:
+	case a.isSuper() && f.Disabled != disabled:
 		f.Disabled = disabled
 		t.Families.put(t, f.ID, *f)
 		affected = t.Accounts.where(func(member *Account) bool { return member.Family == f.ID })
 		slices.SortFunc(affected, func(a, b Account) int { return cmp.Compare(a.ID, b.ID) })
-	case !a.IsSuper() && a.Disabled != disabled:
+	case !a.isSuper() && a.Disabled != disabled:
 		a.Disabled = disabled
 		affected = []Account{a}
 	}

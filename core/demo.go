@@ -86,7 +86,7 @@ func (t *turn) addDemoAccount(family AccountID) (DemoAccount, error) {
 }
 
 func (t *turn) issueDemoKey(owner Member) DemoKey {
-	k := Key{Member: owner, Kind: KindSecret, Label: "demo", Grant: Grant{Scopes: ScopesOf(owner.Family)}}
+	k := Key{Member: owner, Kind: KindSecret, Label: "demo", Grant: Grant{Scopes: scopesOf(owner.Family)}}
 	secret := t.issue(&k)
 	return DemoKey{k.ID, secret}
 }

@@ -44,8 +44,8 @@ type Notice struct {
 	Frame    []byte // The whole JSON-RPC notification. It holds no line break.
 }
 
-// Parties returns the accounts that the event concerns, as in Notice.Accounts.
-func (e *Event) Parties() [2]AccountID {
+// parties returns the accounts that the event concerns, as in Notice.Accounts.
+func (e *Event) parties() [2]AccountID {
 	if e.Entry != nil {
 		return [2]AccountID{e.Entry.From.Account, e.Entry.To.Account}
 	}
@@ -65,7 +65,7 @@ func Notices(events []Event) []Notice {
 		}
 		start := len(buffer)
 		buffer = e.appendFrame(buffer, stamp)
-		notices[i] = Notice{e.Seq, e.Parties(), e.Shared, e.Revokes, buffer[start:len(buffer):len(buffer)]}
+		notices[i] = Notice{e.Seq, e.parties(), e.Shared, e.Revokes, buffer[start:len(buffer):len(buffer)]}
 	}
 	return notices
 }

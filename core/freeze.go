@@ -87,7 +87,7 @@ func (t *turn) subAccounts(field string, ids []AccountID) ([]Account, error) {
 		switch a, err := t.member(field, id); {
 		case err != nil || !t.caller.Key.AccountIDs.Has(id):
 			missing = append(missing, id)
-		case a.IsSuper():
+		case a.isSuper():
 			return nil, ErrNotSubAccount(field, id)
 		case a.Disabled:
 			disabled = append(disabled, id)

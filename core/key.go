@@ -26,8 +26,8 @@ const (
 	ScopeEngine  Scope = "engine"
 )
 
-// ScopesOf returns every scope that a key of the family can have.
-func ScopesOf(family AccountID) []Scope {
+// scopesOf returns every scope that a key of the family can have.
+func scopesOf(family AccountID) []Scope {
 	if family == Venue {
 		return []Scope{ScopeCRM, ScopeCustody, ScopeEngine, ScopeKeys}
 	}
@@ -143,7 +143,7 @@ func (c *Caller) Sees(k *Key) bool {
 	case k.Family != c.Key.Family || k.Revoked:
 		return false
 	case k.Account == c.Key.Account:
-		return !c.Account.IsSuper() || c.Key.AccountIDs.Has(k.Account) || c.Key.AccountIDs.covers(k.AccountIDs)
+		return !c.Account.isSuper() || c.Key.AccountIDs.Has(k.Account) || c.Key.AccountIDs.covers(k.AccountIDs)
 	default:
 		return c.View().Has(k.Account)
 	}

@@ -100,7 +100,7 @@ func (t *turn) limitAccounts(k *Key, ids []AccountID) error {
 
 // checkGrant puts the key's scopes in order, and refuses a grant that the caller cannot give.
 func (t *turn) checkGrant(k *Key, newExpiry Time) error {
-	possible := ScopesOf(k.Family)
+	possible := scopesOf(k.Family)
 	for _, scope := range k.Scopes {
 		if !slices.Contains(possible, scope) {
 			return Invalid("scopes", "%q is not a scope of this kind of key; choose from %q", scope, possible)
@@ -120,7 +120,7 @@ func (t *turn) checkWithinCaller(k *Key) error {
 		return nil
 	}
 	grant := k.Grant
-	if k.Account != k.Family && grant.AccountIDs == nil && t.caller.Account.IsSuper() {
+	if k.Account != k.Family && grant.AccountIDs == nil && t.caller.Account.isSuper() {
 		grant.AccountIDs = View{k.Account}
 	}
 	if field := t.caller.Key.excess(&grant); field != "" {
@@ -129,14 +129,14 @@ func (t *turn) checkWithinCaller(k *Key) error {
 	return nil
 }
 
-// OnKey is embedded by the commands about one existing key.
-type OnKey struct {
+// onKey is embedded by the commands about one existing key.
+type onKey struct {
 	Key KeyID `param:"key,required"`
 }
 
-func (c *OnKey) needs(n *Needs, _ *Call) { n.KeyTrees.add(c.Key) }
+func (c *onKey) needs(n *Needs, _ *Call) { n.KeyTrees.add(c.Key) }
 
-func (c *OnKey) find(t *turn) (Key, error) {
+func (c *onKey) find(t *turn) (Key, error) {
 	k, found := t.Keys.Get(c.Key)
 	if !found || k.Kind == KindSignIn || !t.caller.Sees(&k) {
 		return Key{}, Refuse(KeyNotFound, "no such key: %s; it may have been revoked", c.Key).At("key")
@@ -149,7 +149,7 @@ func (c *OnKey) find(t *turn) (Key, error) {
 
 // UpdateKey changes a key. What it leaves out stays as it is, and Unset lifts a limit.
 type UpdateKey struct {
-	OnKey
+	onKey
 	Label      string      `param:"label,max=200,verbatim"`
 	Scopes     []Scope     `param:"scopes,max=20,oneof=read|transfer|withdraw|manage|keys|crm|custody|engine"`
 	AccountIDs []AccountID `param:"accountIds,max=1000"`
@@ -170,7 +170,7 @@ func (c *UpdateKey) Validate() error {
 }
 
 func (c *UpdateKey) needs(n *Needs, call *Call) {
-	c.OnKey.needs(n, call)
+	c.onKey.needs(n, call)
 	for _, id := range c.AccountIDs {
 		n.Accounts.add(call.member(id))
 	}
@@ -193,7 +193,7 @@ func (c *UpdateKey) apply(t *turn) (any, error) {
 		k.ExpiresAt = c.ExpiresAt
 	}
 	if slices.Contains(c.Unset, "accountIds") {
-		if !t.caller.Account.IsSuper() {
+		if !t.caller.Account.isSuper() {
 			return nil, errNotSuper().At("unset")
 		}
 		if k.AccountIDs = nil; k.Account != k.Family {
@@ -243,7 +243,7 @@ func (t *turn) changeKey(before *Key, k Key, made map[KeyID][]Key) {
 }
 
 // RevokeKey ends a key, and every key that it made.
-type RevokeKey struct{ OnKey }
+type RevokeKey struct{ onKey }
 
 func (c *RevokeKey) apply(t *turn) (any, error) {
 	before, err := c.find(t)

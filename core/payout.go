@@ -35,7 +35,7 @@ func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
 
 // SettleWithdrawal is the gateway reporting how a claimed withdrawal ended. Repeating it changes nothing.
 type SettleWithdrawal struct {
-	OnWithdrawal
+	onWithdrawal
 	Status WithdrawalStatus `param:"status,required,oneof=success|failed"`
 }
 

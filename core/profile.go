@@ -31,7 +31,7 @@ type profileRecord struct {
 // announceAccount stores a change that is the account's own.
 func (t *turn) announceAccount(a Account, change string) {
 	t.Accounts.put(t, a.ID, a)
-	t.announceProfile(&a, profileRecord{Change: change, TwoFactorEnabled: new(a.TwoFactor.Enabled())})
+	t.announceProfile(&a, profileRecord{Change: change, TwoFactorEnabled: new(a.TwoFactor.enabled())})
 }
 
 func (t *turn) announceProfile(a *Account, record profileRecord) {
@@ -57,13 +57,12 @@ type Dossier struct {
 
 // Dossier describes the account, which must be a member of f.
 func (a *Account) Dossier(f *Family) Dossier {
-	return Dossier{a.Summary(f), f.ID, a.TwoFactor.Enabled(), f.inherited(), a.CreatedAt}
+	return Dossier{a.Summary(f), f.ID, a.TwoFactor.enabled(), f.inherited(), a.CreatedAt}
 }
 
 // Profile is a dossier with the family's limits and fees as they stand.
 type Profile struct {
 	Dossier
-	SubAccounts       *int             `json:"subAccounts,omitempty"` // How many a super account has.
 	ReferenceCurrency Code             `json:"referenceCurrency"`
 	WithdrawalLimit   WithdrawalUse    `json:"withdrawalLimit"`
 	WithdrawalVolume  decimal.Decimal  `json:"withdrawalVolume"` // Of 30 days.
@@ -83,9 +82,6 @@ func (a *Account) Profile(f *Family, tally *Tally, catalog *Catalog, at Position
 		TradingVolume: tally.tradedInMonth(), TradingFee: tradingTier(catalog.tradingTiers(f), tally.tradedInMonth()),
 		Epoch: at.Epoch, Seq: at.Seq,
 	}
-	if a.IsSuper() {
-		profile.SubAccounts = new(f.SubAccounts)
-	}
 	for _, currency := range catalog.Currencies() {
 		profile.WithdrawalFees = append(profile.WithdrawalFees, catalog.withdrawalTier(f, currency.Code, tally.withdrawnInMonth()))
 	}
@@ -100,7 +96,7 @@ type SetSecurity struct {
 }
 
 func (c *SetSecurity) apply(t *turn) (any, error) {
-	if !t.caller.Account.IsSuper() {
+	if !t.caller.Account.isSuper() {
 		return nil, Refuse(NotSuperAccount, "a sub-account inherits its security settings from its super account")
 	}
 	security := t.caller.Family.Security
@@ -145,7 +141,7 @@ func (t *turn) targetFamily(id AccountID) (*Family, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !a.IsSuper() {
+	if !a.isSuper() {
 		return nil, Invalid("accountId", "%d is a sub-account and inherits this; set it on its super account, %d", a.ID, a.Family)
 	}
 	return t.family(a.Family), nil

@@ -49,7 +49,7 @@ func (c *SignIn) apply(t *turn) (any, error) {
 	if err := a.checkActive(f); err != nil {
 		return nil, err
 	}
-	if a.TwoFactor.Enabled() {
+	if a.TwoFactor.enabled() {
 		if err := t.spendCode(&a, c.OTP); err != nil {
 			return nil, err
 		}
@@ -61,7 +61,7 @@ func (c *SignIn) apply(t *turn) (any, error) {
 		t.endSignIn(open[0])
 	}
 	k := Key{Member: member, Kind: KindSignIn, Label: "sign-in", Grant: Grant{
-		Scopes: ScopesOf(a.Family), ExpiresAt: Time{t.Now.Add(f.Security.signInLifetime())},
+		Scopes: scopesOf(a.Family), ExpiresAt: Time{t.Now.Add(f.Security.signInLifetime())},
 	}}
 	secret := t.issue(&k)
 	return Session{k.ID.String() + "." + secret, a.ID, a.Family, k.ExpiresAt}, nil

@@ -43,7 +43,7 @@ func (p *Payment) admit(caller *Caller) error {
 
 func (p *Payment) pay(t *turn) error {
 	caller := &t.caller
-	if caller.Account.IsSuper() {
+	if caller.Account.isSuper() {
 		if err := caller.checkManager(); err != nil {
 			return err
 		}
@@ -57,7 +57,7 @@ func (p *Payment) pay(t *turn) error {
 		return err
 	}
 	// Otherwise a sub-account could withdraw through a sibling.
-	if !caller.Account.IsSuper() && p.To != t.call.Family && !caller.Account.WithdrawEnabled {
+	if !caller.Account.isSuper() && p.To != t.call.Family && !caller.Account.WithdrawEnabled {
 		return Refuse(WithdrawalsDisabled,
 			"account %d can send to a sibling only while its withdrawals are enabled; it can send to its super account", p.From)
 	}

@@ -50,14 +50,14 @@ type TwoFactor struct {
 	FirstGuess Time
 }
 
-// Enabled reports whether 2FA is set.
-func (f *TwoFactor) Enabled() bool { return f.Secret != nil }
+// enabled reports whether 2FA is set.
+func (f *TwoFactor) enabled() bool { return f.Secret != nil }
 
 func twoFactorPurpose(id AccountID) string { return "2FA secret of account " + id.text() }
 
 // spendCode checks a code against the account's own secret, and uses it up.
 func (t *turn) spendCode(a *Account, code OTP) error {
-	if !a.TwoFactor.Enabled() {
+	if !a.TwoFactor.enabled() {
 		return Refuse(TwoFactorRequired, "account %d has no 2FA; sign in and call beginTwoFactor first", a.ID)
 	}
 	return t.spendCodeOf(a, a.TwoFactor.Secret, code)
@@ -153,7 +153,7 @@ func drawQRCode(uri string) (dataURL string, err error) {
 
 func (*BeginTwoFactor) apply(t *turn) (any, error) {
 	a := t.caller.Account
-	if a.TwoFactor.Enabled() {
+	if a.TwoFactor.enabled() {
 		return nil, Refuse(WrongState, "2FA is already set; call disableTwoFactor before setting it up again")
 	}
 	setup, err := newTwoFactor(a.Email)
@@ -211,7 +211,7 @@ type ResetTwoFactor struct {
 
 func (c *ResetTwoFactor) apply(t *turn) (any, error) {
 	a, err := t.target(c.AccountID)
-	if err == nil && a.TwoFactor.Enabled() {
+	if err == nil && a.TwoFactor.enabled() {
 		a.TwoFactor = TwoFactor{}
 		t.announceAccount(a, "twoFactor")
 	}

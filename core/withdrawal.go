@@ -113,7 +113,7 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 	if err := f.CheckKYC(); err != nil {
 		return err
 	}
-	if !caller.IsSuper() && !caller.WithdrawEnabled {
+	if !caller.isSuper() && !caller.WithdrawEnabled {
 		return Refuse(WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
 	}
 	return t.spendCode(caller, c.OTP)
@@ -171,22 +171,22 @@ func errNoWithdrawal(id RecordID) error {
 	return Refuse(WithdrawalNotFound, "no such withdrawal: %s", id).At("id")
 }
 
-// OnWithdrawal is embedded by the commands about one existing withdrawal.
-type OnWithdrawal struct {
+// onWithdrawal is embedded by the commands about one existing withdrawal.
+type onWithdrawal struct {
 	ID RecordID `param:"id,required"`
 }
 
 // Subject implements Aimed.
-func (c *OnWithdrawal) Subject() Subject { return Subject{Withdrawals: []RecordID{c.ID}} }
+func (c *onWithdrawal) Subject() Subject { return Subject{Withdrawals: []RecordID{c.ID}} }
 
-func (c *OnWithdrawal) needs(n *Needs, call *Call) {
+func (c *onWithdrawal) needs(n *Needs, call *Call) {
 	for _, target := range call.Targets {
 		n.business(target)
 		n.Withdrawals = append(n.Withdrawals, c.ID)
 	}
 }
 
-func (c *OnWithdrawal) find(t *turn) (Withdrawal, error) {
+func (c *onWithdrawal) find(t *turn) (Withdrawal, error) {
 	w, found := t.Withdrawals.Get(c.ID)
 	if !found || len(t.call.Targets) == 0 {
 		return w, errNoWithdrawal(c.ID)
@@ -195,7 +195,7 @@ func (c *OnWithdrawal) find(t *turn) (Withdrawal, error) {
 }
 
 // CancelWithdrawal takes back a withdrawal that the gateway has not claimed.
-type CancelWithdrawal struct{ OnWithdrawal }
+type CancelWithdrawal struct{ onWithdrawal }
 
 func (c *CancelWithdrawal) apply(t *turn) (any, error) {
 	w, err := c.find(t)
@@ -206,7 +206,7 @@ func (c *CancelWithdrawal) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	switch {
-	case w.RequestedBy != t.call.Account && !t.caller.Account.IsSuper():
+	case w.RequestedBy != t.call.Account && !t.caller.Account.isSuper():
 		return nil, Refuse(NotSuperAccount, "the super account asked for withdrawal %s, and it alone can cancel it", w.ID)
 	case w.Status == WithdrawalCancelled:
 		return w, nil

@@ -119,7 +119,7 @@ func TestErrorsHaveTheArticlesCodes(t *testing.T) {
 	reply = v.raw("DELETE", "/sub-acc", "")
 	refusal(t, core.WrongHTTPMethod, reply)
 	assert.Equal(t, "GET, POST", reply.Header.Get("Allow"))
-	for _, path := range []string{"/healthz", "/readyz", "/confirm", "/link.js", "/api/2/public/time/"} {
+	for _, path := range []string{"/healthz", "/readyz", "/confirm", "/console/main.js", "/api/2/public/time/"} {
 		assert.Equal(t, http.StatusOK, v.request(0, "GET", path, "").Status, path)
 	}
 }

@@ -51,11 +51,12 @@ export class Errand {
   }
 
   /**
-   * A refusal settles the doubt, unless it is about authority, which is checked before a replay.
+   * A refusal settles the doubt, unless it is about the key's authority or reach, which are checked before a replay.
    * @param {Refusal} refusal
    */
   #weigh(refusal) {
-    if (refusal.code === authorisationFailed && refusal.reason !== "bad_otp") return this.#doubt(explain(refusal));
+    const turnedAway = refusal.code === authorisationFailed || refusal.reason === "account_not_found";
+    if (turnedAway && refusal.reason !== "bad_otp") return this.#doubt(explain(refusal));
     this.inDoubt = false;
     return refusal;
   }

@@ -12,7 +12,7 @@ const closeHistoryReplaced = 4003;
  * @typedef {object} Follower
  * @property {(accounts: SnapshotAccount[], at: Position) => void} onSnapshot Always a whole one.
  * @property {(event: LedgerEvent) => void} onEvent Each once, in order.
- * @property {(identity: Identity, resumed: boolean) => void} onLive
+ * @property {(identity: Identity) => void} onLive
  * @property {() => void} onOffline
  * @property {(refusal: Refusal) => void} onEnd The credentials no longer work.
  */
@@ -32,6 +32,7 @@ export class Link {
   #position;
   /** @type {((page: {accounts: SnapshotAccount[], last: boolean}) => void) | undefined} */
   #onPage;
+  #covered = ""; // The accounts of the last subscription.
   #wake = () => {};
 
   /** @param {Credentials} credentials @param {Follower} follower */
@@ -68,20 +69,22 @@ export class Link {
 
   /** @param {Socket} socket @param {Identity} identity */
   async #subscribe(socket, identity) {
-    const goLive = (/** @type {boolean} */ resumed) => {
+    const goLive = (/** @type {number[] | undefined} */ accountIds) => {
       this.live = true;
-      this.#follower.onLive(identity, resumed);
+      this.#covered = String(accountIds);
+      this.#follower.onLive({ ...identity, accountIds });
     };
     if (this.#position) {
       try {
-        await socket.call("subscribe", { epoch: this.#position.epoch, since: this.#position.seq });
-        return goLive(true);
+        const { accountIds } = await socket.call("subscribe", { epoch: this.#position.epoch, since: this.#position.seq });
+        // A key's accounts may have changed while it was away, which no replay shows.
+        return String(accountIds) === this.#covered ? goLive(accountIds) : this.#resync();
       } catch (error) {
         if (!refusedAs(error, "resync_required")) throw error;
         this.#position = undefined;
       }
     }
-    const { epoch, seq } = await socket.call("subscribe", {});
+    const { epoch, seq, accountIds } = await socket.call("subscribe", {});
     /** @type {SnapshotAccount[]} */
     const accounts = [];
     this.#onPage = (page) => {
@@ -90,7 +93,7 @@ export class Link {
       this.#onPage = undefined;
       this.#position = { epoch, seq };
       this.#follower.onSnapshot(accounts, { epoch, seq });
-      goLive(false);
+      goLive(accountIds);
     };
   }
 
@@ -117,7 +120,7 @@ export class Link {
   }
 
   /** Starts again from a snapshot. */
-  resync() {
+  #resync() {
     this.#position = undefined;
     this.#socket?.close();
   }

@@ -4,7 +4,8 @@
  * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope
  * @typedef {"main" | "trading"} Wallet
  * @typedef {{token: string} | {key: string, secret: string}} Credentials
- * @typedef {{accountId: number, superAccountId: number, scopes: Scope[]}} Identity
+ * @typedef {{accountId: number, superAccountId: number, scopes: Scope[], accountIds?: number[]}} Identity
+ *   With accountIds, it sees only those.
  * @typedef {{currency: string, name: string, precision: number, rate: string | null}} Currency
  * @typedef {{accountId: number, wallet: Wallet, currency: string, available: string, reserved: string}} Balance
  * @typedef {{currency: string, address: string, paymentId: string, network: string}} DepositAddress
@@ -31,7 +32,6 @@
  * @property {boolean} twoFactorEnabled
  * @property {number} verificationLevel
  * @property {string} userGroup
- * @property {number} [subAccounts]
  * @property {number} maxSubAccounts
  * @property {{ips: string[], signInLifetimeSeconds: number}} security
  * @property {string} referenceCurrency
@@ -136,7 +136,7 @@
  * What the methods return whose results the console reads.
  * @typedef {object} Results
  * @property {Identity | {accountId: null}} login
- * @property {Position} subscribe
+ * @property {Position & {accountIds?: number[]}} subscribe
  * @property {Profile} getAccount
  * @property {Summary[]} getSubAccounts
  * @property {Summary} createSubAccount

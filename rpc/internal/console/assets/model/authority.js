@@ -4,7 +4,6 @@
 /** What the caller may do. It decides only what is offered: the server checks every call. */
 export class Authority {
   #family;
-  #profile;
 
   /**
    * @param {Identity} identity @param {Family} family @param {boolean} inPerson Signed in by password.
@@ -12,12 +11,13 @@ export class Authority {
    */
   constructor(identity, family, inPerson, profile) {
     this.#family = family;
-    this.#profile = profile;
     this.id = identity.accountId;
     this.superId = identity.superAccountId;
     this.scopes = identity.scopes;
     this.inPerson = inPerson;
     this.isSuper = this.id === this.superId;
+    /** Whether the key reaches only some of the family. */
+    this.limited = this.isSuper && identity.accountIds !== undefined;
     this.lacksTwoFactor = profile.id === this.id && !profile.twoFactorEnabled;
     this.lacksKyc = profile.verificationLevel < 1;
     this.verified = this.isSuper && !this.lacksTwoFactor && !this.lacksKyc;
@@ -26,14 +26,6 @@ export class Authority {
   /** @param {Scope} scope */
   has(scope) {
     return this.scopes.includes(scope);
-  }
-
-  /** Whether the key reaches only some of the family. */
-  get limited() {
-    const { accounts } = this.#family;
-    if (this.inPerson || !this.isSuper) return false;
-    // Only the super account's own profile has the count, and a key that cannot read that is limited too.
-    return !accounts.has(this.id) || accounts.size <= (this.#profile.subAccounts ?? Infinity);
   }
 
   get manages() {
@@ -101,6 +93,6 @@ export class Authority {
 
   /** Changes whenever a page would offer something else. */
   get signature() {
-    return [this.scopes, this.lacksTwoFactor, this.lacksKyc, this.paysSiblings].join();
+    return [this.scopes, this.limited, this.lacksTwoFactor, this.lacksKyc, this.paysSiblings].join();
   }
 }

@@ -1,6 +1,5 @@
 /** @import { Credentials, Currency, Identity, LedgerEvent, Position, Profile } from "../api/types.js" */
 /** @import { Refusal } from "../api/errors.js" */
-import { refusedAs } from "../api/errors.js";
 import { Link } from "../api/link.js";
 import { isNews } from "./activity.js";
 import { Authority } from "./authority.js";
@@ -46,12 +45,11 @@ export class Desk {
         this.#snapshotAt = at;
       },
       onEvent: (event) => this.#apply(event),
-      onLive: (identity, resumed) => {
+      onLive: (identity) => {
         this.#identity = identity;
         this.offlineSince = undefined;
         this.seen.connection++;
         this.refresh(0);
-        if (resumed) this.#checkReach(identity).catch(() => this.link.resync());
         this.#changed();
       },
       onOffline: () => {
@@ -133,22 +131,6 @@ export class Desk {
     this.#snapshotAt = undefined;
     const earlier = events.filter((event) => event.params.seq <= at.seq && isNews(event)).reverse();
     this.feed = [...this.feed, ...earlier].slice(0, feedLength);
-  }
-
-  /**
-   * A key's accounts may have changed while it was away, which no replay shows.
-   * @param {Identity} identity
-   */
-  async #checkReach({ accountId, superAccountId }) {
-    if ("token" in this.credentials || accountId !== superAccountId) return;
-    const { accounts } = this.family;
-    const reach = (await this.link.call("getSubAccounts")).map(({ id }) => id);
-    try {
-      reach.push((await this.link.call("getAccount")).id);
-    } catch (error) {
-      if (!refusedAs(error, "account_not_found")) throw error;
-    }
-    if (reach.length !== accounts.size || !reach.every((id) => accounts.has(id))) this.link.resync();
   }
 
   /** @param {LedgerEvent} event */
