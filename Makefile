@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
 JS := cmd/internal/e2e/testdata
 
-.PHONY: run build test lint bench chaos servers
+.PHONY: run build test lint linter bench chaos servers
 
 run: build
 	@.ci/tools postgres
@@ -32,6 +32,8 @@ lint: $(LINT) $(JS)/node_modules
 	go build ./...
 	$(JS)/node_modules/.bin/tsc -p $(JS)
 	$(LINT) run ./...
+
+linter: $(LINT)
 
 # The linter is built apart from this module, so its dependencies stay out of go.mod.
 $(LINT):

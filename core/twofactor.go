@@ -1,19 +1,13 @@
 package core
 
 import (
-	"bytes"
 	"crypto/subtle"
-	"encoding/base64"
 	"errors"
 	"fmt"
-	"image"
-	"image/draw"
-	"image/png"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/pquerna/otp"
 	"github.com/pquerna/otp/totp"
 )
 
@@ -121,7 +115,7 @@ type BeginTwoFactor struct{ targetOnly }
 type TwoFactorSetup struct {
 	Secret string `json:"secret"`
 	URI    string `json:"uri"`
-	QRCode string `json:"qrCode"` // The URI as a PNG image, in a data: URL.
+	QRCode string `json:"qrCode"` // The URI as a PNG image, in a data: URL. The API draws it.
 }
 
 func newTwoFactor(email Email) (TwoFactorSetup, error) {
@@ -132,25 +126,6 @@ func newTwoFactor(email Email) (TwoFactorSetup, error) {
 	return TwoFactorSetup{Secret: key.Secret(), URI: key.URL()}, nil
 }
 
-// drawQRCode draws an otpauth URI inside the white margin that scanners need.
-func drawQRCode(uri string) (dataURL string, err error) {
-	const sidePixels, marginPixels = 250, 25
-	key, err := otp.NewKeyFromURL(uri)
-	if err != nil {
-		return "", err
-	}
-	code, err := key.Image(sidePixels, sidePixels)
-	if err != nil {
-		return "", err
-	}
-	sheet := image.NewGray(code.Bounds().Inset(-marginPixels))
-	draw.Draw(sheet, sheet.Bounds(), image.White, image.Point{}, draw.Src)
-	draw.Draw(sheet, code.Bounds(), code, image.Point{}, draw.Src)
-	var file bytes.Buffer
-	err = png.Encode(&file, sheet)
-	return "data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes()), err
-}
-
 func (*BeginTwoFactor) apply(t *turn) (any, error) {
 	a := t.caller.Account
 	if a.TwoFactor.enabled() {
@@ -159,9 +134,6 @@ func (*BeginTwoFactor) apply(t *turn) (any, error) {
 	setup, err := newTwoFactor(a.Email)
 	if err != nil {
 		return nil, err
-	}
-	if setup.QRCode, err = drawQRCode(setup.URI); err != nil {
-		return nil, fmt.Errorf("draw a QR code: %w", err)
 	}
 	a.TwoFactor.Pending = t.Vault.Seal(twoFactorPurpose(a.ID), setup.Secret)
 	t.announceAccount(a, "twoFactorBegun")

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"sync"
 	"testing"
 
@@ -34,6 +35,7 @@ func TestMain(m *testing.M) {
 
 func runTests(m *testing.M) (err error) {
 	logging.Disable()
+	debug.SetGCPercent(400) // The race detector makes each collection dear.
 	// Most tests wait more than they compute. A flag on the command line still overrides these.
 	for name, value := range map[string]string{
 		"test.parallel": "4", "rapid.seed": "20260131", "rapid.checks": "12", "rapid.steps": "80", "rapid.nofailfile": "true",
@@ -46,7 +48,9 @@ func runTests(m *testing.M) (err error) {
 		return err
 	}
 	defer os.RemoveAll(scratch)
-	if postgres, err = launch.StartPostgres(context.Background(), filepath.Join(scratch, "postgres"), "max_connections=400"); err != nil {
+	// Nothing here cuts the power, and each test makes and drops a database.
+	settings := []string{"max_connections=400", "fsync=off", "full_page_writes=off"}
+	if postgres, err = launch.StartPostgres(context.Background(), filepath.Join(scratch, "postgres"), settings...); err != nil {
 		return err
 	}
 	defer postgres.Close()
