@@ -2,6 +2,8 @@
 ARGS ?=
 LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
+# The compiler and the linter are quicker when they collect less often.
+ROOMY := GOGC=400
 JS := cmd/internal/e2e/testdata
 
 .PHONY: run build test lint linter bench chaos servers
@@ -12,7 +14,7 @@ run: build
 	@exec .bin/subledger dev $(ARGS)
 
 build:
-	go build -o .bin/subledger ./cmd/subledger
+	$(ROOMY) go build -o .bin/subledger ./cmd/subledger
 
 servers:
 	@.ci/tools postgres
@@ -22,22 +24,24 @@ $(JS)/node_modules: $(JS)/package-lock.json
 	npm ci --prefix $(JS)
 	touch $@
 
-# Packages build side by side but run in turn, since two of them each fill the machine with servers.
-test: servers $(JS)/node_modules
+# Packages build side by side but run in turn, since three of them each fill the machine with servers.
+test: servers build $(JS)/node_modules
 	@.ci/tools chromium
-	go build -race ./...
-	go test -race -p 1 -count=1 -timeout 9m $(ARGS) ./...
+	$(ROOMY) go list -race -test -deps -export ./... >/dev/null
+	go test -race -vet=off -p 1 -count=1 -timeout 9m $(ARGS) ./...
 
+# The linter includes go vet.
 lint: $(LINT) $(JS)/node_modules
-	go build ./...
+	$(ROOMY) go build ./...
 	$(JS)/node_modules/.bin/tsc -p $(JS)
-	$(LINT) run ./...
+	$(ROOMY) $(LINT) run ./...
 
 linter: $(LINT)
 
-# The linter is built apart from this module, so its dependencies stay out of go.mod.
+# The linter is built apart from this module, so its dependencies stay out of go.mod. Most of them
+# are checks that we do not run, so they are not worth optimising.
 $(LINT):
-	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	$(ROOMY) GOBIN=$(CURDIR)/.tools go install -gcflags='github.com/...=-N -l -dwarf=false' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv .tools/golangci-lint $@
 
 bench: build servers

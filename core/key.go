@@ -2,6 +2,7 @@ package core
 
 import (
 	"crypto/ed25519"
+	"crypto/rand"
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/hex"
@@ -163,6 +164,13 @@ func (t *turn) issue(k *Key) (secret string) {
 	}
 	t.announceKey(*k, false)
 	return secret
+}
+
+// newSecret returns 256 random bits, in characters that are safe in a URL, a header and a shell.
+func newSecret() string {
+	var random [32]byte
+	_, _ = rand.Read(random[:]) // It never fails.
+	return hex.EncodeToString(random[:])
 }
 
 // PublicKey is an Ed25519 public key.

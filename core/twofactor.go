@@ -183,7 +183,7 @@ type ResetTwoFactor struct {
 
 func (c *ResetTwoFactor) apply(t *turn) (any, error) {
 	a, err := t.target(c.AccountID)
-	if err == nil && a.TwoFactor.enabled() {
+	if err == nil && (a.TwoFactor.enabled() || a.TwoFactor.Pending != nil) {
 		a.TwoFactor = TwoFactor{}
 		t.announceAccount(a, "twoFactor")
 	}

@@ -5,7 +5,6 @@ import (
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/hkdf"
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -137,11 +136,4 @@ func (v *Vault) Reseal(kind Sealed, owner int64, sealed []byte) ([]byte, error) 
 		return nil, err
 	}
 	return v.Seal(purpose, secret), nil
-}
-
-// newSecret returns 256 random bits, in characters that are safe in a URL, a header and a shell.
-func newSecret() string {
-	var random [32]byte
-	_, _ = rand.Read(random[:]) // It never fails.
-	return hex.EncodeToString(random[:])
 }

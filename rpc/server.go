@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
-	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -157,32 +156,4 @@ func (s *Server) Drain() { s.stop() }
 func (s *Server) Shutdown(ctx context.Context) {
 	s.Drain()
 	s.sessions.Shutdown(ctx)
-}
-
-// Operation describes one row of the operation table.
-type Operation struct {
-	Method  string
-	Verb    string // Empty, like Path, for a method that only a WebSocket has.
-	Path    string
-	Summary string
-	Params  []string // A name ends in ? if it is optional.
-
-	ReturnsList bool
-}
-
-// Operations lists the operation table.
-func Operations() []Operation {
-	list := make([]Operation, len(ops.Table))
-	for i, op := range ops.Table {
-		list[i] = Operation{Method: op.Method, Verb: op.Verb, Path: op.Path, Summary: op.Summary}
-		list[i].ReturnsList = op.Result.Kind() == reflect.Slice
-		for _, field := range op.Params.Fields {
-			name := field.Name
-			if !field.Required {
-				name += "?"
-			}
-			list[i].Params = append(list[i].Params, name)
-		}
-	}
-	return list
 }

@@ -1,5 +1,5 @@
-// Package cli is the commands that call a running Subledger. It must use only the Go client, as any
-// other program would.
+// Package cli is the commands that call a running Subledger. It must reach the ledger only through the
+// Go client, as any other program would.
 package cli
 
 import (

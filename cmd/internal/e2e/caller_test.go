@@ -73,7 +73,7 @@ func (v *venue) restAs(n int, authorization string, headers ...string) *caller {
 			body, _ = json.Marshal(p)
 		}
 		reply := v.request(n, op.Verb, "/api/2"+path, string(body), append([]string{"Authorization", authorization}, headers...)...)
-		if conform(v.t, openAPI(), method, reply).Err() != nil || op.ReturnsList {
+		if conform(v.t, openAPI(), method, reply).Err() != nil || openRPC().Schema().Properties[method].Type == "array" {
 			return reply
 		}
 		reply.Result = reply.Result[1 : len(reply.Result)-1]

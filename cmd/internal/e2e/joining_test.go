@@ -104,3 +104,14 @@ func TestGuessesAreThrottledAcrossNodesAndRevealNoEmail(t *testing.T) {
 		v.signIn(v.Subs[0]) // The right password is no guess.
 	}
 }
+
+func TestResettingTwoFactorAlsoVoidsASetUpThatWasBegun(t *testing.T) {
+	v := newVenue(t, 1)
+	v.invite("new@example.com")
+	a := v.join("new@example.com")
+	owner := v.restAs(0, v.signIn(a))
+	setup := get[core.TwoFactorSetup](owner, "beginTwoFactor", nil)
+	assert.Contains(t, setup.QRCode, "data:image/png;base64,")
+	v.operator().must("operator.resetTwoFactor", params{"accountId": a.ID})
+	owner.refused(core.WrongState, "confirmTwoFactor", params{"otp": v.code(setup.Secret)})
+}

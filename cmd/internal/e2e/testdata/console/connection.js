@@ -49,6 +49,36 @@ export default {
     await user.sees("100.00", user.row(sub));
   },
 
+  async "a transfer under way cannot be dismissed, and an activation is not repeated over a later freeze"(user) {
+    const family = await newFamily(1);
+    const [sub] = family.subs;
+    const freeze = () => family.bot("POST", "/sub-acc/freeze", { ids: [sub.id] });
+    await freeze();
+    const line = await tap(user.page);
+    await user.signInWithKey(family.super);
+
+    await user.reviewTransfer(sub, "7");
+    line.down = (message) => (message.result?.transactionId ? undefined : message);
+    await user.press("Send");
+    await user.sees("7.00", user.row(sub));
+    for (let presses = 0; presses < 3; presses++) await user.page.keyboard.press("Escape");
+    assert.equal(await user.button("Close").isDisabled(), true);
+    line.down = (message) => message;
+    line.cut();
+    await user.sees("Sent 7 USDT");
+
+    await user.row(sub).getByRole("checkbox").check();
+    await user.press("Activate");
+    line.down = (message) => (message.result === true ? void freeze().then(line.cut) : message);
+    await user.press("Activate");
+    await user.sees("may or may not have gone through", user.dialog);
+    await user.press("Cancel");
+    await user.sees("Check the accounts");
+    await user.link("Live");
+    assert.equal(line.sent("activateSubAccounts").length, 1);
+    assert.deepEqual(await family.states(), ["frozen"]);
+  },
+
   async "it says when the server is down, and resumes after a restart"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;

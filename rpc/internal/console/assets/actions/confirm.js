@@ -13,7 +13,8 @@ import { toast } from "../ui/toast.js";
  * @property {string} title
  * @property {string} label Of the button that says yes.
  * @property {boolean} [danger]
- * @property {string} method It must be safe to repeat.
+ * @property {string} method
+ * @property {boolean} [once] It is not repeated by itself, since a late attempt could undo a freeze.
  * @property {Params} params
  * @property {boolean} [money] It needs a clientTransferId.
  * @property {HTMLInputElement} [code] The box for a 2FA code.
@@ -27,10 +28,12 @@ import { toast } from "../ui/toast.js";
  * @param {Desk} desk @param {Dialog} dialog @param {Question} question @param {...Child} details
  */
 export function confirm(desk, dialog, question, ...details) {
-  const { title, label, danger, method, params, money, code, done, back } = question;
-  const newErrand = () => new Errand(desk.link, method, money ? { ...params, clientTransferId: newTransferId() } : params);
+  const { title, label, danger, method, params, money, once, code, done, back } = question;
+  const newErrand = () => new Errand(desk.link, method, money ? { ...params, clientTransferId: newTransferId() } : params, once);
   let errand = newErrand();
   const beside = back ? button("Back", back) : dialog.cancelButton();
+
+  dialog.signal.addEventListener("abort", () => errand.inDoubt && toast(errand.doubt("").message.trim(), "bad"));
 
   /** @param {(progress: string) => void} say */
   async function run(say) {
@@ -38,6 +41,7 @@ export function confirm(desk, dialog, question, ...details) {
     const sending = new AbortController();
     addEventListener("beforeunload", (event) => event.preventDefault(), { signal: sending.signal });
     beside.disabled = true;
+    dialog.hold(true);
     try {
       await errand.send(waiting, code && { otp: code.value });
     } catch (error) {
@@ -45,10 +49,10 @@ export function confirm(desk, dialog, question, ...details) {
       throw error;
     } finally {
       sending.abort();
+      dialog.hold(false);
       beside.disabled = errand.inDoubt && back !== undefined; // The form would make a new id, and could pay twice.
     }
-    dialog.close();
-    toast(done);
+    dialog.finish(done);
   }
   dialog.show(title, form({ label, danger, beside, run }, ...details));
 }

@@ -4,8 +4,7 @@ import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { field, input } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { party } from "../ui/parts.js";
-import { toast } from "../ui/toast.js";
+import { party } from "../ui/names.js";
 
 /** @param {Desk} desk */
 export function createSubAccount(desk) {
@@ -14,8 +13,7 @@ export function createSubAccount(desk) {
   const description = input("description", { maxlength: 1000, placeholder: "Optional" });
   const run = async () => {
     const made = await desk.link.call("createSubAccount", { email: email.value.trim(), description: description.value });
-    dialog.close();
-    toast(`Invited ${made.email} as sub-account ${made.id}.`);
+    dialog.finish(`Invited ${made.email} as sub-account ${made.id}.`);
   };
   dialog.show(
     "New sub-account",
@@ -32,8 +30,7 @@ export function resendInvitation(desk, account) {
   const dialog = new Dialog();
   const run = async () => {
     await desk.link.call("resendInvitation", { accountId: account.id });
-    dialog.close();
-    toast(`Sent a new invitation to ${account.email}.`);
+    dialog.finish(`Sent a new invitation to ${account.email}.`);
   };
   const effect = h("p", {}, "The link in the earlier invitation stops working.");
   const submission = { label: "Send", beside: dialog.cancelButton(), run };

@@ -6,9 +6,9 @@ import { Dialog } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { choice, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { capital, facts, iconButton, notice, party, theirs } from "../ui/parts.js";
+import { party } from "../ui/names.js";
+import { capital, facts, iconButton, notice, theirs } from "../ui/parts.js";
 import { AccountPicker } from "../ui/picker.js";
-import { toast } from "../ui/toast.js";
 
 const dayMs = 24 * 60 * 60 * 1000;
 
@@ -125,8 +125,7 @@ export function revokeKey(desk, key, inUse, onRevoked) {
   const dialog = new Dialog();
   const run = async () => {
     await desk.link.call("revokeApiKey", { key: key.key });
-    dialog.close();
-    toast(`Revoked the key ${key.key}.`);
+    dialog.finish(`Revoked the key ${key.key}.`);
     onRevoked();
   };
   dialog.show(

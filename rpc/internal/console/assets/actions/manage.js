@@ -6,8 +6,8 @@ import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { field, input } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { count, party } from "../ui/parts.js";
-import { toast } from "../ui/toast.js";
+import { party } from "../ui/names.js";
+import { count } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
 
 const maxNamed = 4;
@@ -52,6 +52,7 @@ export function activate(desk, accounts) {
       title: `Activate ${subject(accounts)}?`,
       label: "Activate",
       method: "activateSubAccounts",
+      once: true,
       params: { ids: accounts.map(({ id }) => id) },
       done: `Activated ${subject(accounts)}.`,
     },
@@ -77,6 +78,7 @@ export function switchWithdrawals(desk, accounts, on) {
       title: `Switch withdrawals ${state}?`,
       label: `Switch ${state}`,
       method: "setAcl",
+      once: on,
       params: { acl },
       done: `Withdrawals are ${state} for ${subject(accounts)}.`,
     },
@@ -91,8 +93,7 @@ export function describe(desk, account) {
   const description = input("description", { maxlength: 1000, value: account.description });
   const run = async () => {
     await desk.link.call("setAcl", { subAccountIds: [account.id], description: description.value });
-    dialog.close();
-    toast("The description is saved.");
+    dialog.finish("The description is saved.");
   };
   const hint = `The console shows it as the name of ${account.email}.`;
   dialog.show("Rename", form({ label: "Save", beside: dialog.cancelButton(), run }, field("Description", description, hint)));

@@ -4,7 +4,8 @@
 import { Dialog } from "../ui/dialog.js";
 import { segments } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { capital, facts, party } from "../ui/parts.js";
+import { party } from "../ui/names.js";
+import { capital, facts } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
 import { headline, sumField, terms } from "./sum.js";
 

@@ -4,23 +4,9 @@
 import { invalid } from "../api/errors.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { codeInput, copyable, field, input, listed, passwordInput } from "../ui/fields.js";
+import { codeInput, copyable, field, input, listed, newPasswordFields, passwordInput } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { failure, loading, notice } from "../ui/parts.js";
-import { toast } from "../ui/toast.js";
-
-/** Two boxes for a new password, which must agree. @param {string} name */
-export function newPasswordFields(name) {
-  const password = passwordInput(name, "new");
-  const again = passwordInput("again", "new");
-  return {
-    fields: [field("New password", password, "At least 10 characters."), field("The same again", again)],
-    value() {
-      if (password.value !== again.value) throw invalid("again", "The two passwords differ.");
-      return password.value;
-    },
-  };
-}
 
 /** @param {Desk} desk @param {Dialog} [dialog] */
 export async function setUpTwoFactor(desk, dialog = new Dialog()) {
@@ -37,8 +23,7 @@ export async function setUpTwoFactor(desk, dialog = new Dialog()) {
   code.autofocus = true;
   const run = async () => {
     await desk.link.call("confirmTwoFactor", { otp: code.value });
-    dialog.close();
-    toast("Two-factor authentication is on.");
+    dialog.finish("Two-factor authentication is on.");
   };
   dialog.show(
     title,
@@ -58,8 +43,7 @@ export function disableTwoFactor(desk) {
   const code = codeInput();
   const run = async () => {
     await desk.link.call("disableTwoFactor", { otp: code.value });
-    dialog.close();
-    toast("Two-factor authentication is off.");
+    dialog.finish("Two-factor authentication is off.");
   };
   const loss = desk.may.isSuper ? "Withdrawals and the managing of sub-accounts stop" : "Withdrawals stop";
   dialog.show(
@@ -79,8 +63,7 @@ export function changePassword(desk) {
   const next = newPasswordFields("newPassword");
   const run = async () => {
     await desk.link.call("changePassword", { password: current.value, newPassword: next.value() });
-    dialog.close();
-    toast("The password is changed, and your other sign-ins have ended.");
+    dialog.finish("The password is changed, and your other sign-ins have ended.");
   };
   const submission = { label: "Change", beside: dialog.cancelButton(), run };
   dialog.show("Change the password", form(submission, field("Current password", current), ...next.fields));
@@ -99,8 +82,7 @@ export function setSecurity(desk) {
     }
     const signInLifetimeSeconds = minutes.value === before ? undefined : 60 * Number(minutes.value);
     await desk.link.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds });
-    dialog.close();
-    toast("The family's security settings are saved.");
+    dialog.finish("The family's security settings are saved.");
   };
   dialog.show(
     "Family security",

@@ -7,7 +7,8 @@ import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { codeInput, field, input, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { facts, party, theirs } from "../ui/parts.js";
+import { party } from "../ui/names.js";
+import { facts, theirs } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
 import { headline, sumField, terms } from "./sum.js";
 

@@ -12,16 +12,18 @@ export function newTransferId() {
   return `console-${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
 }
 
-/** A call that is safe to repeat, seen through to an answer across dropped connections. */
+/** A call, seen through to an answer across dropped connections. */
 export class Errand {
   /** Some attempt may have run, and no later one has said whether it did. */
   inDoubt = false;
   #link;
   #method;
   #params;
+  #once;
 
-  /** @param {Link} link @param {string} method @param {Params} params */
-  constructor(link, method, params) {
+  /** @param {Link} link @param {string} method @param {Params} params @param {boolean} [once] It is not safe to repeat. */
+  constructor(link, method, params, once) {
+    this.#once = once;
     this.#link = link;
     this.#method = method;
     this.#params = params;
@@ -42,7 +44,7 @@ export class Errand {
         if (!this.inDoubt) throw error;
         if (isFinal(error)) throw this.#weigh(error);
         if (!(error instanceof Refusal || error instanceof Unanswered || error instanceof Offline)) throw error;
-        if (this.#link.stopped || Date.now() > giveUp) throw this.#doubt("No answer came.");
+        if (this.#once || this.#link.stopped || Date.now() > giveUp) throw this.doubt("No answer came.");
         onRetry();
         const askedMs = error instanceof Refusal ? 1000 * error.retryAfterSeconds : 0;
         await new Promise((resolve) => setTimeout(resolve, Math.min(Math.max(pauseMs, askedMs), patienceMs)));
@@ -56,13 +58,13 @@ export class Errand {
    */
   #weigh(refusal) {
     const turnedAway = refusal.code === authorisationFailed || refusal.reason === "account_not_found";
-    if (turnedAway && refusal.reason !== "bad_otp") return this.#doubt(explain(refusal));
+    if (turnedAway && refusal.reason !== "bad_otp") return this.doubt(explain(refusal));
     this.inDoubt = false;
     return refusal;
   }
 
   /** @param {string} cause */
-  #doubt(cause) {
+  doubt(cause) {
     const id = this.#params.clientTransferId;
     const check = id ? `Look for ${id} in the history before you start afresh.` : "Check the accounts.";
     return new Unanswered(`${cause} It may or may not have gone through. ${check}`);

@@ -1,7 +1,7 @@
 /** @import { Child } from "./dom.js" */
 import { fill, h, newId } from "./dom.js";
 import { button, iconButton } from "./parts.js";
-import { raiseToasts } from "./toast.js";
+import { raiseToasts, toast } from "./toast.js";
 
 // A dialog changes under the pointer. The second half of a double click must not land on whatever took
 // the place of the button, least of all on the button that confirms.
@@ -25,11 +25,15 @@ export class Dialog {
   /** Aborts when it closes. */
   signal = this.#life.signal;
   #element;
+  #cross = iconButton("close", "Close", () => this.close());
 
   /** @param {"dialog" | "sheet"} [kind] A sheet stands at the side, and a click beside it closes it. */
   constructor(kind = "dialog") {
-    const head = h("header", {}, this.#title, iconButton("close", "Close", () => this.close()));
+    const head = h("header", {}, this.#title, this.#cross);
     this.#element = h("dialog", { class: kind, "aria-labelledby": this.#title.id }, h("div", {}, head, this.#body));
+    // Not the cancel event, which a browser lets a page refuse only once.
+    const keepOpen = (/** @type {KeyboardEvent} */ event) => event.key === "Escape" && this.#cross.disabled && event.preventDefault();
+    addEventListener("keydown", keepOpen, { signal: this.signal });
     this.#element.addEventListener("close", () => this.close());
     this.#element.addEventListener("mousedown", ({ target }) => kind === "sheet" && target === this.#element && this.close());
     document.body.append(this.#element);
@@ -52,6 +56,17 @@ export class Dialog {
 
   cancelButton() {
     return button("Cancel", () => this.close());
+  }
+
+  /** Keeps it from being dismissed while something is under way that dismissing would not stop. @param {boolean} held */
+  hold(held) {
+    this.#cross.disabled = held;
+  }
+
+  /** Closes it, and says what was done. @param {string} done */
+  finish(done) {
+    this.close();
+    toast(done);
   }
 
   close() {

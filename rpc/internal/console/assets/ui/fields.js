@@ -1,4 +1,5 @@
 /** @import { Attributes, Child } from "./dom.js" */
+import { invalid } from "../api/errors.js";
 import { h, newId } from "./dom.js";
 import { icon } from "./icons.js";
 import { iconButton } from "./parts.js";
@@ -92,4 +93,17 @@ export function segments(label, options, chosen, onChoose) {
     return own;
   });
   return h("div", { class: "segments", role: "group", "aria-label": label }, ...buttons);
+}
+
+/** Two boxes for a new password, which must agree. @param {string} name */
+export function newPasswordFields(name) {
+  const password = passwordInput(name, "new");
+  const again = passwordInput("again", "new");
+  return {
+    fields: [field("New password", password, "At least 10 characters."), field("The same again", again)],
+    value() {
+      if (password.value !== again.value) throw invalid("again", "The two passwords differ.");
+      return password.value;
+    },
+  };
 }

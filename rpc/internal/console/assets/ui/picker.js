@@ -4,7 +4,8 @@ import { invalid } from "../api/errors.js";
 import { matcher } from "../model/roster.js";
 import { fill, h, newId } from "./dom.js";
 import { input } from "./fields.js";
-import { badge, party } from "./parts.js";
+import { party } from "./names.js";
+import { badge } from "./parts.js";
 
 const maxOptions = 30;
 

@@ -5,7 +5,8 @@
 import { tell } from "../model/activity.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { button, facts, party, time } from "../ui/parts.js";
+import { party } from "../ui/names.js";
+import { button, facts, time } from "../ui/parts.js";
 import { cast } from "./feed.js";
 import { recordsPage } from "./records.js";
 

@@ -2,12 +2,11 @@
 
 /** @import { Credentials } from "../api/types.js" */
 /** @import { Child } from "../ui/dom.js" */
-import { newPasswordFields } from "../actions/security.js";
 import { invalid, refusedAs } from "../api/errors.js";
 import { post } from "../api/rest.js";
 import { Socket } from "../api/socket.js";
 import { fill, h } from "../ui/dom.js";
-import { codeInput, field, input, passwordInput, segments } from "../ui/fields.js";
+import { codeInput, field, input, newPasswordFields, passwordInput, segments } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { brand, button, notice } from "../ui/parts.js";
 

@@ -5,7 +5,8 @@ import { tell } from "../model/activity.js";
 import { fill, h, write } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { follow } from "../ui/pace.js";
-import { blank, button, card, cardHead, nameOf, theirs, time } from "../ui/parts.js";
+import { nameOf } from "../ui/names.js";
+import { blank, button, card, cardHead, theirs, time } from "../ui/parts.js";
 
 const everyMs = 500;
 

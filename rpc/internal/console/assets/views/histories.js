@@ -7,7 +7,8 @@
 import { cancelWithdrawal } from "../actions/withdraw.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
-import { badge, button, capital, nameOf, party, theirs, time } from "../ui/parts.js";
+import { nameOf, party } from "../ui/names.js";
+import { badge, button, capital, theirs, time } from "../ui/parts.js";
 import { recordsPage } from "./records.js";
 
 /** @param {string} amount @param {string} currency */

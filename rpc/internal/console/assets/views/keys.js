@@ -6,7 +6,8 @@ import { matcher } from "../model/roster.js";
 import { fill, h, refill } from "../ui/dom.js";
 import { searchBox } from "../ui/fields.js";
 import { follow } from "../ui/pace.js";
-import { badge, blank, button, card, count, failure, loading, nameOf, pageHead, party, theirs, time } from "../ui/parts.js";
+import { nameOf, party } from "../ui/names.js";
+import { badge, blank, button, card, count, failure, loading, pageHead, theirs, time } from "../ui/parts.js";
 import { pager, table } from "../ui/table.js";
 
 const pageRows = 50;

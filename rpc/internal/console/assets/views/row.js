@@ -3,7 +3,8 @@
 /** @import { AmountColumn } from "./columns.js" */
 import { switchWithdrawals } from "../actions/manage.js";
 import { fill, h } from "../ui/dom.js";
-import { badge, party } from "../ui/parts.js";
+import { party } from "../ui/names.js";
+import { badge } from "../ui/parts.js";
 import { amountCell, writeAmount } from "./columns.js";
 
 const flashMs = 1200;
