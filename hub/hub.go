@@ -53,7 +53,7 @@ const (
 type Hub struct {
 	events Log
 	log    *slog.Logger
-	broker *broker
+	broker carrier
 	metrics
 
 	openingBytes atomic.Int64 // Of the snapshots that are being sent.
@@ -66,6 +66,16 @@ type Hub struct {
 	ctx        context.Context //nolint:containedctx // The hub's lifetime, for the goroutines that feeds start.
 	stop       context.CancelFunc
 	background sync.WaitGroup
+}
+
+// carrier is the broker. As an interface it keeps the types of go-redis out of the Hub's, for whose
+// thousands of methods every importing package would otherwise spend seconds compiling wrappers.
+type carrier interface {
+	listen(ctx context.Context)
+	publish(ctx context.Context)
+	send(t topic, notices []core.Notice)
+	want(t topic, wanted bool)
+	close()
 }
 
 // topic is one family in one history. With the epoch in it, installations can share a Redis.
