@@ -127,7 +127,7 @@ func TestTheCommandLineFindsCredentialsAndExitsWithTheCause(t *testing.T) {
 	term.shows(4, "balances --timeout 200ms --url "+down, "start a node")
 	term.shows(0, "balances --url "+down+url, "1000000")
 	unlock := term.lockFamily(term.Super.ID)
-	term.shows(5, "transfer 1 USDT --to SUB2 --id stuck --timeout 3s", `run this again with --id "stuck"`)
+	term.shows(5, "transfer 1 USDT --to SUB2 --id stuck --timeout 4s", `run this again with --id "stuck"`)
 	unlock()
 
 	term.env = append(term.env, "SUBLEDGER_KEY="+key.Key.String(), "SUBLEDGER_URL="+term.nodes[0].URL)

@@ -86,6 +86,7 @@ func TestTheClientSeesNoDuplicateAndNoGapThroughAKilledNode(t *testing.T) {
 	var (
 		links    atomic.Int64
 		streamed []string
+		killed   = make(chan struct{})
 	)
 	next, stop := iter.Pull2(c.Stream(t.Context(), client.StreamOptions{OnLink: func(error) { links.Add(1) }}))
 	defer stop()
@@ -93,7 +94,10 @@ func TestTheClientSeesNoDuplicateAndNoGapThroughAKilledNode(t *testing.T) {
 	require.NoError(t, err)
 	paid := later(func() [][]string {
 		return together(bots, func(bot int) (ids []string) {
-			for range each {
+			for n := range each {
+				if n == each/2 {
+					<-killed // So that the traffic cannot end first, however late the kill.
+				}
 				receipt, err := c.Transfer(t.Context(), v.toSub(bot%3, "0.01"))
 				assert.NoError(t, err)
 				ids = append(ids, receipt.TransactionID)
@@ -107,6 +111,7 @@ func TestTheClientSeesNoDuplicateAndNoGapThroughAKilledNode(t *testing.T) {
 		require.Equal(t, snapshot.Seq+1+i, e.Seq)
 		if streamed = append(streamed, e.Balance.TransactionID); i == bots {
 			doomed.Kill()
+			close(killed)
 		}
 	}
 
