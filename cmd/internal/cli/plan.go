@@ -58,6 +58,7 @@ func (p *payout) plan(ctx context.Context, s *session, rows []sheet.Row) ([]*pay
 		rowOfKey[row.Key] = row.Number
 
 		// A row is known by what it says, so its place, the file's name and its encoding do not matter.
+		// Ledgers store these keys: a version that made them differently would pay an old file again.
 		terms, run := fmt.Sprintln(each.From, each.To, each.Amount, each.Currency), ""
 		if p.runName != "" {
 			run = "@" + p.runName

@@ -176,6 +176,7 @@ func TestASpreadsheetIsPaidOnce(t *testing.T) {
 	assert.Equal(t, "0/0 0/0", held())
 	term.input = "y\n"
 	term.shows(0, pay+"pay.csv", "Paid 3 rows")
+	term.shows(0, "history --id sheet-eb7f1ff2cc94466e3e8b3a4a", "1001 1002 5 USDT") // The second such row, in every version.
 	term.write("saved again.csv", "\ufeffAmount;To;From\r\n8,00;SUB1;SUB0\r\n5;SUB0;super\r\n5;SUB0;\r\n")
 	term.env = append(term.env, "SUBLEDGER_FILE=saved again.csv")
 	term.shows(0, "transfer --currency USDT", "Paid before, and left out: 3 rows", "Nothing is left to pay")
