@@ -6,7 +6,7 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)
 ROOMY := GOGC=400
 JS := cmd/internal/e2e/testdata
 
-.PHONY: run build test lint linter bench chaos servers
+.PHONY: run build test lint linter bench chaos servers test-tools
 
 run: build
 	@.ci/tools postgres
@@ -24,9 +24,11 @@ $(JS)/node_modules: $(JS)/package-lock.json
 	npm ci --prefix $(JS)
 	touch $@
 
-# Packages build side by side but run in turn, since three of them each fill the machine with servers.
-test: servers build $(JS)/node_modules
+test-tools: servers $(JS)/node_modules
 	@.ci/tools chromium
+
+# Packages build side by side but run in turn, since three of them each fill the machine with servers.
+test: test-tools build
 	$(ROOMY) go list -race -test -deps -export ./... >/dev/null
 	go test -race -vet=off -p 1 -count=1 -timeout 9m $(ARGS) ./...
 

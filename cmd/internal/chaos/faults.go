@@ -163,8 +163,9 @@ func (r *run) pauseWithLock(ctx context.Context, m *member, length time.Duration
 }
 
 // loseReply lets a commit through and cuts its answer: from Postgres to the node, or from the node to a
-// REST client.
+// REST client. It cuts several, since any one may answer a call that was refused or rolled back.
 func (r *run) loseReply(ctx context.Context, m *member, b blow) error {
+	const replies = 6
 	link := m.toPostgres[r.primary]
 	if b.choice%3 == 0 {
 		link = m.front
@@ -174,7 +175,7 @@ func (r *run) loseReply(ctx context.Context, m *member, b blow) error {
 	before := link.Hits()
 	link.Set(proxy.Fault{LoseReplyTo: []byte(keyPrefix)}) // Postgres sees a key's text only in the trip that commits.
 	defer link.Set(proxy.Fault{})
-	return await(ctx, "a reply is lost", func() bool { return link.Hits() > before })
+	return await(ctx, "replies are lost", func() bool { return link.Hits() >= before+replies })
 }
 
 func (r *run) failOver(ctx context.Context) error {
