@@ -6,7 +6,7 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)
 ROOMY := GOGC=400
 JS := cmd/internal/e2e/testdata
 
-.PHONY: run build test lint linter bench chaos servers test-tools
+.PHONY: run build test lint bench chaos servers test-tools
 
 run: build
 	@.ci/tools postgres
@@ -37,8 +37,6 @@ lint: $(LINT) $(JS)/node_modules
 	$(ROOMY) go build ./...
 	$(JS)/node_modules/.bin/tsc -p $(JS)
 	$(ROOMY) $(LINT) run ./...
-
-linter: $(LINT)
 
 # The linter is built apart from this module, so its dependencies stay out of go.mod. Most of them
 # are checks that we do not run, so they are not worth optimising.
