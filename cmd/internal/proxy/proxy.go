@@ -37,7 +37,9 @@ type Proxy struct {
 type link struct {
 	client, server net.Conn
 	// Guarded by the proxy's mutex.
-	doomed, silent, closed bool
+	doomed         bool // Its next reply is to be lost.
+	oneEndGone     bool
+	silent, closed bool
 }
 
 // Start listens on a free port. The caller must Close the proxy.
@@ -146,10 +148,10 @@ func (p *Proxy) carry(l *link, from, to net.Conn) {
 			continue
 		}
 		// On a silent link, one end does not learn that the other has gone.
-		if p.mu.Lock(); !silent || l.doomed {
+		if p.mu.Lock(); !silent || l.oneEndGone {
 			p.cut(l)
 		}
-		l.doomed = true
+		l.oneEndGone = true
 		p.mu.Unlock()
 		return
 	}
@@ -171,7 +173,7 @@ func (p *Proxy) judge(l *link, chunk []byte, fromClient bool) (through []byte, d
 	switch at := find(p.fault.StallWithin); {
 	case l.silent:
 		chunk = nil
-	case l.doomed && !fromClient:
+	case l.doomed && !fromClient && len(chunk) > 0:
 		p.hits++
 		p.cut(l)
 		chunk = nil
