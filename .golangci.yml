@@ -32,6 +32,10 @@ linters:
       disable: [require-error, go-require]
     depguard:
       rules:
+        product:
+          files: ["!**/cmd/internal/test/**", "!$test"]
+          deny:
+            - { pkg: example.com/subledger/cmd/internal/test, desc: the product does not import the test equipment }
         core:
           files: ["**/core/*.go"]
           deny:
@@ -67,7 +71,7 @@ linters:
       - { path: ^core/, linters: [unparam], text: "apply - result 1" }
       - { path: "_test\\.go$", linters: [gosec], text: G101 }
       # Load and schedules want cheap, seeded randomness.
-      - { path: "^cmd/internal/bench/|_test\\.go$", linters: [gosec], text: G404 }
+      - { path: "^cmd/internal/test/bench/|_test\\.go$", linters: [gosec], text: G404 }
 
 formatters:
   enable: [gofmt, goimports]

@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)
 # The compiler and the linter are quicker when they collect less often.
 ROOMY := GOGC=400
-JS := cmd/internal/e2e/testdata
+JS := cmd/internal/test
 
 .PHONY: run build test lint bench chaos servers test-tools
 
@@ -35,7 +35,7 @@ test: test-tools build
 # The linter includes go vet.
 lint: $(LINT) $(JS)/node_modules
 	$(ROOMY) go build ./...
-	$(JS)/node_modules/.bin/tsc -p $(JS)
+	$(JS)/node_modules/.bin/tsc -p rpc/internal/console
 	$(ROOMY) $(LINT) run ./...
 
 # The linter is built apart from this module, so its dependencies stay out of go.mod. Most of them
@@ -45,12 +45,12 @@ $(LINT):
 	mv .tools/golangci-lint $@
 
 bench: build servers
-	go build -o .bin/bench ./cmd/internal/bench
-	go build -C cmd/internal/bench/peer -o $(CURDIR)/.bin/peer .
+	go build -o .bin/bench ./cmd/internal/test/bench
+	go build -C cmd/internal/test/bench/peer -o $(CURDIR)/.bin/peer .
 	.bin/bench $(ARGS)
 
 chaos: build servers
-	go build -o .bin/chaos ./cmd/internal/chaos
+	go build -o .bin/chaos ./cmd/internal/test/chaos
 	.bin/chaos $(ARGS)
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)

@@ -15,7 +15,7 @@ x-node: &node
   <<: *service
   build:
     context: .
-    dockerfile: cmd/deploy/Dockerfile
+    dockerfile: cmd/subledger/deploy/Dockerfile
     args:
       VERSION: ${VERSION:-}
   environment:
@@ -57,7 +57,7 @@ services:
       DOMAIN: ${DOMAIN:-}
     ports: ["${PUBLISH:-127.0.0.1:8083:8083}"]
     volumes:
-      - ./cmd/deploy/Caddyfile:/etc/caddy/Caddyfile:ro
+      - ./cmd/subledger/deploy/Caddyfile:/etc/caddy/Caddyfile:ro
       - certificates:/data
     depends_on:
       node1: { condition: service_healthy }

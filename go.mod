@@ -2,6 +2,8 @@ module example.com/subledger
 
 go 1.26.0
 
+ignore ./cmd/internal/test/node_modules
+
 require (
 	github.com/alicebob/miniredis/v2 v2.40.0
 	github.com/anishathalye/porcupine v1.3.1

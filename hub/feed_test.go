@@ -19,7 +19,7 @@ import (
 )
 
 // These tests play the part of Redis themselves, to choose the order and the losses. The hub on a real
-// Redis and a real log is tested in cmd/internal/e2e.
+// Redis and a real log is tested in cmd/internal/test/e2e.
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 

@@ -9,7 +9,7 @@ import (
 	"example.com/subledger/core"
 )
 
-// The store on a real Postgres is tested in cmd/internal/e2e. The queue needs none.
+// The store on a real Postgres is tested in cmd/internal/test/e2e. The queue needs none.
 
 func heavyCall(family core.AccountID, transfers int) *core.Call {
 	call := &core.Call{Command: &core.TransferBatch{Transfers: make([]core.Payment, transfers)}}

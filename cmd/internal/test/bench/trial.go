@@ -1,0 +1,155 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"example.com/subledger/cmd/internal/test/rig"
+	"example.com/subledger/cmd/internal/test/wire"
+	"example.com/subledger/core"
+)
+
+// trial is a set of senders, with a live subscriber for each family that they write to.
+type trial struct {
+	senders []sender
+	desks   []*wire.Conn
+	pushed  atomic.Int64
+	skipped atomic.Bool
+	onPush  func(frame []byte) // Optional.
+}
+
+func (t *trial) close() {
+	for _, s := range t.senders {
+		s.close()
+	}
+	for _, desk := range t.desks {
+		desk.Close()
+	}
+}
+
+func (t *trial) add(s sender, err error) error {
+	if err == nil {
+		t.senders = append(t.senders, s)
+	}
+	return err
+}
+
+// field returns the text of a frame that follows a marker, up to a byte.
+func field(frame []byte, marker string, end byte) []byte {
+	_, rest, _ := bytes.Cut(frame, []byte(marker))
+	return rest[:max(0, bytes.IndexByte(rest, end))]
+}
+
+// subscribe attaches a desk to the whole family, and waits for its snapshot.
+func (t *trial) subscribe(ctx context.Context, to *rig.Server, family *core.DemoFamily) error {
+	var last int64
+	ready := make(chan struct{})
+	desk, err := wire.Dial(ctx, to.URL(), wire.Basic(family.Super.DemoKey), func(frame []byte) {
+		seq, _ := strconv.ParseInt(string(field(frame, `"seq":`, ',')), 10, 64)
+		switch string(field(frame, `"method":"`, '"')) {
+		case "snapshot":
+			if last = seq; bytes.HasSuffix(frame, []byte(`"last":true}}`)) {
+				close(ready)
+			}
+		case "balance":
+			if last++; seq != last {
+				t.skipped.Store(true)
+			}
+			if t.onPush != nil {
+				t.onPush(frame)
+			}
+			t.pushed.Add(1)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	t.desks = append(t.desks, desk)
+	if err := desk.Call(ctx, "subscribe", nil).Err(); err != nil {
+		return err
+	}
+	select {
+	case <-ready:
+		return nil
+	case <-desk.Done():
+		return desk.Err()
+	}
+}
+
+func await(ctx context.Context, what string, done func() bool) error {
+	return rig.Await(ctx, what, time.Millisecond, done)
+}
+
+// drive runs the senders for as long as more says. The clock stops when every acknowledged transfer has
+// reached its subscriber, and the count must then be the ledger's.
+func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (count int64, elapsed time.Duration, err error) {
+	before, err := b.heads(ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	l, pushed, start := new(load), t.pushed.Load(), time.Now()
+	l.more = func() bool { return ctx.Err() == nil && more(l) }
+	for _, s := range t.senders {
+		s.start(l)
+	}
+	if err := l.wait(); err != nil {
+		return 0, 0, err
+	}
+	count = l.acked.Load()
+	if err := await(ctx, "every transfer is pushed", func() bool { return t.pushed.Load()-pushed >= count }); err != nil {
+		return 0, 0, err
+	}
+	elapsed = time.Since(start)
+
+	var stored int64
+	err = b.sql.QueryRow(ctx, `
+		SELECT count(*) FROM unnest($1::bigint[], $2::bigint[]) AS before (id, seq),
+		LATERAL (SELECT FROM events WHERE family_id = before.id AND seq > before.seq AND type = 'transfer' OFFSET 0) AS made`,
+		before[0], before[1]).Scan(&stored)
+	if err == nil && (stored != count || t.pushed.Load()-pushed != count || t.skipped.Load()) {
+		err = fmt.Errorf("%d transfers were acknowledged, %d stored and %d pushed (out of order: %t)", count, stored, t.pushed.Load()-pushed, t.skipped.Load())
+	}
+	return count, elapsed, err
+}
+
+// heads returns the families' ids and their seqs.
+func (b *bench) heads(ctx context.Context) (heads [2][]int64, err error) {
+	err = b.sql.QueryRow(ctx, `SELECT array_agg(id), array_agg(seq) FROM families`).Scan(&heads[0], &heads[1])
+	return heads, err
+}
+
+func lasting(d time.Duration) func(*load) bool {
+	var end atomic.Pointer[time.Time]
+	return func(*load) bool {
+		if end.Load() == nil {
+			end.CompareAndSwap(nil, new(time.Now().Add(d)))
+		}
+		return time.Now().Before(*end.Load())
+	}
+}
+
+// rate sets a trial up, warms it, and returns its transfers a second.
+func (b *bench) rate(ctx context.Context, setUp func(*trial) error) (float64, error) {
+	t := new(trial)
+	defer t.close()
+	if err := setUp(t); err != nil {
+		return 0, err
+	}
+	if _, _, err := b.drive(ctx, t, lasting(b.duration/10)); err != nil {
+		return 0, err
+	}
+	count, elapsed, err := b.drive(ctx, t, lasting(b.duration))
+	return float64(count) / elapsed.Seconds(), err
+}
+
+// hotSocket is the set-up of one WebSocket on one family, with its subscriber on the same node.
+func (b *bench) hotSocket(ctx context.Context, family *core.DemoFamily, inFlight, size int) func(*trial) error {
+	return func(t *trial) error {
+		return errors.Join(t.subscribe(ctx, b.nodes[0], family), t.add(overSocket(ctx, b.nodes[0], family, inFlight, size)))
+	}
+}

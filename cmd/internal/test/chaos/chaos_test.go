@@ -1,0 +1,50 @@
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/anishathalye/porcupine"
+	"github.com/redis/go-redis/v9/logging"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/core"
+)
+
+// The short run deals each fault of a plain installation once.
+func TestAShortSeededRunKeepsThePromises(t *testing.T) {
+	logging.Disable()
+	binary := filepath.Join(t.TempDir(), "subledger")
+	output, err := exec.CommandContext(t.Context(), "go", "build", "-o", binary, "example.com/subledger/cmd/subledger").CombinedOutput()
+	require.NoError(t, err, "%s", output)
+
+	var log strings.Builder
+	result, err := execute(t.Context(), plan{name: "short", binary: binary, seed: 1, faults: len(plainFaults), untimed: true}, &log)
+	require.NoError(t, err, log.String())
+	assert.Empty(t, result.violations, log.String())
+	assert.Len(t, result.recoveries, len(plainFaults))
+	for _, counted := range []string{"Transfers acknowledged, and found once", "Retries that found their call already done", "Freezes", "Resumes"} {
+		assert.Positive(t, result.counts[counted], counted)
+	}
+}
+
+func TestTheSabotagesStillFitTheSource(t *testing.T) {
+	for _, s := range sabotages {
+		_, err := s.overlay("../../../..", t.TempDir())
+		assert.NoError(t, err, s.what)
+	}
+}
+
+func TestTheModelRefusesAWriteAfterAFreezeHasReturned(t *testing.T) {
+	for reason, linearizable := range map[core.Reason]bool{core.AccountFrozen: true, "": false} {
+		var h history
+		at := func(second time.Duration) time.Time { return began.Add(second * time.Second) }
+		h.record(0, step{method: "freezeSubAccounts"}, at(1), at(2), observed{})
+		h.record(1, step{method: "transfer", amount: 1, bySub: true}, at(3), at(4), observed{reason: reason})
+		assert.Equal(t, linearizable, porcupine.CheckOperations(smallModel.ToModel(), h.operations))
+	}
+}

@@ -1,0 +1,210 @@
+package e2e_test
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/cmd/internal/test/rig"
+	"example.com/subledger/core"
+)
+
+func (v *venue) command(args ...string) *exec.Cmd {
+	ctx, cancel := context.WithTimeout(context.Background(), 3*patience)
+	v.t.Cleanup(cancel)
+	cmd := exec.CommandContext(ctx, binary(v.t), args...)
+	cmd.Env = append(os.Environ(), "SUBLEDGER_MASTER_KEY="+masterKey)
+	return cmd
+}
+
+// run runs the real binary, which must exit with 0 if ok and otherwise with 1, and returns its output.
+func (v *venue) run(ok bool, args ...string) string { return v.finish(ok, v.command(args...)) }
+
+func (v *venue) finish(ok bool, cmd *exec.Cmd) string {
+	v.t.Helper()
+	output, _ := cmd.CombinedOutput()
+	require.Equal(v.t, map[bool]int{true: 0, false: 1}[ok], cmd.ProcessState.ExitCode(), "%s", output)
+	return string(output)
+}
+
+// realNode runs the real binary on the venue's database.
+func (v *venue) realNode() *rig.Server {
+	server, err := rig.Start(v.t.Context(), v.t.TempDir(), "env", "SUBLEDGER_MASTER_KEY="+masterKey,
+		binary(v.t), "serve", "--database-url", v.url(), "--redis-url", redis.URL())
+	require.NoError(v.t, err)
+	v.t.Cleanup(server.Kill)
+	return server
+}
+
+// dev starts subledger dev, and returns the curl lines that it prints.
+func (v *venue) dev(dir string) (cmd *exec.Cmd, lines []string) {
+	cmd = v.command("dev", "--listen", "127.0.0.1:0", "--data-dir", dir)
+	cmd.Stderr = &v.log
+	output, err := cmd.StdoutPipe()
+	require.NoError(v.t, err)
+	require.NoError(v.t, cmd.Start())
+	for scanner := bufio.NewScanner(output); scanner.Scan() && !strings.HasPrefix(scanner.Text(), "Ctrl-C"); {
+		if strings.HasPrefix(scanner.Text(), "  curl") {
+			lines = append(lines, scanner.Text())
+		}
+	}
+	require.Len(v.t, lines, 3, v.log.String())
+	return cmd, lines
+}
+
+func children(t *testing.T, pid int) (pids []int) {
+	output, err := exec.CommandContext(t.Context(), "pgrep", "-P", strconv.Itoa(pid)).Output()
+	require.NoError(t, err)
+	for field := range strings.FieldsSeq(string(output)) {
+		child, err := strconv.Atoi(field)
+		require.NoError(t, err)
+		pids = append(pids, child)
+	}
+	return pids
+}
+
+func TestDevPrintsLinesThatWorkAndKeepsItsData(t *testing.T) {
+	t.Parallel()
+	v, dir := emptyVenue(t), filepath.Join(t.TempDir(), "a folder")
+	v.faulty = true // Its own database stays empty.
+	paste := func(line string) string { return v.finish(true, exec.CommandContext(t.Context(), "sh", "-c", line)) }
+
+	cmd, lines := v.dev(dir)
+	assert.Contains(t, paste(lines[0]), `"subAccountStatus":"active"`)
+	assert.Regexp(t, `^\[\{"result":"\d+"\}\]$`, paste(lines[1]))
+	before := paste(lines[2])
+	assert.Contains(t, before, `"available":"999900"`)
+	assert.Contains(t, v.run(false, "dev", "--listen", "127.0.0.1:0", "--data-dir", dir), "another subledger dev")
+
+	servers := children(t, cmd.Process.Pid)
+	require.Len(t, servers, 2)
+	require.NoError(t, cmd.Process.Signal(os.Interrupt))
+	require.NoError(t, cmd.Wait())
+	for _, pid := range servers {
+		require.ErrorIs(t, syscall.Kill(pid, 0), syscall.ESRCH)
+	}
+
+	cmd, lines = v.dev(dir)
+	assert.Equal(t, before, paste(lines[2]))
+	require.NoError(t, cmd.Process.Signal(syscall.SIGTERM))
+	require.NoError(t, cmd.Wait())
+
+	// Data of another major version is left alone.
+	version := filepath.Join(dir, "postgres", "data", "PG_VERSION")
+	require.NoError(t, os.WriteFile(version, []byte("9.6\n"), 0o600))
+	assert.Contains(t, v.run(false, "dev", "--data-dir", dir), "made by Postgres 9.6")
+	assert.FileExists(t, version)
+}
+
+func TestNodesThatStartTogetherMigrateSafely(t *testing.T) {
+	t.Parallel()
+	v := emptyVenue(t)
+	binary(t)
+	commands := together(4, func(int) *exec.Cmd { return v.command("demo", "--subs", "2") })
+	for _, output := range together(4, func(i int) []byte {
+		commands[i].Env = append(commands[i].Env, "SUBLEDGER_DATABASE_URL="+v.url())
+		output, _ := commands[i].CombinedOutput()
+		return output
+	}) {
+		require.NoError(t, json.Unmarshal(output, &v.DemoFamily), "%s", output)
+		assert.Len(t, v.Subs, 2)
+	}
+	v.addNode()
+	assert.Equal(t, "1000000/0", v.held(v.Super.ID, "main", "BTC"))
+	assert.Len(t, v.super().balances(), 3, "the sub-accounts hold nothing")
+	v.signIn(v.Subs[1])
+}
+
+func TestAWrongMasterKeyOrANewerSchemaIsRefusedAtStart(t *testing.T) {
+	v := newVenue(t, 1)
+	for key, complaint := range map[string]string{
+		strings.Repeat("ab", 32): "not the one that this database's secrets", "abc": "64 hex digits", "": "is not set",
+	} {
+		cmd := v.command("serve", "--database-url", v.url(), "--redis-url", redis.URL(), "--listen", "127.0.0.1:0")
+		cmd.Env = append(cmd.Env, "SUBLEDGER_MASTER_KEY="+key)
+		assert.Contains(t, v.finish(false, cmd), complaint)
+	}
+	assert.NotContains(t, v.run(false, "serve", "--database-url", v.url(), "--redis-url", "redis://:hunter2@bad host", "--listen", "127.0.0.1:0"), "hunter2")
+
+	v.sql("INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, true)")
+	_, err := node.Start(t.Context(), v.config())
+	assert.ErrorContains(t, err, "run a newer one")
+}
+
+func TestVerifySaysWhereTheLedgerIsBroken(t *testing.T) {
+	v := newVenue(t, 1)
+	v.super().must("transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "5"), "k"))
+	v.fundTrading(v.Subs[1].ID, "1", "ETH")
+	v.operator().must("operator.openOrder", order(v.Subs[1].ID, "o", "sell", "1", "2000"))
+	v.withdraw(v.Super, "1")
+	verify := []string{"verify", "--database-url", v.url()}
+	assert.Contains(t, v.run(true, verify...), "sound")
+
+	for _, rewrite := range []string{"UPDATE events SET amount = 1", "DELETE FROM events", "TRUNCATE outcomes"} {
+		require.ErrorContains(t, postgres.Exec(t.Context(), v.database, rewrite), "append-only")
+	}
+	for _, impossible := range []string{"-1", "'NaN'"} {
+		require.ErrorContains(t, postgres.Exec(t.Context(), v.database, "UPDATE balances SET available = "+impossible), "never_below_zero")
+	}
+
+	v.sql("ALTER TABLE events DISABLE TRIGGER append_only")
+	for _, each := range []struct{ edit, from, to, says string }{
+		{"balances SET available = %s WHERE account_id = SUB0", "5", "6", "family SUPER, account SUB0, main wallet, USDT: the balance is 6 available"},
+		{"balances SET available = %s WHERE account_id = SUB0", "5", "6", "family SUPER, USDT: the balances sum to 1"},
+		{"balances SET available = %s WHERE account_id = SUB0", "5", "5.0000001", "finer than the currency"},
+		{"events SET to_available = %s WHERE client_transfer_id = 'k'", "5", "4", "account SUB0, main wallet, USDT is recorded as 4"},
+		{"events SET client_transfer_id = %s WHERE type = 'move'", "NULL", "'k'", "the clientTransferId 'k' are not those of one outcome"},
+		{"families SET seq = seq + %s WHERE id = SUPER", "-1", "1", "family SUPER: its seq is"},
+		{"orders SET reserved = %s", "1", "0.5", "1 is reserved, but its orders and withdrawals hold 0.5"},
+		{"accounts SET frozen = %s WHERE id = SUB1", "false", "true", "account SUB1: it is frozen or disabled, yet has an open order"},
+		{"tallies SET unsettled = %s", "1", "0", "0 unsettled, but its withdrawals give 0 and 1"},
+	} {
+		v.sql(v.fill("UPDATE "+each.edit), each.to)
+		assert.Contains(t, v.run(false, verify...), v.fill(each.says))
+		v.sql(v.fill("UPDATE "+each.edit), each.from)
+	}
+}
+
+func TestACommandThatPostgresRejectsFailsNoNeighbour(t *testing.T) {
+	v := newVenue(t, 1)
+	v.faulty = true
+	v.sql("ALTER TABLE events ADD CONSTRAINT unlucky CHECK (amount <> 13)")
+	bot, unlock := v.ws(0, v.Super.DemoKey), v.lockFamily(v.Super.ID)
+	var replies []<-chan reply
+	for amount := range 20 {
+		replies = append(replies, bot.conn.Start("transfer", pay(v.Super.ID, v.Subs[0].ID, strconv.Itoa(amount+1))))
+	}
+	v.awaitLockWaiter()
+	unlock()
+
+	last := int64(0)
+	for i, each := range replies {
+		if r := receive(t, each); i+1 != 13 {
+			var sent receipt
+			require.NoError(t, r.Into(&sent))
+			assert.Greater(t, sent.Seq, last)
+			last = sent.Seq
+		} else {
+			failure := refusal(t, core.Internal, r)
+			assert.False(t, failure.Retryable, "it had no key")
+			assert.Contains(t, failure.Description, "check the history")
+			assert.NotContains(t, failure.Description, "unlucky")
+			id := regexp.MustCompile(`request id ([\w-]+)`).FindStringSubmatch(failure.Description)[1]
+			assert.Contains(t, v.log.String(), `level=ERROR msg="a call failed" requestId=`+id+" ")
+		}
+	}
+	assert.Equal(t, "197/0", v.usdt(v.Subs[0].ID))
+	assert.True(t, bot.refused(core.Internal, "transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "13"), "k")).Retryable)
+}

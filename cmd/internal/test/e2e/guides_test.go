@@ -1,0 +1,73 @@
+package e2e_test
+
+import (
+	"bufio"
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// snippet is a block of code and the block of its output, in which … stands for anything.
+// One that is marked live runs on, and prints a transfer that comes after its first line.
+var snippet = regexp.MustCompile("(?s)```(go|js|sh)( live)?\n(.*?)```\n\n```text\n(.*?)\n```")
+
+func TestTheGuidesWorkAsWritten(t *testing.T) {
+	t.Parallel()
+	guides := mustHave(filepath.Glob("../../../../docs/guides/*.md"))
+	require.Len(t, guides, 3)
+	for _, path := range guides {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			v, guide := newVenue(t, 1), string(mustHave(os.ReadFile(path)))
+			snippets := snippet.FindAllStringSubmatch(guide, -1)
+			require.Equal(t, strings.Count(guide, "```"), 4*len(snippets), "every block is run, or is what one prints")
+			for _, s := range snippets {
+				v.runSnippet(s[1], s[3], strings.Split(s[4], "\n"), s[2] != "")
+			}
+		})
+	}
+}
+
+func (v *venue) runSnippet(language, code string, prints []string, live bool) {
+	ctx, cancel := context.WithTimeout(v.t.Context(), 3*patience)
+	defer cancel()
+	dir := v.t.TempDir()
+	args := []string{"sh", "-c", code}
+	switch language {
+	case "js":
+		args = []string{"node", "--experimental-websocket", "--no-warnings", "--input-type=module", "-e", code}
+	case "go":
+		require.NoError(v.t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(code), 0o600))
+		args = []string{filepath.Join(dir, "snippet")}
+		v.finish(true, exec.CommandContext(ctx, "go", "build", "-o", args[0], filepath.Join(dir, "main.go")))
+	}
+	var complaints lockedBuffer
+	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
+	cmd.Dir, cmd.Stderr = "testdata", &complaints
+	cmd.Env = append(os.Environ(), "SUBLEDGER_URL="+v.nodes[0].URL, "SUBLEDGER_KEY="+v.Super.Key.String(), "SUBLEDGER_SECRET="+v.Super.Secret)
+	lines := bufio.NewScanner(mustHave(cmd.StdoutPipe()))
+	require.NoError(v.t, cmd.Start())
+
+	for i, want := range prints {
+		require.True(v.t, lines.Scan(), "it ended before it printed %s\n%s", want, complaints.String())
+		assert.Regexp(v.t, "^"+strings.ReplaceAll(regexp.QuoteMeta(want), "…", ".+")+"$", lines.Text())
+		if live && i == 0 {
+			v.fund(v.Subs[0].ID, "100")
+		}
+	}
+	if live {
+		cancel()
+		require.ErrorContains(v.t, cmd.Wait(), "killed")
+		v.super().must("transfer", pay(v.Subs[0].ID, v.Super.ID, "100"))
+	} else {
+		assert.False(v.t, lines.Scan(), "it also printed %s", lines.Text())
+		require.NoError(v.t, cmd.Wait())
+	}
+	assert.Empty(v.t, complaints.String())
+}

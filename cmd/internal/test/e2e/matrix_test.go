@@ -1,0 +1,282 @@
+package e2e_test
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/cmd/internal/test/wire"
+	"example.com/subledger/core"
+	"example.com/subledger/rpc"
+)
+
+// These mark what belongs to the first sub-account, so that a leak shows.
+const privateText, privateAmount = "PRIVATE", "4242.424242"
+
+// scene is a family with a record of every kind, all of its first sub-account.
+type scene struct {
+	*venue
+	invited          core.AccountID
+	pending, claimed core.RecordID
+	serial           int
+
+	actor      *kind
+	owner      core.DemoAccount // Whose password sign-in is being tried.
+	ownerToken string
+}
+
+func (s *scene) fresh() string {
+	s.serial++
+	return fmt.Sprint("fresh", s.Super.ID, "-", s.serial)
+}
+
+func (s *scene) stream() params {
+	return params{"superAccountId": s.Super.ID, "accountIds": s.Subs[0].ID, "since": 0}
+}
+
+func (s *scene) codeOwner() core.DemoAccount {
+	if s.actor.name == "the sub-account itself" {
+		return s.Subs[0]
+	}
+	return s.Super
+}
+
+func (s *scene) signInParams() params {
+	return params{"email": s.Subs[1].Email, "password": s.Subs[1].Password, "otp": s.code(s.Subs[1].TOTPSecret)}
+}
+
+func (s *scene) spareKey() core.KeyID {
+	return s.sub(0).newKey(params{"label": privateText, "scopes": "keys"}).Key
+}
+
+func (s *scene) spareOperatorKey() core.KeyID {
+	return get[core.DemoKey](s.operator(), "operator.createKey", params{"label": "spare", "scopes": "keys"}).Key
+}
+
+func (s *scene) clearTwoFactor() {
+	s.operator().must("operator.resetTwoFactor", params{"accountId": s.owner.ID})
+}
+
+func newScene(v *venue) *scene {
+	v.DemoFamily = v.addFamily(4)
+	s := &scene{venue: v, invited: v.invite(fmt.Sprint("invited", v.Super.ID, "@example.com"))}
+	a := s.Subs[0]
+	s.fund(a.ID, privateAmount)
+	s.fundTrading(a.ID, "100", "USDT")
+	s.super().must("setAcl", params{"subAccountIds": a.ID, "isWithdrawEnabled": true, "description": privateText})
+	s.super().must("transfer", matrix["transfer"].params(s))
+	s.claimed = s.withdraw(a, "1").ID
+	for _, method := range []string{"claimWithdrawals", "setDepositAddress", "deposit", "openOrder", "reportFills"} {
+		s.operator().must("operator."+method, matrix["operator."+method].params(s))
+	}
+	s.pending = get[core.WithdrawalReceipt](s.sub(0), "withdraw", with(s.payout(a, "1"), params{"address": privateText})).ID
+	s.super().must("freezeSubAccounts", ids(s.Subs[2].ID))
+	return s
+}
+
+// kind is one kind of caller.
+type kind struct {
+	name          string
+	authorization string
+	scopes        []string
+
+	operator, sub, signedIn, unverified, frozen, sibling, outsider, limited bool
+}
+
+func (s *scene) kinds() []*kind {
+	all, ofOperator := []string{"read", "transfer", "withdraw", "manage", "keys"}, []string{"crm", "custody", "engine", "keys"}
+	kinds := []*kind{
+		{name: "anonymous"},
+		{name: "the operator", authorization: wire.Basic(s.Operator), scopes: ofOperator, operator: true},
+		{name: "the super account", authorization: wire.Basic(s.Super.DemoKey), scopes: all},
+		{name: "the super account, signed in", authorization: s.signIn(s.Super), scopes: all, signedIn: true},
+		{name: "the super account, unverified", authorization: wire.Basic(s.Super.DemoKey), scopes: all, unverified: true},
+		{name: "the sub-account itself", authorization: wire.Basic(s.Subs[0].DemoKey), scopes: all, sub: true},
+		{name: "its sibling", authorization: wire.Basic(s.Subs[1].DemoKey), scopes: all, sub: true, sibling: true},
+		{name: "a frozen sub-account", authorization: wire.Basic(s.Subs[2].DemoKey), scopes: all, sub: true, frozen: true},
+		{name: "another family", authorization: wire.Basic(s.addFamily(1).Super.DemoKey), scopes: all, outsider: true},
+		{name: "a limited key", authorization: wire.Basic(s.super().newKey(params{"accountIds": s.Subs[1].ID})), scopes: all, outsider: true, limited: true},
+	}
+	for i, missing := range all {
+		rest := slices.Delete(slices.Clone(all), i, i+1)
+		kinds = append(kinds, &kind{name: "a key without " + missing, authorization: wire.Basic(s.super().newKey(params{"scopes": rest})), scopes: rest})
+	}
+	for i, only := range ofOperator {
+		for name, scopes := range map[string][]string{"with only ": {only}, "without ": slices.Delete(slices.Clone(ofOperator), i, i+1)} {
+			key := get[core.DemoKey](s.operator(), "operator.createKey", params{"label": "x", "scopes": scopes})
+			kinds = append(kinds, &kind{name: "an operator " + name + only, authorization: wire.Basic(key), scopes: scopes, operator: true})
+		}
+	}
+	return kinds
+}
+
+// verdict is the reason that a kind of caller must be given, or none.
+func (r *row) verdict(k *kind) core.Reason {
+	scopes := r.scopes
+	if r.audience == observers && k.operator {
+		scopes = systems
+	}
+	hasScope := scopes == "" || slices.ContainsFunc(strings.Fields(scopes), func(s string) bool { return slices.Contains(k.scopes, s) })
+	switch {
+	case r.audience == public:
+		return ""
+	case k.authorization == "":
+		return core.Unauthenticated
+	case k.frozen:
+		return core.AccountFrozen
+	case r.audience == anyLogin:
+		return ""
+	case r.audience != observers && k.operator != (r.audience == operators), r.audience == passwordSignIns && !k.signedIn:
+		return core.MissingScope
+	case r.audience == superAccounts && k.sub:
+		return core.NotSuperAccount
+	case !hasScope:
+		return core.MissingScope
+	case k.unverified && r.manages:
+		return core.NotVerified
+	case k.limited:
+		return cmp.Or(r.limited, r.outsider)
+	case k.outsider:
+		return r.outsider
+	case k.sibling:
+		return r.sibling
+	}
+	return ""
+}
+
+func TestEveryOperationHasARowInTheMatrix(t *testing.T) {
+	t.Parallel()
+	assert.ElementsMatch(t, slices.Collect(maps.Keys(operations)), slices.Collect(maps.Keys(matrix)))
+}
+
+func TestTheAuthorisationMatrix(t *testing.T) {
+	t.Parallel()
+	for _, transport := range []string{"REST", "JSON-RPC"} {
+		t.Run(transport, func(t *testing.T) {
+			s := newScene(newVenue(t, 1, func(c *node.Config) { c.Mail = nil }))
+			kinds, events := s.kinds(), s.connect()
+			count := func() (n int64) {
+				require.NoError(t, events.QueryRow(t.Context(), "SELECT sum(seq) FROM families").Scan(&n))
+				return n
+			}
+			for _, op := range rpc.Operations() {
+				if transport == "REST" && op.Path == "" {
+					continue
+				}
+				for _, k := range kinds {
+					s.try(transport, op.Method, k, count)
+				}
+			}
+		})
+	}
+}
+
+// try makes one call of the matrix, and checks its verdict, what it changed and what it showed.
+func (s *scene) try(transport, method string, k *kind, countEvents func() int64) {
+	r, authorization := matrix[method], k.authorization
+	want, label := r.verdict(k), method+" by "+k.name
+	s.actor = k
+	if r.audience == passwordSignIns && (k.signedIn || s.ownerToken == "") {
+		// These change or end the sign-in itself, so each gets its own.
+		s.owner = s.addFamily(0).Super
+		if s.ownerToken = s.signIn(s.owner); k.signedIn {
+			authorization = s.ownerToken
+			defer func() { s.ownerToken = "" }()
+		}
+	}
+	p := r.params(s)
+	if k.unverified {
+		s.operator().must("operator.resetTwoFactor", params{"accountId": s.Super.ID})
+		defer s.restoreTwoFactor()
+	}
+
+	c := s.restAs(0, authorization)
+	if transport != "REST" {
+		var err error
+		if c, err = s.dialAs(0, authorization); k.frozen {
+			denial, _ := errors.AsType[*wire.Refusal](err)
+			assert.Equal(s.t, core.AccountFrozen, denial.Reason, label)
+			return
+		}
+		require.NoError(s.t, err, label)
+		defer c.conn.Close()
+	}
+
+	before := countEvents()
+	got := c.send(method, p)
+	if strings.Contains(fmt.Sprint(p["token"]), "guess") {
+		want = core.BadToken // Past the door, which is open to all.
+	}
+	assert.Equal(s.t, map[core.Reason]int{want: 1}, reasons([]reply{got}), "%s: %v", label, got.Err())
+	if want != "" {
+		assert.Equal(s.t, before, countEvents(), "%s was refused, yet changed something", label)
+	}
+	if (k.outsider || k.sibling) && r.audience != public {
+		s.checkDiscretion(c, method, p, got, label)
+	}
+}
+
+// checkDiscretion looks for the first sub-account's affairs in all that a stranger to it can get.
+func (s *scene) checkDiscretion(c *caller, method string, p params, got reply, label string) {
+	shown := fmt.Sprint(string(got.Result), got.Refusal)
+	if got.Refusal != nil {
+		// The same call about an account that does not exist gets the same words.
+		id, nobody := fmt.Sprint(s.Subs[0].ID), "9999"
+		encoded, err := json.Marshal(p)
+		require.NoError(s.t, err)
+		var about params
+		if strings.Contains(string(encoded), ":"+id) && json.Unmarshal([]byte(strings.ReplaceAll(string(encoded), ":"+id, ":"+nobody)), &about) == nil {
+			assert.Equal(s.t, strings.ReplaceAll(got.Refusal.Error(), id, nobody), c.send(method, about).Err().Error(), label)
+		}
+	}
+	if method == "subscribe" || strings.HasPrefix(method, "get") {
+		unfiltered := map[string]params{"getEvents": {"since": 0, "limit": 1000}, "getAuditLog": {"limit": 1000}}[method]
+		shown += string(c.send(method, unfiltered).Result)
+	}
+	if method == "subscribe" {
+		for last := false; !last; {
+			page := string(receive(s.t, c.pushes))
+			shown, last = shown+page, strings.Contains(page, `"last":true`)
+		}
+	}
+	for _, private := range []string{privateText, privateAmount[4:], string(s.Subs[0].Email)} {
+		assert.NotContains(s.t, shown, private, label)
+	}
+}
+
+func (s *scene) restoreTwoFactor() {
+	vault := s.config().API.Vault
+	s.sql(`UPDATE accounts SET otp_secret = '\x%x' WHERE id = %d`, vault.Seal(fmt.Sprint("2FA secret of account ", s.Super.ID), s.Super.TOTPSecret), s.Super.ID)
+}
+
+func TestNoOperationShowsOrTouchesAnotherFamily(t *testing.T) {
+	v := newVenue(t, 1)
+	theirs, head := v.DemoFamily, v.head()
+	mine := v.addFamily(1)
+	me := v.ws(0, mine.Super.DemoKey)
+	me.watch(nil)
+
+	for _, p := range []params{pay(mine.Super.ID, theirs.Subs[0].ID, "1"), pay(theirs.Super.ID, mine.Subs[0].ID, "1")} {
+		me.refused(core.AccountNotFound, "transfer", p)
+		v.rest(0, mine.Subs[0].DemoKey).refused(core.AccountNotFound, "transfer", with(p, params{"fromAccountId": mine.Subs[0].ID, "toAccountId": theirs.Super.ID}))
+	}
+	me.refused(core.AccountNotFound, "freezeSubAccounts", ids(mine.Subs[0].ID, theirs.Subs[0].ID))
+	me.refused(core.AccountNotFound, "createApiKey", params{"label": "x", "scopes": "read", "accountIds": theirs.Subs[0].ID})
+	me.refused(core.InvalidParameter, "getTransactions", params{"after": core.RecordID{Family: theirs.Super.ID, Seq: 1}})
+	assert.Equal(t, head, v.head())
+
+	// One key means nothing in another family, and its events stay in its own.
+	v.super().must("transfer", keyed(pay(theirs.Super.ID, theirs.Subs[0].ID, "1"), "k"))
+	v.answers(`[]`, me.send("getTransactions", params{"clientTransferId": "k"}))
+	assert.False(t, get[receipt](me, "transfer", keyed(pay(mine.Super.ID, mine.Subs[0].ID, "2"), "k")).Replayed)
+	assert.Equal(t, "2", me.next().Params.Amount)
+}

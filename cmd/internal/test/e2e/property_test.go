@@ -1,0 +1,279 @@
+package e2e_test
+
+import (
+	"fmt"
+	"maps"
+	"math/big"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"example.com/subledger/cmd/internal/test/wire"
+	"example.com/subledger/core"
+)
+
+// game plays the same random steps on the real service and on the model.
+type game struct {
+	*venue
+	model     *model
+	members   []core.DemoAccount
+	desk      *caller
+	mirror    *wire.Mirror
+	payoutIDs []core.RecordID
+	serial    int
+	seen      map[string]int // How often each method ended in each way, over all games.
+}
+
+func TestTheServiceAgreesWithAModel(t *testing.T) {
+	v, seen := newVenue(t, 2), map[string]int{}
+	rapid.Check(t, func(rt *rapid.T) {
+		v.DemoFamily = v.addFamily(3)
+		g := &game{venue: v, model: newModel(), members: append([]core.DemoAccount{v.Super}, v.Subs...), desk: v.ws(1, v.Super.DemoKey), seen: seen}
+		defer g.desk.conn.Close()
+		g.mirror, _ = g.desk.watch(nil)
+		g.setUp(rt)
+		rt.Repeat(map[string]func(*rapid.T){
+			"transfer": g.transfer, "transfer again": g.transfer, "batch": g.batch, "move": g.move, "deposit": g.deposit,
+			"manage": g.manage, "withdraw": g.requestPayout, "gateway": g.gateway, "order": g.openOrder, "fill": g.fillOrder,
+		})
+		g.compareBalances(rt)
+		v.operator().must("operator.claimWithdrawals", nil) // So that the next game finds none of these pending.
+	})
+	// The games must have gone far enough to mean something.
+	for _, outcome := range []string{
+		"transfer ", "transfer insufficient_funds", "transfer idempotency_conflict", "transfer account_frozen", "transfer withdrawals_disabled",
+		"transferBatch ", "transferBatch insufficient_funds", "withdraw ", "withdraw withdrawal_limit", "operator.settleWithdrawal ",
+		"operator.reportFills ", "operator.reportFills order_closed", "replayed",
+	} {
+		assert.Positive(t, seen[outcome], "no game had %q", outcome)
+	}
+}
+
+func (g *game) setUp(t *rapid.T) {
+	g.model.events = nil
+	for member := 1; member < len(g.members); member++ {
+		for currency, amount := range map[string]string{"USDT": "90000", "ETH": "20"} {
+			g.play(t, 0, "transfer", with(pay(g.Super.ID, g.id(member), amount), params{"currency": currency}),
+				g.model.transfer(0, 0, member, rat(amount), currency), false)
+			half := mul(rat(amount), rat("1/2"))
+			g.play(t, 0, "moveFunds", params{"accountId": g.id(member), "from": "main", "to": "trading", "amount": text(half), "currency": currency},
+				g.model.move(member, "main", "trading", half, currency), false)
+		}
+	}
+}
+
+func (g *game) id(member int) core.AccountID { return g.members[member].ID }
+
+// play makes the call as a member, or as the operator for -1, and checks its reply and its events.
+func (g *game) play(t *rapid.T, by int, method string, p params, want core.Reason, replayed bool) reply {
+	key := g.Operator
+	if by >= 0 {
+		key = g.members[by].DemoKey
+	}
+	g.serial++
+	c := g.rest(g.serial%2, key)
+	if by == 0 && g.serial%3 == 0 {
+		c = g.desk
+	}
+	got := c.send(method, p)
+	require.Equal(t, map[core.Reason]int{want: 1}, reasons([]reply{got}), "%s %v by %d: %v", method, p, by, got.Err())
+	if g.seen[method+" "+string(want)]++; replayed {
+		g.seen["replayed"]++
+	}
+	if c.conn == nil {
+		require.Equal(t, replayed, got.Header.Get("Idempotent-Replayed") == "true")
+	}
+	for _, method := range g.model.events {
+		push := g.desk.next()
+		require.Equal(t, method, push.Method)
+		require.NoError(t, g.mirror.Apply(&push))
+	}
+	g.model.events = nil
+	if seq := got.Header.Get("Ledger-Seq"); seq != "" {
+		require.Equal(t, fmt.Sprint(g.mirror.Seq), seq, "%s made other events than the model", method)
+	}
+	require.Equal(t, g.modelBalances(), g.mirror.Balances)
+	return got
+}
+
+func (g *game) modelBalances() wire.Balances {
+	balances := wire.Balances{}
+	for p := range g.model.pockets {
+		if p.member >= 0 {
+			free, held := p, p
+			free.reserved, held.reserved = false, true
+			balances[fmt.Sprint(g.id(p.member), " ", p.wallet, " ", p.currency)] = text(g.model.in(free)) + "/" + text(g.model.in(held))
+		}
+	}
+	return balances
+}
+
+func (g *game) compareBalances(t *rapid.T) {
+	require.Equal(t, g.modelBalances(), g.super().balances())
+	conn := g.connect()
+	defer conn.Close(t.Context())
+	for _, currency := range []string{"ETH", "USDT"} {
+		var venue, sum string
+		require.NoError(t, conn.QueryRow(t.Context(), `
+			SELECT trim_scale(sum(available) FILTER (WHERE account_id = 0))::text, trim_scale(sum(available + reserved))::text
+			FROM balances WHERE family_id = $1 AND currency = $2`, g.Super.ID, currency).Scan(&venue, &sum))
+		require.Equal(t, []string{text(g.model.in(pocket{member: -1, currency: currency})), "0"}, []string{venue, sum})
+	}
+}
+
+func pick[T any](t *rapid.T, label string, from ...T) T {
+	return rapid.SampledFrom(from).Draw(t, label)
+}
+
+func drawAmount(t *rapid.T) *big.Rat {
+	return rat(pick(t, "amount", "1", "0.000001", "17.5", "30000", "44999", "60000"))
+}
+
+// drawCaller returns who calls, and for whom: usually someone who may.
+func drawCaller(t *rapid.T) (by, member int) {
+	member = pick(t, "member", 1, 2, 3, 0)
+	return pick(t, "by", member, 0, member, 0, 2), member
+}
+
+// money plays a call that takes an idempotency key.
+func (g *game) money(t *rapid.T, by, member int, method string, p params, do func() core.Reason) reply {
+	key, terms := pick(t, "key", "", "", "a", "b", fmt.Sprint("k", g.serial)), fmt.Sprint(method, with(p, params{"otp": nil}))
+	if key != "" {
+		p = keyed(p, key)
+	}
+	var got reply
+	for range pick(t, "times", 1, 1, 2) {
+		want, replayed := g.model.mayActFor(by, member), false
+		if want == "" {
+			want, replayed = g.model.once(by, key, terms, do)
+		}
+		if r := g.play(t, by, method, p, want, replayed); !replayed {
+			got = r
+		}
+		if key == "" {
+			break
+		}
+	}
+	return got
+}
+
+func (g *game) transfer(t *rapid.T) {
+	by, from := drawCaller(t)
+	to, amount := (from+pick(t, "to", 1, 2, 3))%4, drawAmount(t)
+	g.money(t, by, from, "transfer", pay(g.id(from), g.id(to), text(amount)),
+		func() core.Reason { return g.model.transfer(by, from, to, amount, "USDT") })
+}
+
+func (g *game) batch(t *rapid.T) {
+	a, first, second := pick(t, "through", 1, 2, 3), drawAmount(t), drawAmount(t)
+	p := params{"transfers": []params{pay(g.id(0), g.id(a), text(first)), pay(g.id(a), g.id(a%3+1), text(second))}}
+	g.money(t, 0, 0, "transferBatch", p, func() core.Reason {
+		before := maps.Clone(g.model.pockets)
+		reason := g.model.transfer(0, 0, a, first, "USDT")
+		if reason == "" {
+			reason = g.model.transfer(0, a, a%3+1, second, "USDT")
+		}
+		if reason != "" {
+			g.model.pockets, g.model.events = before, nil
+		}
+		return reason
+	})
+}
+
+func (g *game) move(t *rapid.T) {
+	by, member := drawCaller(t)
+	wallets, amount := pick(t, "wallets", [2]string{"main", "trading"}, [2]string{"trading", "main"}), drawAmount(t)
+	g.money(t, by, member, "moveFunds", params{"accountId": g.id(member), "from": wallets[0], "to": wallets[1], "amount": text(amount), "currency": "USDT"},
+		func() core.Reason { return g.model.move(member, wallets[0], wallets[1], amount, "USDT") })
+}
+
+func (g *game) deposit(t *rapid.T) {
+	member, amount := pick(t, "member", 0, 1, 2, 3), drawAmount(t)
+	p := params{"accountId": g.id(member), "amount": text(amount), "currency": "USDT", "reference": fmt.Sprint(g.Super.ID, "-", g.serial)}
+	g.play(t, -1, "operator.deposit", p, g.model.shift(pocket{member: -1, currency: "USDT"}, pocket{member, "main", "USDT", false}, amount), false)
+	g.play(t, -1, "operator.deposit", p, "", true)
+}
+
+func (g *game) manage(t *rapid.T) {
+	member := pick(t, "member", 1, 2, 3)
+	switch step := pick(t, "step", "freeze", "on", "activate", "freeze", "enable", "off", "on", "disable"); step {
+	case "freeze", "activate":
+		g.play(t, 0, step+"SubAccounts", ids(g.id(member)), g.model.freeze(member, step == "freeze"), false)
+	case "on", "off":
+		p := params{"subAccountIds": g.id(member), "isWithdrawEnabled": step == "on", "description": ""}
+		g.play(t, 0, "setAcl", p, g.model.setACL(member, step == "on"), false)
+	default:
+		g.model.disable(member, step == "disable")
+		status := map[string]string{"enable": "active", "disable": "disable"}[step]
+		g.play(t, -1, "operator.setAccount", params{"accountId": g.id(member), "status": status}, "", false)
+	}
+}
+
+func (g *game) requestPayout(t *rapid.T) {
+	by, member := drawCaller(t)
+	amount := drawAmount(t)
+	got := g.money(t, by, member, "withdraw", with(g.payout(g.members[by], text(amount)), params{"accountId": g.id(member)}),
+		func() core.Reason { return g.model.withdraw(by, member, amount) })
+	if len(g.payoutIDs) < len(g.model.payouts) {
+		var made core.WithdrawalReceipt
+		require.NoError(t, got.Into(&made))
+		g.payoutIDs = append(g.payoutIDs, made.ID)
+	}
+}
+
+func (g *game) gateway(t *rapid.T) {
+	if len(g.payoutIDs) == 0 {
+		t.Skip("there is no withdrawal")
+	}
+	at := rapid.IntRange(0, len(g.payoutIDs)-1).Draw(t, "withdrawal")
+	p, id, status := g.model.payouts[at], params{"id": g.payoutIDs[at]}, pick(t, "status", "success", "failed", "cancelled")
+	if p.status == "pending" && status == "cancelled" {
+		g.model.endPayout(p, status)
+		g.play(t, 0, "cancelWithdrawal", id, "", false)
+		return
+	}
+	for _, each := range g.model.payouts {
+		if each.status == "pending" {
+			each.status, g.model.events = "processing", append(g.model.events, "withdrawal")
+		}
+	}
+	g.play(t, -1, "operator.claimWithdrawals", nil, "", false)
+	if status == "cancelled" {
+		return
+	}
+	var want core.Reason
+	if p.status == "processing" {
+		g.model.endPayout(p, status)
+	} else if p.status != status {
+		want = core.WrongState
+	}
+	g.play(t, -1, "operator.settleWithdrawal", with(id, params{"status": status}), want, false)
+}
+
+func (g *game) reference(order int) string { return fmt.Sprint(g.Super.ID, "-order-", order) }
+
+func (g *game) openOrder(t *rapid.T) {
+	o := &modelOrder{
+		member: pick(t, "member", 1, 2, 3), buy: rapid.Bool().Draw(t, "buy"),
+		left: rat(pick(t, "quantity", "1", "0.999999999", "7", "500")), price: rat(pick(t, "price", "2000", "1999.9999", "0.003")),
+	}
+	p := order(g.id(o.member), g.reference(len(g.model.orders)), map[bool]string{true: "buy", false: "sell"}[o.buy], text(o.left), text(o.price))
+	g.play(t, -1, "operator.openOrder", p, g.model.openOrder(o), false)
+}
+
+func (g *game) fillOrder(t *rapid.T) {
+	if len(g.model.orders) == 0 {
+		t.Skip("there is no order")
+	}
+	at := len(g.model.orders) - 1 - rapid.IntRange(0, len(g.model.orders)-1).Draw(t, "order")
+	o, quantity, maker := g.model.orders[at], pick(t, "quantity", "0.333333333", "1", "0.0000001", "cancel"), rapid.Bool().Draw(t, "maker")
+	if quantity == "cancel" {
+		g.model.cancelOrder(o)
+		g.play(t, -1, "operator.cancelOrder", params{"reference": g.reference(at)}, "", false)
+		return
+	}
+	p := fills(fill(fmt.Sprint(g.Super.ID, "-fill-", g.serial), g.reference(at), quantity, text(o.price), maker))
+	g.play(t, -1, "operator.reportFills", p, g.model.fill(o, rat(quantity), maker), false)
+}
