@@ -61,7 +61,7 @@ func unreachable(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, puddle.ErrClosedPool)
 }
 
-// rolledBack reports whether an error from the trip that ends in COMMIT proves that nothing was
+// rolledBack reports whether an error from the round trip that ends in COMMIT proves that nothing was
 // committed. Only the server's own word does. pgconn.SafeToRetry does not: it is also true of a
 // connection found closed while reading the reply.
 func rolledBack(err error) bool {

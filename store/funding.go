@@ -40,14 +40,14 @@ func (r *Reader) Funding(view core.View, filter FundingFilter) ([]Funding, error
 		return nil, err
 	}
 
-	var trip pgx.Batch
+	var stmts pgx.Batch
 	page := make([]Funding, len(events))
 	for i := range events {
 		if e := &events[i]; e.Entry != nil {
 			page[i].Transaction = new(e.Transaction())
 		} else {
-			each(&trip, scanWithdrawal, func(w core.Withdrawal) { page[i].Withdrawal = &w }, withdrawalByID, e.Family, e.Seq)
+			queueQuery(&stmts, withdrawalTable.scanner(), func(w core.Withdrawal) { page[i].Withdrawal = &w }, withdrawalByID, e.Family, e.Seq)
 		}
 	}
-	return page, r.conn.SendBatch(r.ctx, &trip).Close()
+	return page, r.conn.SendBatch(r.ctx, &stmts).Close()
 }

@@ -11,13 +11,16 @@ import (
 	"example.com/subledger/core"
 )
 
-// holderName starts the application_name of a node's control connections. The ids of the master keys that
+// The one row of installation names the master key that the secrets are encrypted with.
+var installationRecord = record{table: "installation"}
+
+// controlName starts the application_name of a node's control connections. The ids of the master keys that
 // it holds follow, which is how a rotation knows that every node is ready for it.
-const holderName = "subledger holding "
+const controlName = "subledger holding "
 
 func controlSettings(vault *core.Vault) map[string]string {
 	settings := maps.Clone(readerSettings)
-	settings["application_name"] = holderName + listKeys(vault, " ")
+	settings["application_name"] = controlName + listKeys(vault, " ")
 	return settings
 }
 
@@ -25,16 +28,16 @@ func listKeys(vault *core.Vault, between string) string {
 	return strings.Join(convert(vault.MasterKeyIDs(), func(id core.MasterKeyID) string { return string(id) }), between)
 }
 
-// binding is the master keys that a database's secrets are under.
-type binding struct {
-	current  core.MasterKeyID // It seals every new secret.
+// masterKeys names the master keys that a database's secrets are encrypted with.
+type masterKeys struct {
+	current  core.MasterKeyID // It encrypts every new secret.
 	retiring core.MasterKeyID // Empty unless a rotation is unfinished.
 }
 
-const bindingColumns = `coalesce(master_key_id, ''), coalesce(retiring_key_id, '')`
+const masterKeyColumns = `coalesce(master_key_id, ''), coalesce(retiring_key_id, '')`
 
 // check refuses a vault that could not open every secret.
-func (b binding) check(vault *core.Vault) error {
+func (b masterKeys) check(vault *core.Vault) error {
 	held := vault.MasterKeyIDs()
 	switch {
 	case b.retiring != "" && (!slices.Contains(held, b.current) || !slices.Contains(held, b.retiring)):
@@ -51,9 +54,9 @@ func (b binding) check(vault *core.Vault) error {
 // checkMasterKey binds a new database to the master key, and refuses any other key from then on. Being an
 // update, it waits for a rotation that is just beginning.
 func (s *Store) checkMasterKey(ctx context.Context) error {
-	var b binding
+	var b masterKeys
 	err := s.control.QueryRow(ctx,
-		`UPDATE installation SET master_key_id = coalesce(master_key_id, $1) RETURNING `+bindingColumns, s.vault.MasterKeyIDs()[0],
+		`UPDATE installation SET master_key_id = coalesce(master_key_id, $1) RETURNING `+masterKeyColumns, s.vault.MasterKeyIDs()[0],
 	).Scan(&b.current, &b.retiring)
 	if err != nil {
 		return fmt.Errorf("check the master key: %w", err)
@@ -61,10 +64,10 @@ func (s *Store) checkMasterKey(ctx context.Context) error {
 	return b.check(s.vault)
 }
 
-// selectMasterKey is a column for vaultFor. Every transaction reads it, so none seals with a key that is gone.
+// selectMasterKey is a column for vaultFor. Every transaction reads it, so none encrypts with a key that is gone.
 const selectMasterKey = `coalesce((SELECT master_key_id FROM installation), '')`
 
-// vaultFor returns the vault that seals with the database's master key. A node that lacks that key, as it was
+// vaultFor returns the vault that encrypts with the database's master key. A node that lacks that key, as it was
 // cut off during a rotation or the database was replaced under it, must not serve.
 func (s *Store) vaultFor(current core.MasterKeyID) (*core.Vault, error) {
 	vault, held := s.vault.SealingWith(current)

@@ -2,12 +2,33 @@ package store
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"example.com/subledger/core"
 )
+
+// Mail is saved in the transaction that causes it, and sent afterwards.
+var outboxRecord = record{
+	table: "outbox", save: saveMail,
+	encrypted: []encryptedColumn{{name: "sealed_token", kind: core.SealedLink, owner: "account_id"}},
+	expired:   `expires_at < now()`,
+}
+
+var outboxTable = newTable("outbox", "", func(m *core.Mail) []column {
+	return []column{
+		intColumn("family_id", &m.Family),
+		intColumn("account_id", &m.Account),
+		textColumn("kind", &m.Kind),
+		textColumn("recipient", &m.To),
+		bytesColumn("sealed_token", &m.SealedToken),
+		timeColumn("expires_at", &m.ExpiresAt),
+	}
+})
+
+func saveMail(stmts *pgx.Batch, book *core.Book) { outboxTable.save(stmts, slices.Values(book.Mail)) }
 
 // Letter is a mail that a node has taken from the outbox.
 type Letter struct {
@@ -16,17 +37,17 @@ type Letter struct {
 	Attempts int // This one included.
 }
 
-// TakeLetter lends out the mail that has been due longest. Unless it is settled within the lease,
+// TakeLetter leases the mail that has been due longest. Unless it is settled within the lease,
 // another node gets it. If no mail is due, the letter has no ID.
 func (s *Store) TakeLetter(ctx context.Context, lease time.Duration) (Letter, error) {
 	return one(ctx, s, func(row pgx.CollectableRow) (l Letter, err error) {
-		err = row.Scan(&l.ID, &l.Attempts, &l.Family, &l.Account, &l.Kind, &l.To, &l.SealedToken, &l.ExpiresAt.Time)
+		l.Mail, err = outboxTable.scanner(&l.ID, &l.Attempts)(row)
 		return l, err
 	}, `
 		UPDATE outbox SET attempts = attempts + 1, due_at = now() + $1::interval
 		WHERE id = (SELECT id FROM outbox WHERE due_at <= now() AND expires_at > now()
 		            ORDER BY due_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
-		RETURNING id, attempts, family_id, account_id, kind, recipient, sealed_token, expires_at`, lease)
+		RETURNING `+outboxTable.selectList+`, id, attempts`, lease)
 }
 
 // LetterSent removes a mail that the mail server has accepted.

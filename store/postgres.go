@@ -17,8 +17,8 @@ const (
 	askTimeout = 3 * time.Second
 	// readTimeout bounds a query of the API.
 	readTimeout = 8 * time.Second
-	// lockPatience is how long a node may sit on a family's lock without a word to Postgres.
-	lockPatience = 3 * time.Second
+	// maxLockIdle is how long a node may sit on a family's lock without a word to Postgres.
+	maxLockIdle = 3 * time.Second
 )
 
 const writerName = "subledger writer"
@@ -29,7 +29,7 @@ var writerSettings = map[string]string{
 	"application_name":                    writerName,
 	"lock_timeout":                        "200ms",
 	"statement_timeout":                   "60s",
-	"idle_in_transaction_session_timeout": lockPatience.String(),
+	"idle_in_transaction_session_timeout": maxLockIdle.String(),
 	"plan_cache_mode":                     "force_generic_plan",
 	"enable_seqscan":                      "off",
 	"enable_bitmapscan":                   "off",

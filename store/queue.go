@@ -24,8 +24,8 @@ const (
 	maxBatchLanes   = 256
 
 	patientWriters = 6
-	// contentionMemory is how long a family that was found locked goes straight to a patient writer.
-	contentionMemory = time.Second
+	// contentionCooldown is how long a family that was found locked goes straight to a patient writer.
+	contentionCooldown = time.Second
 )
 
 // eagerWriters is few on purpose: while they are busy the next batch grows, and big batches are cheap.
@@ -163,7 +163,7 @@ func (q *queue) giveBack(shares []share) {
 	for _, s := range shares {
 		l := s.lane
 		if len(s.jobs) > 0 {
-			l.jobs, l.contendedUntil = slices.Concat(s.jobs, l.jobs), now.Add(contentionMemory)
+			l.jobs, l.contendedUntil = slices.Concat(s.jobs, l.jobs), now.Add(contentionCooldown)
 			for _, j := range s.jobs {
 				l.weight += j.weight
 				q.weight += j.weight

@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -61,23 +59,23 @@ func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.
 }
 
 func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request, query func(*Reader) error) error {
-	// A silent link shows in the first trip, which is small, and should not cost the whole timeout.
+	// A silent link shows in the first round trip, which is small, and should not cost the whole timeout.
 	opening, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
 
 	var (
-		trip    pgx.Batch
+		stmts   pgx.Batch
 		present core.Book
 		r       = &Reader{ctx: ctx, conn: conn}
 	)
-	trip.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`)
-	s.queuePresent(&trip, &present)
+	stmts.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`)
+	s.queueClockAndCatalog(&stmts, &present)
 	if request.Key != 0 {
-		each(&trip, scanKey, func(k core.Key) { r.Caller.Key = k }, selectKeys+`WHERE id = $1`, int64(request.Key))
-		each(&trip, scanAccount, func(a core.Account) { r.Caller.Account = a }, selectAccounts+`WHERE id = $1`, request.Account)
-		each(&trip, scanFamily, r.use, selectFamilies+`WHERE id = $1`, request.Family)
+		queueQuery(&stmts, keyTable.scanner(), func(k core.Key) { r.Caller.Key = k }, keyByID, int64(request.Key))
+		queueQuery(&stmts, accountTable.scanner(), func(a core.Account) { r.Caller.Account = a }, accountByID, request.Account)
+		queueQuery(&stmts, familyTable.scanner(), r.use, familyByID, request.Family)
 	}
-	if err := conn.SendBatch(opening, &trip).Close(); err != nil {
+	if err := conn.SendBatch(opening, &stmts).Close(); err != nil {
 		return err
 	}
 	r.Caller.Family, r.At.Epoch, r.Now, r.Catalog = r.Family, present.Epoch, present.Now, present.Catalog
@@ -94,7 +92,7 @@ func (r *Reader) use(f familyRow) { r.Family, r.At.Family, r.At.Seq = f.Family, 
 
 // Enter turns an operator's reader to the family of a super account.
 func (r *Reader) Enter(family core.AccountID) error {
-	found, err := list(r, scanFamily, selectFamilies+`WHERE id = $1`, family)
+	found, err := list(r, familyTable.scanner(), familyByID, family)
 	if err != nil {
 		return err
 	}
@@ -128,45 +126,4 @@ func (r *Reader) Own() (core.View, error) {
 func list[T any](r *Reader, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
 	rows, _ := r.conn.Query(r.ctx, sql, args...) // Collecting reports the error.
 	return pgx.CollectRows(rows, scan)
-}
-
-// clause builds a WHERE clause. Every value goes in as a parameter.
-type clause struct {
-	conditions []string
-	args       []any
-}
-
-// inFamily starts a clause on the reader's family, which is $1, and on the accounts in view.
-func (r *Reader) inFamily(column string, view core.View) *clause {
-	c := new(clause)
-	c.and(`family_id = ?`, r.At.Family)
-	if view != nil {
-		c.and(column+` = ANY(?)`, int64s(view))
-	}
-	return c
-}
-
-func (c *clause) param(value any) string {
-	c.args = append(c.args, value)
-	return "$" + strconv.Itoa(len(c.args))
-}
-
-// and adds a condition, in which ? stands for the value.
-func (c *clause) and(condition string, value any) {
-	c.conditions = append(c.conditions, strings.ReplaceAll(condition, "?", c.param(value)))
-}
-
-// andIf is and for a filter that was given.
-func andIf[T comparable](c *clause, condition string, value T) {
-	var zero T
-	if value != zero {
-		c.and(condition, value)
-	}
-}
-
-func (c *clause) String() string {
-	if len(c.conditions) == 0 {
-		return ""
-	}
-	return `WHERE ` + strings.Join(c.conditions, ` AND `)
 }

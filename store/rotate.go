@@ -15,9 +15,9 @@ import (
 
 const (
 	rotationLock = migrationLock + 1
-	// rotationPatience is how long a rotation waits for one lock, or for the writes that were under way as it began.
-	rotationPatience = 30 * time.Second
-	rotationPause    = 20 * time.Millisecond
+	// rotationTimeout is how long a rotation waits for one lock, or for the writes that were under way as it began.
+	rotationTimeout = 30 * time.Second
+	rotationPause   = 20 * time.Millisecond
 )
 
 // rotation is one run of Rotate. All of it happens on the connection that holds the rotation's lock, so it
@@ -29,8 +29,8 @@ type rotation struct {
 	log   *slog.Logger
 }
 
-// Rotate puts every secret under the master key that the vault seals with, beside live nodes, and returns how
-// many it sealed anew. The vault must hold the database's present key too. If it is stopped, every secret is
+// Rotate puts every secret under the master key that the vault encrypts with, beside live nodes, and returns how
+// many it encrypted again. The vault must hold the database's present key too. If it is stopped, every secret is
 // under one of the two keys, no node starts without both, and running it again goes on.
 func Rotate(ctx context.Context, config Config) (resealed int, err error) {
 	conn, err := connect(ctx, config.URL)
@@ -47,8 +47,8 @@ func Rotate(ctx context.Context, config Config) (resealed int, err error) {
 	}
 	r.log.Info("nodes now seal with the new master key; sealing the stored secrets anew", "masterKeyId", r.to)
 
-	if err = r.outwaitWriters(ctx); err == nil {
-		resealed, err = r.resealAll(ctx)
+	if err = r.awaitOldWriters(ctx); err == nil {
+		resealed, err = r.reencryptAll(ctx)
 	}
 	if err == nil {
 		_, err = conn.Exec(ctx, `UPDATE installation SET retiring_key_id = NULL`)
@@ -72,7 +72,7 @@ func (r *rotation) prepare(ctx context.Context, url string) error {
 		     set_config('jit', 'off', false) AS compiling,
 		     set_config('default_transaction_isolation', 'read committed', false) AS isolation,
 		     set_config('synchronous_commit', regexp_replace(current_setting('synchronous_commit'), '^off$', 'on'), false) AS commits`,
-		rotationLock, writerName, rotationPatience.String(), lockPatience.String()).Scan(&isLedger, &alone)
+		rotationLock, writerName, rotationTimeout.String(), maxLockIdle.String()).Scan(&isLedger, &alone)
 	switch {
 	case err != nil:
 		return fmt.Errorf("begin the rotation: %w", err)
@@ -85,11 +85,11 @@ func (r *rotation) prepare(ctx context.Context, url string) error {
 	return migrate(ctx, url)
 }
 
-// switchKey makes the new key the one that seals. A node that is starting either shows among the connections,
+// switchKey makes the new key the one that encrypts. A node that is starting either shows among the connections,
 // or waits for the row and then sees that it needs the new key.
 func (r *rotation) switchKey(ctx context.Context, tx pgx.Tx) error {
-	var b binding
-	if err := tx.QueryRow(ctx, `SELECT `+bindingColumns+` FROM installation FOR UPDATE`).Scan(&b.current, &b.retiring); err != nil {
+	var b masterKeys
+	if err := tx.QueryRow(ctx, `SELECT `+masterKeyColumns+` FROM installation FOR UPDATE`).Scan(&b.current, &b.retiring); err != nil {
 		return fmt.Errorf("read the master key's id: %w", err)
 	}
 	if err := b.check(r.vault); err != nil || b.current == r.to {
@@ -98,7 +98,7 @@ func (r *rotation) switchKey(ctx context.Context, tx pgx.Tx) error {
 	rows, _ := tx.Query(ctx, `
 		SELECT DISTINCT coalesce(host(client_addr), 'a local socket') FROM pg_stat_activity
 		WHERE datname = current_database() AND starts_with(application_name, $1) AND strpos(application_name, $2) = 0
-		ORDER BY 1 LIMIT 20`, holderName, r.to) // Collecting reports the error.
+		ORDER BY 1 LIMIT 20`, controlName, r.to) // Collecting reports the error.
 	unready, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	if err != nil {
 		return fmt.Errorf("list the nodes: %w", err)
@@ -111,11 +111,11 @@ func (r *rotation) switchKey(ctx context.Context, tx pgx.Tx) error {
 	return err
 }
 
-// outwaitWriters waits for the transactions that may have read the old key's id, and so may yet store a
+// awaitOldWriters waits for the transactions that may have read the old key's id, and so may yet store a
 // secret under it. Each of those took its lock on a family before it read the id.
-func (r *rotation) outwaitWriters(ctx context.Context) error {
+func (r *rotation) awaitOldWriters(ctx context.Context) error {
 	var writers []string // Nil stands for all.
-	for deadline := time.Now().Add(rotationPatience); time.Now().Before(deadline); time.Sleep(rotationPause) {
+	for deadline := time.Now().Add(rotationTimeout); time.Now().Before(deadline); time.Sleep(rotationPause) {
 		err := r.conn.QueryRow(ctx, `
 			SELECT array_agg(virtualtransaction) FROM pg_locks
 			WHERE database = (SELECT oid FROM pg_database WHERE datname = current_database())
@@ -125,5 +125,5 @@ func (r *rotation) outwaitWriters(ctx context.Context) error {
 			return err
 		}
 	}
-	return fmt.Errorf("a transaction has held a family's lock for %s", rotationPatience)
+	return fmt.Errorf("a transaction has held a family's lock for %s", rotationTimeout)
 }

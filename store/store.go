@@ -35,14 +35,14 @@ type Store struct {
 	control *pgxpool.Pool // Small lookups: keys, logins, throttles and the outbox.
 	stream  *pgxpool.Pool // The check of heads, and the repair of gaps.
 
-	readers                turnstile
+	readers                readLimiter
 	lastReset, lastWarning atomic.Int64 // Unix milliseconds.
 	lastKeyAlarm           atomic.Int64
 
 	vault     *core.Vault
 	log       *slog.Logger
 	queue     *queue
-	memory    *memory
+	balances  *balanceCache
 	batchSize prometheus.Histogram
 	catalog   atomic.Pointer[cachedCatalog]
 	onCommit  atomic.Pointer[func(epoch string, events []core.Event)]
@@ -62,7 +62,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	if err := migrate(ctx, config.URL); err != nil {
 		return nil, err
 	}
-	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue(), memory: newMemory()}
+	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue(), balances: newBalanceCache()}
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 	s.measure(config.Metrics)
 

@@ -9,6 +9,8 @@ import (
 	"example.com/subledger/core"
 )
 
+var throttleRecord = record{table: "throttles", expired: `ends_at < now()`}
+
 // Throttle limits the attempts at one thing, such as a password, across all nodes.
 type Throttle struct {
 	Name   string // What is counted, for the refusal.
@@ -37,7 +39,7 @@ func (s *Store) Attempt(ctx context.Context, t Throttle) error {
 	return err
 }
 
-// Forgive takes back an attempt that proved honest.
+// Forgive takes back an attempt that succeeded.
 func (s *Store) Forgive(ctx context.Context, t Throttle) error {
 	return s.exec(ctx, `UPDATE throttles SET attempts = attempts - 1 WHERE digest = $1 AND attempts > 0`, t.digest())
 }

@@ -14,8 +14,10 @@ import (
 
 var errInDoubt = errors.New("the commit was not confirmed")
 
-// tripTime is how long one round trip of so many rows may take before the link counts as dead.
-func tripTime(rows int) time.Duration { return lockPatience + time.Duration(rows)*time.Millisecond/2 }
+// roundTripTimeout is how long one round trip of so many rows may take before the link counts as dead.
+func roundTripTimeout(rows int) time.Duration {
+	return maxLockIdle + time.Duration(rows)*time.Millisecond/2
+}
 
 // transact is group commit. In one round trip it locks the families and loads what the calls need;
 // core applies the calls in memory; a second round trip saves and commits. Only then does anyone
@@ -36,25 +38,25 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	slices.Sort(families)
 	book.Events = make([]core.Event, 0, min(weight, maxBatchWeight))
 
-	var trip pgx.Batch
+	var stmts pgx.Batch
 	// Each statement must see what was committed while the one before it waited for the lock.
-	trip.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
+	stmts.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
 	if weight > maxBatchWeight {
-		trip.Queue(`SELECT set_config('idle_in_transaction_session_timeout', $1, true)`, fmt.Sprint(tripTime(weight).Milliseconds()))
+		stmts.Queue(`SELECT set_config('idle_in_transaction_session_timeout', $1, true)`, fmt.Sprint(roundTripTimeout(weight).Milliseconds()))
 	}
-	recall := s.memory.lend(book, families)
-	queueLock(&trip, book, families, patient, recall.marks)
-	s.queuePresent(&trip, book)
-	queueLoads(&trip, book)
-	recall.queueUnknown(&trip)
+	cached := s.balances.checkOut(book, families)
+	queueLock(&stmts, book, families, patient, cached.heads)
+	s.queueClockAndCatalog(&stmts, book)
+	queueLoads(&stmts, book)
+	cached.queueUnknown(&stmts)
 
 	var results [][]core.Result
-	limit := tripTime(weight + len(book.Needs.Families)*maxBatchWeight)
+	limit := roundTripTimeout(weight + len(book.Needs.Families)*maxBatchWeight)
 	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
-		if err := conn.SendBatch(ctx, &trip).Close(); err != nil {
+		if err := conn.SendBatch(ctx, &stmts).Close(); err != nil {
 			return err
 		}
-		if err := recall.confirm(ctx, conn); err != nil {
+		if err := cached.confirm(ctx, conn); err != nil {
 			return err
 		}
 		results = apply(book, shares)
@@ -79,7 +81,8 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		}
 		shares[i].jobs = shares[i].jobs[len(results[i]):]
 	}
-	if s.memory.keep(recall); answered > 0 {
+	s.balances.checkIn(cached)
+	if answered > 0 {
 		s.batchSize.Observe(float64(answered))
 	}
 	return book, nil
@@ -104,12 +107,12 @@ func apply(book *core.Book, shares []share) [][]core.Result {
 // commit commits even when nothing changed. A replay may have read a commit that was never confirmed, and
 // that a synchronous standby does not have yet: this one waits for the standby, and so for that one too.
 func commit(conn *pgx.Conn, book *core.Book) error {
-	var trip pgx.Batch
-	queueSaves(&trip, book)
-	trip.Queue(`COMMIT`)
-	ctx, cancel := context.WithTimeout(context.Background(), tripTime(len(book.Events)+trip.Len()))
+	var stmts pgx.Batch
+	queueSaves(&stmts, book)
+	stmts.Queue(`COMMIT`)
+	ctx, cancel := context.WithTimeout(context.Background(), roundTripTimeout(len(book.Events)+stmts.Len()))
 	defer cancel()
-	err := conn.SendBatch(ctx, &trip).Close()
+	err := conn.SendBatch(ctx, &stmts).Close()
 	if err != nil && !rolledBack(err) {
 		return fmt.Errorf("%w: %w", errInDoubt, err)
 	}

@@ -125,7 +125,7 @@ func failAll(shares []share, err error) {
 }
 
 // evictStalledWriters ends the transaction of any node that went silent halfway through sending a
-// batch. Postgres times out a session that idles between trips, but not one that stalls inside a trip.
+// batch. Postgres times out a session that idles between round trips, but not one that stalls inside a round trip.
 // Such a session waits on its client, so it is not in the middle of a commit.
 func (s *Store) evictStalledWriters() {
 	err := s.exec(context.Background(), `
@@ -133,7 +133,7 @@ func (s *Store) evictStalledWriters() {
 		FROM pg_stat_activity
 		WHERE datname = current_database() AND usename = current_user AND application_name = $1
 		  AND state = 'active' AND wait_event_type = 'Client' AND query_start < clock_timestamp() - $2::interval`,
-		writerName, lockPatience)
+		writerName, maxLockIdle)
 	if err != nil {
 		s.log.Warn("could not look for a stalled holder of a family's lock", "error", err)
 	}

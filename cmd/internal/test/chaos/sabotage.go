@@ -25,7 +25,7 @@ var sabotages = []sabotage{
 	{"the idempotency lookup", checkOnce, []cut{
 		{"core/idempotency.go", "hasKey && seen {", "false && seen {"},
 		// The primary key of outcomes is a second guard, which would turn each duplicate into a 500.
-		{"store/save.go", "unnest($6::text[]), unnest($7::text[])`", "unnest($6::text[]), unnest($7::text[]) ON CONFLICT DO NOTHING`"},
+		{"store/outcomes.go", "unnest($6::text[]), unnest($7::text[])`", "unnest($6::text[]), unnest($7::text[]) ON CONFLICT DO NOTHING`"},
 	}},
 	{"the gap repair", checkStream, []cut{
 		{"hub/feed.go", "if seen < 0 {\n\t\treturn false", "if seen < 0 {\n\t\tseen = 0"},

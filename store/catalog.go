@@ -2,12 +2,36 @@ package store
 
 import (
 	"errors"
+	"maps"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"example.com/subledger/core"
 )
+
+// Currencies, symbols, levels and fee schedules. Nodes cache them, and queueClockAndCatalog reads what is newer.
+var catalogRecord = record{table: "catalog", save: saveSettings}
+
+var catalogTable = newTable("catalog", "kind, name", func(s *core.Setting) []column {
+	return []column{
+		textColumn("kind", &s.Kind),
+		textColumn("name", &s.Name),
+		jsonColumn("value", &s.Value),
+		intColumn("seq", &s.Seq),
+	}
+})
+
+func saveSettings(stmts *pgx.Batch, book *core.Book) {
+	if len(book.Settings) == 0 {
+		return
+	}
+	latest := make(map[[2]string]core.Setting)
+	for _, s := range book.Settings {
+		latest[[2]string{s.Kind, s.Name}] = s
+	}
+	catalogTable.save(stmts, maps.Values(latest))
+}
 
 // cachedCatalog is the committed catalogue as this node last saw it.
 type cachedCatalog struct {
@@ -16,14 +40,14 @@ type cachedCatalog struct {
 }
 
 // errNewEpoch says that the cached catalogue came from another history. It has been dropped, so the
-// trip can be made again.
+// round trip can be made again.
 var errNewEpoch = errors.New("the database has a new epoch")
 
-// queuePresent reads the book's clock, epoch, vault and catalogue. Only the settings newer than the cached
+// queueClockAndCatalog reads the book's clock, epoch, vault and catalogue. Only the settings newer than the cached
 // catalogue travel, so every transaction sees the current one for the price of an index probe.
-func (s *Store) queuePresent(trip *pgx.Batch, book *core.Book) {
+func (s *Store) queueClockAndCatalog(stmts *pgx.Batch, book *core.Book) {
 	cached := s.catalog.Load()
-	trip.Queue(`
+	stmts.Queue(`
 		SELECT epoch, date_trunc('milliseconds', clock_timestamp()), CASE WHEN seq > $1 THEN settings_after($1) END, seq, `+selectMasterKey+`
 		FROM epoch, (SELECT coalesce((SELECT seq FROM catalog ORDER BY seq DESC LIMIT 1), 0) AS seq OFFSET 0) AS newest`, cached.Seq,
 	).QueryRow(func(row pgx.Row) error {

@@ -8,28 +8,28 @@ import (
 	"example.com/subledger/core"
 )
 
-// turnstile lets one tenant have at most half the reading connections, so that its slow or countless
+// readLimiter lets one tenant have at most half the reading connections, so that its slow or countless
 // queries leave room for everyone else's. A tenant is a family, one of the operator's keys, or all who
-// have no key. The zero turnstile is ready.
-type turnstile struct {
-	mu    sync.Mutex
-	gates map[core.Credential]*gate
+// have no key. The zero readLimiter is ready.
+type readLimiter struct {
+	mu      sync.Mutex
+	tenants map[core.Credential]*tenantSlots
 }
 
-type gate struct {
+type tenantSlots struct {
 	slots chan struct{}
 	users int // Inside or waiting.
 }
 
-func (t *turnstile) enter(ctx context.Context, tenant core.Credential) (leave func(), err error) {
+func (t *readLimiter) enter(ctx context.Context, tenant core.Credential) (leave func(), err error) {
 	t.mu.Lock()
-	g := t.gates[tenant]
+	g := t.tenants[tenant]
 	if g == nil {
-		if t.gates == nil {
-			t.gates = make(map[core.Credential]*gate)
+		if t.tenants == nil {
+			t.tenants = make(map[core.Credential]*tenantSlots)
 		}
-		g = &gate{slots: make(chan struct{}, readConnections/2)}
-		t.gates[tenant] = g
+		g = &tenantSlots{slots: make(chan struct{}, readConnections/2)}
+		t.tenants[tenant] = g
 	}
 	g.users++
 	t.mu.Unlock()
@@ -37,7 +37,7 @@ func (t *turnstile) enter(ctx context.Context, tenant core.Credential) (leave fu
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		if g.users--; g.users == 0 {
-			delete(t.gates, tenant)
+			delete(t.tenants, tenant)
 		}
 	}
 

@@ -1,0 +1,73 @@
+package store
+
+import (
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+// A family's row is its lock, and holds the end of its log. queueLock loads it.
+var familyRecord = record{table: "families", save: saveFamilies}
+
+type familyRow struct {
+	core.Family
+	seq       int64
+	changedAt core.Time
+}
+
+var familyTable = newTable("families", "id", func(f *familyRow) []column {
+	return []column{
+		intColumn("id", &f.ID),
+		intColumn("seq", &f.seq).immutable(),
+		timeColumn("changed_at", &f.changedAt).immutable(),
+		boolColumn("disabled", &f.Disabled),
+		intColumn("verification_level", &f.VerificationLevel),
+		textColumn("user_group", &f.UserGroup),
+		intColumn("max_sub_accounts", &f.MaxSubAccounts),
+		intColumn("sub_accounts", &f.SubAccounts),
+		allowListColumn("ips", &f.Security.IPs),
+		intColumn("sign_in_lifetime_seconds", &f.Security.SignInLifetimeSeconds),
+		jsonColumn("fees", &f.Fees),
+	}
+})
+
+var (
+	familyByID   = familyTable.selectAll + `WHERE id = $1`
+	familiesByID = familyTable.selectAll + `WHERE id = ANY($1)`
+)
+
+// queueLock locks the families in id order, so that two transactions cannot deadlock on them.
+// It notes in heads where the log of each one ends.
+func queueLock(stmts *pgx.Batch, book *core.Book, families []core.AccountID, wait bool, heads map[core.AccountID]logHead) {
+	sql := familiesByID + ` ORDER BY id FOR NO KEY UPDATE`
+	if !wait {
+		sql += ` SKIP LOCKED`
+	}
+	queueQuery(stmts, familyTable.scanner(), func(f familyRow) {
+		book.Families.Load(f.ID, f.Family)
+		book.Heads.Load(f.ID, f.seq)
+		heads[f.ID] = logHead{seq: f.seq, changedAtMs: f.changedAt.UnixMilli()}
+		if f.changedAt.After(book.Now) {
+			book.Now = f.changedAt.Time
+		}
+	}, sql, int64s(families))
+}
+
+func saveFamilies(stmts *pgx.Batch, book *core.Book) {
+	familyTable.save(stmts, rowsOf(book.Families.Changed(), func(_ core.AccountID, f core.Family) familyRow {
+		return familyRow{Family: f, changedAt: core.Time{Time: book.Now}}
+	}))
+	saveHeads(stmts, book)
+}
+
+func saveHeads(stmts *pgx.Batch, book *core.Book) {
+	var families, seqs []int64
+	for family, seq := range book.Heads.Changed() {
+		families, seqs = append(families, int64(family)), append(seqs, seq)
+	}
+	if len(families) > 0 {
+		stmts.Queue(`
+			UPDATE families SET seq = head.seq, changed_at = $3
+			FROM unnest($1::bigint[], $2::bigint[]) AS head (id, seq) WHERE families.id = head.id`, families, seqs, book.Now)
+	}
+}

@@ -1,0 +1,111 @@
+package store
+
+import (
+	"context"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+// API keys and sign-ins. Revoking one deletes its row.
+var keyRecord = record{
+	table: "keys", load: loadKeys, save: saveKeys,
+	encrypted: []encryptedColumn{
+		{name: "material", kind: core.SealedKey, owner: "id", only: `kind <> '` + string(core.KindEd25519) + `'`},
+	},
+	expired: isSignIn + ` AND expires_at < now() - interval '7 days'`,
+}
+
+var keyTable = newTable("keys", "id", func(k *core.Key) []column {
+	return []column{
+		intColumn("id", &k.ID),
+		intColumn("family_id", &k.Family).immutable(),
+		intColumn("account_id", &k.Account).immutable(),
+		textColumn("kind", &k.Kind),
+		textColumn("label", &k.Label),
+		wordsColumn("scopes", &k.Scopes),
+		intsColumn("account_ids", &k.AccountIDs),
+		allowListColumn("ips", &k.IPs),
+		timeColumn("expires_at", &k.ExpiresAt),
+		bytesColumn("material", &k.Material).immutable(),
+		intColumn("made_by", &k.MadeBy),
+		timeColumn("created_at", &k.CreatedAt),
+		intColumn("narrowed", &k.Narrowed),
+	}
+})
+
+const isSignIn = `kind = '` + string(core.KindSignIn) + `'`
+
+var (
+	keyByID      = keyTable.selectAll + `WHERE id = $1`
+	keysByID     = keyTable.selectAll + `WHERE id = ANY($1)`
+	keysByMember = byMember(keyTable.selectAll + ofMember)
+	keyTrees     = `
+		WITH RECURSIVE tree AS (
+			SELECT * FROM keys WHERE id = ANY($1)
+			UNION ALL
+			SELECT made.* FROM tree, LATERAL (SELECT * FROM keys WHERE made_by = tree.id OFFSET 0) AS made
+		)
+		SELECT ` + keyTable.selectList + ` FROM tree`
+)
+
+func loadKeys(stmts *pgx.Batch, book *core.Book) {
+	needs := &book.Needs
+	book.Keys.Expect(len(needs.Keys))
+	load := func(sql string, args ...any) {
+		queueQuery(stmts, keyTable.scanner(), func(k core.Key) { book.Keys.Load(k.ID, k) }, sql, args...)
+	}
+	if len(needs.Keys) > 0 {
+		load(keysByID, idArray(needs.Keys))
+	}
+	if len(needs.OperatorKeys) > 0 {
+		// The family's lock does not cover these, so they are locked themselves: revoking one waits
+		// for the writes that it has under way.
+		load(keysByID+` FOR KEY SHARE`, idArray(needs.OperatorKeys))
+	}
+	if len(needs.KeyRings) > 0 {
+		load(keysByMember, memberArrays(needs.KeyRings)...)
+	}
+	if len(needs.KeyTrees) > 0 {
+		load(keyTrees, idArray(needs.KeyTrees))
+	}
+}
+
+func saveKeys(stmts *pgx.Batch, book *core.Book) {
+	var (
+		kept               []core.Key
+		revoked, operators []int64
+	)
+	for id, k := range book.Keys.Changed() {
+		if k.Revoked {
+			revoked = append(revoked, int64(id))
+			continue
+		}
+		kept = append(kept, k)
+		if k.Family == core.Venue {
+			operators = append(operators, int64(id))
+		}
+	}
+	if revoked != nil {
+		stmts.Queue(`DELETE FROM keys WHERE id = ANY($1)`, revoked)
+	}
+	if operators != nil {
+		// Wait for the writes that hold these keys as they were. An update alone would not.
+		stmts.Queue(`SELECT FROM keys WHERE id = ANY($1) FOR UPDATE`, operators)
+	}
+	keyTable.save(stmts, slices.Values(kept))
+}
+
+// Key returns a key, to prove its secret against. An unknown key has no ID.
+func (s *Store) Key(ctx context.Context, id core.KeyID) (core.Key, error) {
+	return one(ctx, s, keyTable.scanner(), keyByID, int64(id))
+}
+
+// Keys returns the API keys of the accounts in view, oldest first.
+func (r *Reader) Keys(view core.View) ([]core.Key, error) {
+	where := r.inFamily("account_id", view)
+	where.and(`kind <> ?`, core.KindSignIn)
+	return list(r, keyTable.scanner(), keyTable.selectAll+where.String()+` ORDER BY created_at, id`, where.args...)
+}

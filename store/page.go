@@ -1,0 +1,62 @@
+package store
+
+import (
+	"cmp"
+	"strconv"
+	"time"
+
+	"example.com/subledger/core"
+)
+
+// Page is a stretch of history: oldest first unless Sort is desc, continued with the last id seen.
+type Page struct {
+	After core.RecordID `param:"after"`
+	Limit int           `param:"limit,min=1,max=1000"`
+	Sort  string        `param:"sort,oneof=asc|desc"`
+	From  core.Time     `param:"from"`
+	Till  core.Time     `param:"till"`
+}
+
+const defaultPageRows = 100
+
+func (p Page) limit() int { return cmp.Or(p.Limit, defaultPageRows) }
+
+// bound confines a clause from inFamily to the page, and returns the SQL that orders and limits it.
+func (r *Reader) bound(where *clause, p Page) (string, error) {
+	if p.After.Seq != 0 && p.After.Family != r.At.Family {
+		return "", core.Invalid("after", "is not an id from this history; give the last id of the page before")
+	}
+	order, beyond := `seq`, `seq > ?`
+	if p.Sort == "desc" {
+		order, beyond = `seq DESC`, `seq < ?`
+	}
+	andIf(where, beyond, p.After.Seq)
+	if !p.From.IsZero() {
+		where.and(`seq >= (SELECT first_seq_at($1, ?))`, p.From.Time)
+	}
+	if !p.Till.IsZero() {
+		where.and(`seq < (SELECT first_seq_at($1, ?))`, p.Till.Add(time.Microsecond))
+	}
+	return ` ORDER BY ` + order + ` LIMIT ` + strconv.Itoa(p.limit()), nil
+}
+
+// BusinessFilter picks orders, trades or withdrawals. Its zero fields match everything.
+type BusinessFilter struct {
+	Page
+	Status   string
+	Symbol   core.Code
+	Currency core.Code
+}
+
+// pageOf returns a page of a table of orders, trades or withdrawals.
+func pageOf[T any](r *Reader, t *table[T], view core.View, filter BusinessFilter) ([]T, error) {
+	where := r.inFamily("account_id", view)
+	andIf(where, `status = ?`, filter.Status)
+	andIf(where, `symbol = ?`, filter.Symbol)
+	andIf(where, `currency = ?`, filter.Currency)
+	order, err := r.bound(where, filter.Page)
+	if err != nil {
+		return nil, err
+	}
+	return list(r, t.scanner(), t.selectAll+where.String()+order, where.args...)
+}

@@ -1,0 +1,112 @@
+package store
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"example.com/subledger/core"
+)
+
+// queueQuery queues a query and hands its rows, one by one, to use.
+func queueQuery[T any](stmts *pgx.Batch, scan pgx.RowToFunc[T], use func(T), sql string, args ...any) {
+	stmts.Queue(sql, args...).Query(func(rows pgx.Rows) error {
+		for rows.Next() {
+			value, err := scan(rows)
+			if err != nil {
+				return err
+			}
+			use(value)
+		}
+		return rows.Err()
+	})
+}
+
+// lookup is SQL that runs a query once for each row, n, of some unnested arrays. OFFSET 0 keeps the
+// planner from turning the lookups into a join of its own choosing.
+func lookup(arrays, names, query string) string {
+	return `SELECT found.* FROM unnest(` + arrays + `) AS n (` + names + `), LATERAL (` + query + ` OFFSET 0) AS found`
+}
+
+func byMember(query string) string {
+	return lookup(`$1::bigint[], $2::bigint[]`, `family, account`, query)
+}
+
+func byFamily(query string) string { return lookup(`$1::bigint[]`, `family`, query) }
+
+// The conditions for the queries of byFamily and byMember.
+const (
+	ofFamily = `WHERE family_id = n.family `
+	ofMember = ofFamily + `AND account_id = n.account `
+)
+
+func memberArrays(set core.Set[core.Member]) []any {
+	families, accounts := make([]int64, 0, len(set)), make([]int64, 0, len(set))
+	for m := range set {
+		families, accounts = append(families, int64(m.Family)), append(accounts, int64(m.Account))
+	}
+	return []any{families, accounts}
+}
+
+func idArray[T ~int64](set core.Set[T]) []int64 { return int64s(slices.Collect(maps.Keys(set))) }
+
+func uuid(d core.Digest) pgtype.UUID { return pgtype.UUID{Bytes: d, Valid: true} }
+
+// convert copies a slice element by element, keeping nil as nil.
+func convert[A, B any](from []A, each func(A) B) []B {
+	if from == nil {
+		return nil
+	}
+	to := make([]B, len(from))
+	for i, element := range from {
+		to[i] = each(element)
+	}
+	return to
+}
+
+func int64s[T ~int64](ids []T) []int64 { return convert(ids, func(id T) int64 { return int64(id) }) }
+
+// clause builds a WHERE clause. Every value goes in as a parameter.
+type clause struct {
+	conditions []string
+	args       []any
+}
+
+// inFamily starts a clause on the reader's family, which is $1, and on the accounts in view.
+func (r *Reader) inFamily(column string, view core.View) *clause {
+	c := new(clause)
+	c.and(`family_id = ?`, r.At.Family)
+	if view != nil {
+		c.and(column+` = ANY(?)`, int64s(view))
+	}
+	return c
+}
+
+func (c *clause) param(value any) string {
+	c.args = append(c.args, value)
+	return "$" + strconv.Itoa(len(c.args))
+}
+
+// and adds a condition, in which ? stands for the value.
+func (c *clause) and(condition string, value any) {
+	c.conditions = append(c.conditions, strings.ReplaceAll(condition, "?", c.param(value)))
+}
+
+// andIf is and for a filter that was given.
+func andIf[T comparable](c *clause, condition string, value T) {
+	var zero T
+	if value != zero {
+		c.and(condition, value)
+	}
+}
+
+func (c *clause) String() string {
+	if len(c.conditions) == 0 {
+		return ""
+	}
+	return `WHERE ` + strings.Join(c.conditions, ` AND `)
+}

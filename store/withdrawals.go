@@ -1,0 +1,89 @@
+package store
+
+import (
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+var withdrawalRecord = record{table: "withdrawals", load: loadWithdrawals, save: saveWithdrawals}
+
+var withdrawalTable = newTable("withdrawals", "family_id, seq", func(w *core.Withdrawal) []column {
+	return []column{
+		intColumn("family_id", &w.ID.Family),
+		intColumn("seq", &w.ID.Seq),
+		intColumn("account_id", &w.AccountID),
+		intColumn("requested_by", &w.RequestedBy),
+		textColumn("status", &w.Status),
+		amountColumn("amount", &w.Amount),
+		amountColumn("fee", &w.Fee),
+		textColumn("currency", &w.Currency),
+		amountColumn("value", &w.Value),
+		textColumn("address", &w.Address),
+		textColumn("payment_id", &w.PaymentID),
+		textColumn("network", &w.Network),
+		nullableTextColumn("client_transfer_id", &w.ClientTransferID),
+		timeColumn("created_at", &w.CreatedAt),
+		timeColumn("updated_at", &w.UpdatedAt),
+	}
+})
+
+// These are literals, not parameters, so that Postgres can use its partial indexes.
+const (
+	isPending   = `status = '` + string(core.WithdrawalPending) + `'`
+	isUnsettled = `status IN ('` + string(core.WithdrawalPending) + `', '` + string(core.WithdrawalProcessing) + `')`
+)
+
+var (
+	withdrawalByID      = withdrawalTable.selectAll + `WHERE family_id = $1 AND seq = $2`
+	withdrawalsByMember = byMember(withdrawalTable.selectAll + ofMember + `AND ` + isUnsettled)
+	withdrawalsByFamily = byFamily(withdrawalTable.selectAll + ofFamily + `AND ` + isUnsettled)
+)
+
+func loadWithdrawals(stmts *pgx.Batch, book *core.Book) {
+	needs := &book.Needs
+	load := func(sql string, args ...any) {
+		queueQuery(stmts, withdrawalTable.scanner(), func(w core.Withdrawal) { book.Withdrawals.Load(w.ID, w) }, sql, args...)
+	}
+	if len(needs.OpenBusiness) > 0 {
+		load(withdrawalsByMember, memberArrays(needs.OpenBusiness)...)
+	}
+	if len(needs.Families) > 0 {
+		load(withdrawalsByFamily, idArray(needs.Families))
+	}
+	for _, id := range needs.Withdrawals {
+		load(withdrawalByID, id.Family, id.Seq)
+	}
+}
+
+func saveWithdrawals(stmts *pgx.Batch, book *core.Book) {
+	withdrawalTable.save(stmts, valuesOf(book.Withdrawals.Changed()))
+}
+
+// Withdrawals returns a page of the withdrawals of the accounts in view.
+func (r *Reader) Withdrawals(view core.View, filter BusinessFilter) ([]core.Withdrawal, error) {
+	return pageOf(r, withdrawalTable, view, filter)
+}
+
+// PayoutFilter finds withdrawals in every family.
+type PayoutFilter struct {
+	Status core.WithdrawalStatus `param:"status,oneof=pending|processing|success|failed|cancelled"`
+	After  core.RecordID         `param:"after"`
+	Limit  int                   `param:"limit,min=1,max=1000"`
+}
+
+// Payouts is the custody gateway's list of withdrawals, oldest first. With no status, it lists the unsettled.
+func (r *Reader) Payouts(filter PayoutFilter) ([]core.Withdrawal, error) {
+	where := new(clause)
+	andIf(where, `status = ?`, filter.Status)
+	if filter.Status == "" {
+		where.conditions = append(where.conditions, isUnsettled)
+	}
+	const order = `created_at, family_id, seq`
+	if filter.After.Seq != 0 {
+		where.and(`(`+order+`) > (SELECT `+order+` FROM withdrawals WHERE family_id = `+where.param(filter.After.Family)+` AND seq = ?)`,
+			filter.After.Seq)
+	}
+	sql := withdrawalTable.selectAll + where.String() + ` ORDER BY ` + order + ` LIMIT ` + where.param(Page{Limit: filter.Limit}.limit())
+	return list(r, withdrawalTable.scanner(), sql, where.args...)
+}
