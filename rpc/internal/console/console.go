@@ -1,4 +1,5 @@
-// Package console serves the web console: static files, which use only the public API. It must know nothing of the ledger.
+// Package console serves the web console. It is a set of static files that use only the public API, so this
+// package must know nothing about the ledger.
 package console
 
 import (
@@ -16,11 +17,12 @@ import (
 //go:embed index.html assets
 var files embed.FS
 
-// With no Trusted Types policy allowed, no script can turn a text into markup. Data URLs are for the QR code.
+// policy is the content security policy. It allows no Trusted Types policy, so no script can turn text into markup.
+// Data URLs are allowed for the 2FA QR code.
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
 	"form-action 'none'; base-uri 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
-// The host's own table of types is not asked: a wrong entry there would stop every module from loading.
+// contentTypes is used instead of the host's MIME table, where one wrong entry would stop every module from loading.
 var contentTypes = map[string]string{
 	".html": "text/html; charset=utf-8",
 	".js":   "text/javascript; charset=utf-8",
@@ -28,8 +30,8 @@ var contentTypes = map[string]string{
 	".svg":  "image/svg+xml",
 }
 
-// Register adds the page, at / and where mailed links lead, and its assets under /console/.
-// Each file is a route of its own, so any other path is left to the mux.
+// Register serves the page at / and at the paths of mailed links, and its assets under /console/.
+// Each file has its own route, so the mux handles every other path as usual.
 func Register(mux *http.ServeMux) {
 	page := serve("index.html")
 	for _, route := range []string{"/{$}", "/confirm", "/reset"} {
@@ -58,7 +60,7 @@ func serve(name string) http.HandlerFunc {
 		h.Set("Content-Security-Policy", policy)
 		h.Set("Referrer-Policy", "no-referrer")
 		h.Set("X-Content-Type-Options", "nosniff")
-		// A browser asks each time, so that an upgrade never leaves it with modules of two versions.
+		// The browser revalidates on every load, so it never mixes modules of two versions after an upgrade.
 		h.Set("Cache-Control", "no-cache")
 		h.Set("ETag", tag)
 		http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))

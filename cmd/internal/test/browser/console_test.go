@@ -1,5 +1,5 @@
 // Package browser_test drives the console in headless Chromium, against the real binary.
-// The scenarios are in the folder scenarios. This side owns the processes, and does to them what a scenario asks.
+// The scenarios are in the folder scenarios. This test owns the server, and stops or starts it when a scenario asks.
 package browser_test
 
 import (
@@ -20,8 +20,8 @@ import (
 	"example.com/subledger/cmd/internal/test/rig"
 )
 
-// patience bounds the whole run. It is no measure of speed.
-const patience = 4 * time.Minute
+// timeout bounds the whole run. It is not a speed target.
+const timeout = 4 * time.Minute
 
 func findChromium(t *testing.T) string {
 	candidates := []string{
@@ -40,7 +40,7 @@ func findChromium(t *testing.T) string {
 	return ""
 }
 
-// venue is a running subledger dev, whose log has its greeting and the links that it would mail.
+// venue is a running subledger dev, whose log has its welcome text and the links that it would mail.
 type venue struct {
 	*rig.Server
 	binary, dataDir string
@@ -48,13 +48,14 @@ type venue struct {
 
 var postgresLine = regexp.MustCompile(`(?m)^  Postgres +(\S+)$`)
 
-// greeted waits until dev has printed its greeting so many times, and returns the database of the last.
-func (v *venue) greeted(ctx context.Context, times int) (databaseURL string, err error) {
+// awaitWelcome waits until dev has printed its welcome text the given number of times.
+// It returns the database URL from the last one.
+func (v *venue) awaitWelcome(ctx context.Context, times int) (databaseURL string, err error) {
 	err = v.Await(ctx, func(context.Context) error {
 		log, err := os.ReadFile(v.LogPath)
 		found := postgresLine.FindAllSubmatch(log, -1)
 		if len(found) < times {
-			return errors.Join(err, errors.New("it has printed no greeting"))
+			return errors.Join(err, errors.New("it has printed no welcome text"))
 		}
 		databaseURL = string(found[len(found)-1][1])
 		return nil
@@ -62,7 +63,8 @@ func (v *venue) greeted(ctx context.Context, times int) (databaseURL string, err
 	return databaseURL, err
 }
 
-// controls lets a scenario add a family of its own, and stop and start the server. One that does so runs alone.
+// controls serves the routes with which a scenario adds a family, or stops and starts the server.
+// A scenario that stops the server must run alone.
 func (v *venue) controls(databaseURL *string) http.Handler {
 	mux, starts := http.NewServeMux(), 1
 	handle := func(route string, do func(r *http.Request) ([]byte, error)) {
@@ -86,11 +88,13 @@ func (v *venue) controls(databaseURL *string) http.Handler {
 		return demo.Output()
 	})
 	handle("/stop", func(*http.Request) ([]byte, error) { return nil, v.Stop() })
-	handle("/start", func(r *http.Request) (_ []byte, err error) {
-		if err = v.Restart(r.Context()); err == nil {
-			starts++
-			*databaseURL, err = v.greeted(r.Context(), starts)
+	handle("/start", func(r *http.Request) ([]byte, error) {
+		err := v.Restart(r.Context())
+		if err != nil {
+			return nil, err
 		}
+		starts++
+		*databaseURL, err = v.awaitWelcome(r.Context(), starts)
 		return nil, err
 	})
 	return mux
@@ -99,7 +103,7 @@ func (v *venue) controls(databaseURL *string) http.Handler {
 func TestTheConsoleInABrowser(t *testing.T) {
 	chromium := findChromium(t)
 	require.DirExists(t, filepath.Join("..", "node_modules", "playwright-core"), "make test installs it")
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), timeout)
 	defer cancel()
 
 	dir := t.TempDir()
@@ -109,20 +113,21 @@ func TestTheConsoleInABrowser(t *testing.T) {
 	v.Server, err = rig.Start(ctx, dir, v.binary, "dev", "--data-dir", v.dataDir)
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, v.Stop()) }()
-	databaseURL, err := v.greeted(ctx, 1)
+	databaseURL, err := v.awaitWelcome(ctx, 1)
 	require.NoError(t, err)
 	controls := httptest.NewServer(v.controls(&databaseURL))
 	defer controls.Close()
 
 	node := exec.CommandContext(ctx, "node", "--test-reporter=spec", filepath.Join("scenarios", "main.js"))
 	node.Env = append(os.Environ(), "CHROMIUM="+chromium, "VENUE_URL="+v.URL(), "VENUE_LOG="+v.LogPath, "VENUE_CONTROLS="+controls.URL)
-	node.Cancel, node.WaitDelay = func() error { return node.Process.Signal(os.Interrupt) }, 10*time.Second // So that it closes Chromium.
+	node.Cancel = func() error { return node.Process.Signal(os.Interrupt) } // So that it closes Chromium.
+	node.WaitDelay = 10 * time.Second
 	output, err = node.CombinedOutput()
 	t.Logf("\n%s", output)
 	require.NoError(t, err)
 	assert.Regexp(t, `pass [1-9]`, string(output))
 
-	controls.Close() // Its handlers have ended, so databaseURL is ours again.
+	controls.Close() // Its handlers have ended, so databaseURL can be read without a race.
 	_, err = rig.Verify(ctx, v.binary, databaseURL)
 	assert.NoError(t, err)
 }

@@ -1,64 +1,69 @@
-// The console starts here, and shows either a door or the desk behind it.
+// The console's entry point. It shows the sign-in pages, and the signed-in console after them.
 
 /** @import { Credentials } from "./api/types.js" */
 import { explain, refusedAs } from "./api/errors.js";
 import { storeToken, storedToken } from "./model/credentials.js";
-import { Desk } from "./model/desk.js";
+import { Session } from "./model/session.js";
 import { closeDialogs } from "./ui/dialog.js";
 import { fill, h } from "./ui/dom.js";
 import { restoreTheme } from "./ui/theme.js";
 import { raiseToasts, toast } from "./ui/toast.js";
-import { door } from "./views/door.js";
+import { authPages } from "./views/auth.js";
 import { shell } from "./views/shell.js";
 
-const stage = h("div");
+const root = h("div");
 
 /** @param {Credentials} credentials */
-function enter(credentials) {
-  const visit = new AbortController();
-  const inPerson = "token" in credentials;
-  storeToken(inPerson ? credentials.token : null);
+function startSession(credentials) {
+  const lifetime = new AbortController();
+  const byPassword = "token" in credentials;
+  storeToken(byPassword ? credentials.token : null);
 
   /** @param {string} [why] */
-  const leave = (why) => {
-    if (visit.signal.aborted) return;
-    visit.abort();
-    desk.close();
+  const endSession = (why) => {
+    if (lifetime.signal.aborted) return;
+    lifetime.abort();
+    session.close();
     storeToken(null);
     closeDialogs();
-    door(stage, enter).signIn({ why, byKey: !inPerson });
+    authPages(root, startSession).signIn({ why, byKey: !byPassword });
   };
-  const desk = new Desk(credentials, (refusal) => {
-    const over = inPerson && refusedAs(refusal, "bad_credentials", "key_expired");
-    leave(over ? "Your sign-in has ended. Sign in again." : `You were signed out. ${explain(refusal)}`);
+  const session = new Session(credentials, (refusal) => {
+    const expired = byPassword && refusedAs(refusal, "bad_credentials", "key_expired");
+    endSession(expired ? "Your sign-in has ended. Sign in again." : `You were signed out. ${explain(refusal)}`);
   });
   const signOut = () => {
-    if (!inPerson) return leave();
+    if (!byPassword) return endSession();
     storeToken(null);
-    const untold = () => toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
-    return desk.link.call("signOut").catch(untold).then(() => leave());
+    const warnUnconfirmed = () =>
+      toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
+    return session.connection
+      .call("signOut")
+      .catch(warnUnconfirmed)
+      .then(() => endSession());
   };
-  addEventListener("online", () => desk.link.retryNow(), { signal: visit.signal });
-  fill(stage, shell(desk, visit.signal, signOut));
+  addEventListener("online", () => session.connection.retryNow(), { signal: lifetime.signal });
+  fill(root, shell(session, lifetime.signal, signOut));
 }
 
-/** What a link carries is in its fragment, which is never sent. It is taken out of the address at once. */
+/** A link carries its token or key in the URL fragment, which is never sent. This removes it from the address. */
 function start() {
-  const carried = new URLSearchParams(location.hash.startsWith("#/") ? "" : location.hash.slice(1));
+  const fragment = new URLSearchParams(location.hash.startsWith("#/") ? "" : location.hash.slice(1));
   const page = location.pathname.split("/").pop();
   const token = storedToken();
-  if (page || carried.size > 0) history.replaceState(null, "", "./");
+  if (page || fragment.size > 0) history.replaceState(null, "", "./");
 
-  const key = carried.get("key");
-  if (page === "confirm" || page === "reset") door(stage, enter).choosePassword(page, carried.get("token") ?? "");
-  else if (key) door(stage, enter).signIn({ byKey: true, key, secret: carried.get("secret") ?? "" });
-  else if (token) enter({ token });
-  else door(stage, enter).signIn({});
+  const key = fragment.get("key");
+  if (page === "confirm" || page === "reset")
+    authPages(root, startSession).choosePassword(page, fragment.get("token") ?? "");
+  else if (key) authPages(root, startSession).signIn({ byKey: true, key, secret: fragment.get("secret") ?? "" });
+  else if (token) startSession({ token });
+  else authPages(root, startSession).signIn({});
 }
 
-// A link that is pasted over the console's own address loads nothing by itself.
+// Pasting a link that differs only in its fragment does not reload the page, so reload it here.
 addEventListener("hashchange", () => location.hash.startsWith("#key=") && location.reload());
 restoreTheme();
-document.body.append(stage);
+document.body.append(root);
 raiseToasts();
 start();

@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { chromium } from "playwright-core";
-import { code, patienceMs, url } from "./venue.js";
+import { code, timeoutMs, url } from "./venue.js";
 
-// Under this name the server is a plain-HTTP site, from which browsers withhold some of their API.
+// Under this name the server is a plain-HTTP site, for which browsers turn off some of their APIs.
 const host = "console.test";
 export const site = url.replace("127.0.0.1", host);
 
@@ -13,13 +13,15 @@ export function launch() {
   return chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu", "--no-proxy-server", names] });
 }
 
-// A window takes long to open, and draws only its front tab. So each is used again, by one scenario at a time.
+// A window is slow to open, and draws only its front tab. So windows are reused, by one scenario at a time.
 const spareWindows = [];
 
-/** Opens a tab of its own. Leaving it fails the scenario on any page error, policy violation or foreign request. */
-export async function visitor(browser) {
-  const context = spareWindows.pop() ?? (await browser.newContext({ viewport: { width: 1100, height: 860 }, reducedMotion: "reduce" }));
-  context.setDefaultTimeout(patienceMs);
+/** Opens a new tab. Its leave() fails on any page error, policy violation or request to another origin. */
+export async function openTab(browser) {
+  const context =
+    spareWindows.pop() ??
+    (await browser.newContext({ viewport: { width: 1100, height: 860 }, reducedMotion: "reduce" }));
+  context.setDefaultTimeout(timeoutMs);
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
@@ -46,8 +48,16 @@ export async function visitor(browser) {
     sees: (text, within = page) => within.getByText(text).first().waitFor(),
     go: (name) => page.getByRole("navigation", { name: "Pages" }).getByRole("link", { name }).click(),
     region: (name) => page.getByRole("region", { name, exact: true }),
-    row: (account) => page.getByRole("grid").getByRole("row").filter({ has: page.getByText(new RegExp(`^#${account.id}\\b`)) }),
-    link: (state) => page.getByRole("status").filter({ hasText: new RegExp(`^${state}$`) }).waitFor(),
+    row: (account) =>
+      page
+        .getByRole("grid")
+        .getByRole("row")
+        .filter({ has: page.getByText(new RegExp(`^#${account.id}\\b`)) }),
+    seesConnection: (state) =>
+      page
+        .getByRole("status")
+        .filter({ hasText: new RegExp(`^${state}$`) })
+        .waitFor(),
     /** The names of all the buttons or links in a part of the page. */
     offers: (role, within) => within.getByRole(role).allInnerTexts(),
 
@@ -81,7 +91,7 @@ export async function visitor(browser) {
       await user.region("Total value").waitFor();
     },
 
-    /** Fills in a transfer from the super account, up to the question. */
+    /** Fills in a transfer from the super account, up to the confirmation step. */
     async reviewTransfer(to, amount, currency = "USDT") {
       await user.press("Transfer");
       await user.pick("To", to);

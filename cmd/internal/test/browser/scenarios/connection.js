@@ -3,48 +3,56 @@
 import assert from "node:assert/strict";
 import { control, newFamily } from "./venue.js";
 
-/** Stands between the page and the server. A scenario may replace up and down, which return what to pass on. */
-async function tap(page) {
-  const line = { calls: [], up: (call) => call, down: (message) => message, cut: () => {} };
+/** Intercepts the page's WebSocket. A scenario may replace up and down, which return the message to forward. */
+async function intercept(page) {
+  const proxy = { calls: [], up: (call) => call, down: (message) => message, cut: () => {} };
   await page.routeWebSocket(/\/ws$/, (socket) => {
     const server = socket.connectToServer();
     const pass = (to, message) => message && to.send(JSON.stringify(message));
-    line.cut = () => Promise.all([socket.close(), server.close()]);
+    proxy.cut = () => Promise.all([socket.close(), server.close()]);
     socket.onMessage((text) => {
-      line.calls.push(JSON.parse(text));
-      pass(server, line.up(JSON.parse(text)));
+      proxy.calls.push(JSON.parse(text));
+      pass(server, proxy.up(JSON.parse(text)));
     });
-    server.onMessage((text) => pass(socket, line.down(JSON.parse(text))));
+    server.onMessage((text) => pass(socket, proxy.down(JSON.parse(text))));
   });
-  line.sent = (method) => line.calls.filter((call) => call.method === method).map((call) => call.params);
-  return line;
+  proxy.sent = (method) => proxy.calls.filter((call) => call.method === method).map((call) => call.params);
+  return proxy;
 }
 
 export default {
   async "a transfer whose answer is lost is sent again under its id, and a refused one gets a new id"(user) {
     const family = await newFamily(2);
     const [sub, other] = family.subs;
-    const line = await tap(user.page);
+    const proxy = await intercept(user.page);
     await user.signInWithKey(family.super);
 
     await user.reviewTransfer(sub, "40");
-    line.down = (message) => {
+    proxy.down = (message) => {
       if (!message.result?.transactionId || message.result.replayed) return message;
-      line.cut();
+      proxy.cut();
     };
     await user.press("Send");
     await user.sees("Sent 40 USDT");
     await user.sees("40.00", user.row(sub));
-    const [first, ...repeats] = line.sent("transfer");
+    const [first, ...repeats] = proxy.sent("transfer");
     assert.deepEqual(repeats, [first]);
-    assert.deepEqual((await family.transfers()).map((each) => each.clientTransferId), [first.clientTransferId]);
+    assert.deepEqual(
+      (await family.transfers()).map((each) => each.clientTransferId),
+      [first.clientTransferId],
+    );
 
-    line.down = (message) => message;
+    proxy.down = (message) => message;
     await user.reviewTransfer(sub, "60");
     await family.fund(other, "999960");
     await user.press("Send");
     await user.dialog.locator(".notice.danger").waitFor();
-    await family.bot("POST", "/sub-acc/transfer", { fromAccountId: other.id, toAccountId: family.super.id, amount: "60", currency: "USDT" });
+    await family.bot("POST", "/sub-acc/transfer", {
+      fromAccountId: other.id,
+      toAccountId: family.super.id,
+      amount: "60",
+      currency: "USDT",
+    });
     await user.press("Send");
     await user.sees("100.00", user.row(sub));
   },
@@ -54,28 +62,28 @@ export default {
     const [sub] = family.subs;
     const freeze = () => family.bot("POST", "/sub-acc/freeze", { ids: [sub.id] });
     await freeze();
-    const line = await tap(user.page);
+    const proxy = await intercept(user.page);
     await user.signInWithKey(family.super);
 
     await user.reviewTransfer(sub, "7");
-    line.down = (message) => (message.result?.transactionId ? undefined : message);
+    proxy.down = (message) => (message.result?.transactionId ? undefined : message);
     await user.press("Send");
     await user.sees("7.00", user.row(sub));
     for (let presses = 0; presses < 3; presses++) await user.page.keyboard.press("Escape");
     assert.equal(await user.button("Close").isDisabled(), true);
-    line.down = (message) => message;
-    line.cut();
+    proxy.down = (message) => message;
+    proxy.cut();
     await user.sees("Sent 7 USDT");
 
     await user.row(sub).getByRole("checkbox").check();
     await user.press("Activate");
-    line.down = (message) => (message.result === true ? void freeze().then(line.cut) : message);
+    proxy.down = (message) => (message.result === true ? void freeze().then(proxy.cut) : message);
     await user.press("Activate");
     await user.sees("may or may not have gone through", user.dialog);
     await user.press("Cancel");
     await user.sees("Check the accounts");
-    await user.link("Live");
-    assert.equal(line.sent("activateSubAccounts").length, 1);
+    await user.seesConnection("Live");
+    assert.equal(proxy.sent("activateSubAccounts").length, 1);
     assert.deepEqual(await family.states(), ["frozen"]);
   },
 
@@ -84,14 +92,17 @@ export default {
     const [sub] = family.subs;
     const subscriptions = [];
     user.page.on("websocket", (socket) =>
-      socket.on("framesent", ({ payload }) => payload.includes('"subscribe"') && subscriptions.push(JSON.parse(payload).params)),
+      socket.on(
+        "framesent",
+        ({ payload }) => payload.includes('"subscribe"') && subscriptions.push(JSON.parse(payload).params),
+      ),
     );
     await user.signIn(family.super);
     await user.reviewTransfer(sub, "5");
 
     await control("/stop");
     try {
-      await user.link("Offline");
+      await user.seesConnection("Offline");
       await user.sees("Disconnected.");
       await user.press("Send");
       await user.sees("nothing was sent", user.dialog);
@@ -99,7 +110,7 @@ export default {
       await control("/start");
     }
     await family.fund(sub, "700");
-    await user.link("Live");
+    await user.seesConnection("Live");
     await user.press("Send");
     await user.sees("705.00", user.row(sub));
     await user.page.getByText("Disconnected.").waitFor({ state: "detached" });
@@ -107,23 +118,28 @@ export default {
   },
 
   // It comes last, since the clock that it installs stays with the window.
-  async "a silent link is noticed, and a history that cannot be continued is replaced"(user) {
+  async "a silent connection is noticed, and a history that cannot be continued is replaced"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;
-    const line = await tap(user.page);
+    const proxy = await intercept(user.page);
     await user.page.clock.install();
     await user.signIn(family.super);
     await user.sees("Deposit", user.region("Activity")); // By now no call is in flight.
 
-    // The link swallows the event, and then the server is asked to continue an epoch that it never had.
-    const swallowed = new Promise((resolve) => {
-      line.down = (message) => (message.method === "balance" ? resolve() : message.method === "heartbeat" ? undefined : message);
+    // The proxy drops the event, and then the server is asked to continue an epoch that it never had.
+    const dropped = new Promise((resolve) => {
+      proxy.down = (message) =>
+        message.method === "balance" ? resolve() : message.method === "heartbeat" ? undefined : message;
     });
-    line.up = (call) => (call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call);
+    proxy.up = (call) =>
+      call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call;
     await family.fund(sub, "8");
-    await swallowed;
+    await dropped;
     await user.page.clock.fastForward(26_000);
     await user.sees("8.00", user.row(sub));
-    assert.deepEqual(line.sent("subscribe").map((params) => "since" in params), [false, true, false]);
+    assert.deepEqual(
+      proxy.sent("subscribe").map((params) => "since" in params),
+      [false, true, false],
+    );
   },
 };

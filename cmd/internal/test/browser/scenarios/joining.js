@@ -42,7 +42,9 @@ export default {
     const token = await user.page.evaluate(() => sessionStorage.getItem("subledger.token"));
     await user.press("Sign out");
     await user.press("Forgot the password?");
-    const afterwards = await fetch(new URL("api/2/account", invitation), { headers: { authorization: `Bearer ${token}` } });
+    const afterwards = await fetch(new URL("api/2/account", invitation), {
+      headers: { authorization: `Bearer ${token}` },
+    });
     assert.equal(afterwards.status, 401, "signing out ends the token");
     await user.type("Email", email);
     await user.press("Send the link");

@@ -16,12 +16,25 @@ export default {
     const one = { fromAccountId: family.super.id, toAccountId: busy.id, amount: "1", currency: "USDT" };
     await family.fund(trader, "3", "ETH", { clientTransferId: "=1+1" });
     await family.bot("POST", "/sub-acc/transfer/batch", { transfers: Array(1000).fill(one) });
-    await family.bot("POST", "/account/transfer", { accountId: trader.id, from: "main", to: "trading", amount: "3", currency: "ETH" });
+    await family.bot("POST", "/account/transfer", {
+      accountId: trader.id,
+      from: "main",
+      to: "trading",
+      amount: "3",
+      currency: "ETH",
+    });
     await user.signIn(family.super);
 
     await user.go("Orders");
     await user.sees("No orders yet");
-    const order = { accountId: trader.id, reference: `@order-${trader.id}`, symbol: "ETHUSDT", side: "sell", quantity: "2", price: "2100" };
+    const order = {
+      accountId: trader.id,
+      reference: `@order-${trader.id}`,
+      symbol: "ETHUSDT",
+      side: "sell",
+      quantity: "2",
+      price: "2100",
+    };
     await call(family.operator, "POST", "/operator/orders", order);
     await user.sees(order.reference);
     assert.match((await exported(user))[1], /,'@order-\d+,ETHUSDT,sell,open,2,2100,/);
@@ -37,7 +50,10 @@ export default {
     await user.pick("Account", trader);
     await user.sees("=1+1");
     const [, ...lines] = await exported(user);
-    assert.deepEqual(lines.map((line) => line.split(",").slice(-4)), [["3", "ETH", "'=1+1", ""]]);
+    assert.deepEqual(
+      lines.map((line) => line.split(",").slice(-4)),
+      [["3", "ETH", "'=1+1", ""]],
+    );
 
     await user.go("Audit trail");
     await user.sees("Sell order open: 2 at 2,100");
@@ -47,7 +63,10 @@ export default {
 
   async "only the console's own paths are served"() {
     const page = await fetch(`${url}/console/main.js`);
-    const again = await fetch(page.url, { headers: { "if-none-match": page.headers.get("etag") }, cache: "force-cache" });
+    const again = await fetch(page.url, {
+      headers: { "if-none-match": page.headers.get("etag") },
+      cache: "force-cache",
+    });
     assert.deepEqual([page.status, again.status], [200, 304]);
     for (const path of ["/console/", "/console/views", "/console/nothing.js", "/index.html", "/overview"]) {
       assert.equal((await (await fetch(url + path)).json()).error.reason, "unknown_route", path);

@@ -51,7 +51,7 @@ export default {
     await user.sees("This is an operator key.");
   },
 
-  async "a sub-account sees itself, pays its super account, and is put out by a freeze"(user) {
+  async "a sub-account sees itself, pays its super account, and is signed out by a freeze"(user) {
     const family = await newFamily(2);
     const [sub] = family.subs;
     await family.fund(sub, "2", "BTC");
@@ -75,7 +75,8 @@ export default {
 
   async "a super account manages only while it is verified"(user) {
     const family = await newFamily(1);
-    const level = (verificationLevel) => call(family.operator, "PATCH", `/operator/accounts/${family.super.id}`, { verificationLevel });
+    const level = (verificationLevel) =>
+      call(family.operator, "PATCH", `/operator/accounts/${family.super.id}`, { verificationLevel });
     await level(0);
     await user.signInWithKey(family.super);
     await user.sees("has yet to pass this family's KYC");
@@ -84,9 +85,16 @@ export default {
     await user.button("New sub-account").waitFor();
 
     await user.go("API keys");
-    await user.page.getByRole("row").filter({ hasText: family.subs[0].key }).getByRole("button", { name: "Revoke" }).click();
+    await user.page
+      .getByRole("row")
+      .filter({ hasText: family.subs[0].key })
+      .getByRole("button", { name: "Revoke" })
+      .click();
     await user.press("Revoke");
     await user.page.getByRole("row").filter({ hasText: family.subs[0].key }).waitFor({ state: "detached" });
-    assert.deepEqual((await family.bot("GET", "/keys")).map(({ key }) => key), [family.super.key]);
+    assert.deepEqual(
+      (await family.bot("GET", "/keys")).map(({ key }) => key),
+      [family.super.key],
+    );
   },
 };

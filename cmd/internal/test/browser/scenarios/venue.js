@@ -7,8 +7,8 @@ import { setTimeout } from "node:timers/promises";
 
 export const url = process.env.VENUE_URL;
 
-/** How long a scenario waits for what must happen. It is no measure of speed. */
-export const patienceMs = 30_000;
+/** How long a scenario waits for what must happen. It is not a speed target. */
+export const timeoutMs = 30_000;
 
 export async function control(path) {
   const response = await fetch(process.env.VENUE_CONTROLS + path, { method: "POST" });
@@ -19,9 +19,13 @@ export async function control(path) {
 
 /** Makes a REST call that has to succeed, and returns its array. */
 export async function call(by, verb, path, params) {
-  // A kept connection would not outlive a restart.
+  // A keep-alive connection would break when a scenario restarts the server.
   const headers = { connection: "close", ...(by && { authorization: `Basic ${btoa(`${by.key}:${by.secret}`)}` }) };
-  const response = await fetch(`${url}/api/2${path}`, { method: verb, headers, body: params && JSON.stringify(params) });
+  const response = await fetch(`${url}/api/2${path}`, {
+    method: verb,
+    headers,
+    body: params && JSON.stringify(params),
+  });
   const answer = await response.json();
   assert.ok(response.ok, `${verb} ${path}: ${JSON.stringify(answer)}`);
   return answer;
@@ -35,7 +39,13 @@ export async function newFamily(subs = 3) {
     ...family,
     bot,
     fund: (to, amount, currency = "USDT", more = {}) =>
-      bot("POST", "/sub-acc/transfer", { fromAccountId: family.super.id, toAccountId: to.id, amount, currency, ...more }),
+      bot("POST", "/sub-acc/transfer", {
+        fromAccountId: family.super.id,
+        toAccountId: to.id,
+        amount,
+        currency,
+        ...more,
+      }),
     transfers: () => bot("GET", "/sub-acc/transactions?type=transfer"),
     states: async () => (await bot("GET", "/sub-acc")).map((each) => each.subAccountStatus),
   };
@@ -43,7 +53,7 @@ export async function newFamily(subs = 3) {
 
 /** Waits until the server's log has a text, and returns the last match's group. */
 export async function logged(pattern) {
-  for (const giveUp = Date.now() + patienceMs; Date.now() < giveUp; await setTimeout(20)) {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await setTimeout(20)) {
     const found = [...(await readFile(process.env.VENUE_LOG, "utf8")).matchAll(new RegExp(pattern, "g"))].at(-1);
     if (found) return found[1];
   }
@@ -56,12 +66,19 @@ export function mailedLink(page, accountId) {
 
 const lastSteps = new Map();
 
-/** Returns a 2FA code that has not been used. A secret has two at any moment. */
+/** Returns a 2FA code that has not been used. At any moment, this can give two valid codes for a secret. */
 export function code(secret) {
   const step = Math.max(Math.floor(Date.now() / 30_000), (lastSteps.get(secret) ?? 0) + 1);
   lastSteps.set(secret, step);
-  const bits = [...secret].map((letter) => "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".indexOf(letter).toString(2).padStart(5, "0"));
-  const key = Buffer.from(bits.join("").match(/.{8}/g).map((byte) => parseInt(byte, 2)));
+  const bits = [...secret].map((letter) =>
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".indexOf(letter).toString(2).padStart(5, "0"),
+  );
+  const key = Buffer.from(
+    bits
+      .join("")
+      .match(/.{8}/g)
+      .map((byte) => parseInt(byte, 2)),
+  );
   const mac = createHmac("sha1", key).update(step.toString(16).padStart(16, "0"), "hex").digest();
   return String((mac.readUInt32BE(mac.at(-1) & 15) & 0x7fffffff) % 1e6).padStart(6, "0");
 }

@@ -1,19 +1,22 @@
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 /** @import { Account } from "../model/family.js" */
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { field, input } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { party } from "../ui/names.js";
+import { accountLabel } from "../ui/names.js";
 
-/** @param {Desk} desk */
-export function createSubAccount(desk) {
+/** @param {Session} session */
+export function createSubAccount(session) {
   const dialog = new Dialog();
   const email = input("email", { inputmode: "email", maxlength: 254, required: true });
   const description = input("description", { maxlength: 1000, placeholder: "Optional" });
   const run = async () => {
-    const made = await desk.link.call("createSubAccount", { email: email.value.trim(), description: description.value });
-    dialog.finish(`Invited ${made.email} as sub-account ${made.id}.`);
+    const created = await session.connection.call("createSubAccount", {
+      email: email.value.trim(),
+      description: description.value,
+    });
+    dialog.finish(`Invited ${created.email} as sub-account ${created.id}.`);
   };
   dialog.show(
     "New sub-account",
@@ -25,14 +28,14 @@ export function createSubAccount(desk) {
   );
 }
 
-/** @param {Desk} desk @param {Account} account */
-export function resendInvitation(desk, account) {
+/** @param {Session} session @param {Account} account */
+export function resendInvitation(session, account) {
   const dialog = new Dialog();
   const run = async () => {
-    await desk.link.call("resendInvitation", { accountId: account.id });
+    await session.connection.call("resendInvitation", { accountId: account.id });
     dialog.finish(`Sent a new invitation to ${account.email}.`);
   };
   const effect = h("p", {}, "The link in the earlier invitation stops working.");
   const submission = { label: "Send", beside: dialog.cancelButton(), run };
-  dialog.show("Send the invitation again?", form(submission, party(desk, account.id), effect));
+  dialog.show("Send the invitation again?", form(submission, accountLabel(session, account.id), effect));
 }

@@ -1,13 +1,13 @@
 /** @import { Key, Scope } from "../api/types.js" */
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 /** @import { Account } from "../model/family.js" */
 import { invalid } from "../api/errors.js";
 import { Dialog } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { choice, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { party } from "../ui/names.js";
-import { capital, facts, iconButton, notice, theirs } from "../ui/parts.js";
+import { accountLabel } from "../ui/names.js";
+import { capitalize, facts, iconButton, notice, userText } from "../ui/parts.js";
 import { AccountPicker } from "../ui/picker.js";
 
 const dayMs = 24 * 60 * 60 * 1000;
@@ -21,24 +21,36 @@ const scopeHints = {
   keys: "Issue and revoke keys, within its own limits.",
 };
 
-/** The accounts that a super account's key is confined to. @param {Desk} desk */
-function reachField(desk) {
+/** The field for the accounts that a super account's API key is limited to. @param {Session} session */
+function accountLimitField(session) {
   /** @type {Set<Account>} */
   const chosen = new Set();
   const chips = h("div", { class: "chips" });
   const draw = () => {
     const chip = (/** @type {Account} */ account) => {
       const remove = () => chosen.delete(account) && draw();
-      return h("span", { class: "chip" }, theirs(account.name), iconButton("close", `Remove ${account.name}`, remove));
+      return h(
+        "span",
+        { class: "chip" },
+        userText(account.name),
+        iconButton("close", `Remove ${account.name}`, remove),
+      );
     };
-    fill(chips, ...[...chosen].map(chip), chosen.size === 0 && "With none added, it reaches every account that you do.");
+    fill(
+      chips,
+      ...[...chosen].map(chip),
+      chosen.size === 0 && "With none added, it reaches every account that you do.",
+    );
   };
   const take = () => {
     if (picker.account) chosen.add(picker.account);
     picker.set(undefined);
     draw();
   };
-  const picker = new AccountPicker(desk, "accountIds", { accept: (account) => !chosen.has(account), onChange: take });
+  const picker = new AccountPicker(session, "accountIds", {
+    accept: (account) => !chosen.has(account),
+    onChange: take,
+  });
   draw();
   return {
     element: field("Limit to accounts", picker.element, chips),
@@ -52,23 +64,25 @@ function reachField(desk) {
 }
 
 /**
- * @param {Desk} desk
- * @param {Key | undefined} own The key in use, beyond which a new one cannot go.
+ * @param {Session} session
+ * @param {Key | undefined} own The API key in use. A new key cannot be wider than it.
  * @param {() => void} onIssued
  */
-export function issueKey(desk, own, onIssued) {
-  const { may } = desk;
+export function issueKey(session, own, onIssued) {
+  const { may } = session;
   const dialog = new Dialog();
   const label = input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it" });
-  const owner = new AccountPicker(desk, "accountId", {
+  const owner = new AccountPicker(session, "accountId", {
     accept: (account) => account.id !== may.id && may.actsFor(account),
     placeholder: "The super account",
-    onChange: () => (reach.element.hidden = owner.account !== undefined),
+    onChange: () => (accountLimit.element.hidden = owner.account !== undefined),
   });
-  const reach = reachField(desk);
-  const scopes = may.scopes.filter((scope) => may.isSuper || scope !== "manage").map((scope) => {
-    return { scope, box: input("scopes", { type: "checkbox", checked: scope === "read" }) };
-  });
+  const accountLimit = accountLimitField(session);
+  const scopes = may.scopes
+    .filter((scope) => may.isSuper || scope !== "manage")
+    .map((scope) => {
+      return { scope, box: input("scopes", { type: "checkbox", checked: scope === "read" }) };
+    });
   const ips = input("ips", { placeholder: "Any address", value: own?.ips.join(", ") });
   /** @type {[string, string][]} */
   const lifetimes = [
@@ -83,48 +97,48 @@ export function issueKey(desk, own, onIssued) {
     const chosen = scopes.filter(({ box }) => box.checked).map(({ scope }) => scope);
     if (chosen.length === 0) throw invalid("", "Choose at least one scope.");
     const accountId = owner.input.value.trim() ? owner.required().id : undefined;
-    const made = await desk.link.call("createApiKey", {
+    const created = await session.connection.call("createApiKey", {
       label: label.value,
       accountId,
       scopes: chosen,
-      accountIds: accountId || !may.isSuper ? undefined : (reach.ids() ?? own?.accountIds ?? undefined),
+      accountIds: accountId || !may.isSuper ? undefined : (accountLimit.ids() ?? own?.accountIds ?? undefined),
       ips: listed(ips.value),
       expiresAt: lifetime.value ? new Date(Date.now() + Number(lifetime.value) * dayMs) : (own?.expiresAt ?? undefined),
     });
     onIssued();
-    showSecret(dialog.signal.aborted ? new Dialog() : dialog, made);
+    showSecret(dialog.signal.aborted ? new Dialog() : dialog, created);
   }
-  const boxes = scopes.map(({ scope, box }) => choice(box, capital(scope), scopeHints[scope]));
+  const boxes = scopes.map(({ scope, box }) => choice(box, capitalize(scope), scopeHints[scope]));
   dialog.show(
     "New API key",
     form(
       { label: "Issue the key", beside: dialog.cancelButton(), run },
       may.verified ? sideBySide(field("Label", label), field("Owner", owner.element)) : field("Label", label),
-      may.isSuper && reach.element,
+      may.isSuper && accountLimit.element,
       h("fieldset", {}, h("legend", {}, "Scopes"), ...boxes),
       sideBySide(field("IP allow-list", ips, "Addresses or CIDR ranges."), field("Expires", lifetime)),
     ),
   );
 }
 
-/** @param {Dialog} dialog @param {Key & {secret?: string}} made */
-function showSecret(dialog, made) {
+/** @param {Dialog} dialog @param {Key & {secret?: string}} created */
+function showSecret(dialog, created) {
   dialog.show(
     "The key is issued",
     form(
       { label: "I have stored it", run: () => dialog.close() },
       notice("warning", "The secret is shown only this once."),
-      copyable("Key", made.key),
-      copyable("Secret", made.secret ?? ""),
+      copyable("Key", created.key),
+      copyable("Secret", created.secret ?? ""),
     ),
   );
 }
 
-/** @param {Desk} desk @param {Key} key @param {boolean} inUse @param {() => void} onRevoked */
-export function revokeKey(desk, key, inUse, onRevoked) {
+/** @param {Session} session @param {Key} key @param {boolean} inUse @param {() => void} onRevoked */
+export function revokeKey(session, key, inUse, onRevoked) {
   const dialog = new Dialog();
   const run = async () => {
-    await desk.link.call("revokeApiKey", { key: key.key });
+    await session.connection.call("revokeApiKey", { key: key.key });
     dialog.finish(`Revoked the key ${key.key}.`);
     onRevoked();
   };
@@ -132,7 +146,11 @@ export function revokeKey(desk, key, inUse, onRevoked) {
     "Revoke this key?",
     form(
       { label: "Revoke", danger: true, beside: dialog.cancelButton(), run },
-      facts(["Label", theirs(key.label)], ["Key", h("code", {}, key.key)], ["Owner", party(desk, key.accountId)]),
+      facts(
+        ["Label", userText(key.label)],
+        ["Key", h("code", {}, key.key)],
+        ["Owner", accountLabel(session, key.accountId)],
+      ),
       h("p", {}, "Its connections close, and every key that it made is revoked too. This cannot be undone."),
       inUse && notice("warning", "You are signed in with this key, and will be signed out."),
     ),

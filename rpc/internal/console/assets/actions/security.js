@@ -1,6 +1,6 @@
 // What needs a password sign-in: 2FA, the password, and the family's security settings.
 
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 import { invalid } from "../api/errors.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
@@ -8,21 +8,24 @@ import { codeInput, copyable, field, input, listed, newPasswordFields, passwordI
 import { form } from "../ui/form.js";
 import { failure, loading, notice } from "../ui/parts.js";
 
-/** @param {Desk} desk @param {Dialog} [dialog] */
-export async function setUpTwoFactor(desk, dialog = new Dialog()) {
+/** @param {Session} session @param {Dialog} [dialog] */
+export async function setUpTwoFactor(session, dialog = new Dialog()) {
   const title = "Set up two-factor authentication";
   dialog.show(title, loading("Making a secret…"));
   let setup;
   try {
-    setup = await desk.link.call("beginTwoFactor");
+    setup = await session.connection.call("beginTwoFactor");
   } catch (error) {
-    dialog.show(title, failure(error, () => setUpTwoFactor(desk, dialog)));
+    dialog.show(
+      title,
+      failure(error, () => setUpTwoFactor(session, dialog)),
+    );
     return;
   }
   const code = codeInput();
   code.autofocus = true;
   const run = async () => {
-    await desk.link.call("confirmTwoFactor", { otp: code.value });
+    await session.connection.call("confirmTwoFactor", { otp: code.value });
     dialog.finish("Two-factor authentication is on.");
   };
   dialog.show(
@@ -37,15 +40,15 @@ export async function setUpTwoFactor(desk, dialog = new Dialog()) {
   );
 }
 
-/** @param {Desk} desk */
-export function disableTwoFactor(desk) {
+/** @param {Session} session */
+export function disableTwoFactor(session) {
   const dialog = new Dialog();
   const code = codeInput();
   const run = async () => {
-    await desk.link.call("disableTwoFactor", { otp: code.value });
+    await session.connection.call("disableTwoFactor", { otp: code.value });
     dialog.finish("Two-factor authentication is off.");
   };
-  const loss = desk.may.isSuper ? "Withdrawals and the managing of sub-accounts stop" : "Withdrawals stop";
+  const loss = session.may.isSuper ? "Withdrawals and the managing of sub-accounts stop" : "Withdrawals stop";
   dialog.show(
     "Switch off two-factor authentication?",
     form(
@@ -56,23 +59,23 @@ export function disableTwoFactor(desk) {
   );
 }
 
-/** @param {Desk} desk */
-export function changePassword(desk) {
+/** @param {Session} session */
+export function changePassword(session) {
   const dialog = new Dialog();
   const current = passwordInput("password", "current");
   const next = newPasswordFields("newPassword");
   const run = async () => {
-    await desk.link.call("changePassword", { password: current.value, newPassword: next.value() });
+    await session.connection.call("changePassword", { password: current.value, newPassword: next.value() });
     dialog.finish("The password is changed, and your other sign-ins have ended.");
   };
   const submission = { label: "Change", beside: dialog.cancelButton(), run };
   dialog.show("Change the password", form(submission, field("Current password", current), ...next.fields));
 }
 
-/** @param {Desk} desk */
-export function setSecurity(desk) {
+/** @param {Session} session */
+export function setSecurity(session) {
   const dialog = new Dialog();
-  const { security } = desk.profile;
+  const { security } = session.profile;
   const ips = input("ips", { placeholder: "Any address", value: security.ips.join(", ") });
   const minutes = input("signInLifetimeSeconds", { inputmode: "numeric", required: true });
   const before = (minutes.value = String(Math.ceil(security.signInLifetimeSeconds / 60)));
@@ -81,7 +84,7 @@ export function setSecurity(desk) {
       throw invalid(minutes.name, "Give a whole number of minutes from 1 to 43200, which is 30 days.");
     }
     const signInLifetimeSeconds = minutes.value === before ? undefined : 60 * Number(minutes.value);
-    await desk.link.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds });
+    await session.connection.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds });
     dialog.finish("The family's security settings are saved.");
   };
   dialog.show(

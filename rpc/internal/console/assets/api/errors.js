@@ -1,11 +1,11 @@
-/** The server's "no", or the console's own to an input that it will not send. */
+/** A call that the server refused, or an input that the console itself refuses to send. */
 export class Refusal extends Error {
   /**
    * @param {{description: string, reason: string, code?: number, field?: string, retryable?: boolean,
    *   retryAfterSeconds?: number}} detail
    */
   constructor({ description, reason, code = 0, field = "", retryable = false, retryAfterSeconds = 0 }) {
-    // The field's name and the advice on how to encode it are for a programmer.
+    // Drop the field's name and the advice on encoding, which are meant for programmers.
     const cause = field && description.startsWith(`${field}: `) ? description.slice(field.length + 2) : description;
     super(cause.replace(/; (for example, send|send it as a string).*$/, ""));
     this.reason = reason;
@@ -40,12 +40,12 @@ export function refusedAs(error, ...reasons) {
   return error instanceof Refusal && reasons.includes(error.reason);
 }
 
-/** Whether the same call could not succeed later. @param {unknown} error @returns {error is Refusal} */
+/** Whether retrying the same call cannot help. @param {unknown} error @returns {error is Refusal} */
 export function isFinal(error) {
   return error instanceof Refusal && !error.retryable;
 }
 
-/** Words an error as a sentence. @param {unknown} error */
+/** Formats an error as a sentence. @param {unknown} error */
 export function explain(error) {
   const text = error instanceof Error ? error.message : String(error);
   const opening = /^[a-z]+[ ,]/.test(text) ? text.charAt(0).toUpperCase() + text.slice(1) : text;

@@ -1,9 +1,9 @@
-// What goes over REST: the calls that come before a login, and statements.
+// The calls that use REST: those made before signing in, and CSV exports.
 
 /** @import { Credentials, Params } from "./types.js" */
 import { Refusal, Unanswered } from "./errors.js";
 
-/** The API is beside the page, also under a proxy's prefix. */
+/** Relative to this file, so that it also works under a proxy's path prefix. */
 export const apiRoot = new URL("../../api/2/", import.meta.url);
 
 const answerMs = 30_000;
@@ -20,7 +20,7 @@ async function send(path, request) {
 }
 
 /**
- * Makes a call that needs no key.
+ * Makes a call that needs no credentials.
  * @param {string} path @param {Params} params @returns {Promise<unknown>}
  */
 export async function post(path, params) {
@@ -29,16 +29,18 @@ export async function post(path, params) {
 }
 
 /**
- * Fetches a whole history as CSV. One that is cut short is an error, never a shorter file.
+ * Fetches a whole history as CSV. An interrupted download throws, and never gives a partial file.
  * @param {string} path @param {Params} filter @param {Credentials} credentials
  */
-export async function statement(path, filter, credentials) {
+export async function exportCsv(path, filter, credentials) {
   const query = new URLSearchParams({ format: "csv" });
   for (const [name, value] of Object.entries(filter)) {
     if (value !== undefined) query.set(name, String(value));
   }
   const authorization =
-    "token" in credentials ? `Bearer ${credentials.token}` : `Basic ${btoa(`${credentials.key}:${credentials.secret}`)}`;
+    "token" in credentials
+      ? `Bearer ${credentials.token}`
+      : `Basic ${btoa(`${credentials.key}:${credentials.secret}`)}`;
   const response = await send(`${path}?${query}`, { headers: { authorization } });
   return response.blob().catch(() => {
     throw new Unanswered("The export was cut short, so no file was saved. Try again.");

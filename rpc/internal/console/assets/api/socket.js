@@ -1,4 +1,4 @@
-/** @import { Credentials, Identity, Notice, Params, Result } from "./types.js" */
+/** @import { Credentials, Identity, ServerMessage, Params, Result } from "./types.js" */
 import { Offline, Refusal, Unanswered, invalid } from "./errors.js";
 import { apiRoot } from "./rest.js";
 
@@ -8,7 +8,7 @@ const silenceMs = 25_000; // Heartbeats come every 10 s, so this is two missed.
 const maxCallsInFlight = 100;
 const maxMessageBytes = 2 << 20;
 
-/** One WebSocket that speaks JSON-RPC. It ends itself when the server falls silent, and is never reopened. */
+/** One WebSocket that speaks JSON-RPC. It closes when the server goes silent, and is never reopened. */
 export class Socket {
   #socket = new WebSocket(new URL("ws", apiRoot).href.replace(/^http/, "ws"));
   /** @type {Map<number, {resolve(result: any): void, reject(error: Error): void}>} */
@@ -18,18 +18,18 @@ export class Socket {
   #watchdog = setInterval(() => Date.now() > this.#deadline && this.close(), 1000);
   #opened;
   /** @type {(code: number) => void} */
-  #settle = () => {};
+  #resolveClosed = () => {};
 
-  /** @param {(notice: Notice) => void} [onNotice] */
-  constructor(onNotice) {
+  /** @param {(message: ServerMessage) => void} [onMessage] */
+  constructor(onMessage) {
     /** Resolves with the close code. @type {Promise<number>} */
-    this.closed = new Promise((resolve) => (this.#settle = resolve));
+    this.closed = new Promise((resolve) => (this.#resolveClosed = resolve));
     this.#opened = Promise.race([this.closed, new Promise((resolve) => (this.#socket.onopen = resolve))]);
     this.#socket.onclose = ({ code }) => this.close(code);
     this.#socket.onmessage = ({ data }) => {
       this.#deadline = Date.now() + silenceMs;
       const message = JSON.parse(data);
-      if (message.method) return onNotice?.(message);
+      if (message.method) return onMessage?.(message);
       const call = this.#calls.get(message.id);
       if (message.error) call?.reject(new Refusal({ code: message.error.code, ...message.error.data }));
       else call?.resolve(message.result);
@@ -37,15 +37,16 @@ export class Socket {
   }
 
   /**
-   * Waits for the connection, and refuses a key that the console is of no use to.
+   * Waits for the socket to open, and logs in. It refuses an API key that the console cannot work with.
    * @param {Credentials} credentials @returns {Promise<Identity>}
    */
   async logIn(credentials) {
     await this.#opened;
     const identity = await this.call("login", credentials);
-    const unfit = (/** @type {string} */ description) => new Refusal({ description, reason: "missing_scope" });
-    if (identity.accountId === null) throw unfit("This is an operator key. The console takes the key of an account.");
-    if (!identity.scopes.includes("read")) throw unfit("The console needs a key with the scope read.");
+    const unusable = (/** @type {string} */ description) => new Refusal({ description, reason: "missing_scope" });
+    if (identity.accountId === null)
+      throw unusable("This is an operator key. The console takes the key of an account.");
+    if (!identity.scopes.includes("read")) throw unusable("The console needs a key with the scope read.");
     return identity;
   }
 
@@ -57,7 +58,8 @@ export class Socket {
     if (this.#socket.readyState !== WebSocket.OPEN || this.#calls.size >= maxCallsInFlight) throw new Offline();
     const id = ++this.#lastId;
     const message = JSON.stringify({ jsonrpc: "2.0", id, method, params });
-    if (new Blob([message]).size > maxMessageBytes) throw invalid("", "This is too much for one call. Choose fewer accounts.");
+    if (new Blob([message]).size > maxMessageBytes)
+      throw invalid("", "This is too much for one call. Choose fewer accounts.");
     // Calls on a connection run in order, so one that hangs leaves the whole connection useless.
     const timer = setTimeout(() => this.close(), answerMs);
     try {
@@ -69,12 +71,12 @@ export class Socket {
     }
   }
 
-  /** Ends it at once, since a dead peer would never finish the closing handshake. */
+  /** Closes without waiting, since a dead peer would never finish the closing handshake. */
   close(code = 1000) {
     clearInterval(this.#watchdog);
     this.#socket.onmessage = this.#socket.onclose = null;
     this.#socket.close();
     for (const call of this.#calls.values()) call.reject(new Unanswered());
-    this.#settle(code);
+    this.#resolveClosed(code);
   }
 }

@@ -5,7 +5,7 @@
  * @typedef {"main" | "trading"} Wallet
  * @typedef {{token: string} | {key: string, secret: string}} Credentials
  * @typedef {{accountId: number, superAccountId: number, scopes: Scope[], accountIds?: number[]}} Identity
- *   With accountIds, it sees only those.
+ *   If accountIds is set, the caller sees only those accounts.
  * @typedef {{currency: string, name: string, precision: number, rate: string | null}} Currency
  * @typedef {{accountId: number, wallet: Wallet, currency: string, available: string, reserved: string}} Balance
  * @typedef {{currency: string, address: string, paymentId: string, network: string}} DepositAddress
@@ -14,7 +14,7 @@
  */
 
 /**
- * @typedef {object} Standing
+ * @typedef {object} AccountStatus
  * @property {string} email
  * @property {"new" | "active" | "disable"} status
  * @property {"invited" | "frozen-invited" | "active" | "frozen"} [subAccountStatus]
@@ -22,7 +22,7 @@
  * @property {string} description
  * @property {boolean} disabledByOperator
  *
- * @typedef {Standing & {id: number}} Summary
+ * @typedef {AccountStatus & {id: number}} Summary
  */
 
 /**
@@ -56,7 +56,7 @@
  */
 
 /**
- * @typedef {object} Deal
+ * @typedef {object} OrderFields
  * @property {string} id
  * @property {number} accountId
  * @property {string} reference
@@ -66,8 +66,8 @@
  * @property {string} price
  * @property {string} createdAt
  *
- * @typedef {Deal & {status: "open" | "filled" | "cancelled", filledQuantity: string}} Order
- * @typedef {Deal & {cost: string, fee: string, feeCurrency: string, maker: boolean}} Trade
+ * @typedef {OrderFields & {status: "open" | "filled" | "cancelled", filledQuantity: string}} Order
+ * @typedef {OrderFields & {cost: string, fee: string, feeCurrency: string, maker: boolean}} Trade
  */
 
 /**
@@ -115,7 +115,7 @@
 /**
  * A changed record.
  * @typedef {{method: "balance", params: Entry & {balances?: Balance[], toWallet?: Wallet | null}}
- *   | {method: "status", params: Standing & {accountId: number}}
+ *   | {method: "status", params: AccountStatus & {accountId: number}}
  *   | {method: "acl", params: Acl}
  *   | {method: "profile", params: {accountId: number, change: string, twoFactorEnabled?: boolean}}
  *   | {method: "key", params: Key}
@@ -123,17 +123,17 @@
  *   | {method: "trade", params: Trade}
  *   | {method: "withdrawal", params: Withdrawal}} Change
  *
- * @typedef {{params: {seq: number, time: string}}} Stamped
- * @typedef {Change & Stamped} LedgerEvent
+ * @typedef {{params: {seq: number, time: string}}} WithSeq
+ * @typedef {Change & WithSeq} LedgerEvent
  * @typedef {Summary & {balances: Balance[]}} SnapshotAccount
  * @typedef {{method: "snapshot", params: {accounts: SnapshotAccount[], last: boolean}}
- *   | {method: "heartbeat"} | {method: "shutdown"}} Signal
- * @typedef {LedgerEvent | Signal & Stamped} Notice
+ *   | {method: "heartbeat"} | {method: "shutdown"}} ControlMessage
+ * @typedef {LedgerEvent | ControlMessage & WithSeq} ServerMessage
  * @typedef {{epoch: string, seq: number}} Position
  */
 
 /**
- * What the methods return whose results the console reads.
+ * The result type of each method whose result the console reads.
  * @typedef {object} Results
  * @property {Identity | {accountId: null}} login
  * @property {Position & {accountIds?: number[]}} subscribe

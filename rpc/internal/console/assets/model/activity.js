@@ -1,22 +1,22 @@
-// Words for what happened, shared by the feed and the audit trail.
+// Descriptions of events, shared by the feed and the audit trail.
 
 /** @import { Change, Entry, Wallet } from "../api/types.js" */
 import { exact } from "./amount.js";
 
 /**
- * @typedef {object} Story
+ * @typedef {object} Description
  * @property {"transfer" | "move" | "deposit" | "withdraw" | "freeze" | "check" | "mail" | "key" | "orders" | "settings"} icon
  * @property {string} title
  * @property {string} [figure]
- * @property {number[]} accounts Whom it is about, the payer first.
- * @property {string} [note] A user's text.
+ * @property {number[]} accounts The accounts involved, with the payer first.
+ * @property {string} [note] Text that a user wrote.
  */
 
 const entryTitles = {
   transfer: "Transfer",
   move: "Wallet move",
   deposit: "Deposit",
-  withdrawal: "Paid out",
+  withdrawal: "Withdrawn",
   reserve: "Reserved",
   release: "Released",
   trade: "Trade settled",
@@ -43,18 +43,18 @@ const profileTitles = {
 };
 
 /**
- * Whether a change is worth a line of the feed. The entries behind an order or a withdrawal are not.
+ * Whether the feed shows a change. It leaves out the journal entries behind an order or a withdrawal.
  * @param {Change} change
  */
-export function isNews({ method, params }) {
+export function showsInFeed({ method, params }) {
   if (method === "balance") return params.type === "transfer" || params.type === "move" || params.type === "deposit";
   if (method === "key") return params.kind !== "signIn";
   if (method === "order") return params.status === "cancelled" || params.filledQuantity === "0";
   return method !== "profile" || params.change !== "twoFactorBegun";
 }
 
-/** @param {Entry} entry @param {Wallet | null | undefined} toWallet @returns {Story} */
-function tellEntry({ type, fromAccountId, toAccountId, amount, currency }, toWallet) {
+/** @param {Entry} entry @param {Wallet | null | undefined} toWallet @returns {Description} */
+function describeEntry({ type, fromAccountId, toAccountId, amount, currency }, toWallet) {
   return {
     icon: type === "move" || type === "deposit" ? type : "transfer",
     title: type === "move" && toWallet ? `Moved to ${toWallet}` : entryTitles[type],
@@ -63,12 +63,12 @@ function tellEntry({ type, fromAccountId, toAccountId, amount, currency }, toWal
   };
 }
 
-/** @param {Change} change @returns {Story} */
-export function tell({ method, params }) {
+/** @param {Change} change @returns {Description} */
+export function describeChange({ method, params }) {
   const accounts = "accountId" in params ? [params.accountId] : [];
   switch (method) {
     case "balance":
-      return tellEntry(params, params.toWallet ?? params.balances?.at(-1)?.wallet);
+      return describeEntry(params, params.toWallet ?? params.balances?.at(-1)?.wallet);
     case "status":
       if (params.disabledByOperator) return { icon: "freeze", title: "Disabled by the venue", accounts };
       if (params.status === "disable") return { icon: "freeze", title: "Frozen", accounts };
@@ -79,8 +79,14 @@ export function tell({ method, params }) {
       return { icon: "settings", title, accounts: [params.subAccountId] };
     }
     case "key":
-      if (params.kind === "signIn") return { icon: "key", title: params.revoked ? "Signed out" : "Signed in", accounts };
-      return { icon: "key", title: params.revoked ? "Key revoked" : "Key issued or changed", accounts, note: params.label };
+      if (params.kind === "signIn")
+        return { icon: "key", title: params.revoked ? "Signed out" : "Signed in", accounts };
+      return {
+        icon: "key",
+        title: params.revoked ? "Key revoked" : "Key issued or changed",
+        accounts,
+        note: params.label,
+      };
     case "order":
     case "trade": {
       const side = params.side === "buy" ? "Buy" : "Sell";
@@ -98,6 +104,6 @@ export function tell({ method, params }) {
       return { icon: "settings", title, accounts };
     }
     default:
-      return { icon: "settings", title: method, accounts }; // From a newer server.
+      return { icon: "settings", title: method, accounts }; // An event type of a newer server.
   }
 }

@@ -1,4 +1,4 @@
-// Amounts are BigInts that count 10^-18 of a unit, the finest that a currency can have.
+// Amounts are BigInts in units of 10^-18, the smallest unit that a currency can have.
 
 import { invalid } from "../api/errors.js";
 
@@ -6,11 +6,11 @@ const decimals = 18;
 const one = 10n ** BigInt(decimals);
 
 /**
- * Reads one of the API's decimal strings. Only a valuation can have more decimals, and loses them.
+ * Reads one of the API's decimal strings. Only a valuation can have over 18 decimals, and it is truncated.
  * @param {string} text
  */
 export function parse(text) {
-  if (text === "0") return 0n; // Most reserves are.
+  if (text === "0") return 0n; // A shortcut: most reserved amounts are zero.
   const [whole = "", fraction = ""] = text.split(".");
   return BigInt(whole + fraction.slice(0, decimals).padEnd(decimals, "0"));
 }
@@ -43,14 +43,14 @@ function grouped(digits) {
   return digits.replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-/** Writes every digit, with thousands set apart. @param {bigint | string} amount */
+/** Writes every digit, with thousands separators. @param {bigint | string} amount */
 export function exact(amount) {
   const [whole = "", fraction] = (typeof amount === "string" ? amount : plain(amount)).split(".");
   return fraction ? `${grouped(whole)}.${fraction}` : grouped(whole);
 }
 
 /**
- * Writes so many decimals, for a column. It cuts, so it never shows more than there is.
+ * Writes a fixed number of decimals, for a column. It truncates, so it never shows more than the account has.
  * @param {bigint} amount
  */
 export function fixed(amount, places = 2) {
@@ -78,8 +78,8 @@ export function times(amount, rate) {
  */
 export function fee(amount, tier, precision) {
   const step = 10n ** BigInt(decimals - precision);
-  const fine = parse(tier.fixed) * one + amount * parse(tier.rate);
-  return ((fine + step * one - 1n) / (step * one)) * step;
+  const unrounded = parse(tier.fixed) * one + amount * parse(tier.rate);
+  return ((unrounded + step * one - 1n) / (step * one)) * step;
 }
 
 /** @param {bigint} part @param {bigint} whole */
@@ -88,7 +88,7 @@ export function percent(part, whole) {
 }
 
 /**
- * A part's share of a whole, from 0 to 1. It is a float, and so only for drawing.
+ * A part's share of a whole, from 0 to 1. It is a float, so use it only for drawing.
  * @param {bigint} part @param {bigint} whole
  */
 export function share(part, whole) {

@@ -1,4 +1,4 @@
-// A password sign-in lasts as long as its tab. A key's secret does not expire by itself, so it is never stored.
+// A sign-in token is kept for as long as its tab. An API key's secret may never expire, so it is never stored.
 
 const name = "subledger.token";
 

@@ -1,7 +1,7 @@
-/** @import { Balance, Currency, LedgerEvent, SnapshotAccount, Standing, Wallet } from "../api/types.js" */
+/** @import { Balance, Currency, LedgerEvent, SnapshotAccount, AccountStatus, Wallet } from "../api/types.js" */
 import { parse, times } from "./amount.js";
 
-/** What is held of one currency: available in each wallet, reserved in each, and all of it. */
+/** The balances of one currency: available and reserved in each wallet, and their total. */
 export class Holding {
   main = 0n;
   trading = 0n;
@@ -21,30 +21,33 @@ export class Holding {
   }
 }
 
-const nothing = Object.freeze(new Holding());
+const emptyHolding = Object.freeze(new Holding());
 
-/** Holdings by currency, and their worth in the reference currency. */
-export class Purse {
+/** Holdings by currency, and their value in the reference currency. */
+export class Holdings {
   /** @type {Map<string, Holding>} */
   holdings = new Map();
   value = 0n;
 
   /** @param {string} currency @returns {Readonly<Holding>} */
   holding(currency) {
-    return this.holdings.get(currency) ?? nothing;
+    return this.holdings.get(currency) ?? emptyHolding;
   }
 
-  /** @param {string} currency */
-  open(currency) {
+  /** Returns the holding of a currency, and creates it if needed. @param {string} currency */
+  ensureHolding(currency) {
     let holding = this.holdings.get(currency);
-    if (!holding) this.holdings.set(currency, (holding = new Holding()));
+    if (!holding) {
+      holding = new Holding();
+      this.holdings.set(currency, holding);
+    }
     return holding;
   }
 }
 
 /** @typedef {"super" | "active" | "invited" | "frozen" | "disabled"} State */
 
-export class Account extends Purse {
+export class Account extends Holdings {
   email = "";
   description = "";
   /** @type {State} */
@@ -52,8 +55,8 @@ export class Account extends Purse {
   confirmed = true;
   isWithdrawEnabled = false;
   /** Its name, email and id in lower case, to search and sort by. */
-  words = "";
-  /** Rises with each change, so that a view can tell whether it is behind. */
+  searchText = "";
+  /** Rises with each change, so that a view can tell whether to redraw. */
   version = 0;
 
   /** @param {number} id */
@@ -66,27 +69,30 @@ export class Account extends Purse {
     return this.description.trim() || this.email;
   }
 
-  /** @param {Standing} standing */
-  stand(standing) {
-    const status = standing.subAccountStatus;
-    this.email = standing.email;
+  /** @param {AccountStatus} current */
+  setStatus(current) {
+    const status = current.subAccountStatus;
+    this.email = current.email;
     this.confirmed = !status?.endsWith("invited");
-    if (standing.disabledByOperator) this.state = "disabled";
+    if (current.disabledByOperator) this.state = "disabled";
     else this.state = status === "frozen-invited" ? "frozen" : (status ?? "super");
-    this.permit(standing);
+    this.setAcl(current);
   }
 
   /** @param {{isWithdrawEnabled: boolean, description: string}} acl */
-  permit({ isWithdrawEnabled, description }) {
+  setAcl({ isWithdrawEnabled, description }) {
     this.isWithdrawEnabled = isWithdrawEnabled;
     this.description = description;
-    this.words = `${this.name}\n${this.email}\n${this.id}`.toLowerCase();
+    this.searchText = `${this.name}\n${this.email}\n${this.id}`.toLowerCase();
     this.version++;
   }
 }
 
-/** The accounts in view, as the stream has them. As a purse, it is their sum. An event costs the same at any size. */
-export class Family extends Purse {
+/**
+ * The accounts that the caller sees, kept up to date by the stream. Its own holdings are the sum of theirs.
+ * The cost of applying an event does not depend on the number of accounts.
+ */
+export class Family extends Holdings {
   /** @type {Map<number, Account>} */
   accounts = new Map();
   /** @type {Map<string, bigint>} */
@@ -101,10 +107,10 @@ export class Family extends Purse {
     const gone = new Set(this.accounts.keys());
     for (const summary of snapshot) {
       // An open dialog may hold the account, so it stays the same object.
-      const account = this.#admit(summary.id);
+      const account = this.#findOrCreate(summary.id);
       gone.delete(summary.id);
       account.holdings.clear();
-      account.stand(summary);
+      account.setStatus(summary);
       for (const balance of summary.balances) this.#set(balance);
     }
     for (const id of gone) this.accounts.delete(id);
@@ -114,12 +120,12 @@ export class Family extends Purse {
   /** @param {LedgerEvent} event */
   apply({ method, params }) {
     if (method === "balance") for (const balance of params.balances ?? []) this.#set(balance);
-    else if (method === "status") this.#admit(params.accountId).stand(params);
-    else if (method === "acl") this.accounts.get(params.subAccountId)?.permit(params);
+    else if (method === "status") this.#findOrCreate(params.accountId).setStatus(params);
+    else if (method === "acl") this.accounts.get(params.subAccountId)?.setAcl(params);
   }
 
   /** @param {Currency[]} currencies */
-  price(currencies) {
+  setRates(currencies) {
     const rates = new Map(currencies.flatMap(({ currency, rate }) => (rate ? [[currency, parse(rate)]] : [])));
     if (rates.size === this.rates.size && [...rates].every(([code, rate]) => this.rates.get(code) === rate)) return;
     this.rates = rates;
@@ -130,12 +136,12 @@ export class Family extends Purse {
     this.value = 0n;
     for (const account of this.accounts.values()) {
       account.value = 0n;
-      this.#appraise(account);
+      this.#revalueAccount(account);
     }
   }
 
-  /** The family's value is kept as the sum of its accounts', to the last digit. @param {Account} account */
-  #appraise(account) {
+  /** Recomputes an account's value, and keeps the family's as the exact sum. @param {Account} account */
+  #revalueAccount(account) {
     let value = 0n;
     for (const [currency, { total }] of account.holdings) value += this.worth(currency, total);
     this.value += value - account.value;
@@ -149,9 +155,12 @@ export class Family extends Purse {
   }
 
   /** @param {number} id */
-  #admit(id) {
+  #findOrCreate(id) {
     let account = this.accounts.get(id);
-    if (!account) this.accounts.set(id, (account = new Account(id)));
+    if (!account) {
+      account = new Account(id);
+      this.accounts.set(id, account);
+    }
     return account;
   }
 
@@ -162,8 +171,8 @@ export class Family extends Purse {
     const held = account.holding(currency);
     const moreAvailable = parse(available) - held[wallet];
     const moreReserved = parse(reserved) - held[`${wallet}Reserved`];
-    account.open(currency).add(wallet, moreAvailable, moreReserved);
-    this.open(currency).add(wallet, moreAvailable, moreReserved);
-    this.#appraise(account);
+    account.ensureHolding(currency).add(wallet, moreAvailable, moreReserved);
+    this.ensureHolding(currency).add(wallet, moreAvailable, moreReserved);
+    this.#revalueAccount(account);
   }
 }

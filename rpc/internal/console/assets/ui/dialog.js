@@ -3,8 +3,8 @@ import { fill, h, newId } from "./dom.js";
 import { button, iconButton } from "./parts.js";
 import { raiseToasts, toast } from "./toast.js";
 
-// A dialog changes under the pointer. The second half of a double click must not land on whatever took
-// the place of the button, least of all on the button that confirms.
+// When a dialog moves to its next step, another button can appear under the pointer. The second click of a double
+// click must not press it, above all if it is the confirm button.
 const doubleClickMs = 1000;
 let changedAt = -Infinity;
 
@@ -21,21 +21,25 @@ addEventListener("click", dropSecondClick, { capture: true });
 export class Dialog {
   #title = h("h2", { id: newId() });
   #body = h("div", { class: "dialog-body" });
-  #life = new AbortController();
+  #lifetime = new AbortController();
   /** Aborts when it closes. */
-  signal = this.#life.signal;
+  signal = this.#lifetime.signal;
   #element;
-  #cross = iconButton("close", "Close", () => this.close());
+  #closeButton = iconButton("close", "Close", () => this.close());
 
-  /** @param {"dialog" | "sheet"} [kind] A sheet stands at the side, and a click beside it closes it. */
+  /** @param {"dialog" | "drawer"} [kind] A drawer opens at the side, and a click outside closes it. */
   constructor(kind = "dialog") {
-    const head = h("header", {}, this.#title, this.#cross);
+    const head = h("header", {}, this.#title, this.#closeButton);
     this.#element = h("dialog", { class: kind, "aria-labelledby": this.#title.id }, h("div", {}, head, this.#body));
-    // Not the cancel event, which a browser lets a page refuse only once.
-    const keepOpen = (/** @type {KeyboardEvent} */ event) => event.key === "Escape" && this.#cross.disabled && event.preventDefault();
+    // This uses keydown, because a browser lets a page prevent the cancel event only once.
+    const keepOpen = (/** @type {KeyboardEvent} */ event) =>
+      event.key === "Escape" && this.#closeButton.disabled && event.preventDefault();
     addEventListener("keydown", keepOpen, { signal: this.signal });
     this.#element.addEventListener("close", () => this.close());
-    this.#element.addEventListener("mousedown", ({ target }) => kind === "sheet" && target === this.#element && this.close());
+    this.#element.addEventListener(
+      "mousedown",
+      ({ target }) => kind === "drawer" && target === this.#element && this.close(),
+    );
     document.body.append(this.#element);
   }
 
@@ -58,9 +62,9 @@ export class Dialog {
     return button("Cancel", () => this.close());
   }
 
-  /** Keeps it from being dismissed while something is under way that dismissing would not stop. @param {boolean} held */
+  /** Blocks closing while a call is running, since closing would not stop the call. @param {boolean} held */
   hold(held) {
-    this.#cross.disabled = held;
+    this.#closeButton.disabled = held;
   }
 
   /** Closes it, and says what was done. @param {string} done */
@@ -72,7 +76,7 @@ export class Dialog {
   close() {
     if (this.signal.aborted) return;
     changedAt = performance.now();
-    this.#life.abort();
+    this.#lifetime.abort();
     this.#element.close();
     this.#element.remove();
     raiseToasts();

@@ -38,10 +38,10 @@ export function fill(element, ...children) {
 }
 
 /**
- * Sets a text only if it differs, which spares the layout and keeps a selection.
+ * Sets a text only if it differs, which avoids a layout and keeps the user's selection.
  * @param {Element} element @param {string} text
  */
-export function write(element, text) {
+export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
@@ -49,7 +49,7 @@ export function write(element, text) {
  * Makes a function that fills an element, unless the new children equal the old ones.
  * @param {Element} element @returns {(...children: Child[]) => void}
  */
-export function refill(element) {
+export function updaterOf(element) {
   return (...children) => {
     const draft = element.cloneNode();
     if (draft instanceof Element) fill(draft, ...children);

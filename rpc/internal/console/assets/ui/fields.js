@@ -5,7 +5,7 @@ import { icon } from "./icons.js";
 import { iconButton } from "./parts.js";
 
 /**
- * Its name is the API's for the parameter, so that a refusal finds it.
+ * Name it after the API parameter, so that the form can show a refusal next to it.
  * @param {string} name @param {Attributes} [attributes]
  */
 export function input(name, attributes = {}) {
@@ -18,7 +18,13 @@ export function select(name, options, attributes = {}) {
 }
 
 export function codeInput() {
-  return input("otp", { class: "code", inputmode: "numeric", autocomplete: "one-time-code", maxlength: 7, required: true });
+  return input("otp", {
+    class: "code",
+    inputmode: "numeric",
+    autocomplete: "one-time-code",
+    maxlength: 7,
+    required: true,
+  });
 }
 
 /** @param {string} name @param {"current" | "new"} which */
@@ -28,7 +34,12 @@ export function passwordInput(name, which) {
 
 /** @param {string} label @param {(text: string) => void} onSearch */
 export function searchBox(label, onSearch) {
-  const box = input("search", { type: "search", placeholder: label, "aria-label": label, oninput: () => onSearch(box.value) });
+  const box = input("search", {
+    type: "search",
+    placeholder: label,
+    "aria-label": label,
+    oninput: () => onSearch(box.value),
+  });
   return h("div", { class: "search" }, icon("search"), box);
 }
 
@@ -66,13 +77,16 @@ export function listed(text) {
   return text.split(/[\s,]+/).filter(Boolean);
 }
 
-/** A text to carry elsewhere. @param {string} label @param {string} value @param {Child} [hint] */
+/** A read-only field with a copy button. @param {string} label @param {string} value @param {Child} [hint] */
 export function copyable(label, value, hint) {
   const box = input("", { class: "mono", readonly: true, value, onfocus: () => box.select() });
   const copy = iconButton("copy", `Copy the ${label.toLowerCase()}`, async () => {
     box.select();
     // Pages on plain HTTP have no navigator.clipboard.
-    const copied = await (navigator.clipboard?.writeText(value).then(() => true, () => false) ?? document.execCommand("copy"));
+    const copied = await (navigator.clipboard?.writeText(value).then(
+      () => true,
+      () => false,
+    ) ?? document.execCommand("copy"));
     if (copied) copy.replaceChildren(icon("check"));
   });
   return field(label, h("div", { class: "joined" }, box, copy), hint);
@@ -95,7 +109,7 @@ export function segments(label, options, chosen, onChoose) {
   return h("div", { class: "segments", role: "group", "aria-label": label }, ...buttons);
 }
 
-/** Two boxes for a new password, which must agree. @param {string} name */
+/** Two inputs for a new password, which must match. @param {string} name */
 export function newPasswordFields(name) {
   const password = passwordInput(name, "new");
   const again = passwordInput("again", "new");

@@ -6,10 +6,10 @@ import { toast } from "./toast.js";
 
 /**
  * @typedef {object} Submission
- * @property {string} label Of its button.
+ * @property {string} label The label of the submit button.
  * @property {boolean} [danger]
  * @property {Child} [beside] Another button.
- * @property {(say: (progress: string) => void) => unknown} run What it throws is shown, at its field if it has one.
+ * @property {(say: (progress: string) => void) => unknown} run An error that it throws is shown, at its field if any.
  */
 
 /**
@@ -23,7 +23,7 @@ export function form({ label, danger, beside, run }, ...children) {
 
   element.addEventListener("input", clearErrors);
   element.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && event.repeat) event.preventDefault(); // A held key must not answer the next question.
+    if (event.key === "Enter" && event.repeat) event.preventDefault(); // Holding Enter must not confirm the next step.
   });
   element.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -62,7 +62,10 @@ export function form({ label, danger, beside, run }, ...children) {
     const place = control?.closest(".field")?.querySelector(".error");
     if (!control || !place) return fill(messages, notice("danger", explain(error)));
     fill(messages);
-    fill(place, explain(error).replace(/^(Is|Has|Leaves) /, (verb) => `This ${verb.toLowerCase()}`));
+    fill(
+      place,
+      explain(error).replace(/^(Is|Has|Leaves) /, (verb) => `This ${verb.toLowerCase()}`),
+    );
     control.setAttribute("aria-invalid", "true");
     control.focus();
   }

@@ -24,7 +24,7 @@ export function brand() {
 }
 
 /** @param {string} word */
-export function capital(word) {
+export function capitalize(word) {
   return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
@@ -35,14 +35,14 @@ export function count(n, noun) {
 
 /** A status, coloured by its word. @param {string} status */
 export function badge(status) {
-  return h("span", { class: "badge", "data-status": status }, capital(status));
+  return h("span", { class: "badge", "data-status": status }, capitalize(status));
 }
 
 /**
- * A user's text, set apart so that its direction cannot reorder what stands around it.
+ * Text that a user wrote. It is isolated, so that right-to-left text cannot reorder what is around it.
  * @param {string} text
  */
-export function theirs(text) {
+export function userText(text) {
   return h("bdi", { title: text }, text);
 }
 
@@ -50,7 +50,7 @@ const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycl
 const calendar = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" });
 
 /**
- * A time on the reader's clock, with UTC as its tooltip.
+ * A time in the user's time zone, with UTC as its tooltip.
  * @param {string} iso @param {"full" | "short"} [form]
  */
 export function time(iso, form = "full") {
@@ -82,23 +82,23 @@ export function pageHead(title, summary, ...actions) {
 }
 
 /**
- * Stands where there is nothing to show.
+ * Shown where there is nothing to show.
  * @param {IconName} name @param {string} title @param {string} text @param {Child} [action]
  */
-export function blank(name, title, text, action) {
-  return h("div", { class: "blank" }, icon(name), h("strong", {}, title), h("p", {}, text), action);
+export function emptyState(name, title, text, action) {
+  return h("div", { class: "empty-state" }, icon(name), h("strong", {}, title), h("p", {}, text), action);
 }
 
 /** @param {unknown} error @param {() => unknown} retry */
 export function failure(error, retry) {
-  const element = blank("alert", "This could not be loaded", explain(error), button("Try again", retry));
+  const element = emptyState("alert", "This could not be loaded", explain(error), button("Try again", retry));
   element.setAttribute("role", "alert");
   return element;
 }
 
 /** @param {string} text */
 export function loading(text) {
-  return h("div", { class: "blank", role: "status" }, h("span", { class: "spinner" }), h("p", {}, text));
+  return h("div", { class: "empty-state", role: "status" }, h("span", { class: "spinner" }), h("p", {}, text));
 }
 
 /** @param {"info" | "warning" | "danger"} tone @param {Child} text @param {Child} [action] */

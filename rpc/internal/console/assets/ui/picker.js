@@ -1,15 +1,15 @@
 /** @import { Account } from "../model/family.js" */
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 import { invalid } from "../api/errors.js";
-import { matcher } from "../model/roster.js";
+import { matcher } from "../model/accountlist.js";
 import { fill, h, newId } from "./dom.js";
 import { input } from "./fields.js";
-import { party } from "./names.js";
+import { accountLabel } from "./names.js";
 import { badge } from "./parts.js";
 
 const maxOptions = 30;
 
-/** A box that finds one account among thousands, by name, email or id. */
+/** An input that finds one account among thousands, by name, email or id. */
 export class AccountPicker {
   /** @type {Account | undefined} */
   account;
@@ -17,16 +17,16 @@ export class AccountPicker {
   /** @type {Account[]} */
   #options = [];
   #active = 0;
-  #desk;
+  #session;
   #accept;
   #onChange;
 
   /**
-   * @param {Desk} desk @param {string} name
+   * @param {Session} session @param {string} name
    * @param {{accept?: (account: Account) => boolean, chosen?: Account, placeholder?: string, onChange?: () => void}} options
    */
-  constructor(desk, name, { accept = () => true, chosen, placeholder = "Name, email or id", onChange }) {
-    this.#desk = desk;
+  constructor(session, name, { accept = () => true, chosen, placeholder = "Name, email or id", onChange }) {
+    this.#session = session;
     this.#accept = accept;
     this.#onChange = onChange;
     this.input = input(name, {
@@ -46,7 +46,7 @@ export class AccountPicker {
         if (had) onChange?.();
       },
     });
-    this.#list.addEventListener("mousedown", (event) => event.preventDefault()); // The box keeps the focus.
+    this.#list.addEventListener("mousedown", (event) => event.preventDefault()); // The input keeps the focus.
     this.element = h("div", { class: "picker" }, this.input, this.#list);
     this.set(chosen && accept(chosen) ? chosen : undefined);
   }
@@ -61,7 +61,7 @@ export class AccountPicker {
   required() {
     const typed = this.input.value.trim().toLowerCase().replace(/^#/, "");
     const named = (/** @type {Account} */ each) => String(each.id) === typed || each.email.toLowerCase() === typed;
-    const account = this.account ?? [...this.#desk.family.accounts.values()].find(named);
+    const account = this.account ?? [...this.#session.family.accounts.values()].find(named);
     if (!account || !this.#accept(account)) throw invalid(this.input.name, "Choose an account from the list.");
     return account;
   }
@@ -69,14 +69,20 @@ export class AccountPicker {
   #open() {
     const search = this.account ? "" : this.input.value;
     const found = matcher(search);
-    const byId = this.#desk.family.accounts.get(Number(search.replace("#", "")));
+    const byId = this.#session.family.accounts.get(Number(search.replace("#", "")));
     this.#options = byId && this.#accept(byId) ? [byId] : [];
-    for (const account of this.#desk.family.accounts.values()) {
-      if (account !== byId && found(account) && this.#accept(account) && this.#options.push(account) >= maxOptions) break;
+    for (const account of this.#session.family.accounts.values()) {
+      if (account !== byId && found(account) && this.#accept(account)) this.#options.push(account);
+      if (this.#options.length >= maxOptions) break;
     }
     const items = this.#options.map((account) => {
       const attributes = { role: "option", id: newId(), onclick: () => this.#choose(account) };
-      return h("li", attributes, party(this.#desk, account.id), account.state !== "active" && badge(account.state));
+      return h(
+        "li",
+        attributes,
+        accountLabel(this.#session, account.id),
+        account.state !== "active" && badge(account.state),
+      );
     });
     const note = items.length === 0 ? "No account matches." : items.length === maxOptions && "Type to find others.";
     fill(this.#list, ...items, note && h("li", { class: "hint", role: "presentation" }, note));

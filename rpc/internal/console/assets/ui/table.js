@@ -16,7 +16,11 @@ export function table(label, columns, rows) {
   const cells = (/** @type {T} */ row) =>
     columns.map(([heading, cell, kind]) => h("td", { class: kind, "data-heading": heading }, cell(row)));
   const body = h("tbody", {}, ...rows.map((row) => h("tr", {}, ...cells(row))));
-  return h("div", { class: "table" }, h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, ...headings)), body));
+  return h(
+    "div",
+    { class: "table" },
+    h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, ...headings)), body),
+  );
 }
 
 /**

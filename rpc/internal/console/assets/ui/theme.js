@@ -5,7 +5,7 @@ export function restoreTheme() {
   try {
     root.dataset.theme = localStorage.getItem(name) ?? "";
   } catch {
-    // The browser forbids storage, so the system's theme stands.
+    // The browser forbids storage, so the system's theme applies.
   }
 }
 

@@ -7,14 +7,14 @@ const showMs = 5000;
 
 const toasts = h("div", { class: "toasts", "aria-live": "polite" });
 
-/** Puts the toasts in the front dialog, if there is one, since all behind it is dimmed and out of reach. */
+/** Moves the toasts into the top dialog, if any, since everything behind it is dimmed and cannot be clicked. */
 export function raiseToasts() {
   const front = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.body;
   if (toasts.parentNode !== front) front.append(toasts);
 }
 
 /**
- * Says how an action ended. Bad news stays until it is dismissed.
+ * Says how an action ended. An error stays until it is dismissed.
  * @param {string} text @param {"good" | "bad"} [tone]
  */
 export function toast(text, tone = "good") {

@@ -6,8 +6,8 @@ const spareRows = 4;
 /** @typedef {{element: HTMLElement, update(): void}} Row */
 
 /**
- * A grid of any length, of which only the rows in sight exist. It is one stop for Tab: the arrows move
- * a cursor over the rows, which goes with its item when the order changes.
+ * A grid of any length. Only the visible rows are in the DOM. It is a single Tab stop, and the arrow keys move a
+ * cursor over the rows. The cursor follows its item when the order changes.
  * @template T
  */
 export class VirtualGrid {
@@ -18,17 +18,17 @@ export class VirtualGrid {
   /** @type {T | undefined} */
   #cursor;
   #body = h("div", { class: "rows", role: "rowgroup" });
-  // Kept from events, so that drawing never has to wait for a layout.
+  // Cached from scroll and resize events, so that drawing never forces a layout.
   #scrollTop = 0;
   #height = 0;
   #parts;
 
   /**
    * @param {{label: string, head: HTMLElement, foot: HTMLElement, row: (item: T) => Row,
-   *   onOpen: (item: T) => void, onTick: (item: T) => void}} parts
-   * @param {AbortSignal} until
+   *   onOpen: (item: T) => void, onToggle: (item: T) => void}} parts
+   * @param {AbortSignal} signal
    */
-  constructor(parts, until) {
+  constructor(parts, signal) {
     this.#parts = parts;
     const attributes = { class: "grid", role: "grid", tabindex: 0, "aria-label": parts.label };
     this.element = h("div", attributes, parts.head, this.#body, parts.foot);
@@ -40,15 +40,17 @@ export class VirtualGrid {
     });
     const sizes = new ResizeObserver(() => this.#measure());
     sizes.observe(this.element);
-    until.addEventListener("abort", () => sizes.disconnect());
+    signal.addEventListener("abort", () => sizes.disconnect());
   }
 
-  /** Whether someone is aiming at a row, which should then not move. */
-  get aimedAt() {
-    return (matchMedia("(hover: hover)").matches && this.#body.matches(":hover")) || this.element.matches(":focus-visible");
+  /** Whether the pointer or the keyboard focus is on the rows. They should not be reordered then. */
+  get hoveredOrFocused() {
+    return (
+      (matchMedia("(hover: hover)").matches && this.#body.matches(":hover")) || this.element.matches(":focus-visible")
+    );
   }
 
-  /** @param {T[]} items @param {boolean} [remake] The rows that exist are of no more use. */
+  /** @param {T[]} items @param {boolean} [remake] Discards the existing rows, and builds them again. */
   show(items, remake = false) {
     this.#items = items;
     if (remake) this.#rows.clear();
@@ -60,8 +62,8 @@ export class VirtualGrid {
 
   draw() {
     const first = Math.max(0, Math.floor(this.#scrollTop / rowPixels) - spareRows);
-    const inSight = this.#items.slice(first, first + Math.ceil(this.#height / rowPixels) + 2 * spareRows);
-    this.#rows = new Map(inSight.map((item) => [item, this.#rows.get(item) ?? this.#make(item)]));
+    const visible = this.#items.slice(first, first + Math.ceil(this.#height / rowPixels) + 2 * spareRows);
+    this.#rows = new Map(visible.map((item) => [item, this.#rows.get(item) ?? this.#make(item)]));
     const rows = [...this.#rows];
     for (const [index, [item, { element, update }]] of rows.entries()) {
       const place = String(first + index + 2);
@@ -74,7 +76,8 @@ export class VirtualGrid {
     }
     const elements = rows.map(([, row]) => row.element);
     const { children } = this.#body;
-    if (elements.length !== children.length || elements.some((each, i) => each !== children[i])) fill(this.#body, ...elements);
+    if (elements.length !== children.length || elements.some((each, i) => each !== children[i]))
+      fill(this.#body, ...elements);
     const cursor = this.#cursor === undefined ? undefined : this.#rows.get(this.#cursor);
     if (cursor) this.element.setAttribute("aria-activedescendant", cursor.element.id);
     else this.element.removeAttribute("aria-activedescendant");
@@ -88,7 +91,7 @@ export class VirtualGrid {
       if (!(target instanceof Element) || target.closest("button")) return;
       this.#cursor = item;
       this.element.focus({ preventScroll: true });
-      if (target.closest(".tick")) this.#parts.onTick(item);
+      if (target.closest(".tick")) this.#parts.onToggle(item);
       else this.#parts.onOpen(item);
     });
     return row;
@@ -121,11 +124,18 @@ export class VirtualGrid {
     const at = cursor === undefined ? -1 : this.#items.indexOf(cursor);
     const page = Math.max(1, Math.floor(this.#room / rowPixels));
     /** @type {Record<string, number>} */
-    const places = { ArrowDown: at + 1, ArrowUp: at - 1, PageDown: at + page, PageUp: at - page, Home: 0, End: Infinity };
+    const places = {
+      ArrowDown: at + 1,
+      ArrowUp: at - 1,
+      PageDown: at + page,
+      PageUp: at - page,
+      Home: 0,
+      End: Infinity,
+    };
     const place = places[event.key];
     if (place !== undefined) this.#moveTo(place);
     else if (event.key === "Enter" && cursor !== undefined) this.#parts.onOpen(cursor);
-    else if (event.key === " " && cursor !== undefined) this.#parts.onTick(cursor);
+    else if (event.key === " " && cursor !== undefined) this.#parts.onToggle(cursor);
     else return;
     event.preventDefault();
   }

@@ -1,12 +1,12 @@
 // Where the funds are: a ring and its legend, by account, currency or wallet.
 
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 /** @import { Account } from "../model/family.js" */
 import { brief, exact, percent, share } from "../model/amount.js";
-import { h, refill, svg } from "../ui/dom.js";
+import { h, updaterOf, svg } from "../ui/dom.js";
 import { segments } from "../ui/fields.js";
-import { calmly, follow } from "../ui/pace.js";
-import { card, cardHead, count, theirs } from "../ui/parts.js";
+import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
+import { card, cardHead, count, userText } from "../ui/parts.js";
 import { heldCurrencies } from "./figures.js";
 
 /** @typedef {{label: string, value: bigint, rest?: boolean}} Slice */
@@ -25,8 +25,8 @@ function withRest(first, all, total) {
   return [...named, { label: count(all - named.length, "other"), value, rest: true }];
 }
 
-/** @satisfies {Record<string, (desk: Desk) => Slice[]>} */
-const cuts = {
+/** @satisfies {Record<string, (session: Session) => Slice[]>} */
+const groupings = {
   account({ family }) {
     /** @type {Account[]} */
     const richest = [];
@@ -38,16 +38,26 @@ const cuts = {
       richest.splice(richest.findLastIndex((other) => other.value >= account.value) + 1, 0, account);
       richest.length = Math.min(richest.length, maxSlices);
     }
-    const slices = richest.map(({ state, name, value }) => ({ label: state === "super" ? "Super account" : name, value }));
+    const slices = richest.map(({ state, name, value }) => ({
+      label: state === "super" ? "Super account" : name,
+      value,
+    }));
     return withRest(slices, funded, family.value);
   },
-  currency(desk) {
-    const slices = heldCurrencies(desk).filter(({ value }) => value > 0n).map(({ code, value }) => ({ label: code, value }));
-    return withRest(slices, slices.length, slices.reduce((sum, { value }) => sum + value, 0n));
+  currency(session) {
+    const slices = heldCurrencies(session)
+      .filter(({ value }) => value > 0n)
+      .map(({ code, value }) => ({ label: code, value }));
+    return withRest(
+      slices,
+      slices.length,
+      slices.reduce((sum, { value }) => sum + value, 0n),
+    );
   },
   wallet({ family }) {
     /** @param {"main" | "trading" | "reserved"} part */
-    const worth = (part) => [...family.holdings].reduce((sum, [code, held]) => sum + family.worth(code, held[part]), 0n);
+    const worth = (part) =>
+      [...family.holdings].reduce((sum, [code, held]) => sum + family.worth(code, held[part]), 0n);
     return [
       { label: "Main", value: worth("main") },
       { label: "Trading", value: worth("trading") },
@@ -88,29 +98,37 @@ function legend(slices, total, unit) {
       "li",
       {},
       h("i", { class: colour(slice, index) }),
-      theirs(slice.label),
+      userText(slice.label),
       h("span", { title: `${exact(slice.value)} ${unit}` }, brief(slice.value)),
       h("small", {}, percent(slice.value, total)),
     );
   return h("ul", { class: "legend" }, ...slices.map(line));
 }
 
-/** @param {Desk} desk @param {AbortSignal} until */
-export function chartCard(desk, until) {
-  /** @type {[keyof typeof cuts, string][]} */
-  const choices = [["account", "Account"], ["currency", "Currency"], ["wallet", "Wallet"]];
-  /** @type {keyof typeof cuts} */
-  let cut = desk.may.isSuper ? "account" : "currency";
+/** @param {Session} session @param {AbortSignal} signal */
+export function chartCard(session, signal) {
+  /** @type {[keyof typeof groupings, string][]} */
+  const choices = [
+    ["account", "Account"],
+    ["currency", "Currency"],
+    ["wallet", "Wallet"],
+  ];
+  /** @type {keyof typeof groupings} */
+  let grouping = session.may.isSuper ? "account" : "currency";
   const body = h("div", { class: "card-body chart" });
-  const show = refill(body);
+  const show = updaterOf(body);
   const draw = () => {
-    const [slices, total, unit] = [cuts[cut](desk), desk.family.value, desk.profile.referenceCurrency];
+    const [slices, total, unit] = [
+      groupings[grouping](session),
+      session.family.value,
+      session.profile.referenceCurrency,
+    ];
     show(ring(slices, total, unit), legend(slices, total, unit));
   };
-  const switcher = segments("Divide by", choices.slice(desk.may.isSuper ? 0 : 1), cut, (chosen) => {
-    cut = chosen;
+  const switcher = segments("Divide by", choices.slice(session.may.isSuper ? 0 : 1), grouping, (chosen) => {
+    grouping = chosen;
     draw();
   });
-  follow(desk, calmly, until, draw);
+  redrawOnChange(session, slowRedrawMs, signal, draw);
   return card("Where the funds are", { class: "chart-card" }, cardHead("Where the funds are", switcher), body);
 }

@@ -1,9 +1,9 @@
 // The columns of amounts in the table of accounts.
 
-/** @import { Desk } from "../model/desk.js" */
-/** @import { Purse } from "../model/family.js" */
+/** @import { Session } from "../model/session.js" */
+/** @import { Holdings } from "../model/family.js" */
 import { exact, fixed } from "../model/amount.js";
-import { h, write } from "../ui/dom.js";
+import { h, setText } from "../ui/dom.js";
 import { heldCurrencies, placesOf } from "./figures.js";
 
 /**
@@ -11,26 +11,28 @@ import { heldCurrencies, placesOf } from "./figures.js";
  * @property {string} heading
  * @property {number} places
  * @property {number} width In digits.
- * @property {(purse: Purse) => bigint} of
+ * @property {(holder: Holdings) => bigint} of
  */
 
 const maxCurrencies = 3;
 const minWidth = 8;
 
 /**
- * With no currency chosen, the three that are worth most and the value of all. With one, its wallets and its total.
- * @param {Desk} desk @param {string} currency @returns {AmountColumn[]}
+ * With no currency chosen, returns the three most valuable currencies and the total value. With one chosen, returns
+ * its wallets and its total.
+ * @param {Session} session @param {string} currency @returns {AmountColumn[]}
  */
-export function amountColumns(desk, currency) {
+export function amountColumns(session, currency) {
   /** @type {(heading: string, places: number, of: AmountColumn["of"]) => AmountColumn} */
   const column = (heading, places, of) => {
-    // No figure is longer than the family's, so none is ever cut.
-    const longest = fixed(of(desk.family), places);
+    // No amount is longer than the family's total, so a column of this width never cuts one off.
+    const longest = fixed(of(session.family), places);
     const width = (longest.length + longest.replace(/\D/g, "").length) / 2;
     return { heading, places, of, width: Math.max(width, minWidth, 0.85 * heading.length) };
   };
   /** @type {(heading: string, code: string, part: "main" | "trading" | "reserved" | "total") => AmountColumn} */
-  const held = (heading, code, part) => column(heading, placesOf(desk, code), (purse) => purse.holding(code)[part]);
+  const held = (heading, code, part) =>
+    column(heading, placesOf(session, code), (holder) => holder.holding(code)[part]);
   if (currency) {
     return [
       held("Main", currency, "main"),
@@ -39,8 +41,11 @@ export function amountColumns(desk, currency) {
       held(`Total, ${currency}`, currency, "total"),
     ];
   }
-  const codes = heldCurrencies(desk).slice(0, maxCurrencies).map(({ code }) => code).sort();
-  const value = column(`Value, ${desk.profile.referenceCurrency}`, 2, (purse) => purse.value);
+  const codes = heldCurrencies(session)
+    .slice(0, maxCurrencies)
+    .map(({ code }) => code)
+    .sort();
+  const value = column(`Value, ${session.profile.referenceCurrency}`, 2, (holder) => holder.value);
   return [...codes.map((code) => held(code, code, "total")), value];
 }
 
@@ -56,7 +61,7 @@ export function amountCell(index, role = "gridcell") {
 
 /** @param {Element} cell @param {AmountColumn} column @param {bigint} amount */
 export function writeAmount(cell, column, amount) {
-  write(cell, fixed(amount, column.places));
+  setText(cell, fixed(amount, column.places));
   cell.setAttribute("title", exact(amount));
   cell.classList.toggle("zero", amount === 0n);
 }

@@ -1,14 +1,14 @@
 // The two cards of figures: what is held, and how much of the AML limit is used.
 
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 import { compare, exact, fixed, parse, percent, share } from "../model/amount.js";
-import { h, refill } from "../ui/dom.js";
-import { calmly, follow } from "../ui/pace.js";
+import { h, updaterOf } from "../ui/dom.js";
+import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { card, cardHead, facts } from "../ui/parts.js";
 
 const nearLimit = 0.8;
 
-/** The currencies that are held, the most valuable first. @param {Desk} desk */
+/** The currencies that are held, the most valuable first. @param {Session} session */
 export function heldCurrencies({ family }) {
   const held = [...family.holdings].filter(([, { total }]) => total > 0n);
   const valued = held.map(([code, { total }]) => ({ code, total, value: family.worth(code, total) }));
@@ -17,11 +17,11 @@ export function heldCurrencies({ family }) {
 
 /**
  * How many decimals a column of a currency shows: more where one unit is worth much.
- * @param {Desk} desk @param {string} code
+ * @param {Session} session @param {string} code
  */
-export function placesOf(desk, code) {
-  const precision = desk.currencies.find(({ currency }) => currency === code)?.precision ?? 2;
-  return Math.min(precision, (desk.family.rates.get(code) ?? 0n) >= parse("100") ? 4 : 2);
+export function placesOf(session, code) {
+  const precision = session.currencies.find(({ currency }) => currency === code)?.precision ?? 2;
+  return Math.min(precision, (session.family.rates.get(code) ?? 0n) >= parse("100") ? 4 : 2);
 }
 
 /** @param {bigint} amount @param {string} unit */
@@ -31,34 +31,38 @@ function large(amount, unit) {
   return h("p", attributes, digits, " ", h("small", {}, unit));
 }
 
-/** @param {Desk} desk @param {AbortSignal} until */
-export function totalCard(desk, until) {
+/** @param {Session} session @param {AbortSignal} signal */
+export function totalCard(session, signal) {
   const top = h("div");
   const list = h("div", { class: "holdings" });
-  const [showTop, showList] = [refill(top), refill(list)];
-  follow(desk, calmly, until, () => {
-    const held = heldCurrencies(desk);
-    const unrated = held.filter(({ code }) => !desk.family.rates.has(code)).map(({ code }) => code);
+  const [showTop, showList] = [updaterOf(top), updaterOf(list)];
+  redrawOnChange(session, slowRedrawMs, signal, () => {
+    const held = heldCurrencies(session);
+    const unrated = held.filter(({ code }) => !session.family.rates.has(code)).map(({ code }) => code);
     showTop(
-      large(desk.family.value, desk.profile.referenceCurrency),
-      unrated.length > 0 && h("p", { class: "hint" }, `Without ${unrated.join(", ")}, for want of a rate.`),
+      large(session.family.value, session.profile.referenceCurrency),
+      unrated.length > 0 &&
+        h("p", { class: "hint" }, `Without ${unrated.join(", ")}, because the venue has set no rate.`),
     );
     /** @type {[string, Node][]} */
-    const lines = held.map(({ code, total }) => [code, h("span", { title: exact(total) }, fixed(total, placesOf(desk, code)))]);
+    const lines = held.map(({ code, total }) => [
+      code,
+      h("span", { title: exact(total) }, fixed(total, placesOf(session, code))),
+    ]);
     showList(held.length > 0 ? facts(...lines) : h("p", { class: "hint" }, "Nothing is held yet."));
   });
   return card("Total value", {}, cardHead("Total value"), h("div", { class: "card-body" }, top, list));
 }
 
-/** @param {Desk} desk @param {AbortSignal} until */
-export function limitCard(desk, until) {
+/** @param {Session} session @param {AbortSignal} signal */
+export function limitCard(session, signal) {
   const top = h("div");
   const bar = h("span");
   const meter = h("div", { class: "meter", role: "meter", "aria-label": "AML limit used" }, bar);
   const rest = h("div");
-  const [showTop, showRest] = [refill(top), refill(rest)];
-  follow(desk, calmly, until, () => {
-    const { withdrawalLimit, referenceCurrency: unit, verificationLevel } = desk.profile;
+  const [showTop, showRest] = [updaterOf(top), updaterOf(rest)];
+  redrawOnChange(session, slowRedrawMs, signal, () => {
+    const { withdrawalLimit, referenceCurrency: unit, verificationLevel } = session.profile;
     const [limit, used] = [parse(withdrawalLimit.limit), parse(withdrawalLimit.used)];
     const part = share(used, limit);
     showTop(large(used, `${unit} used`));

@@ -1,40 +1,40 @@
 // The four histories of money: the journal, orders, trades and withdrawals.
 
 /** @import { Order, Trade, Transaction, Wallet, Withdrawal } from "../api/types.js" */
-/** @import { Desk } from "../model/desk.js" */
-/** @import { Kind } from "./records.js" */
+/** @import { Session } from "../model/session.js" */
+/** @import { RecordKind } from "./records.js" */
 /** @import { View } from "./shell.js" */
 import { cancelWithdrawal } from "../actions/withdraw.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
-import { nameOf, party } from "../ui/names.js";
-import { badge, button, capital, theirs, time } from "../ui/parts.js";
+import { nameOf, accountLabel } from "../ui/names.js";
+import { badge, button, capitalize, userText, time } from "../ui/parts.js";
 import { recordsPage } from "./records.js";
 
 /** @param {string} amount @param {string} currency */
-function sum(amount, currency) {
+function money(amount, currency) {
   return h("span", {}, exact(amount), " ", h("small", {}, currency));
 }
 
 /** @param {string | null | undefined} text */
 function reference(text) {
-  return text && h("code", {}, theirs(text));
+  return text && h("code", {}, userText(text));
 }
 
-/** @param {Desk} desk @param {number | null} id @param {Wallet | null} wallet */
-function side(desk, id, wallet) {
+/** @param {Session} session @param {number | null} id @param {Wallet | null} wallet */
+function side(session, id, wallet) {
   if (id === null) return h("span", { class: "hint" }, "The venue");
-  return h("span", { class: "party" }, theirs(nameOf(desk, id)), h("small", {}, `#${id} · ${wallet}`));
+  return h("span", { class: "two-lines" }, userText(nameOf(session, id)), h("small", {}, `#${id} · ${wallet}`));
 }
 
-/** @param {Desk} desk */
-function currencyCodes(desk) {
-  return desk.currencies.map(({ currency }) => currency);
+/** @param {Session} session */
+function currencyCodes(session) {
+  return session.currencies.map(({ currency }) => currency);
 }
 
 /** @type {View} */
-export const historyPage = (desk, until, query) => {
-  /** @type {Kind<Transaction>} */
+export const historyPage = (session, signal, query) => {
+  /** @type {RecordKind<Transaction>} */
   const kind = {
     title: "History",
     summary: "Every entry of the journal, newest first.",
@@ -45,24 +45,24 @@ export const historyPage = (desk, until, query) => {
     changedBy: ["balance"],
     choices: {
       type: ["transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee"],
-      currency: currencyCodes(desk),
+      currency: currencyCodes(session),
     },
     columns: [
       ["Time", (entry) => time(entry.time)],
-      ["Type", (entry) => capital(entry.type)],
-      ["From", (entry) => side(desk, entry.fromAccountId, entry.fromWallet), "clipped"],
-      ["To", (entry) => side(desk, entry.toAccountId, entry.toWallet), "clipped"],
-      ["Amount", (entry) => sum(entry.amount, entry.currency), "number"],
+      ["Type", (entry) => capitalize(entry.type)],
+      ["From", (entry) => side(session, entry.fromAccountId, entry.fromWallet), "clipped"],
+      ["To", (entry) => side(session, entry.toAccountId, entry.toWallet), "clipped"],
+      ["Amount", (entry) => money(entry.amount, entry.currency), "number"],
       ["Reference", (entry) => reference(entry.clientTransferId ?? entry.reference), "clipped"],
       ["Id", (entry) => reference(entry.id)],
     ],
   };
-  return recordsPage(desk, until, query, kind);
+  return recordsPage(session, signal, query, kind);
 };
 
 /** @type {View} */
-export const ordersPage = (desk, until, query) => {
-  /** @type {Kind<Order>} */
+export const ordersPage = (session, signal, query) => {
+  /** @type {RecordKind<Order>} */
   const kind = {
     title: "Orders",
     summary: "What the matching engine has opened, and how far each is filled.",
@@ -74,9 +74,9 @@ export const ordersPage = (desk, until, query) => {
     choices: { status: ["open", "filled", "cancelled"] },
     columns: [
       ["Opened", (order) => time(order.createdAt)],
-      ["Account", (order) => party(desk, order.accountId), "clipped"],
+      ["Account", (order) => accountLabel(session, order.accountId), "clipped"],
       ["Market", (order) => order.symbol],
-      ["Side", (order) => h("span", { class: order.side }, capital(order.side))],
+      ["Side", (order) => h("span", { class: order.side }, capitalize(order.side))],
       ["Quantity", (order) => exact(order.quantity), "number"],
       ["Filled", (order) => exact(order.filledQuantity), "number"],
       ["Price", (order) => exact(order.price), "number"],
@@ -84,12 +84,12 @@ export const ordersPage = (desk, until, query) => {
       ["Reference", (order) => reference(order.reference), "clipped"],
     ],
   };
-  return recordsPage(desk, until, query, kind);
+  return recordsPage(session, signal, query, kind);
 };
 
 /** @type {View} */
-export const tradesPage = (desk, until, query) => {
-  /** @type {Kind<Trade>} */
+export const tradesPage = (session, signal, query) => {
+  /** @type {RecordKind<Trade>} */
   const kind = {
     title: "Trades",
     summary: "Each fill, with what it cost.",
@@ -101,45 +101,50 @@ export const tradesPage = (desk, until, query) => {
     choices: {},
     columns: [
       ["Time", (trade) => time(trade.createdAt)],
-      ["Account", (trade) => party(desk, trade.accountId), "clipped"],
+      ["Account", (trade) => accountLabel(session, trade.accountId), "clipped"],
       ["Market", (trade) => trade.symbol],
-      ["Side", (trade) => h("span", { class: trade.side }, capital(trade.side))],
+      ["Side", (trade) => h("span", { class: trade.side }, capitalize(trade.side))],
       ["Quantity", (trade) => exact(trade.quantity), "number"],
       ["Price", (trade) => exact(trade.price), "number"],
-      ["Cost", (trade) => sum(trade.cost, trade.feeCurrency), "number"],
-      ["Fee", (trade) => sum(trade.fee, trade.feeCurrency), "number"],
+      ["Cost", (trade) => money(trade.cost, trade.feeCurrency), "number"],
+      ["Fee", (trade) => money(trade.fee, trade.feeCurrency), "number"],
       ["Role", (trade) => (trade.maker ? "Maker" : "Taker")],
     ],
   };
-  return recordsPage(desk, until, query, kind);
+  return recordsPage(session, signal, query, kind);
 };
 
 /** @type {View} */
-export const withdrawalsPage = (desk, until, query) => {
-  /** @param {Withdrawal} payout */
+export const withdrawalsPage = (session, signal, query) => {
+  /** @param {Withdrawal} withdrawal */
   const destination = ({ address, network, paymentId }) =>
-    h("span", { class: "party" }, reference(address), h("small", {}, theirs([network, paymentId].filter(Boolean).join(" · "))));
-  /** @param {Withdrawal} payout */
-  const takeBack = (payout) => button("Take back", () => cancelWithdrawal(desk, payout), { kind: "link" });
-  /** @type {Kind<Withdrawal>} */
+    h(
+      "span",
+      { class: "two-lines" },
+      reference(address),
+      h("small", {}, userText([network, paymentId].filter(Boolean).join(" · "))),
+    );
+  /** @param {Withdrawal} withdrawal */
+  const takeBack = (withdrawal) => button("Take back", () => cancelWithdrawal(session, withdrawal), { kind: "link" });
+  /** @type {RecordKind<Withdrawal>} */
   const kind = {
     title: "Withdrawals",
-    summary: "Payouts. One that is still pending can be taken back.",
+    summary: "Funds sent out of the venue. A withdrawal that is still pending can be taken back.",
     icon: "withdraw",
     noun: "withdrawals",
     method: "getWithdrawals",
     route: "account/withdrawals",
     changedBy: ["withdrawal"],
-    choices: { status: ["pending", "processing", "success", "failed", "cancelled"], currency: currencyCodes(desk) },
+    choices: { status: ["pending", "processing", "success", "failed", "cancelled"], currency: currencyCodes(session) },
     columns: [
-      ["Requested", (payout) => time(payout.createdAt)],
-      ["Account", (payout) => party(desk, payout.accountId), "clipped"],
-      ["Amount", (payout) => sum(payout.amount, payout.currency), "number"],
-      ["Fee", (payout) => exact(payout.fee), "number"],
+      ["Requested", (withdrawal) => time(withdrawal.createdAt)],
+      ["Account", (withdrawal) => accountLabel(session, withdrawal.accountId), "clipped"],
+      ["Amount", (withdrawal) => money(withdrawal.amount, withdrawal.currency), "number"],
+      ["Fee", (withdrawal) => exact(withdrawal.fee), "number"],
       ["Address", destination, "clipped"],
-      ["Status", (payout) => badge(payout.status)],
-      ["Action", (payout) => desk.may.mayCancel(payout) && takeBack(payout)],
+      ["Status", (withdrawal) => badge(withdrawal.status)],
+      ["Action", (withdrawal) => session.may.mayCancel(withdrawal) && takeBack(withdrawal)],
     ],
   };
-  return recordsPage(desk, until, query, kind);
+  return recordsPage(session, signal, query, kind);
 };

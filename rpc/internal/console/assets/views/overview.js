@@ -1,9 +1,9 @@
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 import { createSubAccount } from "../actions/invite.js";
 import { setUpTwoFactor } from "../actions/security.js";
 import { transfer } from "../actions/transfer.js";
 import { h } from "../ui/dom.js";
-import { briskly, follow } from "../ui/pace.js";
+import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { button, card, cardHead, notice, pageHead } from "../ui/parts.js";
 import { accountDetail } from "./account.js";
 import { accountsCard } from "./accounts.js";
@@ -11,10 +11,10 @@ import { chartCard } from "./chart.js";
 import { feedCard } from "./feed.js";
 import { limitCard, totalCard } from "./figures.js";
 
-/** Says what stands between the caller and the rest of the console. @param {Desk} desk */
-function hurdles(desk) {
-  const { isSuper, inPerson, lacksKyc, lacksTwoFactor } = desk.may;
-  const setUp = inPerson && button("Set up 2FA", () => setUpTwoFactor(desk), { kind: "primary" });
+/** Notices about missing 2FA or KYC, which block parts of the console. @param {Session} session */
+function setupNotices(session) {
+  const { isSuper, byPassword, lacksKyc, lacksTwoFactor } = session.may;
+  const setUp = byPassword && button("Set up 2FA", () => setUpTwoFactor(session), { kind: "primary" });
   const need = isSuper ? "Managing sub-accounts and withdrawing need" : "Withdrawing needs";
   return [
     lacksTwoFactor && notice("warning", `${need} two-factor authentication, which this account has not set up.`, setUp),
@@ -24,29 +24,38 @@ function hurdles(desk) {
 
 /**
  * A sub-account's overview has its own wallets in place of a table of accounts.
- * @param {Desk} desk @param {AbortSignal} until
+ * @param {Session} session @param {AbortSignal} signal
  */
-function ownCard(desk, until) {
-  const own = desk.family.accounts.get(desk.may.id);
-  return own && card("Your account", { class: "own" }, cardHead("Your account"), accountDetail(desk, own, until));
+function ownCard(session, signal) {
+  const own = session.family.accounts.get(session.may.id);
+  return own && card("Your account", { class: "own" }, cardHead("Your account"), accountDetail(session, own, signal));
 }
 
-/** @param {Desk} desk @param {AbortSignal} until */
-export function overviewPage(desk, until) {
-  const { isSuper, limited } = desk.may;
-  const create = button("New sub-account", () => createSubAccount(desk), { icon: "plus" });
-  const send = button("Transfer", () => transfer(desk), { icon: "transfer", kind: "primary" });
-  follow(desk, briskly, until, () => {
-    create.hidden = !desk.may.creates;
-    send.hidden = !desk.may.transfers;
+/** @param {Session} session @param {AbortSignal} signal */
+export function overviewPage(session, signal) {
+  const { isSuper, limited } = session.may;
+  const create = button("New sub-account", () => createSubAccount(session), { icon: "plus" });
+  const send = button("Transfer", () => transfer(session), { icon: "transfer", kind: "primary" });
+  redrawOnChange(session, fastRedrawMs, signal, () => {
+    create.hidden = !session.may.creates;
+    send.hidden = !session.may.transfers;
   });
-  const subject = limited ? "The accounts that your key reaches" : isSuper ? "Every account of the family" : "Your funds";
+  const subject = limited
+    ? "The accounts that your key reaches"
+    : isSuper
+      ? "Every account of the family"
+      : "Your funds";
   return h(
     "div",
     { class: "page overview" },
     pageHead("Overview", `${subject}, up to the moment.`, create, send),
-    ...hurdles(desk),
-    h("div", { class: "figures" }, totalCard(desk, until), chartCard(desk, until), limitCard(desk, until)),
-    h("div", { class: "floor" }, isSuper ? accountsCard(desk, until) : ownCard(desk, until), feedCard(desk, until)),
+    ...setupNotices(session),
+    h("div", { class: "figures" }, totalCard(session, signal), chartCard(session, signal), limitCard(session, signal)),
+    h(
+      "div",
+      { class: "overview-main" },
+      isSuper ? accountsCard(session, signal) : ownCard(session, signal),
+      feedCard(session, signal),
+    ),
   );
 }

@@ -1,22 +1,22 @@
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 /** @import { Account } from "../model/family.js" */
 /** @import { AmountColumn } from "./columns.js" */
 import { switchWithdrawals } from "../actions/manage.js";
 import { fill, h } from "../ui/dom.js";
-import { party } from "../ui/names.js";
+import { accountLabel } from "../ui/names.js";
 import { badge } from "../ui/parts.js";
 import { amountCell, writeAmount } from "./columns.js";
 
 const flashMs = 1200;
-const calm = matchMedia("(prefers-reduced-motion: reduce)");
+const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
 /**
- * A sub-account's withdrawal switch, or only its state for a caller who may not throw it.
- * @param {Desk} desk @param {Account} account
+ * A sub-account's withdrawal switch, or only its state for a caller who may not change it.
+ * @param {Session} session @param {Account} account
  */
-export function withdrawalSwitch(desk, account, tabindex = 0) {
+export function withdrawalSwitch(session, account, tabindex = 0) {
   const on = account.isWithdrawEnabled;
-  if (!desk.may.maySwitchWithdrawals(account)) return h("span", { class: "hint" }, on ? "On" : "Off");
+  if (!session.may.maySwitchWithdrawals(account)) return h("span", { class: "hint" }, on ? "On" : "Off");
   return h("button", {
     type: "button",
     class: "switch",
@@ -24,15 +24,15 @@ export function withdrawalSwitch(desk, account, tabindex = 0) {
     tabindex,
     "aria-checked": String(on),
     "aria-label": `Withdrawals of ${account.name}`,
-    onclick: () => switchWithdrawals(desk, [account], !on),
+    onclick: () => switchWithdrawals(session, [account], !on),
   });
 }
 
 /**
  * One line of the table of accounts. It touches only the cells that changed.
- * @param {Desk} desk @param {Account} account @param {AmountColumn[]} columns @param {Set<Account>} ticked
+ * @param {Session} session @param {Account} account @param {AmountColumn[]} columns @param {Set<Account>} selected
  */
-export function accountRow(desk, account, columns, ticked) {
+export function accountRow(session, account, columns, selected) {
   const cell = (/** @type {string} */ kind) => h("div", { role: "gridcell", class: kind });
   const [tick, name, status, withdrawals] = [cell("tick"), cell("name"), cell("status"), cell("withdrawals")];
   const box = h("input", { type: "checkbox", tabindex: -1 });
@@ -41,28 +41,28 @@ export function accountRow(desk, account, columns, ticked) {
   element.append(...amounts.map((each) => each.element));
   tick.append(box);
   let version = -1;
-  let standing = "";
+  let shownStatus = "";
 
   function update() {
-    box.checked = ticked.has(account);
-    if (desk.may.manages) element.ariaSelected = String(box.checked);
+    box.checked = selected.has(account);
+    if (session.may.manages) element.ariaSelected = String(box.checked);
     if (version === account.version) return;
     version = account.version;
 
     const now = [account.state, account.isWithdrawEnabled, account.name].join();
-    if (standing !== now) {
-      standing = now;
-      box.hidden = !desk.may.mayManage(account);
+    if (shownStatus !== now) {
+      shownStatus = now;
+      box.hidden = !session.may.mayManage(account);
       box.ariaLabel = `Select ${account.name}`;
-      fill(name, party(desk, account.id));
+      fill(name, accountLabel(session, account.id));
       fill(status, badge(account.state));
-      fill(withdrawals, account.state !== "super" && withdrawalSwitch(desk, account, -1));
+      fill(withdrawals, account.state !== "super" && withdrawalSwitch(session, account, -1));
     }
     for (const each of amounts) {
       const amount = each.column.of(account);
       if (amount === each.shown) continue;
       writeAmount(each.element, each.column, amount);
-      if (each.shown >= 0n && !calm.matches) flash(each.element, amount > each.shown);
+      if (each.shown >= 0n && !reducedMotion.matches) flash(each.element, amount > each.shown);
       each.shown = amount;
     }
   }
@@ -70,7 +70,7 @@ export function accountRow(desk, account, columns, ticked) {
 }
 
 /**
- * Tints a figure for a moment, unless it is tinted already.
+ * Highlights an amount for a moment, unless it is already highlighted.
  * @param {HTMLElement} element @param {boolean} rose
  */
 function flash(element, rose) {

@@ -1,14 +1,19 @@
-/** @import { Desk } from "../model/desk.js" */
+/** @import { Session } from "../model/session.js" */
 /** @import { Child } from "../ui/dom.js" */
 import { changePassword, disableTwoFactor, setSecurity, setUpTwoFactor } from "../actions/security.js";
 import { exact, fixed, parse } from "../model/amount.js";
-import { h, refill } from "../ui/dom.js";
-import { calmly, follow } from "../ui/pace.js";
-import { badge, button, card, cardHead, count, facts, pageHead, theirs } from "../ui/parts.js";
+import { h, updaterOf } from "../ui/dom.js";
+import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
+import { badge, button, card, cardHead, count, facts, pageHead, userText } from "../ui/parts.js";
 
 /** @param {string} title @param {Child} body @param {...Child} actions */
 function panel(title, body, ...actions) {
-  return card(title, {}, cardHead(title), h("div", { class: "card-body" }, body, h("div", { class: "actions" }, ...actions)));
+  return card(
+    title,
+    {},
+    cardHead(title),
+    h("div", { class: "card-body" }, body, h("div", { class: "actions" }, ...actions)),
+  );
 }
 
 /** @param {string} rate */
@@ -22,42 +27,45 @@ function duration(seconds) {
   return seconds % 60 === 0 ? count(seconds / 60, "minute") : count(seconds, "second");
 }
 
-/** @param {Desk} desk */
-function signInPanel(desk) {
-  const { may, profile } = desk;
-  if (!may.inPerson) {
-    const reach = may.limited || !may.isSuper ? count(desk.family.accounts.size, "account") : "The whole family";
+/** @param {Session} session */
+function signInPanel(session) {
+  const { may, profile } = session;
+  if (!may.byPassword) {
+    const reach = may.limited || !may.isSuper ? count(session.family.accounts.size, "account") : "The whole family";
     const note = h("p", { class: "hint" }, "The password, 2FA and security settings need a password sign-in.");
     return panel("Your key", facts(["Scopes", may.scopes.join(", ")], ["Reach", reach]), note);
   }
   return panel(
     "Your sign-in",
-    facts(["Email", theirs(profile.email)], ["Two-factor authentication", badge(profile.twoFactorEnabled ? "on" : "off")]),
-    button("Change the password", () => changePassword(desk)),
+    facts(
+      ["Email", userText(profile.email)],
+      ["Two-factor authentication", badge(profile.twoFactorEnabled ? "on" : "off")],
+    ),
+    button("Change the password", () => changePassword(session)),
     profile.twoFactorEnabled
-      ? button("Switch off 2FA", () => disableTwoFactor(desk), { kind: "risky" })
-      : button("Set up 2FA", () => setUpTwoFactor(desk), { kind: "primary" }),
+      ? button("Switch off 2FA", () => disableTwoFactor(session), { kind: "risky" })
+      : button("Set up 2FA", () => setUpTwoFactor(session), { kind: "primary" }),
   );
 }
 
-/** @param {Desk} desk */
-function securityPanel(desk) {
-  const { ips, signInLifetimeSeconds } = desk.profile.security;
+/** @param {Session} session */
+function securityPanel(session) {
+  const { ips, signInLifetimeSeconds } = session.profile.security;
   return panel(
     "Family security",
     facts(["IP allow-list", ips.join(", ") || "Any address"], ["A sign-in lasts", duration(signInLifetimeSeconds)]),
-    desk.may.isSuper && desk.may.inPerson && button("Edit", () => setSecurity(desk)),
+    session.may.isSuper && session.may.byPassword && button("Edit", () => setSecurity(session)),
   );
 }
 
-/** @param {Desk} desk */
-function standingPanel({ profile, may }) {
+/** @param {Session} session */
+function venueStatusPanel({ profile, may }) {
   const unit = profile.referenceCurrency;
   return panel(
-    "Standing with the venue",
+    "Status with the venue",
     facts(
       ["Verification level", String(profile.verificationLevel)],
-      ["User group", theirs(profile.userGroup)],
+      ["User group", userText(profile.userGroup)],
       may.isSuper && ["Sub-accounts allowed", profile.maxSubAccounts.toLocaleString("en-US")],
       ["Traded in 30 days", `${fixed(parse(profile.tradingVolume))} ${unit}`],
       ["Withdrawn in 30 days", `${fixed(parse(profile.withdrawalVolume))} ${unit}`],
@@ -65,21 +73,28 @@ function standingPanel({ profile, may }) {
   );
 }
 
-/** @param {Desk} desk */
+/** @param {Session} session */
 function feesPanel({ profile }) {
   /** @type {[string, string][]} */
-  const payouts = profile.withdrawalFees.map(({ currency, fixed: flat, rate }) => [
+  const withdrawalFees = profile.withdrawalFees.map(({ currency, fixed: flat, rate }) => [
     `${currency} withdrawal`,
     `${exact(flat)} ${currency}${parse(rate) ? ` + ${asPercent(rate)}` : ""}`,
   ]);
   const { maker, taker } = profile.tradingFee;
-  return panel("Fees", facts(["Maker", asPercent(maker)], ["Taker", asPercent(taker)], ...payouts));
+  return panel("Fees", facts(["Maker", asPercent(maker)], ["Taker", asPercent(taker)], ...withdrawalFees));
 }
 
-/** @param {Desk} desk @param {AbortSignal} until */
-export function settingsPage(desk, until) {
+/** @param {Session} session @param {AbortSignal} signal */
+export function settingsPage(session, signal) {
   const panels = h("div", { class: "panels" });
-  const show = refill(panels);
-  follow(desk, calmly, until, () => show(signInPanel(desk), securityPanel(desk), standingPanel(desk), feesPanel(desk)));
-  return h("div", { class: "page" }, pageHead("Settings", "Your sign-in, and what every member of the family inherits."), panels);
+  const show = updaterOf(panels);
+  redrawOnChange(session, slowRedrawMs, signal, () =>
+    show(signInPanel(session), securityPanel(session), venueStatusPanel(session), feesPanel(session)),
+  );
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Settings", "Your sign-in, and what every member of the family inherits."),
+    panels,
+  );
 }

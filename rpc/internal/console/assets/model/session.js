@@ -1,33 +1,34 @@
 /** @import { Credentials, Currency, Identity, LedgerEvent, Position, Profile } from "../api/types.js" */
 /** @import { Refusal } from "../api/errors.js" */
-import { Link } from "../api/link.js";
-import { isNews } from "./activity.js";
-import { Authority } from "./authority.js";
+import { Connection } from "../api/connection.js";
+import { showsInFeed } from "./activity.js";
+import { CallerPermissions } from "./permissions.js";
 import { Family } from "./family.js";
 
 const feedLength = 30;
 const feedSeedEvents = 500;
 const soonMs = 1000;
-const routineMs = 30_000; // Rates change, and withdrawals leave the 24 hours, with no event.
+// Rates change, and withdrawals age out of the 24-hour limit, without any event.
+const refreshEveryMs = 30_000;
 
-/** All that one sign-in knows, kept up to date. Views read it, and are told when it changes. */
-export class Desk {
+/** The live state of one signed-in caller. Views read it, and are told when it changes. */
+export class Session {
   family = new Family();
   /** Newest first. @type {LedgerEvent[]} */
   feed = [];
   /** @type {Currency[]} */
   currencies = [];
-  /** When the connection was lost, while it is. @type {Date | undefined} */
+  /** When the connection was lost. Undefined while online. @type {Date | undefined} */
   offlineSince;
-  /** Why the profile could not be read, while it cannot. @type {unknown} */
-  trouble;
-  /** Counts the events of each method, and the connections, so that a list can tell that it is behind. */
+  /** The error of the last attempt to read the profile, if it failed. @type {unknown} */
+  loadError;
+  /** Counts the events of each method, and the connections, so that a list can tell when to reload. */
   seen = { balance: 0, status: 0, acl: 0, profile: 0, key: 0, order: 0, trade: 0, withdrawal: 0, connection: 0 };
 
   /** @type {Identity | undefined} */
   #identity;
-  /** @type {{profile: Profile, may: Authority} | undefined} */
-  #known;
+  /** @type {{profile: Profile, may: CallerPermissions} | undefined} */
+  #loaded;
   /** @type {Position | undefined} */
   #snapshotAt;
   /** @type {Set<() => void>} */
@@ -38,7 +39,7 @@ export class Desk {
   /** @param {Credentials} credentials @param {(refusal: Refusal) => void} onEnd */
   constructor(credentials, onEnd) {
     this.credentials = credentials;
-    this.link = new Link(credentials, {
+    this.connection = new Connection(credentials, {
       onSnapshot: (accounts, at) => {
         this.family.load(accounts);
         this.feed = [];
@@ -58,12 +59,12 @@ export class Desk {
       },
       onEnd,
     });
-    void this.link.run();
+    void this.connection.run();
   }
 
-  /** Until it is, there is no profile and no authority to ask for. */
+  /** Until this is true, reading profile or may throws. */
   get loaded() {
-    return this.#known !== undefined;
+    return this.#loaded !== undefined;
   }
 
   get profile() {
@@ -75,33 +76,33 @@ export class Desk {
   }
 
   #loadedState() {
-    if (!this.#known) throw new Error("the desk has not loaded");
-    return this.#known;
+    if (!this.#loaded) throw new Error("the session has not loaded");
+    return this.#loaded;
   }
 
   /**
    * Calls back on every change, which can be thousands of times a second.
-   * @param {() => void} watcher @param {AbortSignal} until
+   * @param {() => void} watcher @param {AbortSignal} signal
    */
-  watch(watcher, until) {
+  watch(watcher, signal) {
     this.#watchers.add(watcher);
-    until.addEventListener("abort", () => this.#watchers.delete(watcher));
+    signal.addEventListener("abort", () => this.#watchers.delete(watcher));
   }
 
   close() {
-    this.link.stop();
+    this.connection.stop();
     clearTimeout(this.#refreshTimer);
   }
 
-  /** Reads again what the stream does not carry, within so long. @param {number} withinMs */
+  /** Schedules a reload of the data that the stream does not carry. @param {number} withinMs */
   refresh(withinMs) {
-    if (this.link.stopped || performance.now() + withinMs >= this.#refreshDue) return;
+    if (this.connection.stopped || performance.now() + withinMs >= this.#refreshDue) return;
     clearTimeout(this.#refreshTimer);
     this.#refreshDue = performance.now() + withinMs;
     this.#refreshTimer = setTimeout(async () => {
       this.#refreshDue = Infinity;
-      this.trouble = await this.#read().catch((error) => error);
-      this.refresh(this.trouble ? 3 * soonMs : routineMs);
+      this.loadError = await this.#read().catch((error) => error);
+      this.refresh(this.loadError ? 3 * soonMs : refreshEveryMs);
       this.#changed();
     }, withinMs);
   }
@@ -112,24 +113,24 @@ export class Desk {
     const { accounts } = this.family;
     const accountId = accounts.has(identity.accountId) ? identity.accountId : accounts.keys().next().value;
     const [profile, currencies] = await Promise.all([
-      this.link.call("getAccount", { accountId }),
-      this.link.call("getCurrencies"),
+      this.connection.call("getAccount", { accountId }),
+      this.connection.call("getCurrencies"),
     ]);
     this.currencies = currencies;
-    this.family.price(currencies);
-    this.#known = { profile, may: new Authority(identity, this.family, "token" in this.credentials, profile) };
+    this.family.setRates(currencies);
+    this.#loaded = { profile, may: new CallerPermissions(identity, this.family, "token" in this.credentials, profile) };
     await this.#seedFeed();
   }
 
-  /** Puts what happened just before the snapshot under what has come since. */
+  /** Loads the events from just before the snapshot, and adds them below the newer ones in the feed. */
   async #seedFeed() {
     const at = this.#snapshotAt;
     if (!at) return;
     const since = Math.max(0, at.seq - feedSeedEvents);
-    const events = await this.link.call("getEvents", { epoch: at.epoch, since, limit: feedSeedEvents });
+    const events = await this.connection.call("getEvents", { epoch: at.epoch, since, limit: feedSeedEvents });
     if (at !== this.#snapshotAt) return;
     this.#snapshotAt = undefined;
-    const earlier = events.filter((event) => event.params.seq <= at.seq && isNews(event)).reverse();
+    const earlier = events.filter((event) => event.params.seq <= at.seq && showsInFeed(event)).reverse();
     this.feed = [...this.feed, ...earlier].slice(0, feedLength);
   }
 
@@ -137,7 +138,8 @@ export class Desk {
   #apply(event) {
     this.family.apply(event);
     this.seen[event.method]++;
-    if (isNews(event) && this.feed.unshift(event) > feedLength) this.feed.pop();
+    if (showsInFeed(event)) this.feed.unshift(event);
+    if (this.feed.length > feedLength) this.feed.pop();
     if (event.method === "profile") this.refresh(0);
     else if (event.method === "withdrawal") this.refresh(soonMs);
     else if (event.method === "balance" && !this.currencies.some((each) => each.currency === event.params.currency)) {

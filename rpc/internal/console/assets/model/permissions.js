@@ -2,21 +2,21 @@
 /** @import { Account, Family } from "./family.js" */
 
 /** What the caller may do. It decides only what is offered: the server checks every call. */
-export class Authority {
+export class CallerPermissions {
   #family;
 
   /**
-   * @param {Identity} identity @param {Family} family @param {boolean} inPerson Signed in by password.
-   * @param {Profile} profile The caller's own, or another member's if its key does not reach its own account.
+   * @param {Identity} identity @param {Family} family @param {boolean} byPassword The caller signed in with a password.
+   * @param {Profile} profile The caller's, or another member's if the API key does not cover the caller's account.
    */
-  constructor(identity, family, inPerson, profile) {
+  constructor(identity, family, byPassword, profile) {
     this.#family = family;
     this.id = identity.accountId;
     this.superId = identity.superAccountId;
     this.scopes = identity.scopes;
-    this.inPerson = inPerson;
+    this.byPassword = byPassword;
     this.isSuper = this.id === this.superId;
-    /** Whether the key reaches only some of the family. */
+    /** Whether the API key is limited to some of the family's accounts. */
     this.limited = this.isSuper && identity.accountIds !== undefined;
     this.lacksTwoFactor = profile.id === this.id && !profile.twoFactorEnabled;
     this.lacksKyc = profile.verificationLevel < 1;
@@ -77,22 +77,22 @@ export class Authority {
     return status === "pending" && ours && this.has("withdraw") && account !== undefined && this.actsFor(account);
   }
 
-  /** @param {Key} key @param {Key | undefined} own The key in use, beyond which it can revoke none. */
+  /** @param {Key} key @param {Key | undefined} own The API key in use. It cannot revoke a wider key. */
   mayRevoke(key, own) {
     const account = this.#family.accounts.get(key.accountId);
     if (key.accountId !== this.id && !(account && this.actsFor(account))) return false;
     if (!own) return true;
-    const reach = key.accountIds ?? (key.accountId === this.superId ? null : [key.accountId]);
+    const covered = key.accountIds ?? (key.accountId === this.superId ? null : [key.accountId]);
     return (
       key.scopes.every((scope) => this.has(scope)) &&
-      (!own.accountIds || (reach?.every((id) => own.accountIds?.includes(id)) ?? false)) &&
+      (!own.accountIds || (covered?.every((id) => own.accountIds?.includes(id)) ?? false)) &&
       (!own.expiresAt || (key.expiresAt !== null && key.expiresAt <= own.expiresAt)) &&
       (own.ips.length === 0 || key.ips.length > 0)
     );
   }
 
-  /** Changes whenever a page would offer something else. */
-  get signature() {
+  /** A string that changes whenever the pages must offer different actions. */
+  get fingerprint() {
     return [this.scopes, this.limited, this.lacksTwoFactor, this.lacksKyc, this.paysSiblings].join();
   }
 }

@@ -1,4 +1,4 @@
-/** @import { Credentials, Identity, LedgerEvent, Notice, Params, Position, Result } from "./types.js" */
+/** @import { Credentials, Identity, LedgerEvent, ServerMessage, Params, Position, Result } from "./types.js" */
 /** @import { SnapshotAccount } from "./types.js" */
 /** @import { Refusal } from "./errors.js" */
 import { Offline, isFinal, refusedAs } from "./errors.js";
@@ -9,57 +9,60 @@ const longestPauseMs = 5000;
 const closeHistoryReplaced = 4003;
 
 /**
- * @typedef {object} Follower
- * @property {(accounts: SnapshotAccount[], at: Position) => void} onSnapshot Always a whole one.
- * @property {(event: LedgerEvent) => void} onEvent Each once, in order.
+ * @typedef {object} Listener
+ * @property {(accounts: SnapshotAccount[], at: Position) => void} onSnapshot Gets a complete snapshot.
+ * @property {(event: LedgerEvent) => void} onEvent Gets each event once, in order.
  * @property {(identity: Identity) => void} onLive
  * @property {() => void} onOffline
  * @property {(refusal: Refusal) => void} onEnd The credentials no longer work.
  */
 
-/** A subscription that outlives its connections: it reconnects, and resumes where it was. */
-export class Link {
+/** A logged-in, subscribed connection. When its socket closes, it opens another and resumes the stream. */
+export class Connection {
   live = false;
   stopped = false;
   #credentials;
-  #follower;
+  #listener;
   /** @type {Socket | undefined} */
   #socket;
   /**
-   * How far the follower has got. Without one, the next connection takes a snapshot.
+   * The last position given to the listener. While it is undefined, the next socket takes a snapshot.
    * @type {Position | undefined}
    */
   #position;
   /** @type {((page: {accounts: SnapshotAccount[], last: boolean}) => void) | undefined} */
   #onPage;
-  #covered = ""; // The accounts of the last subscription.
+  #covered = ""; // The account ids that the last subscription covered.
   #wake = () => {};
 
-  /** @param {Credentials} credentials @param {Follower} follower */
-  constructor(credentials, follower) {
+  /** @param {Credentials} credentials @param {Listener} listener */
+  constructor(credentials, listener) {
     this.#credentials = credentials;
-    this.#follower = follower;
+    this.#listener = listener;
   }
 
-  /** Keeps the link up until it is stopped or refused. */
+  /** Reconnects until it is stopped, or the credentials are refused. */
   async run() {
     for (let pauseMs = firstPauseMs; !this.stopped; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
-      const socket = (this.#socket = new Socket((notice) => this.#receive(notice)));
+      const socket = new Socket((message) => this.#receive(message));
+      this.#socket = socket;
       try {
-        await this.#subscribe(socket, await socket.logIn(this.#credentials));
-        if ((await socket.closed) === closeHistoryReplaced) this.#position = undefined;
+        const identity = await socket.logIn(this.#credentials);
+        await this.#subscribe(socket, identity);
+        const closeCode = await socket.closed;
+        if (closeCode === closeHistoryReplaced) this.#position = undefined;
         if (this.live) pauseMs = firstPauseMs;
       } catch (error) {
         socket.close();
         if (isFinal(error)) {
           this.stop();
-          this.#follower.onEnd(error);
+          this.#listener.onEnd(error);
         }
       }
       this.live = false;
       if (this.stopped) return;
-      this.#follower.onOffline();
-      // At random, so that the consoles of a node that has left do not all return together.
+      this.#listener.onOffline();
+      // The pause has jitter, so that the consoles of a node that stopped do not all reconnect together.
       await new Promise((resolve) => {
         this.#wake = () => resolve(undefined);
         setTimeout(resolve, pauseMs * (0.5 + Math.random() / 2));
@@ -72,12 +75,15 @@ export class Link {
     const goLive = (/** @type {number[] | undefined} */ accountIds) => {
       this.live = true;
       this.#covered = String(accountIds);
-      this.#follower.onLive({ ...identity, accountIds });
+      this.#listener.onLive({ ...identity, accountIds });
     };
     if (this.#position) {
       try {
-        const { accountIds } = await socket.call("subscribe", { epoch: this.#position.epoch, since: this.#position.seq });
-        // A key's accounts may have changed while it was away, which no replay shows.
+        const { accountIds } = await socket.call("subscribe", {
+          epoch: this.#position.epoch,
+          since: this.#position.seq,
+        });
+        // The API key's accounts may have changed while it was disconnected, and replayed events do not show that.
         return String(accountIds) === this.#covered ? goLive(accountIds) : this.#resync();
       } catch (error) {
         if (!refusedAs(error, "resync_required")) throw error;
@@ -92,17 +98,17 @@ export class Link {
       if (!page.last) return;
       this.#onPage = undefined;
       this.#position = { epoch, seq };
-      this.#follower.onSnapshot(accounts, { epoch, seq });
+      this.#listener.onSnapshot(accounts, { epoch, seq });
       goLive(accountIds);
     };
   }
 
-  /** @param {Notice} notice */
-  #receive(notice) {
-    if (notice.method === "snapshot") return this.#onPage?.(notice.params);
-    if (notice.method === "shutdown" || !this.#position || notice.params.seq <= this.#position.seq) return;
-    this.#position.seq = notice.params.seq;
-    if (notice.method !== "heartbeat") this.#follower.onEvent(notice);
+  /** @param {ServerMessage} message */
+  #receive(message) {
+    if (message.method === "snapshot") return this.#onPage?.(message.params);
+    if (message.method === "shutdown" || !this.#position || message.params.seq <= this.#position.seq) return;
+    this.#position.seq = message.params.seq;
+    if (message.method !== "heartbeat") this.#listener.onEvent(message);
   }
 
   /**
@@ -114,7 +120,7 @@ export class Link {
     return this.#socket.call(method, params);
   }
 
-  /** Cuts short the pause before the next attempt. */
+  /** Skips the rest of the pause before the next attempt. */
   retryNow() {
     this.#wake();
   }

@@ -1,4 +1,4 @@
-// A super account's day.
+// What the owner of a super account does in the console.
 
 import assert from "node:assert/strict";
 import { call, code, logged, newFamily } from "./venue.js";
@@ -24,7 +24,10 @@ export default {
     await user.button("Send").dblclick();
     await user.sees("Sent 123,456.000000000000000001 ETH");
     await user.sees("123,456.0000", user.row(second));
-    assert.deepEqual((await family.transfers()).map((each) => each.amount), ["1250.5", amount]);
+    assert.deepEqual(
+      (await family.transfers()).map((each) => each.amount),
+      ["1250.5", amount],
+    );
 
     for (const account of [first, third]) await user.row(account).getByRole("checkbox").click();
     await user.press("Freeze");
@@ -55,7 +58,12 @@ export default {
     await user.press("Move");
     const toasts = await user.page.locator(".toasts").evaluate((element) => element.offsetHeight);
     assert.ok(toasts < 100, "a toast must not cover the dialog that it is raised into");
-    const complaints = { "1,5": "no commas", "0.0": "above zero", "0.0000001": "has 6 decimals", 30001: "Only 30,000 USDT" };
+    const complaints = {
+      "1,5": "no commas",
+      "0.0": "above zero",
+      "0.0000001": "has 6 decimals",
+      30001: "Only 30,000 USDT",
+    };
     for (const [typed, complaint] of Object.entries(complaints)) {
       await user.type("Amount", typed);
       await user.page.keyboard.press("Enter");
@@ -83,7 +91,10 @@ export default {
     await user.press("Take it back");
     await user.page.getByRole("cell", { name: "Cancelled" }).waitFor();
     const held = await family.bot("GET", `/sub-acc/balance?accountIds=${sub.id}`);
-    assert.deepEqual(held.map((each) => `${each.available}/${each.reserved}`), ["28999.75/0", "1000.25/0"]);
+    assert.deepEqual(
+      held.map((each) => `${each.available}/${each.reserved}`),
+      ["28999.75/0", "1000.25/0"],
+    );
   },
 
   async "a long table is searched, sorted and worked by keyboard, and fits a phone"(user) {
@@ -94,7 +105,11 @@ export default {
     await family.fund(rich, "10");
     await user.signInWithKey(family.super);
     const grid = page.getByRole("grid");
-    const nth = (n, account) => grid.locator(`[aria-rowindex="${n + 1}"]`).filter({ hasText: account.email }).waitFor();
+    const nth = (n, account) =>
+      grid
+        .locator(`[aria-rowindex="${n + 1}"]`)
+        .filter({ hasText: account.email })
+        .waitFor();
     await nth(2, rich);
     await nth(3, poor);
     assert.ok((await grid.getByRole("row").count()) < 40, "only the rows in sight exist");
@@ -131,7 +146,12 @@ export default {
     await family.bot("PUT", "/sub-acc/acl", { subAccountIds: [sub.id], description: markup });
     await family.bot("POST", "/keys", { label: markup, scopes: ["read"] });
     await family.fund(sub, "1", "USDT", { clientTransferId: markup });
-    await call(family.operator, "PUT", "/operator/addresses", { accountId: sub.id, currency: "BTC", address: "a", network: markup });
+    await call(family.operator, "PUT", "/operator/addresses", {
+      accountId: sub.id,
+      currency: "BTC",
+      address: "a",
+      network: markup,
+    });
     await user.signInWithKey(family.super);
     const showsText = async (within) => {
       await user.sees(markup, within);
@@ -148,7 +168,10 @@ export default {
 
     assert.deepEqual(user.faults, []);
     const reported = page.waitForEvent("console", (message) => message.text() === "violated require-trusted-types-for");
-    await assert.rejects(page.evaluate((text) => (document.body.innerHTML = text), markup), /TrustedHTML/);
+    await assert.rejects(
+      page.evaluate((text) => (document.body.innerHTML = text), markup),
+      /TrustedHTML/,
+    );
     await reported;
     user.faults.length = 0;
   },

@@ -1,16 +1,20 @@
-/** @import { Account, Family, Purse } from "./family.js" */
+/** @import { Account, Family, Holdings } from "./family.js" */
 import { compare } from "./amount.js";
 
 /** @typedef {(account: Account) => bigint | string | number} SortKey */
 
-/** Makes the test for a search, all of whose words an account must have. @param {string} search */
+/** Makes a predicate that matches whatever contains every word of a search. @param {string} search */
 export function matcher(search) {
-  const words = search.toLowerCase().split(/\s+/).filter(Boolean).map((word) => word.replace(/^#(?=\d)/, ""));
-  return (/** @type {{words: string}} */ subject) => words.every((word) => subject.words.includes(word));
+  const words = search
+    .toLowerCase()
+    .split(/\s+/)
+    .filter(Boolean)
+    .map((word) => word.replace(/^#(?=\d)/, ""));
+  return (/** @type {{searchText: string}} */ item) => words.every((word) => item.searchText.includes(word));
 }
 
 /** The accounts that the table lists, in its order, and those that are ticked. */
-export class Roster {
+export class AccountList {
   search = "";
   state = "";
   /** @type {SortKey} */
@@ -19,10 +23,10 @@ export class Roster {
   /** @type {Account[]} */
   rows = [];
   /**
-   * Always among the rows, so that no action reaches an account which a filter hides.
+   * Always a subset of rows, so that no action applies to an account that a filter hides.
    * @type {Set<Account>}
    */
-  ticked = new Set();
+  selected = new Set();
   /** Every account, as last sorted. @type {Account[]} */
   #order = [];
   /** @type {Account[]} */
@@ -35,7 +39,7 @@ export class Roster {
     this.#family = family;
   }
 
-  /** Filters afresh. With keepOrder, the rows keep their order, and new accounts go last. */
+  /** Applies the filters again. With keepOrder, the rows keep their order, and new accounts go last. */
   update(keepOrder = false) {
     const { accounts, loads } = this.#family;
     if (loads !== this.#loads || accounts.size !== this.#order.length) {
@@ -49,21 +53,27 @@ export class Roster {
     const listed = (/** @type {Account} */ account) => (!this.state || account.state === this.state) && found(account);
     [this.rows, this.#hidden] = [[], []];
     for (const account of this.#order) (listed(account) ? this.rows : this.#hidden).push(account);
-    for (const account of this.ticked) if (!listed(account) || !accounts.has(account.id)) this.ticked.delete(account);
+    for (const account of this.selected)
+      if (!listed(account) || !accounts.has(account.id)) this.selected.delete(account);
   }
 
-  /** The super account stays on top. Starting from the last order leaves the sort little to do. */
+  /** The super account stays on top. Sorting is quick because it starts from the previous order. */
   #sort() {
     const sign = this.descending ? -1 : 1;
     this.#order = this.#order
-      .map((account) => ({ account, rank: account.state === "super" ? 0 : 1, key: this.sortKey(account), id: account.id }))
+      .map((account) => ({
+        account,
+        rank: account.state === "super" ? 0 : 1,
+        key: this.sortKey(account),
+        id: account.id,
+      }))
       .sort((a, b) => a.rank - b.rank || sign * compare(a.key, b.key) || a.id - b.id)
       .map(({ account }) => account);
   }
 
   /**
-   * Adds up the rows, or takes the hidden accounts off the family's sum if they are fewer.
-   * @param {(purse: Purse) => bigint} of
+   * Adds up the rows, or subtracts the hidden accounts from the family's total if there are fewer of those.
+   * @param {(holder: Holdings) => bigint} of
    */
   sum(of) {
     const add = (/** @type {Account[]} */ accounts) => accounts.reduce((sum, account) => sum + of(account), 0n);
