@@ -12,6 +12,9 @@ const (
 	StatusDisabled Status = "disable"
 )
 
+// Values lists the statuses.
+func (Status) Values() []Status { return []Status{StatusNew, StatusActive, StatusDisabled} }
+
 // Family is what a super account's sub-accounts inherit. It is stored once, so it cannot drift.
 type Family struct {
 	ID                AccountID
@@ -65,6 +68,8 @@ type Account struct {
 
 // Member says which family an account is in.
 type Member struct{ Family, Account AccountID }
+
+func (a *Account) member() Member { return Member{Family: a.Family, Account: a.ID} }
 
 // isSuper reports whether the account heads its family.
 func (a *Account) isSuper() bool { return a.ID == a.Family }
@@ -129,7 +134,7 @@ func (f *Family) CheckKYC() error {
 type Standing struct {
 	Email              Email  `json:"email"`
 	Status             Status `json:"status"`
-	SubAccountStatus   string `json:"subAccountStatus,omitempty"`
+	SubAccountStatus   string `json:"subAccountStatus,omitempty" oneof:"invited|active|frozen|frozen-invited"`
 	IsWithdrawEnabled  bool   `json:"isWithdrawEnabled"`
 	Description        string `json:"description"`
 	DisabledByOperator bool   `json:"disabledByOperator"`

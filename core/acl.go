@@ -14,7 +14,10 @@ type ACL struct {
 
 // ACL returns the account's ACL.
 func (a *Account) ACL() ACL {
-	return ACL{a.ID, a.WithdrawEnabled, a.Description, a.CreatedAt, a.ACLChangedAt}
+	return ACL{
+		SubAccountID: a.ID, IsWithdrawEnabled: a.WithdrawEnabled, Description: a.Description,
+		CreatedAt: a.CreatedAt, UpdatedAt: a.ACLChangedAt,
+	}
 }
 
 func (t *turn) announceACL(a *Account) {
@@ -25,18 +28,18 @@ func (t *turn) announceACL(a *Account) {
 
 // ACLChange is one element of SetACL's list form. A nil field is left as it is.
 type ACLChange struct {
-	SubAccountID      AccountID `param:"subAccountId,required"`
-	IsWithdrawEnabled *bool     `param:"isWithdrawEnabled"`
-	Description       *string   `param:"description,required,max=1000,empty,verbatim"`
+	SubAccountID      AccountID `param:"subAccountId,required" doc:"The sub-account."`
+	IsWithdrawEnabled *bool     `param:"isWithdrawEnabled" doc:"Whether it may withdraw, and pay a sibling. Left out, it stays as it is."`
+	Description       *string   `param:"description,required,max=1000,empty,verbatim" doc:"Free text about the sub-account."`
 }
 
 // SetACL gives many sub-accounts one ACL, or each its own. Its result is their ACLs.
 type SetACL struct {
-	SubAccountIDs     []AccountID `param:"subAccountIds,max=10000"`
-	IsWithdrawEnabled *bool       `param:"isWithdrawEnabled"`
-	Description       *string     `param:"description,max=1000,empty,verbatim"`
+	SubAccountIDs     []AccountID `param:"subAccountIds,max=10000" doc:"The sub-accounts that get this ACL."`
+	IsWithdrawEnabled *bool       `param:"isWithdrawEnabled" doc:"Whether they may withdraw, and pay a sibling. Left out, it stays as it is."`
+	Description       *string     `param:"description,max=1000,empty,verbatim" doc:"Free text about the sub-accounts."`
 
-	ACL []ACLChange `param:"acl,max=10000"`
+	ACL []ACLChange `param:"acl,max=10000" doc:"An ACL for each sub-account, in place of the other parameters."`
 }
 
 // Validate insists on exactly one of the two forms.
@@ -83,7 +86,7 @@ func (c *SetACL) apply(t *turn) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	open := t.openBusiness(t.call.Family)
+	open := t.openItemsByAccount(t.call.Family)
 	result := make([]ACL, len(accounts))
 	for i, a := range accounts {
 		change := ACLChange{a.ID, c.IsWithdrawEnabled, c.Description}
@@ -114,7 +117,7 @@ func (c ACLChange) apply(t *turn, a Account, pending []Withdrawal) (ACL, error) 
 	if a.WithdrawEnabled {
 		return a.ACL(), nil
 	}
-	// What the super account withdrew for it never depended on the switch.
+	// A withdrawal that the super account made for it does not depend on the switch, so it stays.
 	own := slices.DeleteFunc(pending, func(w Withdrawal) bool { return w.RequestedBy != a.ID })
-	return a.ACL(), t.cancelBusiness(business{withdrawals: own})
+	return a.ACL(), t.cancelAll(openItems{withdrawals: own})
 }

@@ -12,7 +12,7 @@ import (
 const (
 	maxDecimals     = 18
 	maxWholeDigits  = 20
-	maxAmountLength = 80 // Characters, so that padding with zeros is no way to buy CPU time.
+	maxAmountLength = 80 // Characters, so that an amount padded with zeros cannot waste CPU time.
 	maxExponent     = 100
 )
 

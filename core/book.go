@@ -39,23 +39,47 @@ type Book struct {
 	turn turn
 }
 
-// turn is one call's go at the book.
+// Needs lists the rows that a batch of calls may read. A row that does not exist is left out.
+type Needs struct {
+	Keys         Set[KeyID]
+	OperatorKeys Set[KeyID]
+	Accounts     Set[Member]
+	Holdings     Set[Holding]
+	Parties      Set[Holding] // A holding, and its account's Party.
+	Outcomes     []OutcomeKey
+	Signatures   []SignatureKey
+	Emails       []string // Accounts, by folded email.
+	Orders       []string // By reference.
+	Withdrawals  []RecordID
+
+	Balances     Set[Member]    // Every balance of an account.
+	OpenBusiness Set[Member]    // An account's open orders and unsettled withdrawals.
+	Addresses    Set[Member]    // An account's deposit addresses.
+	KeyRings     Set[Member]    // An account's keys and sign-ins.
+	KeyTrees     Set[KeyID]     // A key with its owner, the keys that it made, and so on.
+	Families     Set[AccountID] // Every member, with all that Balances and OpenBusiness give.
+	Tallies      Set[AccountID]
+
+	NewAccounts int // How many fresh ids to draw.
+}
+
+// turn is the state of one call while the book applies it.
 type turn struct {
 	*Book
 	call     *Call
 	caller   Caller
 	replayed bool
-	undo     []func()
-	// traces are what must stay even if the call is refused: its key's outcome, a wrong guess.
-	traces []func()
+	// undo takes back each change, should the call be refused. A command changes the book only through
+	// Rows.put, appendTo and assign, which add to it.
+	undo []func()
+	// keepOnRefusal makes the changes that stay even then: the outcome of an idempotency key, or a wrong code.
+	keepOnRefusal []func()
 }
 
 // Apply runs one call. It succeeds or is refused alone: a refusal changes no balance, account or seq.
 func (b *Book) Apply(call *Call) Result {
 	t := &b.turn
 	*t = turn{Book: b, call: call, undo: t.undo[:0]}
-	events, trades, mail, settings := len(b.Events), len(b.Trades), len(b.Mail), len(b.Settings)
-
 	if err := t.admit(); err != nil {
 		return Result{Err: err, Replayed: t.replayed}
 	}
@@ -65,9 +89,8 @@ func (b *Book) Apply(call *Call) Result {
 			undo()
 		}
 		value = nil
-		b.Events, b.Trades, b.Mail, b.Settings = b.Events[:events], b.Trades[:trades], b.Mail[:mail], b.Settings[:settings]
-		for _, leave := range t.traces {
-			leave()
+		for _, keep := range t.keepOnRefusal {
+			keep()
 		}
 	}
 	t.spendSignature(err)
@@ -145,5 +168,5 @@ func (t *turn) emit(e Event, record any) {
 	e.Seq, e.Time = t.head(e.Family)+1, Time{t.Now}
 	e.Author = Author{Account: t.caller.Account.ID, Key: t.call.Key, Address: t.call.Address, Action: t.call.Method}
 	t.Heads.put(t, e.Family, e.Seq)
-	t.Events = append(t.Events, e)
+	appendTo(t, &t.Events, e)
 }

@@ -75,7 +75,7 @@ type Done bool
 
 // OnAccount is embedded by the operator's commands that are about one account.
 type OnAccount struct {
-	AccountID AccountID `param:"accountId,required"`
+	AccountID AccountID `param:"accountId,required" doc:"The account to act on."`
 }
 
 // Subject implements Aimed.

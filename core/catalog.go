@@ -77,7 +77,10 @@ func (c *Catalog) With(settings ...Setting) (*Catalog, error) {
 	if len(settings) == 0 {
 		return c, nil
 	}
-	next := &Catalog{c.Seq, c.Reference, maps.Clone(c.currencies), maps.Clone(c.symbols), maps.Clone(c.levels), maps.Clone(c.groups)}
+	next := &Catalog{
+		Seq: c.Seq, Reference: c.Reference,
+		currencies: maps.Clone(c.currencies), symbols: maps.Clone(c.symbols), levels: maps.Clone(c.levels), groups: maps.Clone(c.groups),
+	}
 	for _, s := range settings {
 		var err error
 		switch s.Kind {
@@ -178,14 +181,12 @@ func (t *turn) set(kind, name string, old, value any) error {
 	if string(s.Value) == mustJSON(old) {
 		return nil
 	}
-	before := t.Catalog
-	next, err := before.With(s)
+	next, err := t.Catalog.With(s)
 	if err != nil {
 		return err
 	}
-	t.Catalog = next
-	t.undo = append(t.undo, func() { t.Catalog = before })
-	t.Settings = append(t.Settings, s)
+	assign(t, &t.Catalog, next)
+	appendTo(t, &t.Settings, s)
 	t.emit(Event{Family: Venue, Method: "setting"}, s)
 	return nil
 }

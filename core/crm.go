@@ -8,10 +8,10 @@ import (
 // SetAccount is the operator's CRM changing an account. What it leaves out stays as it is.
 type SetAccount struct {
 	OnAccount
-	Status            Status `param:"status,oneof=active|disable"`
+	Status            Status `param:"status,oneof=active|disable" doc:"Enables or disables the account."`
 	VerificationLevel *int   `param:"verificationLevel,max=100"`
 	UserGroup         string `param:"userGroup,max=64"`
-	MaxSubAccounts    *int   `param:"maxSubAccounts,max=1000000"`
+	MaxSubAccounts    *int   `param:"maxSubAccounts,max=1000000" doc:"How many sub-accounts the super account may have."`
 }
 
 func (c *SetAccount) needs(n *Needs, call *Call) {
@@ -56,7 +56,7 @@ func (c *SetAccount) setInherited(t *turn) error {
 	f.MaxSubAccounts = *cmp.Or(c.MaxSubAccounts, &f.MaxSubAccounts)
 	f.UserGroup = cmp.Or(c.UserGroup, f.UserGroup)
 	if f.VerificationLevel != before.VerificationLevel || f.MaxSubAccounts != before.MaxSubAccounts || f.UserGroup != before.UserGroup {
-		t.announceFamily(f, profileRecord{Change: "inherited"})
+		t.announceFamily(f, profileRecord{Change: changeInherited})
 	}
 	return nil
 }
@@ -77,11 +77,11 @@ func (t *turn) setDisabled(a Account, disabled bool) error {
 		affected = []Account{a}
 	}
 
-	open := t.openBusiness(f.ID)
+	open := t.openItemsByAccount(f.ID)
 	for _, member := range affected {
 		t.announceStatus(member)
 		if disabled {
-			if err := t.cancelBusiness(open[member.ID]); err != nil {
+			if err := t.cancelAll(open[member.ID]); err != nil {
 				return err
 			}
 		}

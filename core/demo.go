@@ -7,7 +7,7 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Demo adds a family that is ready to use, with money out of thin air. Its result is a DemoFamily.
+// Demo adds a family that is ready to use, with money that no one deposited. Its result is a DemoFamily.
 type Demo struct{ Subs int }
 
 // DemoKey is a key with its secret.
@@ -32,7 +32,7 @@ type DemoFamily struct {
 	Subs     []DemoAccount `json:"subs"`
 }
 
-// An account's secrets are made under the lock, and its weight buys the time for that.
+// Each account's secrets are made under the lock. A greater weight gives the transaction more time.
 func (c *Demo) weight() int { return 40 * c.Subs }
 
 func (c *Demo) needs(n *Needs, _ *Call) { n.NewAccounts += 1 + c.Subs }
@@ -44,7 +44,7 @@ func (c *Demo) apply(t *turn) (any, error) {
 		}
 	}
 	id := t.FreshIDs[0]
-	f := t.found(id, 1, "")
+	f := t.newFamily(id, 1, "")
 	f.SubAccounts, f.MaxSubAccounts = c.Subs, max(f.MaxSubAccounts, c.Subs)
 	t.Families.put(t, id, *f)
 	t.Needs.Families.add(id) // Being new, it has no row to load.
@@ -82,7 +82,7 @@ func (t *turn) addDemoAccount(family AccountID) (DemoAccount, error) {
 	a.Confirmed, a.PasswordHash = true, randomCost.hash(password, rand.Text())
 	a.TwoFactor.Secret = t.Vault.Seal(twoFactorPurpose(a.ID), setup.Secret)
 	t.announceStatus(a)
-	return DemoAccount{a.ID, a.Email, password, setup.Secret, t.issueDemoKey(Member{family, a.ID})}, nil
+	return DemoAccount{ID: a.ID, Email: a.Email, Password: password, TOTPSecret: setup.Secret, DemoKey: t.issueDemoKey(a.member())}, nil
 }
 
 func (t *turn) issueDemoKey(owner Member) DemoKey {

@@ -9,19 +9,19 @@ type Deposit struct {
 	OnAccount
 	Amount    decimal.Decimal `param:"amount,required"`
 	Currency  Code            `param:"currency,required"`
-	Reference string          `param:"reference,required,max=256"`
+	Reference string          `param:"reference,required,max=256" doc:"The gateway's own id for the deposit. A repeat gets the first result."`
 }
 
 func (c *Deposit) needs(n *Needs, call *Call) {
 	n.Outcomes = append(n.Outcomes, referenceKey("deposit", c.Reference))
 	for _, target := range call.Targets {
-		n.money(target, c.Currency)
-		n.money(Member{target.Family, Venue}, c.Currency)
+		n.holding(target, c.Currency)
+		n.holding(Member{target.Family, Venue}, c.Currency)
 	}
 }
 
 func (c *Deposit) apply(t *turn) (any, error) {
-	receipt, replayed, err := onceByReference(t, c.Reference, terms{
+	receipt, replayed, err := onceByReference(t, c.Reference, fingerprint{
 		[]string{"deposit", c.AccountID.text(), c.Amount.String(), string(c.Currency)},
 		named("accountId", "amount", "currency"),
 	}, func() (Receipt, error) {
@@ -68,7 +68,7 @@ type DepositAddress struct {
 type SetDepositAddress struct {
 	OnAccount
 	Currency  Code   `param:"currency,required"`
-	Address   string `param:"address,required,max=256"`
+	Address   string `param:"address,required,max=256" doc:"Where the account receives the currency."`
 	PaymentID string `param:"paymentId,max=256,empty"`
 	Network   string `param:"network,max=64,empty"`
 }
@@ -90,11 +90,11 @@ func (c *SetDepositAddress) apply(t *turn) (any, error) {
 	if err := t.family(a.Family).CheckKYC(); err != nil {
 		return nil, err
 	}
-	key := AddressKey{Holding{Member{a.Family, a.ID}, c.Currency}, c.Network}
-	address := DepositAddress{a.ID, c.Currency, c.Address, c.PaymentID, c.Network}
+	key := AddressKey{Holding{a.member(), c.Currency}, c.Network}
+	address := DepositAddress{AccountID: a.ID, Currency: c.Currency, Address: c.Address, PaymentID: c.PaymentID, Network: c.Network}
 	if old, _ := t.Addresses.Get(key); old != address {
 		t.Addresses.put(t, key, address)
-		t.announceProfile(&a, profileRecord{Change: "depositAddress", DepositAddress: &address})
+		t.announceProfile(&a, profileRecord{Change: changeDepositAddress, DepositAddress: &address})
 	}
 	return address, nil
 }

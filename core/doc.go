@@ -4,8 +4,15 @@
 // rows into a [Book] under the family lock, lets the book apply the calls in order, and saves what
 // changed. core must not know about SQL, Redis, HTTP or sockets.
 //
-// The param tags on commands name their wire parameters: `param:"name,option,…"`. The options are
-// required, min=N, max=N, oneof=a|b, zero (an amount may be 0), empty (a text or list may be empty)
-// and verbatim (a text keeps the spaces around it, and may hold line breaks). The form tags on results are
-// for the API's schemas: a string is an amount, or a time or a list is nullable.
+// Struct tags describe the API:
+//
+//   - `param:"name,option,…"` names a parameter. The options are required, min=N, max=N, oneof=a|b, zero (an
+//     amount may be 0), empty (a text or list may be empty) and verbatim (a text keeps the spaces around it,
+//     and may hold line breaks).
+//   - `doc:"…"` explains a parameter in the specifications.
+//   - `form:"amount"` says that a result's string is an amount, and `form:"nullable"` that a time or a list can
+//     be null. `oneof:"a|b"` lists the values of a plain string.
+//
+// An enum is a string type with a Values method. Parameters, the specifications and the console all get its
+// values from there.
 package core

@@ -7,119 +7,6 @@ import (
 	"time"
 )
 
-// Reason is the stable word by which a program tells errors apart.
-type Reason string
-
-// Every reason that a caller can be given.
-const (
-	UnknownCurrency Reason = "unknown_currency"
-	UnknownSymbol   Reason = "unknown_symbol"
-
-	Unauthenticated     Reason = "unauthenticated"
-	BadCredentials      Reason = "bad_credentials"
-	ClockSkew           Reason = "clock_skew"
-	ReplayedSignature   Reason = "replayed_signature"
-	KeyExpired          Reason = "key_expired"
-	BadToken            Reason = "bad_token"
-	IPNotAllowed        Reason = "ip_not_allowed"
-	OriginNotAllowed    Reason = "origin_not_allowed"
-	MissingScope        Reason = "missing_scope"
-	AccountFrozen       Reason = "account_frozen"
-	AccountDisabled     Reason = "account_disabled"
-	EmailUnconfirmed    Reason = "email_unconfirmed"
-	NotVerified         Reason = "not_verified"
-	NotSuperAccount     Reason = "not_super_account"
-	WithdrawalsDisabled Reason = "withdrawals_disabled"
-	TwoFactorRequired   Reason = "two_factor_required"
-	BadOTP              Reason = "bad_otp"
-
-	InvalidParameter    Reason = "invalid_parameter"
-	InsufficientFunds   Reason = "insufficient_funds"
-	WithdrawalLimit     Reason = "withdrawal_limit"
-	NoRate              Reason = "no_rate"
-	LimitReached        Reason = "limit_reached"
-	AccountNotFound     Reason = "account_not_found"
-	KeyNotFound         Reason = "key_not_found"
-	OrderNotFound       Reason = "order_not_found"
-	WithdrawalNotFound  Reason = "withdrawal_not_found"
-	UnknownRoute        Reason = "unknown_route"
-	WrongHTTPMethod     Reason = "wrong_http_method"
-	EmailTaken          Reason = "email_taken"
-	IdempotencyConflict Reason = "idempotency_conflict"
-	OrderClosed         Reason = "order_closed"
-	WrongState          Reason = "wrong_state"
-	ResyncRequired      Reason = "resync_required"
-	TooLarge            Reason = "too_large"
-
-	ParseError       Reason = "parse_error"
-	InvalidRequest   Reason = "invalid_request"
-	UnknownMethod    Reason = "unknown_method"
-	PositionalParams Reason = "positional_params"
-
-	RateLimited    Reason = "rate_limited"
-	Internal       Reason = "internal_error"
-	Unavailable    Reason = "unavailable"
-	OutcomeUnknown Reason = "outcome_unknown"
-)
-
-// Class is what a reason means on the wire.
-type Class struct {
-	Code      int
-	Message   string
-	Status    int // Over HTTP.
-	Retryable bool
-}
-
-const (
-	codeUnauthenticated = 1002
-	codeUnauthorised    = 2001
-	codeValidation      = 10001
-)
-
-// Class looks the reason up in the catalogue of errors.
-func (r Reason) Class() Class {
-	const failed, invalid = "Authorisation failed", "Validation Error"
-	switch r {
-	case UnknownCurrency, UnknownSymbol:
-		return Class{1001, "Symbol not found", 400, false}
-	case Unauthenticated:
-		return Class{codeUnauthenticated, "Authorisation required", 401, false}
-	case BadCredentials, ReplayedSignature, KeyExpired, BadToken, ClockSkew:
-		return Class{codeUnauthorised, failed, 401, r == ClockSkew}
-	case IPNotAllowed, OriginNotAllowed, MissingScope, AccountFrozen, AccountDisabled, EmailUnconfirmed,
-		NotVerified, NotSuperAccount, WithdrawalsDisabled, TwoFactorRequired, BadOTP:
-		return Class{codeUnauthorised, failed, 403, false}
-	case InsufficientFunds:
-		return Class{codeValidation, "Insufficient Funds", 400, false}
-	case InvalidParameter, WithdrawalLimit, NoRate, LimitReached:
-		return Class{codeValidation, invalid, 400, false}
-	case AccountNotFound, KeyNotFound, OrderNotFound, WithdrawalNotFound, UnknownRoute:
-		return Class{codeValidation, invalid, 404, false}
-	case WrongHTTPMethod:
-		return Class{codeValidation, invalid, 405, false}
-	case EmailTaken, IdempotencyConflict, OrderClosed, WrongState, ResyncRequired:
-		return Class{codeValidation, invalid, 409, false}
-	case TooLarge:
-		return Class{codeValidation, invalid, 413, false}
-	case ParseError:
-		return Class{-32700, "Parse error", 400, false}
-	case InvalidRequest:
-		return Class{-32600, "Invalid Request", 400, false}
-	case UnknownMethod:
-		return Class{-32601, "Method not found", 404, false}
-	case PositionalParams:
-		return Class{-32602, "Invalid params", 400, false}
-	case RateLimited:
-		return Class{429, "Too Many Requests", 429, true}
-	case Unavailable:
-		return Class{503, "Service Unavailable", 503, true}
-	case OutcomeUnknown:
-		return Class{504, "Gateway Timeout", 504, true}
-	default:
-		return Class{500, "Internal Server Error", 500, true}
-	}
-}
-
 // Error is a refusal that is safe to show to the caller. Any other error is internal.
 type Error struct {
 	Reason      Reason `json:"reason"`
@@ -129,9 +16,9 @@ type Error struct {
 
 	RetryAfter time.Duration `json:"retryAfterNanoseconds,omitempty"`
 
-	// final marks a refusal that depended on the ledger's state. It becomes the outcome of its
+	// isFinal marks a refusal that depended on the ledger's state. It becomes the outcome of its
 	// idempotency key, so that a late duplicate cannot succeed after the caller heard "no".
-	final bool
+	isFinal bool
 }
 
 func (e *Error) Error() string { return string(e.Reason) + ": " + e.Description }
@@ -158,8 +45,8 @@ func (e *Error) After(wait time.Duration) *Error {
 	return e
 }
 
-func (e *Error) forGood() *Error {
-	e.final = true
+func (e *Error) final() *Error {
+	e.isFinal = true
 	return e
 }
 

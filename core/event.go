@@ -65,7 +65,7 @@ func Notices(events []Event) []Notice {
 		}
 		start := len(buffer)
 		buffer = e.appendFrame(buffer, stamp)
-		notices[i] = Notice{e.Seq, e.parties(), e.Shared, e.Revokes, buffer[start:len(buffer):len(buffer)]}
+		notices[i] = Notice{Seq: e.Seq, Accounts: e.parties(), Shared: e.Shared, Revokes: e.Revokes, Frame: buffer[start:len(buffer):len(buffer)]}
 	}
 	return notices
 }

@@ -9,18 +9,18 @@ import (
 
 // TradingTier is the fee rates of a family whose volume of 30 days reaches Volume.
 type TradingTier struct {
-	Volume decimal.Decimal `json:"volume" param:"volume,zero"`
-	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero"`
-	Taker  decimal.Decimal `json:"taker"  param:"taker,required,zero"`
+	Volume decimal.Decimal `json:"volume" param:"volume,zero" doc:"The tier applies from this volume of 30 days, in the reference currency."`
+	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero" doc:"The maker's rate, as a fraction of the cost."`
+	Taker  decimal.Decimal `json:"taker"  param:"taker,required,zero" doc:"The taker's rate, as a fraction of the cost."`
 }
 
 // WithdrawalTier is the fee, Fixed plus Rate times the amount, of a family whose withdrawals of
 // 30 days reach Volume.
 type WithdrawalTier struct {
 	Currency Code            `json:"currency" param:"currency,required"`
-	Volume   decimal.Decimal `json:"volume"   param:"volume,zero"`
-	Fixed    decimal.Decimal `json:"fixed"    param:"fixed,zero"`
-	Rate     decimal.Decimal `json:"rate"     param:"rate,zero"`
+	Volume   decimal.Decimal `json:"volume"   param:"volume,zero" doc:"The tier applies from this volume of 30 days, in the reference currency."`
+	Fixed    decimal.Decimal `json:"fixed"    param:"fixed,zero" doc:"The fixed part of the fee."`
+	Rate     decimal.Decimal `json:"rate"     param:"rate,zero" doc:"The rest of the fee, as a fraction of the amount."`
 }
 
 // FeeSchedule lists tiers by rising volume.
@@ -79,10 +79,10 @@ func (c *Catalog) withdrawalTier(f *Family, currency Code, volume decimal.Decima
 // stays as it is, and an empty one is removed.
 type SetFees struct {
 	targetOnly
-	UserGroup  string           `param:"userGroup,max=64"`
-	AccountID  AccountID        `param:"accountId"`
-	Trading    []TradingTier    `param:"trading,max=100,empty"`
-	Withdrawal []WithdrawalTier `param:"withdrawal,max=1000,empty"`
+	UserGroup  string           `param:"userGroup,max=64" doc:"The group whose schedule this is."`
+	AccountID  AccountID        `param:"accountId" doc:"The super account whose own schedule this is, in place of userGroup."`
+	Trading    []TradingTier    `param:"trading,max=100,empty" doc:"Trading fee tiers, by rising volume."`
+	Withdrawal []WithdrawalTier `param:"withdrawal,max=1000,empty" doc:"Withdrawal fee tiers, by currency and rising volume."`
 }
 
 // Subject implements Aimed.
@@ -155,7 +155,7 @@ func (c *SetFees) apply(t *turn) (any, error) {
 	next := c.over(f.Fees)
 	if mustJSON(next) != mustJSON(f.Fees) {
 		f.Fees = next
-		t.announceFamily(f, profileRecord{Change: "fees", Fees: &next})
+		t.announceFamily(f, profileRecord{Change: changeFees, Fees: &next})
 	}
 	return next, nil
 }

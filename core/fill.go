@@ -26,16 +26,16 @@ type Trade struct {
 
 // Fill is the matching engine's report of one side of a match.
 type Fill struct {
-	Reference      string          `param:"reference,required,max=256"`
-	OrderReference string          `param:"orderReference,required,max=256"`
+	Reference      string          `param:"reference,required,max=256" doc:"The engine's own id for the fill. A repeat gets the first result."`
+	OrderReference string          `param:"orderReference,required,max=256" doc:"The reference that the order was opened with."`
 	Quantity       decimal.Decimal `param:"quantity,required"`
 	Price          decimal.Decimal `param:"price,required"`
-	Maker          bool            `param:"maker,required"`
+	Maker          bool            `param:"maker,required" doc:"Whether the order was resting."`
 }
 
 // ReportFills settles fills together or not at all, across families too.
 type ReportFills struct {
-	Fills []Fill `param:"fills,required,max=1000"`
+	Fills []Fill `param:"fills,required,max=1000" doc:"One side of a match each."`
 }
 
 // TradeReceipt is one element of the result of ReportFills.
@@ -62,14 +62,14 @@ func (c *ReportFills) needs(n *Needs, call *Call) {
 		n.Outcomes = append(n.Outcomes, referenceKey("fill", fill.Reference))
 	}
 	for _, target := range call.Targets {
-		n.business(target)
+		n.settlement(target)
 	}
 }
 
 func (c *ReportFills) apply(t *turn) (any, error) {
 	receipts, allReplayed := make([]TradeReceipt, len(c.Fills)), true
 	for i, fill := range c.Fills {
-		trade, replayed, err := onceByReference(t, fill.Reference, terms{
+		trade, replayed, err := onceByReference(t, fill.Reference, fingerprint{
 			[]string{"fill", fill.OrderReference, fill.Quantity.String(), fill.Price.String(), strconv.FormatBool(fill.Maker)},
 			named("orderReference", "quantity", "price", "maker"),
 		}, func() (Trade, error) { return fill.settle(t) })
@@ -89,7 +89,7 @@ func (c *Fill) check(o *Order) error {
 		return Refuse(OrderClosed, "order %s is %s and takes no more fills", Quote(o.Reference), o.Status).At("orderReference")
 	case c.Quantity.GreaterThan(left):
 		return Invalid("quantity", "is more than the %s left of order %s", left, Quote(o.Reference))
-	case o.Side == buy && c.Price.GreaterThan(o.Price), o.Side != buy && c.Price.LessThan(o.Price):
+	case o.Side == buy && c.Price.GreaterThan(o.Price), o.Side == sell && c.Price.LessThan(o.Price):
 		return Invalid("price", "is worse than the limit, %s, of the %s order %s", o.Price, o.Side, Quote(o.Reference))
 	}
 	return nil
@@ -104,7 +104,7 @@ func (c *Fill) settle(t *turn) (Trade, error) {
 		return Trade{}, err
 	}
 	family, symbol := o.ID.Family, t.Catalog.symbols[o.Symbol]
-	if err := t.checkDeal(symbol, c.Quantity, c.Price); err != nil {
+	if err := t.checkQuantityAndCost(symbol, c.Quantity, c.Price); err != nil {
 		return Trade{}, err
 	}
 	quote, tally := t.Catalog.currencies[symbol.Quote], t.tally(family)
@@ -115,14 +115,15 @@ func (c *Fill) settle(t *turn) (Trade, error) {
 		CreatedAt: Time{t.Now},
 	}
 	spent := trade.price(&o, quote, tradingTier(t.Catalog.tradingTiers(t.family(family)), tally.tradedInMonth()))
-	t.Trades = append(t.Trades, trade)
+	appendTo(t, &t.Trades, trade)
 	t.emit(Event{Family: family, Method: "trade", Account: o.AccountID}, trade)
 
-	if o.Filled = o.Filled.Add(c.Quantity); o.Filled.Equal(o.Quantity) {
+	o.Filled = o.Filled.Add(c.Quantity)
+	if o.Filled.Equal(o.Quantity) {
 		o.Status = OrderFilled
 	}
 	left := o.Reserved.Sub(spent)
-	o.Reserved = decimal.Min(left, o.cover(quote))
+	o.Reserved = decimal.Min(left, o.requiredReserve(quote))
 	t.announceOrder(&o)
 
 	if rate := t.Catalog.rate(quote.Code); rate != nil {
@@ -147,7 +148,7 @@ func (tr *Trade) price(o *Order, quote Currency, tier TradingTier) (spent decima
 		rate = decimal.Min(rate, o.MaxFeeRate) // No more was reserved, though the schedule may have risen.
 	}
 	fee := exact.Mul(rate).RoundUp(quote.Precision)
-	if o.Side != buy {
+	if o.Side == sell {
 		tr.Cost = exact.Truncate(quote.Precision)
 		tr.Fee = decimal.Min(fee, tr.Cost)
 		return tr.Quantity
@@ -160,7 +161,7 @@ func (tr *Trade) price(o *Order, quote Currency, tier TradingTier) (spent decima
 func (tr *Trade) movements(symbol Symbol) []movement {
 	held, free := reserved(tr.AccountID, Trading), available(tr.AccountID, Trading)
 	move := func(kind EntryType, from, to Pocket, currency Code, amount decimal.Decimal) movement {
-		return movement{kind, tr.ID.Family, from, to, currency, amount, tr.ID.String()}
+		return movement{kind: kind, family: tr.ID.Family, from: from, to: to, currency: currency, amount: amount, reference: tr.ID.String()}
 	}
 	if tr.Side == buy {
 		return []movement{

@@ -7,7 +7,7 @@ import (
 
 // Freeze stops sub-accounts at once: no sign-in, no keys, no trading and no withdrawals.
 type Freeze struct {
-	IDs []AccountID `param:"ids,required,max=10000"`
+	IDs []AccountID `param:"ids,required,max=10000" doc:"The sub-accounts to freeze."`
 }
 
 func (c *Freeze) weight() int { return len(c.IDs) }
@@ -23,7 +23,7 @@ func (c *Freeze) apply(t *turn) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	open := t.openBusiness(t.call.Family)
+	open := t.openItemsByAccount(t.call.Family)
 	for _, a := range accounts {
 		if a.Frozen {
 			continue
@@ -34,7 +34,7 @@ func (c *Freeze) apply(t *turn) (any, error) {
 		if couldWithdraw {
 			t.announceACL(&a)
 		}
-		if err := t.cancelBusiness(open[a.ID]); err != nil {
+		if err := t.cancelAll(open[a.ID]); err != nil {
 			return nil, err
 		}
 	}
@@ -43,7 +43,7 @@ func (c *Freeze) apply(t *turn) (any, error) {
 
 // Activate lifts a freeze. Withdrawals stay off until the ACL is set again.
 type Activate struct {
-	IDs []AccountID `param:"ids,required,max=10000"`
+	IDs []AccountID `param:"ids,required,max=10000" doc:"The sub-accounts to activate."`
 }
 
 func (c *Activate) weight() int { return len(c.IDs) }
@@ -109,15 +109,15 @@ func ErrNotSubAccount(field string, id AccountID) *Error {
 	return Invalid(field, "%d is the super account itself; name only its sub-accounts", id)
 }
 
-// business is what a freeze cancels for one account, oldest first.
-type business struct {
+// openItems is what a freeze cancels for one account, oldest first.
+type openItems struct {
 	orders      []Order
 	withdrawals []Withdrawal
 }
 
-// openBusiness groups the family's loaded open orders and pending withdrawals by account.
-func (t *turn) openBusiness(family AccountID) map[AccountID]business {
-	open := make(map[AccountID]business)
+// openItemsByAccount groups the family's loaded open orders and pending withdrawals by account.
+func (t *turn) openItemsByAccount(family AccountID) map[AccountID]openItems {
+	open := make(map[AccountID]openItems)
 
 	orders := t.Orders.where(func(o *Order) bool { return o.ID.Family == family && o.Status == OrderOpen })
 	slices.SortFunc(orders, func(a, b Order) int { return cmp.Compare(a.ID.Seq, b.ID.Seq) })
@@ -137,7 +137,7 @@ func (t *turn) openBusiness(family AccountID) map[AccountID]business {
 	return open
 }
 
-func (t *turn) cancelBusiness(open business) error {
+func (t *turn) cancelAll(open openItems) error {
 	for _, o := range open.orders {
 		if _, err := t.cancelOrder(o); err != nil {
 			return err

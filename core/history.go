@@ -51,7 +51,7 @@ type AuditRecord struct {
 	Seq            int64           `json:"seq"`
 	Time           Time            `json:"time"`
 	Action         string          `json:"action"`
-	Actor          string          `json:"actor"` // account, operator or commandLine.
+	Actor          string          `json:"actor" oneof:"account|operator|commandLine"`
 	ActorAccountID *AccountID      `json:"actorAccountId"`
 	Key            *KeyID          `json:"key"`
 	IP             *netip.Addr     `json:"ip"`

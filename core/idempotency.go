@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// Digest stands for a key of any length in an index.
+// Digest is a short hash, which an index holds in place of a text of any length.
 type Digest [16]byte
 
 // KeyDigest hashes an idempotency key. Two spellings of one accented letter are one key,
@@ -79,8 +79,8 @@ func (c *Call) SafeToRepeat() bool {
 	return !takesKey || c.idempotencyKey() != ""
 }
 
-// terms are the parameters that two calls with one key must share. No value holds a line break.
-type terms struct {
+// fingerprint is the parameters that two calls with one key must share. No value holds a line break.
+type fingerprint struct {
 	values []string           // The first is the method.
 	name   func(i int) string // Of values[i+1].
 }
@@ -89,10 +89,10 @@ func named(names ...string) func(int) string {
 	return func(i int) string { return names[min(i, len(names)-1)] }
 }
 
-func (s terms) String() string { return strings.Join(s.values, "\n") }
+func (s fingerprint) String() string { return strings.Join(s.values, "\n") }
 
 // checkAgainst names the first parameter that differs from a stored outcome's.
-func (s terms) checkAgainst(stored, keyField string) error {
+func (s fingerprint) checkAgainst(stored, keyField string) error {
 	if s.String() == stored {
 		return nil
 	}
@@ -111,7 +111,7 @@ func (s terms) checkAgainst(stored, keyField string) error {
 
 // once runs a money command at most once for the call's idempotency key, and otherwise returns what
 // the first call got. do may return a detail to keep with the outcome.
-func (t *turn) once(s terms, do func() (detail any, err error)) (Outcome, error) {
+func (t *turn) once(s fingerprint, do func() (detail any, err error)) (Outcome, error) {
 	hasKey, key := t.call.idempotencyKey() != "", t.call.outcomeKey
 	if first, seen := t.Outcomes.Get(key); hasKey && seen {
 		return first, t.replay(first, s)
@@ -124,9 +124,9 @@ func (t *turn) once(s terms, do func() (detail any, err error)) (Outcome, error)
 	outcome.Terms = s.String()
 	if err == nil {
 		t.Outcomes.put(t, key, outcome)
-	} else if refusal, ok := errors.AsType[*Error](err); ok && refusal.final {
+	} else if refusal, ok := errors.AsType[*Error](err); ok && refusal.isFinal {
 		outcome.Detail = mustJSON(refusal)
-		t.traces = append(t.traces, func() { t.Outcomes.put(t, key, outcome) })
+		t.keepOnRefusal = append(t.keepOnRefusal, func() { t.Outcomes.put(t, key, outcome) })
 	}
 	return outcome, err
 }
@@ -137,7 +137,7 @@ func referenceKey(kind, reference string) OutcomeKey {
 
 // onceByReference is once for the operator's reports. A refusal does not use the reference up.
 // It returns the result of do, or the first one and true.
-func onceByReference[R any](t *turn, reference string, s terms, do func() (R, error)) (result R, replayed bool, err error) {
+func onceByReference[R any](t *turn, reference string, s fingerprint, do func() (R, error)) (result R, replayed bool, err error) {
 	key := referenceKey(s.values[0], reference)
 	if first, seen := t.Outcomes.Get(key); seen {
 		if err := s.checkAgainst(first.Terms, "reference"); err != nil {
@@ -166,11 +166,12 @@ func (t *turn) attempt(family AccountID, do func() (any, error)) (Outcome, error
 	return outcome, nil
 }
 
-func (t *turn) replay(first Outcome, s terms) error {
+func (t *turn) replay(first Outcome, s fingerprint) error {
 	if err := s.checkAgainst(first.Terms, "clientTransferId"); err != nil {
 		return err
 	}
-	if t.replayed = true; first.LastSeq > 0 {
+	t.replayed = true
+	if first.LastSeq > 0 {
 		return nil
 	}
 	return t.replayRefusal(first.Detail)

@@ -13,7 +13,7 @@ import (
 type AccountID int64
 
 // Venue stands for the operator. As a family it holds the operator's keys and the log of changes
-// to the catalogue. As an account inside a family it is the other side of deposits, payouts,
+// to the catalogue. As an account inside a family it is the other side of deposits, withdrawals,
 // trades and fees.
 const Venue AccountID = 0
 

@@ -51,7 +51,9 @@ func (t *turn) mailLink(a *Account) {
 	token := a.ID.text() + "-" + newSecret()
 	digest := DigestOf(token)
 	a.Link = Link{digest[:], Time{t.Now.Add(lifetime)}}
-	t.Mail = append(t.Mail, Mail{Member{a.Family, a.ID}, kind, a.Email, t.Vault.Seal(mailPurpose(a.ID), token), a.Link.ExpiresAt})
+	appendTo(t, &t.Mail, Mail{
+		Member: a.member(), Kind: kind, To: a.Email, SealedToken: t.Vault.Seal(mailPurpose(a.ID), token), ExpiresAt: a.Link.ExpiresAt,
+	})
 }
 
 // newAccount starts an account with an email that is new to the service. With no family, it heads its own.
@@ -61,12 +63,12 @@ func (t *turn) newAccount(family AccountID, email Email) (Account, error) {
 	}
 	t.TakenEmails.put(t, email.Folded(), struct{}{})
 	id := t.FreshIDs[0]
-	t.FreshIDs = t.FreshIDs[1:]
+	assign(t, &t.FreshIDs, t.FreshIDs[1:])
 	return Account{Family: cmp.Or(family, id), ID: id, Email: email, CreatedAt: Time{t.Now}, ACLChangedAt: Time{t.Now}}, nil
 }
 
-// found starts the family of a new super account.
-func (t *turn) found(id AccountID, level int, group string) *Family {
+// newFamily starts the family of a new super account.
+func (t *turn) newFamily(id AccountID, level int, group string) *Family {
 	f := Family{
 		ID: id, VerificationLevel: level, UserGroup: cmp.Or(group, defaultUserGroup),
 		MaxSubAccounts: defaultMaxSubAccounts, Security: defaultSecurity(),
@@ -93,7 +95,7 @@ func (c *CreateAccount) apply(t *turn) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := t.found(a.ID, c.VerificationLevel, c.UserGroup)
+	f := t.newFamily(a.ID, c.VerificationLevel, c.UserGroup)
 	t.mailLink(&a)
 	t.announceStatus(a)
 	return a.Dossier(f), nil
@@ -102,7 +104,7 @@ func (c *CreateAccount) apply(t *turn) (any, error) {
 // CreateSubAccount invites a new member of the caller's family.
 type CreateSubAccount struct {
 	Email       Email  `param:"email,required"`
-	Description string `param:"description,max=1000,empty,verbatim"`
+	Description string `param:"description,max=1000,empty,verbatim" doc:"Free text about the sub-account."`
 }
 
 func (c *CreateSubAccount) needs(n *Needs, _ *Call) {
@@ -135,7 +137,7 @@ func (c *CreateSubAccount) apply(t *turn) (any, error) {
 
 // ResendInvitation is a super account mailing a fresh invitation. The earlier one stops working.
 type ResendInvitation struct {
-	AccountID AccountID `param:"accountId,required"`
+	AccountID AccountID `param:"accountId,required" doc:"The sub-account to invite again."`
 }
 
 func (c *ResendInvitation) needs(n *Needs, call *Call) { n.Accounts.add(call.member(c.AccountID)) }
@@ -167,7 +169,7 @@ func (t *turn) reinvite(a Account) (any, error) {
 		return nil, Refuse(WrongState, "account %d has confirmed its email; for a lost password, call requestPasswordReset", a.ID)
 	}
 	t.mailLink(&a)
-	t.announceAccount(a, "invitation")
+	t.announceAccount(a, changeInvitation)
 	return Done(true), nil
 }
 

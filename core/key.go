@@ -27,6 +27,11 @@ const (
 	ScopeEngine  Scope = "engine"
 )
 
+// Values lists the scopes of accounts and of the operator.
+func (Scope) Values() []Scope {
+	return []Scope{ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeManage, ScopeKeys, ScopeCRM, ScopeCustody, ScopeEngine}
+}
+
 // scopesOf returns every scope that a key of the family can have.
 func scopesOf(family AccountID) []Scope {
 	if family == Venue {
@@ -44,6 +49,9 @@ const (
 	KindEd25519 KeyKind = "ed25519"
 	KindSignIn  KeyKind = "signIn" // A bearer token from a password sign-in.
 )
+
+// Values lists the kinds of key.
+func (KeyKind) Values() []KeyKind { return []KeyKind{KindSecret, KindEd25519, KindSignIn} }
 
 // Grant is how far a key's authority goes.
 type Grant struct {
@@ -98,7 +106,7 @@ type Key struct {
 	Kind  KeyKind
 	Label string
 	Grant
-	Material  []byte // A sealed secret, or a public key.
+	Material  []byte // An encrypted secret, or a public key.
 	MadeBy    KeyID  // Revoking or narrowing that key does the same to this one.
 	CreatedAt Time
 	Narrowed  int // How many times. An open connection ends when this changes.

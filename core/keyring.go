@@ -9,13 +9,13 @@ const maxKeysPerAccount = 1000
 
 // CreateKey issues an API key to the caller, to one of its sub-accounts, or to the operator.
 type CreateKey struct {
-	AccountID  AccountID   `param:"accountId"`
-	Label      string      `param:"label,required,max=200,verbatim"`
-	Scopes     []Scope     `param:"scopes,required,max=20,oneof=read|transfer|withdraw|manage|keys|crm|custody|engine"`
-	AccountIDs []AccountID `param:"accountIds,max=1000"`
-	IPs        []Network   `param:"ips,max=100,empty"`
-	ExpiresAt  Time        `param:"expiresAt"`
-	PublicKey  PublicKey   `param:"publicKey"`
+	AccountID  AccountID   `param:"accountId" doc:"The key's owner. Left out, it is the caller."`
+	Label      string      `param:"label,required,max=200,verbatim" doc:"What the key is for."`
+	Scopes     []Scope     `param:"scopes,required,max=20" doc:"What the key may do."`
+	AccountIDs []AccountID `param:"accountIds,max=1000" doc:"Limits a super account's key to these members."`
+	IPs        []Network   `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
+	ExpiresAt  Time        `param:"expiresAt" doc:"When the key stops working."`
+	PublicKey  PublicKey   `param:"publicKey" doc:"An Ed25519 public key in hex, base64 or PEM, in place of a secret."`
 }
 
 // NewKey is the result of CreateKey, and the only time that the secret is shown.
@@ -114,7 +114,7 @@ func (t *turn) checkGrant(k *Key, newExpiry Time) error {
 }
 
 // checkWithinCaller stops a key from creating, changing or revoking one that can do more than it.
-// A password sign-in is the owner in person, and has no such bound.
+// A password sign-in is the account's owner, and has no such limit.
 func (t *turn) checkWithinCaller(k *Key) error {
 	if t.call.Access.Role == ForCommandLine || t.caller.Key.Kind == KindSignIn {
 		return nil
@@ -131,7 +131,7 @@ func (t *turn) checkWithinCaller(k *Key) error {
 
 // onKey is embedded by the commands about one existing key.
 type onKey struct {
-	Key KeyID `param:"key,required"`
+	Key KeyID `param:"key,required" doc:"The API key's public half."`
 }
 
 func (c *onKey) needs(n *Needs, _ *Call) { n.KeyTrees.add(c.Key) }
@@ -150,12 +150,12 @@ func (c *onKey) find(t *turn) (Key, error) {
 // UpdateKey changes a key. What it leaves out stays as it is, and Unset lifts a limit.
 type UpdateKey struct {
 	onKey
-	Label      string      `param:"label,max=200,verbatim"`
-	Scopes     []Scope     `param:"scopes,max=20,oneof=read|transfer|withdraw|manage|keys|crm|custody|engine"`
-	AccountIDs []AccountID `param:"accountIds,max=1000"`
-	IPs        []Network   `param:"ips,max=100,empty"`
-	ExpiresAt  Time        `param:"expiresAt"`
-	Unset      []string    `param:"unset,max=3,oneof=accountIds|ips|expiresAt"`
+	Label      string      `param:"label,max=200,verbatim" doc:"What the key is for."`
+	Scopes     []Scope     `param:"scopes,max=20" doc:"What the key may do."`
+	AccountIDs []AccountID `param:"accountIds,max=1000" doc:"Limits a super account's key to these members."`
+	IPs        []Network   `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
+	ExpiresAt  Time        `param:"expiresAt" doc:"When the key stops working."`
+	Unset      []string    `param:"unset,max=3,oneof=accountIds|ips|expiresAt" doc:"The limits to lift from the key."`
 }
 
 // Validate refuses to both set and lift one limit.
@@ -196,7 +196,8 @@ func (c *UpdateKey) apply(t *turn) (any, error) {
 		if !t.caller.Account.isSuper() {
 			return nil, errNotSuper().At("unset")
 		}
-		if k.AccountIDs = nil; k.Account != k.Family {
+		k.AccountIDs = nil
+		if k.Account != k.Family {
 			k.AccountIDs = t.caller.Key.AccountIDs
 		}
 	}

@@ -14,10 +14,13 @@ const (
 	Main    Wallet = "main"
 	Trading Wallet = "trading"
 
-	custody Wallet = "custody" // The other side of deposits and payouts.
+	custody Wallet = "custody" // The other side of deposits and withdrawals.
 	market  Wallet = "market"  // The other side of trades.
 	fees    Wallet = "fees"
 )
+
+// Values lists an account's wallets.
+func (Wallet) Values() []Wallet { return []Wallet{Main, Trading} }
 
 // BalanceKey names one currency in one wallet.
 type BalanceKey struct {
@@ -51,6 +54,11 @@ const (
 	entryTrade      EntryType = "trade"
 	entryFee        EntryType = "fee"
 )
+
+// Values lists the types of journal entry.
+func (EntryType) Values() []EntryType {
+	return []EntryType{EntryTransfer, EntryMove, EntryDeposit, EntryWithdrawal, entryReserve, entryRelease, entryTrade, entryFee}
+}
 
 // Pocket is a place where money can be: the available or the reserved part of a wallet.
 type Pocket struct {
@@ -174,5 +182,5 @@ func (t *turn) shortfall(m *movement, has Balance) error {
 		refusal.Description += fmt.Sprintf("; its %s wallet has %s, so move the funds to %s first with moveFunds",
 			other, spare, m.from.Wallet)
 	}
-	return refusal.forGood()
+	return refusal.final()
 }

@@ -21,30 +21,6 @@ type Holding struct {
 	Currency Code
 }
 
-// Needs lists the rows that a batch of calls may read. A row that does not exist is left out.
-type Needs struct {
-	Keys         Set[KeyID]
-	OperatorKeys Set[KeyID]
-	Accounts     Set[Member]
-	Holdings     Set[Holding]
-	Parties      Set[Holding] // A holding, and its account's Party.
-	Outcomes     []OutcomeKey
-	Signatures   []SignatureKey
-	Emails       []string // Accounts, by folded email.
-	Orders       []string // By reference.
-	Withdrawals  []RecordID
-
-	Balances     Set[Member]    // Every balance of an account.
-	OpenBusiness Set[Member]    // An account's open orders and unsettled withdrawals.
-	Addresses    Set[Member]    // An account's deposit addresses.
-	KeyRings     Set[Member]    // An account's keys and sign-ins.
-	KeyTrees     Set[KeyID]     // A key with its owner, the keys that it made, and so on.
-	Families     Set[AccountID] // Every member, with its balances and open business.
-	Tallies      Set[AccountID]
-
-	NewAccounts int // How many fresh ids to draw.
-}
-
 // Add notes what one call needs.
 func (n *Needs) Add(call *Call) {
 	if call.IsOperator() {
@@ -66,23 +42,23 @@ func (n *Needs) Add(call *Call) {
 	call.Command.needs(n, call)
 }
 
-// money notes an account and its balances in one currency.
-func (n *Needs) money(m Member, currency Code) {
+// holding notes an account and its balances in one currency.
+func (n *Needs) holding(m Member, currency Code) {
 	n.Accounts.add(m)
 	n.Holdings.add(Holding{m, currency})
 }
 
-// business notes all that opening, settling or cancelling an account's orders and withdrawals reads.
-func (n *Needs) business(m Member) {
+// settlement notes all that is read to open, settle or cancel an account's orders and withdrawals.
+func (n *Needs) settlement(m Member) {
 	n.Accounts.add(m)
 	n.Balances.add(m)
 	n.Balances.add(Member{m.Family, Venue})
 	n.Tallies.add(m.Family)
 }
 
-// cancellation notes what cancelling all of an account's open business reads.
+// cancellation notes what cancelling all of an account's open orders and withdrawals reads.
 func (n *Needs) cancellation(m Member) {
-	n.business(m)
+	n.settlement(m)
 	n.OpenBusiness.add(m)
 }
 

@@ -16,10 +16,21 @@ const (
 	OrderCancelled OrderStatus = "cancelled"
 )
 
+// Values lists the statuses of an order.
+func (OrderStatus) Values() []OrderStatus {
+	return []OrderStatus{OrderOpen, OrderFilled, OrderCancelled}
+}
+
 // OrderSide says whether an order buys or sells its symbol's base currency.
 type OrderSide string
 
-const buy OrderSide = "buy"
+const (
+	buy  OrderSide = "buy"
+	sell OrderSide = "sell"
+)
+
+// Values lists the sides.
+func (OrderSide) Values() []OrderSide { return []OrderSide{buy, sell} }
 
 // Order is a limit order at the matching engine, with the funds that it holds in the trading wallet.
 type Order struct {
@@ -39,10 +50,10 @@ type Order struct {
 	UpdatedAt        Time            `json:"updatedAt"`
 }
 
-// cover returns what the unfilled part must hold. A seller's fee comes out of the proceeds.
-func (o *Order) cover(quote Currency) decimal.Decimal {
+// requiredReserve returns what the unfilled part must hold. A seller's fee comes out of the proceeds.
+func (o *Order) requiredReserve(quote Currency) decimal.Decimal {
 	left := o.Quantity.Sub(o.Filled)
-	if o.Side != buy {
+	if o.Side == sell {
 		return left
 	}
 	cost := left.Mul(o.Price)
@@ -57,8 +68,8 @@ func (t *turn) announceOrder(o *Order) {
 
 func (o *Order) release(amount decimal.Decimal) movement {
 	return movement{
-		entryRelease, o.ID.Family, reserved(o.AccountID, Trading), available(o.AccountID, Trading),
-		o.ReservedCurrency, amount, o.ID.String(),
+		kind: entryRelease, family: o.ID.Family, currency: o.ReservedCurrency, amount: amount, reference: o.ID.String(),
+		from: reserved(o.AccountID, Trading), to: available(o.AccountID, Trading),
 	}
 }
 
@@ -81,9 +92,9 @@ func (t *turn) order(field, reference string) (Order, error) {
 // OpenOrder is the matching engine asking to reserve funds for an order.
 type OpenOrder struct {
 	OnAccount
-	Reference string          `param:"reference,required,max=256"`
+	Reference string          `param:"reference,required,max=256" doc:"The engine's own id for the order. A repeat gets the first result."`
 	Symbol    Code            `param:"symbol,required"`
-	Side      OrderSide       `param:"side,required,oneof=buy|sell"`
+	Side      OrderSide       `param:"side,required" doc:"Whether the order buys or sells the base currency."`
 	Quantity  decimal.Decimal `param:"quantity,required"`
 	Price     decimal.Decimal `param:"price,required"`
 }
@@ -102,7 +113,7 @@ func (c *OpenOrder) needs(n *Needs, call *Call) {
 }
 
 func (c *OpenOrder) apply(t *turn) (any, error) {
-	order, replayed, err := onceByReference(t, c.Reference, terms{
+	order, replayed, err := onceByReference(t, c.Reference, fingerprint{
 		[]string{"order", c.AccountID.text(), string(c.Symbol), string(c.Side), c.Quantity.String(), c.Price.String()},
 		named("accountId", "symbol", "side", "quantity", "price"),
 	}, func() (Order, error) { return c.open(t) })
@@ -115,7 +126,7 @@ func (c *OpenOrder) open(t *turn) (Order, error) {
 	if err != nil {
 		return Order{}, err
 	}
-	if err := t.checkDeal(symbol, c.Quantity, c.Price); err != nil {
+	if err := t.checkQuantityAndCost(symbol, c.Quantity, c.Price); err != nil {
 		return Order{}, err
 	}
 	a, err := t.target(c.AccountID)
@@ -135,15 +146,16 @@ func (c *OpenOrder) open(t *turn) (Order, error) {
 	if o.Side == buy {
 		o.ReservedCurrency = symbol.Quote
 	}
-	o.Reserved = o.cover(t.Catalog.currencies[symbol.Quote])
+	o.Reserved = o.requiredReserve(t.Catalog.currencies[symbol.Quote])
 	t.announceOrder(&o)
 	return o, t.post(movement{
-		entryReserve, f.ID, available(a.ID, Trading), reserved(a.ID, Trading), o.ReservedCurrency, o.Reserved, o.ID.String(),
+		kind: entryReserve, family: f.ID, currency: o.ReservedCurrency, amount: o.Reserved, reference: o.ID.String(),
+		from: available(a.ID, Trading), to: reserved(a.ID, Trading),
 	})
 }
 
-// checkDeal refuses a quantity finer than the base currency, and a cost that is no valid amount.
-func (t *turn) checkDeal(symbol Symbol, quantity, price decimal.Decimal) error {
+// checkQuantityAndCost refuses a quantity finer than the base currency, and a cost that is no valid amount.
+func (t *turn) checkQuantityAndCost(symbol Symbol, quantity, price decimal.Decimal) error {
 	if _, err := t.Catalog.checkAmount("quantity", quantity, symbol.Base); err != nil {
 		return err
 	}
@@ -155,7 +167,7 @@ func (t *turn) checkDeal(symbol Symbol, quantity, price decimal.Decimal) error {
 
 // CancelOrder closes an order and releases what it holds. On a closed order it changes nothing.
 type CancelOrder struct {
-	Reference string `param:"reference,required,max=256"`
+	Reference string `param:"reference,required,max=256" doc:"The reference that the order was opened with."`
 }
 
 // Subject implements Aimed.

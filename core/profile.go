@@ -15,13 +15,35 @@ type Inherited struct {
 }
 
 func (f *Family) inherited() Inherited {
-	return Inherited{f.VerificationLevel, f.UserGroup, f.MaxSubAccounts, f.Security}
+	return Inherited{VerificationLevel: f.VerificationLevel, UserGroup: f.UserGroup, MaxSubAccounts: f.MaxSubAccounts, Security: f.Security}
 }
 
-// profileRecord is a profile event. Change says what happened, and never holds a secret.
+// change says what a profile event is about.
+type change string
+
+const (
+	changeInherited      change = "inherited"
+	changeSecurity       change = "security"
+	changeFees           change = "fees"
+	changeInvitation     change = "invitation"
+	changePassword       change = "password"
+	changeTwoFactorBegun change = "twoFactorBegun"
+	changeTwoFactor      change = "twoFactor"
+	changeDepositAddress change = "depositAddress"
+)
+
+// Values lists the changes.
+func (change) Values() []change {
+	return []change{
+		changeInherited, changeSecurity, changeFees, changeInvitation, changePassword,
+		changeTwoFactorBegun, changeTwoFactor, changeDepositAddress,
+	}
+}
+
+// profileRecord is a profile event. It never holds a secret.
 type profileRecord struct {
 	AccountID AccountID `json:"accountId"`
-	Change    string    `json:"change"`
+	Change    change    `json:"change"`
 	Inherited
 	TwoFactorEnabled *bool           `json:"twoFactorEnabled,omitempty"`
 	DepositAddress   *DepositAddress `json:"depositAddress,omitempty"`
@@ -29,9 +51,9 @@ type profileRecord struct {
 }
 
 // announceAccount stores a change that is the account's own.
-func (t *turn) announceAccount(a Account, change string) {
+func (t *turn) announceAccount(a Account, what change) {
 	t.Accounts.put(t, a.ID, a)
-	t.announceProfile(&a, profileRecord{Change: change, TwoFactorEnabled: new(a.TwoFactor.enabled())})
+	t.announceProfile(&a, profileRecord{Change: what, TwoFactorEnabled: new(a.TwoFactor.enabled())})
 }
 
 func (t *turn) announceProfile(a *Account, record profileRecord) {
@@ -43,7 +65,7 @@ func (t *turn) announceProfile(a *Account, record profileRecord) {
 func (t *turn) announceFamily(f *Family, record profileRecord) {
 	t.Families.put(t, f.ID, *f)
 	record.AccountID, record.Inherited = f.ID, f.inherited()
-	t.emit(Event{Family: f.ID, Method: "profile", Account: f.ID, Shared: true, Revokes: record.Change == "security"}, record)
+	t.emit(Event{Family: f.ID, Method: "profile", Account: f.ID, Shared: true, Revokes: record.Change == changeSecurity}, record)
 }
 
 // Dossier is an account with what it inherits.
@@ -91,8 +113,8 @@ func (a *Account) Profile(f *Family, tally *Tally, catalog *Catalog, at Position
 // SetSecurity changes the security settings of the caller's family.
 type SetSecurity struct {
 	targetOnly
-	IPs                   []Network `param:"ips,max=100,empty"`
-	SignInLifetimeSeconds int       `param:"signInLifetimeSeconds,min=1,max=2592000"`
+	IPs                   []Network `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
+	SignInLifetimeSeconds int       `param:"signInLifetimeSeconds,min=1,max=2592000" doc:"How long a password sign-in lasts."`
 }
 
 func (c *SetSecurity) apply(t *turn) (any, error) {
@@ -116,7 +138,7 @@ func (c *SetSecurity) apply(t *turn) (any, error) {
 func (t *turn) setSecurity(f *Family, to Security) {
 	if !slices.Equal(f.Security.IPs, to.IPs) || f.Security.SignInLifetimeSeconds != to.SignInLifetimeSeconds {
 		f.Security = to
-		t.announceFamily(f, profileRecord{Change: "security"})
+		t.announceFamily(f, profileRecord{Change: changeSecurity})
 	}
 }
 

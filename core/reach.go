@@ -46,7 +46,7 @@ func (t *turn) checkParty(field string, id AccountID) error {
 }
 
 func errDisabledByOperator(field string, ids ...AccountID) *Error {
-	return Refuse(AccountDisabled, "disabled by the venue, which alone can enable it: %s", listIDs(ids)).At(field).forGood()
+	return Refuse(AccountDisabled, "disabled by the venue, which alone can enable it: %s", listIDs(ids)).At(field).final()
 }
 
 // target returns the one account that an Aimed command names by id.

@@ -2,7 +2,7 @@ package core
 
 import "iter"
 
-// Rows is the part of one table that a batch works on. It remembers which rows changed.
+// Rows is the part of one table that a batch works on. It tracks which rows changed.
 type Rows[K comparable, V any] struct {
 	rows    map[K]row[V]
 	changed []K
@@ -74,3 +74,13 @@ func (r *Rows[K, V]) where(match func(*V) bool) []V {
 	}
 	return found
 }
+
+// assign sets a field of the book in a way that a refusal of the turn undoes.
+func assign[T any](t *turn, field *T, value T) {
+	before := *field
+	*field = value
+	t.undo = append(t.undo, func() { *field = before })
+}
+
+// appendTo adds to a list of the book in a way that a refusal of the turn undoes.
+func appendTo[T any](t *turn, list *[]T, value T) { assign(t, list, append(*list, value)) }

@@ -27,7 +27,7 @@ type SpentSignature struct {
 func (c *Call) signatureKey() SignatureKey { return SignatureKey{c.Family, c.Signature.Digest} }
 
 // checkSignature lets a repeated signature through only to its first outcome. The Idempotency-Key
-// header is not signed, so changing it must not buy a second run. A reference is signed.
+// header is not signed, so changing it must not allow a second run. An operator's reference is in the signed body.
 func (t *turn) checkSignature() error {
 	if t.call.Signature == nil {
 		return nil

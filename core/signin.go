@@ -56,7 +56,7 @@ func (c *SignIn) apply(t *turn) (any, error) {
 	}
 
 	t.caller.Account = a
-	member := Member{a.Family, a.ID}
+	member := a.member()
 	if open := t.keysOf(member, true); len(open) >= maxSignInsPerAccount {
 		t.endSignIn(open[0])
 	}
@@ -64,7 +64,7 @@ func (c *SignIn) apply(t *turn) (any, error) {
 		Scopes: scopesOf(a.Family), ExpiresAt: Time{t.Now.Add(f.Security.signInLifetime())},
 	}}
 	secret := t.issue(&k)
-	return Session{k.ID.String() + "." + secret, a.ID, a.Family, k.ExpiresAt}, nil
+	return Session{Token: k.ID.String() + "." + secret, AccountID: a.ID, SuperAccountID: a.Family, ExpiresAt: k.ExpiresAt}, nil
 }
 
 func (t *turn) endSignIn(k Key) {
@@ -98,8 +98,8 @@ func (c *ChangePassword) apply(t *turn) (any, error) {
 // setPassword also voids any reset link, and ends every sign-in but the caller's.
 func (t *turn) setPassword(a Account, hash string) {
 	a.PasswordHash, a.Link = hash, Link{}
-	t.announceAccount(a, "password")
-	for _, k := range t.keysOf(Member{a.Family, a.ID}, true) {
+	t.announceAccount(a, changePassword)
+	for _, k := range t.keysOf(a.member(), true) {
 		if k.ID != t.call.Key {
 			t.endSignIn(k)
 		}

@@ -52,7 +52,7 @@ type snapshotPage struct {
 // Pages encodes the snapshot as notifications, of which there is at least one.
 func (s *Snapshot) Pages(at Position, now Time) [][]byte {
 	// About 25 KB when the texts are short, to pass the default read limit of common clients.
-	const rowsPerPage, rowsPerBusiness = 150, 3
+	const rowsPerPage, rowsPerItem = 150, 3
 
 	var pages [][]byte
 	accounts, balances, orders, withdrawals := s.Accounts, s.Balances, s.Orders, s.Withdrawals
@@ -66,8 +66,8 @@ func (s *Snapshot) Pages(at Position, now Time) [][]byte {
 			page.Accounts = append(page.Accounts, snapshotAccount{accounts[0].Summary(&s.Family), append([]BalanceRow{}, balances[:n]...)})
 			balances, room = balances[n:], room-1-n
 		}
-		page.Orders, orders = split(orders, room/rowsPerBusiness)
-		page.Withdrawals, withdrawals = split(withdrawals, room/rowsPerBusiness-len(page.Orders))
+		page.Orders, orders = split(orders, room/rowsPerItem)
+		page.Withdrawals, withdrawals = split(withdrawals, room/rowsPerItem-len(page.Orders))
 
 		last = len(accounts)+len(orders)+len(withdrawals) == 0
 		page.Last = last

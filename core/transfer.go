@@ -10,8 +10,8 @@ import (
 
 // Payment is money going from one member's main wallet to another's.
 type Payment struct {
-	From     AccountID       `param:"fromAccountId,required"`
-	To       AccountID       `param:"toAccountId,required"`
+	From     AccountID       `param:"fromAccountId,required" doc:"The member that pays."`
+	To       AccountID       `param:"toAccountId,required" doc:"The member that is paid."`
 	Amount   decimal.Decimal `param:"amount,required"`
 	Currency Code            `param:"currency,required"`
 }
@@ -99,13 +99,13 @@ func (c *Transfer) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	values := c.appendTerms(append(make([]string, 0, 1+len(paymentFields)), "transfer"))
-	outcome, err := t.once(terms{values, transferFields}, func() (any, error) { return nil, c.pay(t) })
+	outcome, err := t.once(fingerprint{values, transferFields}, func() (any, error) { return nil, c.pay(t) })
 	return t.receipt(outcome), err
 }
 
 // TransferBatch makes its payments in order, all or none. Its result is a BatchReceipt.
 type TransferBatch struct {
-	Transfers []Payment `param:"transfers,required,max=1000"`
+	Transfers []Payment `param:"transfers,required,max=1000" doc:"Made in order, all or none."`
 	Idempotent
 }
 
@@ -148,7 +148,7 @@ func (c *TransferBatch) apply(t *turn) (any, error) {
 		}
 		values = c.Transfers[i].appendTerms(values)
 	}
-	outcome, err := t.once(terms{values, batchField}, func() (any, error) {
+	outcome, err := t.once(fingerprint{values, batchField}, func() (any, error) {
 		return nil, c.pay(t)
 	})
 	if err != nil {
@@ -163,15 +163,15 @@ func (c *TransferBatch) apply(t *turn) (any, error) {
 
 // MoveFunds moves money between one account's two wallets. Its result is a Receipt.
 type MoveFunds struct {
-	AccountID AccountID       `param:"accountId"`
-	From      Wallet          `param:"from,required,oneof=main|trading"`
-	To        Wallet          `param:"to,required,oneof=main|trading"`
+	AccountID AccountID       `param:"accountId" doc:"Whose funds to move. Left out, the caller's."`
+	From      Wallet          `param:"from,required" doc:"The wallet to take from."`
+	To        Wallet          `param:"to,required" doc:"The wallet to put into."`
 	Amount    decimal.Decimal `param:"amount,required"`
 	Currency  Code            `param:"currency,required"`
 	Idempotent
 }
 
-func (c *MoveFunds) needs(n *Needs, call *Call) { n.money(call.member(c.AccountID), c.Currency) }
+func (c *MoveFunds) needs(n *Needs, call *Call) { n.holding(call.member(c.AccountID), c.Currency) }
 
 func (c *MoveFunds) apply(t *turn) (any, error) {
 	if c.From == c.To {
@@ -181,7 +181,7 @@ func (c *MoveFunds) apply(t *turn) (any, error) {
 	if err := t.caller.checkReach("accountId", id); err != nil {
 		return nil, err
 	}
-	outcome, err := t.once(terms{
+	outcome, err := t.once(fingerprint{
 		[]string{"moveFunds", id.text(), string(c.From), c.Amount.String(), string(c.Currency)},
 		named("accountId", "from", "amount", "currency"),
 	}, func() (any, error) {

@@ -37,8 +37,8 @@ func (OTP) Example() string { return `"012345"` }
 // TwoFactor is an account's own TOTP state. It lives in the account's row, so the family lock makes
 // both "a code works once" and the limit on guesses hold across nodes.
 type TwoFactor struct {
-	Secret     []byte // Sealed.
-	Pending    []byte // Sealed: shown to the owner, and not yet proved.
+	Secret     []byte // Encrypted.
+	Pending    []byte // Encrypted: shown to the owner, and not yet proved.
 	UsedSteps  []int64
 	Guesses    int // Wrong ones, since FirstGuess.
 	FirstGuess Time
@@ -57,7 +57,7 @@ func (t *turn) spendCode(a *Account, code OTP) error {
 	return t.spendCodeOf(a, a.TwoFactor.Secret, code)
 }
 
-func (t *turn) spendCodeOf(a *Account, sealed []byte, code OTP) error {
+func (t *turn) spendCodeOf(a *Account, encrypted []byte, code OTP) error {
 	if code == "" {
 		return Refuse(TwoFactorRequired, `is required: the current code of the authenticator app, for example "012345"`).At("otp")
 	}
@@ -69,7 +69,7 @@ func (t *turn) spendCodeOf(a *Account, sealed []byte, code OTP) error {
 	if state.Guesses >= maxOTPGuesses {
 		return Refuse(RateLimited, "the limit of %d wrong codes in %s is reached; try later", maxOTPGuesses, otpGuessWindow).After(wait)
 	}
-	secret, err := t.Vault.Open(twoFactorPurpose(a.ID), sealed)
+	secret, err := t.Vault.Open(twoFactorPurpose(a.ID), encrypted)
 	if err != nil {
 		return err
 	}
@@ -84,7 +84,8 @@ func (t *turn) spendCodeOf(a *Account, sealed []byte, code OTP) error {
 		if subtle.ConstantTimeCompare([]byte(want), []byte(code)) == 0 {
 			continue
 		}
-		if spent = slices.Contains(state.UsedSteps, step); !spent {
+		spent = slices.Contains(state.UsedSteps, step)
+		if !spent {
 			live := slices.DeleteFunc(slices.Clone(state.UsedSteps), func(used int64) bool { return used < now-otpDriftSteps })
 			state.UsedSteps = append(live, step) //nolint:gocritic // The old list belongs to the row as it was.
 			t.Accounts.put(t, a.ID, *a)
@@ -99,9 +100,10 @@ func (t *turn) spendCodeOf(a *Account, sealed []byte, code OTP) error {
 }
 
 func (t *turn) countGuess(id AccountID, guesses int) {
-	t.traces = append(t.traces, func() {
+	t.keepOnRefusal = append(t.keepOnRefusal, func() {
 		a, _ := t.Accounts.Get(id)
-		if a.TwoFactor.Guesses = guesses; guesses == 1 {
+		a.TwoFactor.Guesses = guesses
+		if guesses == 1 {
 			a.TwoFactor.FirstGuess = Time{t.Now}
 		}
 		t.Accounts.put(t, id, a)
@@ -136,7 +138,7 @@ func (*BeginTwoFactor) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	a.TwoFactor.Pending = t.Vault.Seal(twoFactorPurpose(a.ID), setup.Secret)
-	t.announceAccount(a, "twoFactorBegun")
+	t.announceAccount(a, changeTwoFactorBegun)
 	return setup, nil
 }
 
@@ -155,7 +157,7 @@ func (c *ConfirmTwoFactor) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	a.TwoFactor.Secret, a.TwoFactor.Pending = a.TwoFactor.Pending, nil
-	t.announceAccount(a, "twoFactor")
+	t.announceAccount(a, changeTwoFactor)
 	return Done(true), nil
 }
 
@@ -171,7 +173,7 @@ func (c *DisableTwoFactor) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	a.TwoFactor = TwoFactor{}
-	t.announceAccount(a, "twoFactor")
+	t.announceAccount(a, changeTwoFactor)
 	return Done(true), nil
 }
 
@@ -185,7 +187,7 @@ func (c *ResetTwoFactor) apply(t *turn) (any, error) {
 	a, err := t.target(c.AccountID)
 	if err == nil && (a.TwoFactor.enabled() || a.TwoFactor.Pending != nil) {
 		a.TwoFactor = TwoFactor{}
-		t.announceAccount(a, "twoFactor")
+		t.announceAccount(a, changeTwoFactor)
 	}
 	return Done(true), err
 }

@@ -13,13 +13,13 @@ import (
 	"strings"
 )
 
-// Vault encrypts secrets at rest. It holds one master key, or two during a rotation: it seals with one,
-// and opens what either sealed. It never changes, so it is safe for concurrent use.
+// Vault encrypts secrets at rest. It holds one master key, or two during a rotation: it encrypts
+// (Seal) with one, and decrypts (Open) with either. It never changes, so it is safe for concurrent use.
 //
-// A sealed value is a format byte, the master key's id, and then AES-256-GCM's nonce, ciphertext and tag.
+// An encrypted value is a format byte, the master key's id, and then AES-256-GCM's nonce, ciphertext and tag.
 // Its purpose is authenticated with it, so a value copied to another row does not open.
 type Vault struct {
-	keys []masterKey // The first one seals.
+	keys []masterKey // The first one encrypts.
 }
 
 // MasterKeyID names a master key in 16 hex digits, and tells nothing about it.
@@ -27,7 +27,7 @@ type MasterKeyID string
 
 type masterKey struct {
 	id     MasterKeyID
-	header []byte // How every value that it seals begins.
+	header []byte // How every value that it encrypts begins.
 	aead   cipher.AEAD
 }
 
@@ -70,7 +70,7 @@ func (v *Vault) With(text string) (*Vault, error) {
 	return &Vault{append(slices.Clone(v.keys), key)}, nil
 }
 
-// MasterKeyIDs lists the keys that the vault holds. The first is the one that it seals with.
+// MasterKeyIDs lists the keys that the vault holds. The first is the one that it encrypts with.
 func (v *Vault) MasterKeyIDs() []MasterKeyID {
 	ids := make([]MasterKeyID, len(v.keys))
 	for i, key := range v.keys {
@@ -79,7 +79,7 @@ func (v *Vault) MasterKeyIDs() []MasterKeyID {
 	return ids
 }
 
-// SealingWith returns a vault of the same keys that seals with the one named, if it holds that one.
+// SealingWith returns a vault of the same keys that encrypts with the one named, if it holds that one.
 func (v *Vault) SealingWith(id MasterKeyID) (sealing *Vault, held bool) {
 	i := slices.IndexFunc(v.keys, func(key masterKey) bool { return key.id == id })
 	if i <= 0 {
@@ -88,7 +88,7 @@ func (v *Vault) SealingWith(id MasterKeyID) (sealing *Vault, held bool) {
 	return &Vault{slices.Concat(v.keys[i:], v.keys[:i])}, true
 }
 
-// Header is how every value that the vault seals begins, and no value of another master key does.
+// Header is how every value that the vault encrypts begins, and no value of another master key does.
 func (v *Vault) Header() []byte { return slices.Clone(v.keys[0].header) }
 
 // Seal encrypts a secret for one purpose.
@@ -113,14 +113,14 @@ func (v *Vault) Open(purpose string, sealed []byte) (string, error) {
 // Sealed is a kind of secret that is kept encrypted.
 type Sealed int
 
-// The kinds of sealed secret.
+// The kinds of encrypted secret.
 const (
 	SealedKey       Sealed = iota // Of an API key or a sign-in. Its owner is the key.
 	SealedTwoFactor               // Its owner is the account.
 	SealedLink                    // In the outbox. Its owner is the account.
 )
 
-// Reseal returns the same secret under the master key that the vault seals with.
+// Reseal returns the same secret under the master key that the vault encrypts with.
 func (v *Vault) Reseal(kind Sealed, owner int64, sealed []byte) ([]byte, error) {
 	var purpose string
 	switch kind {

@@ -10,9 +10,9 @@ import (
 type SetCurrency struct {
 	targetOnly
 	Currency  Code             `param:"currency,required"`
-	Precision int32            `param:"precision,required,max=18"`
-	Name      string           `param:"name,max=100"`
-	Rate      *decimal.Decimal `param:"rate"`
+	Precision int32            `param:"precision,required,max=18" doc:"How many decimals an amount may have."`
+	Name      string           `param:"name,max=100" doc:"The currency's full name."`
+	Rate      *decimal.Decimal `param:"rate" doc:"The worth of one unit in the reference currency."`
 }
 
 func (c *SetCurrency) apply(t *turn) (any, error) {
@@ -36,7 +36,7 @@ func (t *turn) setCurrency(c Currency) (Currency, error) {
 type SetRate struct {
 	targetOnly
 	Currency Code            `param:"currency,required"`
-	Rate     decimal.Decimal `param:"rate,required"`
+	Rate     decimal.Decimal `param:"rate,required" doc:"The worth of one unit in the reference currency."`
 }
 
 func (c *SetRate) apply(t *turn) (any, error) {
@@ -66,8 +66,8 @@ func (c *SetReferenceCurrency) apply(t *turn) (any, error) {
 type SetSymbol struct {
 	targetOnly
 	Symbol Code `param:"symbol,required"`
-	Base   Code `param:"baseCurrency,required"`
-	Quote  Code `param:"quoteCurrency,required"`
+	Base   Code `param:"baseCurrency,required" doc:"The currency that is bought and sold."`
+	Quote  Code `param:"quoteCurrency,required" doc:"The currency that prices and fees are in."`
 }
 
 func (c *SetSymbol) apply(t *turn) (any, error) {
@@ -80,7 +80,7 @@ func (c *SetSymbol) apply(t *turn) (any, error) {
 	if c.Base == c.Quote {
 		return nil, Invalid("quoteCurrency", "is the same as baseCurrency; a symbol has two currencies, such as ETH and USDT")
 	}
-	symbol := Symbol{c.Symbol, c.Base, c.Quote}
+	symbol := Symbol{Code: c.Symbol, Base: c.Base, Quote: c.Quote}
 	old, defined := t.Catalog.symbols[c.Symbol]
 	if defined && old != symbol {
 		return nil, Refuse(WrongState, "%s already trades %s for %s; give the new market another name", old.Code, old.Base, old.Quote).At("symbol")
@@ -91,8 +91,8 @@ func (c *SetSymbol) apply(t *turn) (any, error) {
 // SetLevel sets the AML limit of a verification level.
 type SetLevel struct {
 	targetOnly
-	Level           int             `param:"level,required,min=1,max=100"`
-	WithdrawalLimit decimal.Decimal `param:"withdrawalLimit,required,zero"`
+	Level           int             `param:"level,required,min=1,max=100" doc:"The verification level."`
+	WithdrawalLimit decimal.Decimal `param:"withdrawalLimit,required,zero" doc:"For a rolling 24 hours, in the reference currency."`
 }
 
 func (c *SetLevel) apply(t *turn) (any, error) {

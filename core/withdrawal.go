@@ -20,7 +20,12 @@ const (
 	WithdrawalCancelled  WithdrawalStatus = "cancelled"
 )
 
-// Withdrawal is a payout. Its amount and fee stay reserved in the main wallet until it ends.
+// Values lists the statuses of a withdrawal.
+func (WithdrawalStatus) Values() []WithdrawalStatus {
+	return []WithdrawalStatus{WithdrawalPending, WithdrawalProcessing, WithdrawalSuccess, WithdrawalFailed, WithdrawalCancelled}
+}
+
+// Withdrawal is money on its way out of the venue. Its amount and fee stay reserved in the main wallet until it ends.
 type Withdrawal struct {
 	ID               RecordID         `json:"id"`
 	AccountID        AccountID        `json:"accountId"`
@@ -49,15 +54,15 @@ func (t *turn) announceWithdrawal(w *Withdrawal, status WithdrawalStatus) {
 }
 
 func (w *Withdrawal) movement(kind EntryType, amount decimal.Decimal, from, to Pocket) movement {
-	return movement{kind, w.ID.Family, from, to, w.Currency, amount, w.ID.String()}
+	return movement{kind: kind, family: w.ID.Family, from: from, to: to, currency: w.Currency, amount: amount, reference: w.ID.String()}
 }
 
-// Withdraw asks for a payout. Its result is a WithdrawalReceipt.
+// Withdraw asks for a withdrawal. Its result is a WithdrawalReceipt.
 type Withdraw struct {
-	AccountID AccountID       `param:"accountId"`
+	AccountID AccountID       `param:"accountId" doc:"The account that pays. Left out, it is the caller."`
 	Amount    decimal.Decimal `param:"amount,required"`
 	Currency  Code            `param:"currency,required"`
-	Address   string          `param:"address,required,max=256"`
+	Address   string          `param:"address,required,max=256" doc:"Where to send the funds."`
 	PaymentID string          `param:"paymentId,max=256,empty"`
 	Network   string          `param:"network,max=64,empty"`
 	OTP       OTP             `param:"otp"`
@@ -74,15 +79,15 @@ type WithdrawalReceipt struct {
 	Replayed bool             `json:"replayed"`
 }
 
-func (c *Withdraw) needs(n *Needs, call *Call) { n.business(call.member(c.AccountID)) }
+func (c *Withdraw) needs(n *Needs, call *Call) { n.settlement(call.member(c.AccountID)) }
 
 func (c *Withdraw) apply(t *turn) (any, error) {
 	id := t.call.member(c.AccountID).Account
 	if err := t.caller.checkReach("accountId", id); err != nil {
 		return nil, err
 	}
-	// The code is no term: a retry gets its first outcome though its code is spent.
-	outcome, err := t.once(terms{
+	// The 2FA code is not compared on a retry, since it has been spent.
+	outcome, err := t.once(fingerprint{
 		[]string{"withdraw", id.text(), c.Amount.String(), string(c.Currency), c.Address, c.PaymentID, c.Network},
 		named("accountId", "amount", "currency", "address", "paymentId", "network"),
 	}, func() (any, error) { return c.reserve(t, id) })
@@ -106,7 +111,7 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 	}
 	if err := a.checkActive(f); err != nil {
 		if refusal, ok := errors.AsType[*Error](err); ok && a.ID != caller.ID {
-			return refusal.forGood() // The caller is authorised: it is the state of another that says no.
+			return refusal.final() // It is refused over another account's state, not over the caller's authority.
 		}
 		return err
 	}
@@ -132,7 +137,7 @@ func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err erro
 	rate := t.Catalog.rate(c.Currency)
 	if rate == nil {
 		return fee, Refuse(NoRate, "%s has no rate in %s, so it cannot be held to the withdrawal limit; ask the venue",
-			c.Currency, t.Catalog.Reference).At("currency").forGood()
+			c.Currency, t.Catalog.Reference).At("currency").final()
 	}
 	tier := t.Catalog.withdrawalTier(f, c.Currency, tally.withdrawnInMonth())
 	w := Withdrawal{
@@ -151,7 +156,7 @@ func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err erro
 		refusal := Refuse(WithdrawalLimit, "this is worth %[1]s %[2]s, and the family has %[3]s left of its limit of %[4]s %[2]s in 24 hours",
 			w.Value, t.Catalog.Reference, use.Remaining, use.Limit)
 		refusal.Available = use.Remaining.String()
-		return fee, refusal.forGood()
+		return fee, refusal.final()
 	}
 	tally.Unsettled = tally.Unsettled.Add(w.Value)
 	t.Tallies.put(t, f.ID, tally)
@@ -173,7 +178,7 @@ func errNoWithdrawal(id RecordID) error {
 
 // onWithdrawal is embedded by the commands about one existing withdrawal.
 type onWithdrawal struct {
-	ID RecordID `param:"id,required"`
+	ID RecordID `param:"id,required" doc:"The withdrawal's id."`
 }
 
 // Subject implements Aimed.
@@ -181,7 +186,7 @@ func (c *onWithdrawal) Subject() Subject { return Subject{Withdrawals: []RecordI
 
 func (c *onWithdrawal) needs(n *Needs, call *Call) {
 	for _, target := range call.Targets {
-		n.business(target)
+		n.settlement(target)
 		n.Withdrawals = append(n.Withdrawals, c.ID)
 	}
 }

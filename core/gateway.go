@@ -7,7 +7,7 @@ import (
 
 // ClaimWithdrawals hands the custody gateway the oldest pending withdrawals, each once only.
 type ClaimWithdrawals struct {
-	Limit int `param:"limit,min=1,max=1000"`
+	Limit int `param:"limit,min=1,max=1000" doc:"The most withdrawals to hand out."`
 }
 
 func (c *ClaimWithdrawals) limit() int { return cmp.Or(c.Limit, 100) }
@@ -36,7 +36,7 @@ func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
 // SettleWithdrawal is the gateway reporting how a claimed withdrawal ended. Repeating it changes nothing.
 type SettleWithdrawal struct {
 	onWithdrawal
-	Status WithdrawalStatus `param:"status,required,oneof=success|failed"`
+	Status WithdrawalStatus `param:"status,required,oneof=success|failed" doc:"How the withdrawal ended."`
 }
 
 func (c *SettleWithdrawal) apply(t *turn) (any, error) {
