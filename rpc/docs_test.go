@@ -25,17 +25,26 @@ import (
 	"example.com/subledger/rpc/internal/spec"
 )
 
-var update = flag.Bool("update", false, "rewrite the docs that are made from the operation table")
+var update = flag.Bool("update", false, "rewrite the files that are made from the operation table")
 
 const methodsIntro = `# Methods
 
 Every operation, as JSON-RPC method and REST route. Routes are under ` + "`/api/2`" + `. A name that ends in ` + "`?`" + ` is optional.
 [api.md](api.md) gives the forms of parameters, and [openrpc.json](openrpc.json) explains each.
 
+The column Retry says whether you may send a call again when you do not know if it ran. The specifications have it as ` + "`x-retry`" + `.
+
+| Retry | Send it again? |
+|---|---|
+| readOnly | Yes. It changes nothing |
+| idempotent | Yes. A second run changes nothing more |
+| withKey | Yes, with the same idempotency key |
+| never | No. It could run twice, or undo a later change. Look at the state first |
+
 This page is made from the operation table by ` + "`go test ./rpc -update`" + `.
 
-| Method | REST | Who | Parameters | Result | What it does |
-|---|---|---|---|---|---|
+| Method | REST | Who | Parameters | Result | Retry | What it does |
+|---|---|---|---|---|---|---|
 `
 
 func served(t *testing.T, name string) []byte {
@@ -47,7 +56,7 @@ func served(t *testing.T, name string) []byte {
 
 func TestTheSpecificationsAreCurrent(t *testing.T) {
 	for _, name := range []string{"openapi.json", "openrpc.json"} {
-		checkCurrent(t, name, string(served(t, name)))
+		checkCurrent(t, "docs/"+name, string(served(t, name)))
 	}
 }
 
@@ -115,8 +124,8 @@ func TestTheListOfMethodsIsCurrent(t *testing.T) {
 		if op.Path != "" {
 			route = op.Verb + " `" + op.Path + "`"
 		}
-		page += fmt.Sprintf("| `%s` | %s | %s | %s | `%s` | %s |\n",
-			m.Name, route, spec.Who(op.Access), fields(m.Params), cmp.Or(shape(m.Result.Schema), "true"), m.Summary)
+		page += fmt.Sprintf("| `%s` | %s | %s | %s | `%s` | %s | %s |\n",
+			m.Name, route, spec.Who(op.Access), fields(m.Params), cmp.Or(shape(m.Result.Schema), "true"), op.Retry, m.Summary)
 	}
 	page += "\n## Notifications\n\n| Method | `params`, besides `superAccountId`, `seq` and `time` | When |\n|---|---|---|\n" + notifications
 	page += "\n## Shapes\n\n| Name | Fields |\n|---|---|\n"
@@ -125,28 +134,24 @@ func TestTheListOfMethodsIsCurrent(t *testing.T) {
 			page += fmt.Sprintf("| `%s` | %s |\n", name, fields(membersOf(document.Components.Schemas[name])))
 		}
 	}
-	checkCurrent(t, "methods.md", page)
+	checkCurrent(t, "docs/methods.md", page)
 }
 
 func checkCurrent(t *testing.T, name, content string) {
-	file := filepath.Join("..", "docs", name)
+	file := filepath.Join("..", name)
 	if *update {
 		require.NoError(t, os.WriteFile(file, []byte(content), 0o600))
 	}
 	stored, err := os.ReadFile(filepath.Clean(file))
 	require.NoError(t, err)
-	assert.Equal(t, content, string(stored), "docs/%s is stale; run: go test ./rpc -update", name)
+	assert.Equal(t, content, string(stored), "%s is stale; run: go test ./rpc -update", name)
 }
 
 func TestEveryReasonIsDocumented(t *testing.T) {
-	source, err := os.ReadFile("../core/errors.go")
-	require.NoError(t, err)
 	page, err := os.ReadFile("../docs/api.md")
 	require.NoError(t, err)
-	reasons := regexp.MustCompile(`Reason = "(\w+)"`).FindAllStringSubmatch(string(source), -1)
-	require.NotEmpty(t, reasons)
-	for _, reason := range reasons {
-		row := fmt.Sprintf("(?m)^\\| %d \\|.*`%s`", core.Reason(reason[1]).Class().Code, reason[1])
-		assert.True(t, regexp.MustCompile(row).Match(page), "docs/api.md lacks %s, or has it under another code", reason[1])
+	for _, reason := range core.Internal.Values() {
+		row := fmt.Sprintf("(?m)^\\| %d \\|.*`%s`", reason.Class().Code, reason)
+		assert.True(t, regexp.MustCompile(row).Match(page), "docs/api.md lacks %s, or has it under another code", reason)
 	}
 }

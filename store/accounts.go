@@ -94,8 +94,8 @@ func (r *Reader) Accounts(view core.View, after core.AccountID, limit int) ([]co
 
 // AccountFilter finds accounts in any family. Its zero fields match everything.
 type AccountFilter struct {
-	AccountID      core.AccountID `param:"accountId"`
-	SuperAccountID core.AccountID `param:"superAccountId"`
+	AccountID      core.AccountID `param:"accountId" doc:"Only this account."`
+	SuperAccountID core.AccountID `param:"superAccountId" doc:"Only the members of this family."`
 	Email          core.Email     `param:"email"`
 	After          core.Cursor    `param:"after"`
 	Limit          int            `param:"limit,min=1,max=1000"`

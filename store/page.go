@@ -12,9 +12,9 @@ import (
 type Page struct {
 	After core.RecordID `param:"after"`
 	Limit int           `param:"limit,min=1,max=1000"`
-	Sort  string        `param:"sort,oneof=asc|desc"`
-	From  core.Time     `param:"from"`
-	Till  core.Time     `param:"till"`
+	Sort  string        `param:"sort,oneof=asc|desc" doc:"Oldest first unless it is desc."`
+	From  core.Time     `param:"from" doc:"The earliest time, inclusive."`
+	Till  core.Time     `param:"till" doc:"The latest time, inclusive."`
 }
 
 const defaultPageRows = 100

@@ -67,7 +67,7 @@ func (r *Reader) Withdrawals(view core.View, filter BusinessFilter) ([]core.With
 
 // PayoutFilter finds withdrawals in every family.
 type PayoutFilter struct {
-	Status core.WithdrawalStatus `param:"status,oneof=pending|processing|success|failed|cancelled"`
+	Status core.WithdrawalStatus `param:"status" doc:"Only withdrawals with this status. Left out, the unsettled ones."`
 	After  core.RecordID         `param:"after"`
 	Limit  int                   `param:"limit,min=1,max=1000"`
 }

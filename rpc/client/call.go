@@ -12,30 +12,23 @@ import (
 	"time"
 )
 
-// kind says what may be done about an attempt that got no answer.
-type kind int
+// retryRule says what may be done about an attempt that got no answer. retry_gen.go has each method's.
+type retryRule int
 
 const (
-	once       kind = iota // Sending it again could do it twice, or undo what came after it.
-	query                  // It changes nothing.
-	repeatable             // A second run changes nothing more.
-	keyed                  // The same, given an idempotency key.
+	retryNever      retryRule = iota // Sending it again could do it twice, or undo what came after it.
+	retryReadOnly                    // It changes nothing.
+	retryIdempotent                  // A second run changes nothing more.
+	retryWithKey                     // The same, given an idempotency key.
 )
 
-// A freeze is repeated and an activation is not: the first attempt may still arrive, and a late freeze
-// is the safe mistake.
-var kinds = map[string]kind{
-	"transfer": keyed, "transferBatch": keyed, "moveFunds": keyed, "withdraw": keyed,
-	"freezeSubAccounts": repeatable, "cancelWithdrawal": repeatable,
-	"operator.deposit": repeatable, "operator.settleWithdrawal": repeatable,
-	"operator.openOrder": repeatable, "operator.cancelOrder": repeatable, "operator.reportFills": repeatable,
-}
-
-func kindOf(method string) kind {
-	if strings.HasPrefix(strings.TrimPrefix(method, "operator."), "get") {
-		return query
+// retryRuleOf goes by the name alone for a method that is newer than this client.
+func retryRuleOf(method string) retryRule {
+	rule, known := retryRules[method]
+	if !known && strings.HasPrefix(strings.TrimPrefix(method, "operator."), "get") {
+		return retryReadOnly
 	}
-	return kinds[method]
+	return rule
 }
 
 const keyParam = "clientTransferId"
@@ -57,7 +50,7 @@ func (c *Client) Call(ctx context.Context, method string, params, result any) er
 	if method == "login" || method == "subscribe" || method == "unsubscribe" {
 		return &Error{Reason: ErrInvalidParameter, Description: "the client calls " + method + " itself; use a stream to follow changes"}
 	}
-	if kindOf(method) != keyed {
+	if retryRuleOf(method) != retryWithKey {
 		return c.send(ctx, method, "", params, result)
 	}
 	encoded, err := encode(params)
@@ -116,7 +109,7 @@ func (c *Client) send(ctx context.Context, method, key string, params, result an
 		return err
 	}
 	var reply json.RawMessage
-	err = c.retry(ctx, kindOf(method), key, func(ctx context.Context) (bool, error) {
+	err = c.retry(ctx, retryRuleOf(method), key, func(ctx context.Context) (bool, error) {
 		select {
 		case c.places <- struct{}{}:
 			defer func() { <-c.places }()
@@ -144,7 +137,7 @@ func (c *Client) send(ctx context.Context, method, key string, params, result an
 }
 
 // retry makes attempts until one has a final answer, or the time is up. An attempt reports whether it sent the call.
-func (c *Client) retry(ctx context.Context, k kind, key string, attempt func(context.Context) (sent bool, err error)) error {
+func (c *Client) retry(ctx context.Context, rule retryRule, key string, attempt func(context.Context) (sent bool, err error)) error {
 	ctx, cancel := c.during(ctx)
 	defer cancel()
 	ctx, cancel = c.patiently(ctx)
@@ -172,8 +165,8 @@ func (c *Client) retry(ctx context.Context, k kind, key string, attempt func(con
 				internalErrors++
 			}
 		}
-		inDoubt = inDoubt || sent && k != query && (!refused || refusal.Reason == errInternal || refusal.Reason == ErrOutcomeUnknown)
-		if isFinal(err) || inDoubt && k == once || internalErrors == maxInternalErrors || !pause(ctx, failures, wait) {
+		inDoubt = inDoubt || sent && rule != retryReadOnly && (!refused || refusal.Reason == errInternal || refusal.Reason == ErrOutcomeUnknown)
+		if isFinal(err) || inDoubt && rule == retryNever || internalErrors == maxInternalErrors || !pause(ctx, failures, wait) {
 			break
 		}
 	}

@@ -83,7 +83,7 @@ func Dial(ctx context.Context, config Config) (*Client, error) {
 	}
 	c.life, c.close = context.WithCancel(context.Background())
 
-	err := c.retry(ctx, query, "", func(ctx context.Context) (bool, error) {
+	err := c.retry(ctx, retryReadOnly, "", func(ctx context.Context) (bool, error) {
 		l, err := c.borrow(ctx)
 		if err == nil {
 			c.identity = l.identity

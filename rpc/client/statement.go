@@ -22,7 +22,7 @@ func (c *Client) Statement(ctx context.Context, filter Filter, out io.Writer) er
 	reading, cancel := c.during(ctx)
 	defer cancel()
 	var body *download
-	err = c.retry(ctx, query, "", func(opening context.Context) (bool, error) {
+	err = c.retry(ctx, retryReadOnly, "", func(opening context.Context) (bool, error) {
 		return false, c.eachNode(func(node int64) (err error) {
 			body, err = c.fetch(reading, opening, c.nodes[node], target)
 			return err

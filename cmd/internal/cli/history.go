@@ -64,7 +64,7 @@ func (a *app) history() *cobra.Command {
 	asCSV := flags.Bool("csv", false, "write a statement")
 	cmd.MarkFlagsMutuallyExclusive("csv", "limit")
 	completeFlags(cmd, a.completeCurrencies(), "currency")
-	completeFlags(cmd, oneOf("transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee"), "type")
+	completeFlags(cmd, oneOf(core.EntryTransfer.Values()...), "type")
 
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
 		if filter.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {

@@ -112,7 +112,11 @@ func (a *app) completeCurrencies() cobra.CompletionFunc {
 	})
 }
 
-func oneOf(choices ...string) cobra.CompletionFunc {
+func oneOf[T ~string](values ...T) cobra.CompletionFunc {
+	choices := make([]string, len(values))
+	for i, value := range values {
+		choices[i] = string(value)
+	}
 	return cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
 }
 

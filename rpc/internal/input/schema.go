@@ -28,6 +28,7 @@ type Field struct {
 	Element  *Schema // For a list of objects.
 	Min, Max int     // Of a number, of a text's characters, or of a list's elements.
 	OneOf    []string
+	Doc      string // What it means, if its own tag says.
 
 	index                 []int
 	form                  shape
@@ -73,10 +74,12 @@ const maxFields = 16
 
 func newField(member *reflect.StructField, tag string) Field {
 	options := strings.Split(tag, ",")
-	f := Field{Name: options[0], Type: member.Type, index: member.Index, List: member.Type.Kind() == reflect.Slice}
+	f := Field{Name: options[0], Type: member.Type, index: member.Index, Doc: member.Tag.Get("doc")}
+	f.List = f.Type.Kind() == reflect.Slice
 	if f.List || f.Type.Kind() == reflect.Pointer {
 		f.Type = f.Type.Elem()
 	}
+	f.OneOf = EnumValues(f.Type)
 	for _, option := range options[1:] {
 		if err := f.setOption(option); err != nil {
 			panic(fmt.Sprintf("parameter %s: %v", f.Name, err))
@@ -103,6 +106,16 @@ func newField(member *reflect.StructField, tag string) Field {
 	return f
 }
 
+// EnumValues returns the values of a string type that has a Values method, and otherwise nil.
+func EnumValues(t reflect.Type) (values []string) {
+	if method, found := t.MethodByName("Values"); found && t.Kind() == reflect.String {
+		for _, value := range method.Func.Call([]reflect.Value{reflect.Zero(t)})[0].Seq2() {
+			values = append(values, value.String())
+		}
+	}
+	return values
+}
+
 func (f *Field) setOption(option string) (err error) {
 	switch name, argument, _ := strings.Cut(option, "="); name {
 	case "required":
@@ -118,7 +131,11 @@ func (f *Field) setOption(option string) (err error) {
 	case "max":
 		f.Max, err = strconv.Atoi(argument)
 	case "oneof":
+		all := f.OneOf
 		f.OneOf = strings.Split(argument, "|")
+		if all != nil && slices.ContainsFunc(f.OneOf, func(value string) bool { return !slices.Contains(all, value) }) {
+			err = fmt.Errorf("oneof must choose from %q", all)
+		}
 	default:
 		err = fmt.Errorf("unknown option %q", name)
 	}

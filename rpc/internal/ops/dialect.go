@@ -18,8 +18,10 @@ type Dialect struct {
 	byMethod map[string]*Operation
 }
 
+const keyParam = "clientTransferId"
+
 // Native is /api/2.
-var Native = Dialect{Prefix: "/api/2", KeyParam: "clientTransferId"}.With(Table...)
+var Native = Dialect{Prefix: "/api/2", KeyParam: keyParam}.With(Table...)
 
 // With returns the dialect with these operations.
 func (d Dialect) With(table ...*Operation) *Dialect {
@@ -60,13 +62,13 @@ func InSession[P any](base string) *Operation { return Native.Find(base).as(inSe
 
 func (o *Operation) as(b behaviour) *Operation {
 	b.Writes = o.Writes
-	return &Operation{Access: o.Access, behaviour: b, base: o.Method}
+	return &Operation{Access: o.Access, Retry: o.Retry, behaviour: b, base: o.Method}
 }
 
 // Named returns a copy of a translated operation under a JSON-RPC method, or a route such as "GET /path".
 func (o *Operation) Named(method, route string) *Operation {
 	named := op(method, route, o.Access, o.behaviour, "")
-	named.base, named.Topic = o.base, o.Topic
+	named.base, named.Topic, named.Retry = o.base, o.Topic, o.Retry
 	return named
 }
 

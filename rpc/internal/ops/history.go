@@ -5,14 +5,49 @@ import (
 	"example.com/subledger/store"
 )
 
+// historyOperations page through a family's past, as JSON or as CSV.
+var historyOperations = []*Operation{
+	op("getTransactions", "GET /sub-acc/transactions", account(core.ScopeRead), read(getTransactions),
+		"Pages through the journal.").csv(transactionColumns),
+	op("getOrders", "GET /sub-acc/orders", account(core.ScopeRead), read(getOrders),
+		"Pages through orders.").csv(orderColumns),
+	op("getTrades", "GET /sub-acc/trades", account(core.ScopeRead), read(getTrades),
+		"Pages through trades.").csv(tradeColumns),
+	op("getWithdrawals", "GET /account/withdrawals", account(core.ScopeRead), read(getWithdrawals),
+		"Pages through withdrawals.").csv(withdrawalColumns),
+	op("getAuditLog", "GET /sub-acc/audit", super(core.ScopeRead), read(getAuditLog),
+		"Pages through every change, with who made it, with which key and from where.").csv(auditColumns),
+}
+
+// The columns of the CSV exports. Programs read them by position, so a new one goes last.
+var (
+	transactionColumns = []string{
+		"id", "seq", "time", "type", "fromAccountId", "fromWallet", "toAccountId", "toWallet",
+		"amount", "currency", "clientTransferId", "reference",
+	}
+	orderColumns = []string{
+		"id", "createdAt", "updatedAt", "accountId", "reference", "symbol", "side", "status",
+		"quantity", "price", "filledQuantity", "reserved", "reservedCurrency", "maxFeeRate",
+	}
+	tradeColumns = []string{
+		"id", "createdAt", "accountId", "reference", "orderId", "orderReference", "symbol", "side",
+		"quantity", "price", "cost", "fee", "feeCurrency", "maker",
+	}
+	withdrawalColumns = []string{
+		"id", "createdAt", "updatedAt", "accountId", "requestedBy", "status",
+		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId",
+	}
+	auditColumns = []string{"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record"}
+)
+
 // Listing is the parameters that every history has: which stretch of it, and in what form.
 type Listing struct {
 	store.Page
-	Format string `param:"format,oneof=json|csv"`
+	Format string `param:"format,oneof=json|csv" doc:"Over REST, csv exports every row, or one page if limit is given."`
 }
 
-// Statement returns the listing of a history's parameters if they ask for CSV, and otherwise nil.
-func Statement(params any) *Listing {
+// AsksForCSV returns the listing of a history's parameters if they ask for CSV, and otherwise nil.
+func AsksForCSV(params any) *Listing {
 	if query, ok := params.(interface{ listing() *Listing }); ok && query.listing().Format == "csv" {
 		return query.listing()
 	}
@@ -21,7 +56,7 @@ func Statement(params any) *Listing {
 
 func (l *Listing) listing() *Listing { return l }
 
-// within returns the members whose history is asked for. REST clears the format before it reads the pages of a statement.
+// within returns the members whose history is asked for. REST clears the format before it reads the pages of a CSV export.
 func (l *Listing) within(r *store.Reader, m *members, currency core.Code) (core.View, error) {
 	if l.Format == "csv" {
 		return nil, core.Invalid("format", "csv is served over REST only; here, leave it out")
@@ -33,8 +68,8 @@ func (l *Listing) within(r *store.Reader, m *members, currency core.Code) (core.
 type TransactionsQuery struct {
 	members
 	Currency         core.Code      `param:"currency"`
-	Type             core.EntryType `param:"type,oneof=transfer|move|deposit|withdrawal|reserve|release|trade|fee"`
-	ClientTransferID string         `param:"clientTransferId,max=128,verbatim"`
+	Type             core.EntryType `param:"type" doc:"Only entries of this type."`
+	ClientTransferID string         `param:"clientTransferId,max=128,verbatim" doc:"Only the entries made with this idempotency key."`
 	Listing
 }
 
@@ -63,18 +98,6 @@ func getAuditLog(r *store.Reader, q *auditQuery) ([]core.AuditRecord, error) {
 	return Each(events, (*core.Event).Audit), err
 }
 
-type anyAuditQuery struct {
-	SuperAccountID core.AccountID `param:"superAccountId"`
-	auditQuery
-}
-
-func getAnyAuditLog(r *store.Reader, q *anyAuditQuery) ([]core.AuditRecord, error) {
-	if err := r.Enter(q.SuperAccountID); err != nil {
-		return nil, err
-	}
-	return getAuditLog(r, &q.auditQuery)
-}
-
 type tradesQuery struct {
 	members
 	Symbol core.Code `param:"symbol"`
@@ -100,7 +123,7 @@ func getTrades(r *store.Reader, q *tradesQuery) ([]core.Trade, error) {
 
 type ordersQuery struct {
 	tradesQuery
-	Status string `param:"status,oneof=open|filled|cancelled"`
+	Status core.OrderStatus `param:"status" doc:"Only orders with this status."`
 }
 
 func getOrders(r *store.Reader, q *ordersQuery) ([]core.Order, error) {
@@ -108,13 +131,13 @@ func getOrders(r *store.Reader, q *ordersQuery) ([]core.Order, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.Orders(view, store.BusinessFilter{Page: q.Page, Symbol: q.Symbol, Status: q.Status})
+	return r.Orders(view, store.BusinessFilter{Page: q.Page, Symbol: q.Symbol, Status: string(q.Status)})
 }
 
 type withdrawalsQuery struct {
 	members
-	Currency core.Code `param:"currency"`
-	Status   string    `param:"status,oneof=pending|processing|success|failed|cancelled"`
+	Currency core.Code             `param:"currency"`
+	Status   core.WithdrawalStatus `param:"status" doc:"Only withdrawals with this status."`
 	Listing
 }
 
@@ -123,5 +146,5 @@ func getWithdrawals(r *store.Reader, q *withdrawalsQuery) ([]core.Withdrawal, er
 	if err != nil {
 		return nil, err
 	}
-	return r.Withdrawals(view, store.BusinessFilter{Page: q.Page, Currency: q.Currency, Status: q.Status})
+	return r.Withdrawals(view, store.BusinessFilter{Page: q.Page, Currency: q.Currency, Status: string(q.Status)})
 }

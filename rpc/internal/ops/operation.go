@@ -35,7 +35,8 @@ type Service struct {
 // NewService wires the operations to a ledger.
 func NewService(stopping context.Context, ledger *store.Store, events *hub.Hub, log *slog.Logger, metrics prometheus.Registerer) *Service {
 	// Half the processors at most hash passwords, so that signing in cannot starve transfers.
-	return &Service{ledger, events, log, stopping, make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), newCallMetrics(metrics)}
+	hashers := make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2))
+	return &Service{Store: ledger, Hub: events, Log: log, Stopping: stopping, hashers: hashers, metrics: newCallMetrics(metrics)}
 }
 
 // Operation is one row of the table.
@@ -45,10 +46,12 @@ type Operation struct {
 	Path    string
 	Summary string
 	Access  core.Access
+	Retry   Retry
 	behaviour
 
-	Bare      string // The parameter that a bare list in a REST body stands for.
-	AsArticle bool   // REST answers with the transaction id alone, as the article does.
+	Bare       string   // The parameter that a bare list in a REST body stands for.
+	AsArticle  bool     // REST answers with the transaction id alone, as the article does.
+	CSVColumns []string // In a history: the fields of its records, in the order of its CSV export.
 
 	base  string // In a translation: the method of the table that it stands for.
 	Topic *Topic // In a translation of subscribe or unsubscribe.
@@ -70,7 +73,7 @@ type behaviour struct {
 
 func op(method, route string, access core.Access, b behaviour, summary string) *Operation {
 	verb, path, _ := strings.Cut(route, " ")
-	return &Operation{Method: method, Verb: verb, Path: path, Summary: summary, Access: access, behaviour: b}
+	return &Operation{Method: method, Verb: verb, Path: path, Summary: summary, Access: access, Retry: b.defaultRetry(), behaviour: b}
 }
 
 func (o *Operation) bare(param string) *Operation {
@@ -81,6 +84,11 @@ func (o *Operation) bare(param string) *Operation {
 // without drops parameters of a command that make no sense in this operation.
 func (o *Operation) without(params ...string) *Operation {
 	o.Params.Fields = slices.DeleteFunc(o.Params.Fields, func(f input.Field) bool { return slices.Contains(params, f.Name) })
+	return o
+}
+
+func (o *Operation) csv(columns []string) *Operation {
+	o.CSVColumns = columns
 	return o
 }
 
@@ -113,7 +121,8 @@ func steps[P, R any](run func(context.Context, *Service, *core.Request, *P) core
 func read[P, R any](query func(*store.Reader, *P) (R, error)) behaviour {
 	return custom[P, R](func(ctx context.Context, s *Service, r *core.Request, params *P) (result core.Result) {
 		result.Err = s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
-			if result.Value, err = query(reader, params); reader.At.Family != core.Venue {
+			result.Value, err = query(reader, params)
+			if reader.At.Family != core.Venue {
 				result.Position = reader.At
 			}
 			return err
@@ -143,7 +152,7 @@ func (s *Service) do(ctx context.Context, r *core.Request, command core.Command)
 		_, _, err := s.Store.Identify(ctx, r)
 		return core.Result{Err: err}
 	}
-	return mindRetry(call, s.Store.Do(ctx, call))
+	return markUnrepeatable(call, s.Store.Do(ctx, call))
 }
 
 // Request names the operation in a request. An operation for anyone ignores the caller's key.
@@ -169,7 +178,7 @@ func (o *Operation) Queued() bool { return o.queued }
 func (o *Operation) Submit(s *Service, r *core.Request, params any, done func(core.Result)) {
 	command, _ := params.(core.Command)
 	call := &core.Call{Request: *r, Command: command}
-	s.Store.Submit(call, func(result core.Result) { done(mindRetry(call, result)) })
+	s.Store.Submit(call, func(result core.Result) { done(markUnrepeatable(call, result)) })
 }
 
 // Encode writes a result's value as JSON.

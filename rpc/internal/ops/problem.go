@@ -39,7 +39,7 @@ type unrepeatable struct{ error }
 
 func (u unrepeatable) Unwrap() error { return u.error }
 
-func mindRetry(call *core.Call, result core.Result) core.Result {
+func markUnrepeatable(call *core.Call, result core.Result) core.Result {
 	if reason := core.ReasonOf(result.Err); (reason == core.Internal || reason == core.OutcomeUnknown) && !call.SafeToRepeat() {
 		result.Err = unrepeatable{result.Err}
 	}
@@ -66,5 +66,5 @@ func explain(t *Trace, result core.Result) *Problem {
 		}
 		detail.Description += "; it had no clientTransferId, so check the history before you send it again"
 	}
-	return &Problem{class.Code, class.Message, detail, class.Status}
+	return &Problem{Code: class.Code, Message: class.Message, Detail: detail, Status: class.Status}
 }

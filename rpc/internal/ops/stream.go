@@ -10,14 +10,26 @@ import (
 	"example.com/subledger/store"
 )
 
+// streamOperations are the session of a WebSocket, and the stream of events.
+var streamOperations = []*Operation{
+	op("login", "", anyone(), inSession[Login, LoggedIn](),
+		"Gives the connection a key's authority, in place of any before."),
+	op("subscribe", "", observer, inSession[Subscribe, Subscribed](),
+		"Starts the stream, with a snapshot or from a seq."),
+	op("unsubscribe", "", anyKey, inSession[Unsubscribe, core.Done](),
+		"Ends the stream."),
+	op("getEvents", "GET /sub-acc/events", observer, custom[EventsQuery, []Notification](getEvents),
+		"Pages through the stream, and can wait for the next event."),
+}
+
 // Login is the parameters of login, in one of three forms.
 type Login struct {
-	Key       string `param:"key,max=256"`
-	Secret    string `param:"secret,max=256"`
-	Timestamp string `param:"timestamp,max=32"`
-	Window    string `param:"window,max=32"`
-	Signature string `param:"signature,max=256"`
-	Token     string `param:"token,max=256"`
+	Key       string `param:"key,max=256" doc:"The API key's public half."`
+	Secret    string `param:"secret,max=256" doc:"The API key's secret."`
+	Timestamp string `param:"timestamp,max=32" doc:"Unix milliseconds, as they were signed."`
+	Window    string `param:"window,max=32" doc:"How many milliseconds the timestamp may be off, as it was signed."`
+	Signature string `param:"signature,max=256" doc:"In hex, over the timestamp and the window."`
+	Token     string `param:"token,max=256" doc:"The token of a password sign-in."`
 }
 
 // Validate insists on exactly one form.
@@ -56,8 +68,8 @@ type LoggedIn struct {
 // Stream says whose events are wanted.
 type Stream struct {
 	members
-	SuperAccountID core.AccountID `param:"superAccountId"`
-	Epoch          string         `param:"epoch,max=64"`
+	SuperAccountID core.AccountID `param:"superAccountId" doc:"The family. The operator must give it."`
+	Epoch          string         `param:"epoch,max=64" doc:"The history that since belongs to. Required unless since is 0."`
 }
 
 // Enter turns the reader to the stream's family, and returns the members in view.
@@ -80,7 +92,7 @@ func (s *Stream) Enter(r *store.Reader) (core.View, error) {
 // Subscribe is the parameters of subscribe.
 type Subscribe struct {
 	Stream
-	Since *int64 `param:"since"`
+	Since *int64 `param:"since" doc:"The last seq already seen. Left out, the stream starts with a snapshot."`
 }
 
 // Subscribed is the result of subscribe. The first event that follows has the seq after this one.
@@ -94,15 +106,15 @@ type Subscribed struct {
 
 // Unsubscribe is the parameters of unsubscribe. With none, it ends every subscription.
 type Unsubscribe struct {
-	SuperAccountID core.AccountID `param:"superAccountId"`
+	SuperAccountID core.AccountID `param:"superAccountId" doc:"Only this family's subscription."`
 }
 
 // EventsQuery is the parameters of getEvents.
 type EventsQuery struct {
 	Stream
-	Since int64 `param:"since,required"`
+	Since int64 `param:"since,required" doc:"The last seq already seen."`
 	Limit int   `param:"limit,min=1,max=1000"`
-	Wait  int   `param:"wait,max=60"` // Seconds.
+	Wait  int   `param:"wait,max=60" doc:"Seconds to hold an empty answer, until an event comes."`
 }
 
 // Notification is an event as it was pushed: {method, params}.

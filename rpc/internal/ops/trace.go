@@ -69,7 +69,8 @@ func (s *Service) Conclude(d *Dialect, t *Trace, result core.Result) *Problem {
 	var problem *Problem
 	if result.Err != nil {
 		problem = explain(t, result)
-		if outcome = string(problem.Reason); problem.Reason == core.Internal {
+		outcome = string(problem.Reason)
+		if problem.Reason == core.Internal {
 			level = slog.LevelError
 		}
 		if d.Reword != nil {

@@ -66,8 +66,8 @@ func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 		rt.answer(w, trace, core.Result{Err: err})
 		return
 	}
-	if listing := ops.Statement(params); listing != nil {
-		rt.statement(w, r, trace, &request, params, listing)
+	if listing := ops.AsksForCSV(params); listing != nil {
+		rt.export(w, r, trace, &request, params, listing)
 		return
 	}
 	rt.answer(w, trace, op.Run(r.Context(), rt.Service, &request, params))

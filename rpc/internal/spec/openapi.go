@@ -40,6 +40,7 @@ type apiOperation struct {
 	ID          string             `json:"operationId"`
 	Summary     string             `json:"summary"`
 	Description string             `json:"description"`
+	Retry       ops.Retry          `json:"x-retry"`
 	Tags        []string           `json:"tags"`
 	Security    []requirement      `json:"security,omitzero"`
 	Parameters  []parameter        `json:"parameters,omitempty"`
@@ -120,7 +121,7 @@ func openAPI() any {
 func (c components) apiOperation(op *ops.Operation) apiOperation {
 	group, _, _ := strings.Cut(op.Path[1:], "/")
 	success := content{Description: "Done.", Content: asJSON(c.restResult(op)), Headers: headers("Ledger-Epoch", "Ledger-Seq")}
-	described := apiOperation{ID: op.Method, Summary: op.Summary, Description: whoMayCall(op), Tags: []string{group}}
+	described := apiOperation{ID: op.Method, Summary: op.Summary, Description: whoMayCall(op), Retry: op.Retry, Tags: []string{group}}
 	if op.Access.Role == core.ForAnyone {
 		described.Security, success.Headers = []requirement{}, nil
 	}
@@ -129,7 +130,7 @@ func (c components) apiOperation(op *ops.Operation) apiOperation {
 		key.Name, key.In = "Idempotency-Key", "header"
 		described.Parameters, success.Headers = append(described.Parameters, key), headers("Ledger-Epoch", "Ledger-Seq", "Idempotent-Replayed")
 	}
-	if op.Params.Has("format") {
+	if op.CSVColumns != nil {
 		success.Content["text/csv"] = parameter{Schema: &schema{Type: "string"}}
 	}
 	described.Responses = map[string]content{"200": success, "default": {Ref: "#/components/responses/Refusal"}}
@@ -143,7 +144,7 @@ func (c components) apiOperation(op *ops.Operation) apiOperation {
 			inBody = append(inBody, f)
 			continue
 		}
-		described.Parameters = append(described.Parameters, parameter{Name: f.Name, In: in, Description: meaning(f.Name), Required: f.Required, Schema: param(&f)})
+		described.Parameters = append(described.Parameters, parameter{Name: f.Name, In: in, Description: meaning(&f), Required: f.Required, Schema: param(&f)})
 	}
 	if inBody != nil {
 		body := paramsObject(inBody)

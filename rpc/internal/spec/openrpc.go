@@ -25,6 +25,7 @@ type rpcMethod struct {
 	Name           string      `json:"name"`
 	Summary        string      `json:"summary"`
 	Description    string      `json:"description"`
+	Retry          ops.Retry   `json:"x-retry,omitempty"`
 	ParamStructure string      `json:"paramStructure"`
 	Params         []parameter `json:"params"`
 	Result         *parameter  `json:"result,omitempty"`
@@ -36,11 +37,17 @@ func openRPC() any {
 	var methods []rpcMethod
 	for _, op := range ops.Table {
 		result := &parameter{Name: "result", Schema: c.result(op.Result)}
-		methods = append(methods, rpcMethod{op.Method, op.Summary, whoMayCall(op), "by-name", byName(paramsObject(op.Params.Fields)), result})
+		methods = append(methods, rpcMethod{
+			Name: op.Method, Summary: op.Summary, Description: whoMayCall(op), Retry: op.Retry,
+			ParamStructure: "by-name", Params: byName(paramsObject(op.Params.Fields)), Result: result,
+		})
 	}
 	for _, n := range core.Notifications() {
 		const direction = "A notification that the server sends to a subscriber. It cannot be called."
-		methods = append(methods, rpcMethod{n.Method, n.Summary, direction, "by-name", byName(c.notificationParams(n)), nil})
+		methods = append(methods, rpcMethod{
+			Name: n.Method, Summary: n.Summary, Description: direction,
+			ParamStructure: "by-name", Params: byName(c.notificationParams(n)),
+		})
 	}
 	return rpcDocument{
 		OpenRPC: "1.3.2", Info: about("JSON-RPC 2.0 over a WebSocket. An error has the schema RPCError."),

@@ -11,6 +11,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/input"
 	"example.com/subledger/rpc/internal/ops"
 )
 
@@ -28,7 +29,13 @@ func (c components) define(name string, build func() *schema) *schema {
 	return reference(name)
 }
 
-func choice(values ...any) *schema { return &schema{Type: "string", Enum: values} }
+func choice(values ...string) *schema {
+	s := &schema{Type: "string"}
+	for _, value := range values {
+		s.Enum = append(s.Enum, value)
+	}
+	return s
+}
 
 func amount() *schema {
 	return &schema{Type: "string", Pattern: `^(0|[1-9][0-9]*)(\.[0-9]*[1-9])?$`, Description: "An exact decimal. Never read it as a float."}
@@ -47,12 +54,9 @@ func scalar(t reflect.Type) *schema {
 		return &schema{Type: "integer", Format: "int64"}
 	case reflect.TypeFor[json.RawMessage]():
 		return &schema{Type: "object"}
-	case reflect.TypeFor[core.Status]():
-		return choice(core.StatusNew, core.StatusActive, core.StatusDisabled)
-	case reflect.TypeFor[core.OrderStatus]():
-		return choice(core.OrderOpen, core.OrderFilled, core.OrderCancelled)
-	case reflect.TypeFor[core.WithdrawalStatus]():
-		return choice(core.WithdrawalPending, core.WithdrawalProcessing, core.WithdrawalSuccess, core.WithdrawalFailed, core.WithdrawalCancelled)
+	}
+	if values := input.EnumValues(t); values != nil {
+		return choice(values...)
 	}
 	switch kind := t.Kind(); {
 	case kind == reflect.String || t.Implements(reflect.TypeFor[encoding.TextMarshaler]()):
@@ -110,8 +114,7 @@ func add(object *schema, name string, property *schema, required bool) *schema {
 	return object
 }
 
-// object has the fields of some structs. A form tag says what a field's type does not: that a string is
-// an amount, or that a time or a list can be null.
+// object has the fields of some structs. Package core explains their form and oneof tags.
 func (c components) object(types ...reflect.Type) *schema {
 	s := object()
 	for _, t := range types {
@@ -124,6 +127,8 @@ func (c components) object(types ...reflect.Type) *schema {
 			switch form := field.Tag.Get("form"); {
 			case form == "amount":
 				property = amount()
+			case field.Tag.Get("oneof") != "":
+				property = choice(strings.Split(field.Tag.Get("oneof"), "|")...)
 			case form == "nullable":
 				property = orNull(property)
 			case option == "omitempty" && field.Type.Kind() == reflect.Pointer:

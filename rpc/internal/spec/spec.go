@@ -37,7 +37,9 @@ type info struct {
 
 func about(transport string) info {
 	return info{"Subledger", "2", transport + " The schemas give the plain form of each parameter; the server reads more forms than these. " +
-		"Later versions may add fields to any result."}
+		"Later versions may add fields to any result, and values to any enum. " +
+		"x-retry says whether a call that got no answer may be sent again. readOnly: yes, it changes nothing. " +
+		"idempotent: yes, a second run changes nothing more. withKey: yes, with the same idempotency key. never: no."}
 }
 
 type server struct {

@@ -13,37 +13,17 @@ import (
 )
 
 const (
-	statementPageRows = 1000
-	statementPageTime = time.Minute // For the client to take one page.
+	exportPageRows = 1000
+	exportPageTime = time.Minute // For the client to take one page.
 )
 
-// statementColumns orders the fields of each history, which goes by the last word of its route.
-var statementColumns = map[string][]string{
-	"transactions": {
-		"id", "seq", "time", "type", "fromAccountId", "fromWallet", "toAccountId", "toWallet",
-		"amount", "currency", "clientTransferId", "reference",
-	},
-	"orders": {
-		"id", "createdAt", "updatedAt", "accountId", "reference", "symbol", "side", "status",
-		"quantity", "price", "filledQuantity", "reserved", "reservedCurrency", "maxFeeRate",
-	},
-	"trades": {
-		"id", "createdAt", "accountId", "reference", "orderId", "orderReference", "symbol", "side",
-		"quantity", "price", "cost", "fee", "feeCurrency", "maker",
-	},
-	"withdrawals": {
-		"id", "createdAt", "updatedAt", "accountId", "requestedBy", "status",
-		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId",
-	},
-	"audit": {"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record"},
-}
-
-// statement streams a history as CSV, a page at a time, holding nothing in Postgres between pages.
+// export streams a history as CSV, a page at a time, holding nothing in Postgres between pages.
 // With no limit it runs to the family's last record as of its first page. listing is a part of params.
-func (rt *Router) statement(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, params any, listing *ops.Listing) {
+func (rt *Router) export(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, params any, listing *ops.Listing) {
 	op, onePage := trace.Op, listing.Limit != 0
-	if listing.Format = ""; !onePage {
-		listing.Limit = statementPageRows
+	listing.Format = ""
+	if !onePage {
+		listing.Limit = exportPageRows
 	}
 	result := op.Run(r.Context(), rt.Service, request, params)
 	if result.Err != nil {
@@ -58,14 +38,14 @@ func (rt *Router) statement(w http.ResponseWriter, r *http.Request, trace *ops.T
 	w.Header()["Cache-Control"], w.Header()["X-Content-Type-Options"] = noStore, noSniff
 
 	out := csv.NewWriter(w)
-	_ = out.Write(statementColumns[name]) // Errors show in out.Error.
+	_ = out.Write(op.CSVColumns) // Errors show in out.Error.
 	for {
-		page, err := statementLines(result.Value, statementColumns[name])
+		page, err := exportLines(result.Value, op.CSVColumns)
 		if err != nil || result.Err != nil || result.Position.Epoch != end.Epoch {
-			// Break the connection, so that a statement cut short cannot pass for a whole one.
+			// Break the connection, so that an export cut short cannot pass for a whole one.
 			panic(http.ErrAbortHandler)
 		}
-		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(statementPageTime))
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(exportPageTime))
 		more := !onePage && len(page) == listing.Limit
 		for _, line := range page {
 			if end.Epoch != "" && line.id.Seq > end.Seq { // The venue's own audit trail comes with no position.
@@ -75,20 +55,21 @@ func (rt *Router) statement(w http.ResponseWriter, r *http.Request, trace *ops.T
 			_ = out.Write(line.cells)
 			listing.After = line.id
 		}
-		if out.Flush(); !more || out.Error() != nil {
+		out.Flush()
+		if !more || out.Error() != nil {
 			return
 		}
 		result = op.Run(r.Context(), rt.Service, request, params)
 	}
 }
 
-type statementLine struct {
+type exportLine struct {
 	id    core.RecordID
 	cells []string
 }
 
-// statementLines takes the cells from a page's JSON, so that the two forms cannot disagree.
-func statementLines(page any, columns []string) ([]statementLine, error) {
+// exportLines takes the cells from a page's JSON, so that the two forms cannot disagree.
+func exportLines(page any, columns []string) ([]exportLine, error) {
 	encoded, err := ops.Encode(page)
 	if err != nil {
 		return nil, err
@@ -97,7 +78,7 @@ func statementLines(page any, columns []string) ([]statementLine, error) {
 	if err := json.Unmarshal(encoded, &records); err != nil {
 		return nil, err
 	}
-	lines := make([]statementLine, len(records))
+	lines := make([]exportLine, len(records))
 	for i, record := range records {
 		if err := lines[i].id.UnmarshalText([]byte(record["id"])); err != nil {
 			return nil, err

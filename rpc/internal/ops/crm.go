@@ -1,0 +1,63 @@
+package ops
+
+import (
+	"cmp"
+
+	"example.com/subledger/core"
+	"example.com/subledger/store"
+)
+
+// crmOperations are the operator's, for its customers' accounts.
+var crmOperations = []*Operation{
+	op("operator.createAccount", "POST /operator/accounts", crm, write[core.CreateAccount, core.Dossier](),
+		"Creates a regular account and mails its invitation."),
+	op("operator.getAccounts", "GET /operator/accounts", systems, read(findAccounts),
+		"Finds accounts in any family."),
+	op("operator.setAccount", "PATCH /operator/accounts/{accountId}", crm, write[core.SetAccount, core.Dossier](),
+		"Disables or enables an account, or sets what its family inherits."),
+	op("operator.resendInvitation", "POST /operator/accounts/{accountId}/invitation", crm, write[core.Reinvite, core.Done](),
+		"Mails a fresh invitation."),
+	op("operator.resetTwoFactor", "DELETE /operator/accounts/{accountId}/2fa", crm, write[core.ResetTwoFactor, core.Done](),
+		"Clears a lost 2FA."),
+	op("operator.resetSecurity", "DELETE /operator/accounts/{accountId}/security", crm, write[core.ResetSecurity, core.Security](),
+		"Returns a family's security settings to their defaults."),
+	op("operator.getBalances", "GET /operator/balances", systems, read(getAnyBalances),
+		"Lists the balances of any account."),
+	op("operator.getAuditLog", "GET /operator/audit", crm, read(getAnyAuditLog),
+		"Pages through a family's audit trail, or the venue's own.").csv(auditColumns),
+}
+
+func findAccounts(r *store.Reader, filter *store.AccountFilter) ([]core.Dossier, error) {
+	return r.FindAccounts(*filter)
+}
+
+type anyBalancesQuery struct {
+	core.OnAccount
+	Currency core.Code `param:"currency"`
+}
+
+func getAnyBalances(r *store.Reader, q *anyBalancesQuery) ([]core.BalanceRow, error) {
+	found, err := r.FindAccounts(store.AccountFilter{AccountID: q.AccountID})
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, core.ErrAccountsNotFound("accountId", q.AccountID)
+	}
+	if err := cmp.Or(checkCurrency(r, q.Currency), r.Enter(found[0].SuperAccountID)); err != nil {
+		return nil, err
+	}
+	return r.Balances(core.View{q.AccountID}, q.Currency)
+}
+
+type anyAuditQuery struct {
+	SuperAccountID core.AccountID `param:"superAccountId" doc:"The family. Left out, the venue's own audit trail."`
+	auditQuery
+}
+
+func getAnyAuditLog(r *store.Reader, q *anyAuditQuery) ([]core.AuditRecord, error) {
+	if err := r.Enter(q.SuperAccountID); err != nil {
+		return nil, err
+	}
+	return getAuditLog(r, &q.auditQuery)
+}

@@ -1,0 +1,64 @@
+package ops
+
+import (
+	"cmp"
+
+	"example.com/subledger/core"
+	"example.com/subledger/store"
+)
+
+// moneyOperations move funds, and show where they are.
+var moneyOperations = []*Operation{
+	op("transfer", "POST /sub-acc/transfer", account(core.ScopeTransfer), write[core.Transfer, core.Receipt](),
+		"Moves funds between the main wallets of two members.").asArticle(),
+	op("transferBatch", "POST /sub-acc/transfer/batch", account(core.ScopeTransfer), write[core.TransferBatch, core.BatchReceipt](),
+		"Makes transfers in order, all or none.").bare("transfers"),
+	op("moveFunds", "POST /account/transfer", account(core.ScopeTransfer), write[core.MoveFunds, core.Receipt](),
+		"Moves funds between an account's two wallets."),
+	op("getBalances", "GET /sub-acc/balance", account(core.ScopeRead), read(getBalances),
+		"Lists balances."),
+	op("getOutcomes", "GET /sub-acc/outcomes", moneyMovers, read(getOutcomes),
+		"Shows what became of the calling account's idempotency keys. One that has no outcome is left out."),
+	op("withdraw", "POST /account/withdrawals", account(core.ScopeWithdraw), write[core.Withdraw, core.WithdrawalReceipt](),
+		"Asks for a withdrawal, with a 2FA code of the caller."),
+	op("cancelWithdrawal", "DELETE /account/withdrawals/{id}", account(core.ScopeWithdraw), write[core.CancelWithdrawal, core.Withdrawal](),
+		"Cancels a pending withdrawal.").idempotent(),
+	op("getDepositAddresses", "GET /account/addresses", account(core.ScopeRead), read(getDepositAddresses),
+		"Lists an account's deposit addresses."),
+}
+
+// BalancesQuery is the parameters of getBalances.
+type BalancesQuery struct {
+	members
+	Currency core.Code `param:"currency"`
+}
+
+func getBalances(r *store.Reader, q *BalancesQuery) ([]core.BalanceRow, error) {
+	view, err := q.view(r, q.Currency)
+	if err != nil {
+		return nil, err
+	}
+	return r.Balances(view, q.Currency)
+}
+
+type outcomesQuery struct {
+	ClientTransferIDs []string `param:"clientTransferIds,required,max=1000,verbatim" doc:"Idempotency keys. In a query string, repeat the parameter for each."`
+}
+
+func getOutcomes(r *store.Reader, q *outcomesQuery) ([]core.KeyOutcome, error) {
+	return r.Outcomes(q.ClientTransferIDs)
+}
+
+// AddressesQuery is the parameters of getDepositAddresses.
+type AddressesQuery struct {
+	accountQuery
+	Currency core.Code `param:"currency"`
+}
+
+func getDepositAddresses(r *store.Reader, q *AddressesQuery) ([]core.DepositAddress, error) {
+	view, err := q.view(r)
+	if err = cmp.Or(err, checkCurrency(r, q.Currency), r.Family.CheckKYC()); err != nil {
+		return nil, err
+	}
+	return r.DepositAddresses(view, q.Currency)
+}
