@@ -2,7 +2,7 @@
 /** @import { Session } from "../model/session.js" */
 /** @import { Dialog } from "../ui/dialog.js" */
 /** @import { Child } from "../ui/dom.js" */
-import { RetryingCall, newTransferId } from "../api/retry.js";
+import { RetryingCall } from "../api/retry.js";
 import { isFinal } from "../api/errors.js";
 import { form } from "../ui/form.js";
 import { button } from "../ui/parts.js";
@@ -14,9 +14,7 @@ import { toast } from "../ui/toast.js";
  * @property {string} label The label of the confirm button.
  * @property {boolean} [danger]
  * @property {string} method
- * @property {boolean} [once] It is never retried automatically, since a late attempt could undo a freeze.
  * @property {Params} params
- * @property {boolean} [money] It needs a clientTransferId.
  * @property {HTMLInputElement} [code] The input for a 2FA code.
  * @property {string} done The message to show on success.
  * @property {() => void} [back] Returns to the form.
@@ -28,14 +26,8 @@ import { toast } from "../ui/toast.js";
  * @param {Session} session @param {Dialog} dialog @param {Confirmation} confirmation @param {...Child} details
  */
 export function confirm(session, dialog, confirmation, ...details) {
-  const { title, label, danger, method, params, money, once, code, done, back } = confirmation;
-  const newCall = () =>
-    new RetryingCall(
-      session.connection,
-      method,
-      money ? { ...params, clientTransferId: newTransferId() } : params,
-      once,
-    );
+  const { title, label, danger, method, params, code, done, back } = confirmation;
+  const newCall = () => new RetryingCall(session.connection, method, params);
   let call = newCall();
   const beside = back ? button("Back", back) : dialog.cancelButton();
 

@@ -40,7 +40,6 @@ export function move(session, account) {
         label: "Move",
         method: "moveFunds",
         params: { accountId: account.id, from, to, ...amountParams(value) },
-        money: true,
         done: `Moved ${value.text} to the ${to} wallet.`,
         back,
       },

@@ -84,7 +84,6 @@ export function transfer(session, preset = {}) {
         label: "Send",
         method: "transfer",
         params: { fromAccountId, toAccountId, ...amountParams(value) },
-        money: true,
         done: `Sent ${value.text} to ${nameOf(session, toAccountId)}.`,
         back,
       },

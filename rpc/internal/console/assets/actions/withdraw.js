@@ -51,7 +51,6 @@ export function withdraw(session, account) {
         danger: true,
         method: "withdraw",
         params: { accountId: account.id, ...amountParams(value), ...payee },
-        money: true,
         code,
         done: `Asked for a withdrawal of ${value.text}.`,
         back,

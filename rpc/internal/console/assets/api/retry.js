@@ -1,5 +1,6 @@
 /** @import { Params } from "./types.js" */
 /** @import { Connection } from "./connection.js" */
+import { retryRules } from "./contract.js";
 import { Offline, Refusal, Unanswered, explain, isFinal, refusedAs } from "./errors.js";
 
 const retryForMs = 60_000;
@@ -7,29 +8,24 @@ const pauseMs = 500;
 const authorisationFailed = 2001;
 
 /** Makes a clientTransferId. Pages on plain HTTP have no crypto.randomUUID. */
-export function newTransferId() {
+function newTransferId() {
   const bytes = crypto.getRandomValues(new Uint8Array(16));
   return `console-${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
 }
 
-/** A call that is retried across dropped connections until the server answers it. */
+/** A call that is retried across dropped connections until the server answers it, if its method allows that. */
 export class RetryingCall {
   /** True while an attempt may have run, and no later attempt has shown whether it did. */
   outcomeUnknown = false;
   #connection;
   #method;
   #params;
-  #once;
 
-  /**
-   * @param {Connection} connection @param {string} method @param {Params} params
-   * @param {boolean} [once] The call is not safe to retry.
-   */
-  constructor(connection, method, params, once) {
-    this.#once = once;
+  /** @param {Connection} connection @param {string} method @param {Params} params */
+  constructor(connection, method, params) {
     this.#connection = connection;
     this.#method = method;
-    this.#params = params;
+    this.#params = retryRules[method] === "withKey" ? { ...params, clientTransferId: newTransferId() } : params;
   }
 
   /**
@@ -48,7 +44,7 @@ export class RetryingCall {
         if (!this.outcomeUnknown) throw error;
         if (isFinal(error)) throw this.#errorForRefusal(error);
         if (!(error instanceof Refusal || error instanceof Unanswered || error instanceof Offline)) throw error;
-        if (this.#once || this.#connection.stopped || Date.now() > deadline)
+        if (retryRules[this.#method] === "never" || this.#connection.stopped || Date.now() > deadline)
           throw this.unknownOutcomeError("No answer came.");
         onRetry();
         const retryAfterMs = error instanceof Refusal ? 1000 * error.retryAfterSeconds : 0;

@@ -1,5 +1,7 @@
 // The shapes of the public API, for the type check. Every amount is a decimal string. No page loads this file.
 
+/** @import { EntryType, OrderStatus, WithdrawalStatus } from "./contract.js" */
+
 /**
  * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope
  * @typedef {"main" | "trading"} Wallet
@@ -44,7 +46,7 @@
 
 /**
  * @typedef {object} Entry
- * @property {"transfer" | "move" | "deposit" | "withdrawal" | "reserve" | "release" | "trade" | "fee"} type
+ * @property {EntryType} type
  * @property {number | null} fromAccountId
  * @property {number | null} toAccountId
  * @property {string} amount
@@ -66,7 +68,7 @@
  * @property {string} price
  * @property {string} createdAt
  *
- * @typedef {OrderFields & {status: "open" | "filled" | "cancelled", filledQuantity: string}} Order
+ * @typedef {OrderFields & {status: OrderStatus, filledQuantity: string}} Order
  * @typedef {OrderFields & {cost: string, fee: string, feeCurrency: string, maker: boolean}} Trade
  */
 
@@ -75,7 +77,7 @@
  * @property {string} id
  * @property {number} accountId
  * @property {number} requestedBy
- * @property {"pending" | "processing" | "success" | "failed" | "cancelled"} status
+ * @property {WithdrawalStatus} status
  * @property {string} amount
  * @property {string} fee
  * @property {string} currency

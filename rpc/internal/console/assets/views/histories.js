@@ -5,6 +5,7 @@
 /** @import { RecordKind } from "./records.js" */
 /** @import { View } from "./shell.js" */
 import { cancelWithdrawal } from "../actions/withdraw.js";
+import { entryTypes, orderStatuses, withdrawalStatuses } from "../api/contract.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { nameOf, accountLabel } from "../ui/names.js";
@@ -44,7 +45,7 @@ export const historyPage = (session, signal, query) => {
     route: "sub-acc/transactions",
     changedBy: ["balance"],
     choices: {
-      type: ["transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee"],
+      type: entryTypes,
       currency: currencyCodes(session),
     },
     columns: [
@@ -71,7 +72,7 @@ export const ordersPage = (session, signal, query) => {
     method: "getOrders",
     route: "sub-acc/orders",
     changedBy: ["order"],
-    choices: { status: ["open", "filled", "cancelled"] },
+    choices: { status: orderStatuses },
     columns: [
       ["Opened", (order) => time(order.createdAt)],
       ["Account", (order) => accountLabel(session, order.accountId), "clipped"],
@@ -135,7 +136,7 @@ export const withdrawalsPage = (session, signal, query) => {
     method: "getWithdrawals",
     route: "account/withdrawals",
     changedBy: ["withdrawal"],
-    choices: { status: ["pending", "processing", "success", "failed", "cancelled"], currency: currencyCodes(session) },
+    choices: { status: withdrawalStatuses, currency: currencyCodes(session) },
     columns: [
       ["Requested", (withdrawal) => time(withdrawal.createdAt)],
       ["Account", (withdrawal) => accountLabel(session, withdrawal.accountId), "clipped"],
