@@ -8,7 +8,7 @@ import (
 
 type set[T comparable] map[T]struct{}
 
-// index finds things by account, so that a notice costs only as much as those whom it concerns.
+// index finds items by account, so that delivering a notice visits only the items that it concerns.
 type index[T comparable] map[core.AccountID]set[T]
 
 func (x *index[T]) add(id core.AccountID, item T) {
@@ -22,13 +22,14 @@ func (x *index[T]) add(id core.AccountID, item T) {
 }
 
 func (x *index[T]) remove(id core.AccountID, item T) {
-	if delete((*x)[id], item); len((*x)[id]) == 0 {
+	delete((*x)[id], item)
+	if len((*x)[id]) == 0 {
 		delete(*x, id)
 	}
 }
 
-// concerned calls visit for the items of the accounts that a notice is about, perhaps more than once.
-func (x *index[T]) concerned(n *core.Notice, visit func(T)) {
+// eachConcerned calls visit for the items of the accounts that a notice is about, perhaps more than once.
+func (x *index[T]) eachConcerned(n *core.Notice, visit func(T)) {
 	if n.Shared {
 		for _, items := range *x {
 			for item := range items {
@@ -47,42 +48,42 @@ func (x *index[T]) concerned(n *core.Notice, visit func(T)) {
 	}
 }
 
-// audience is who listens to a feed. The feed's mutex guards it.
+// audience holds the subscriptions and watches of a feed. The feed's mutex guards it.
 type audience struct {
-	subscriptions set[*Subscription]   // Live or catching up.
-	whole         set[*Subscription]   // Live, to the whole family.
-	narrow        index[*Subscription] // Live, by each account in view.
-	held          index[*Subscription] // Live, by the account whose authority they rest on.
+	subscriptions   set[*Subscription]   // Live or catching up.
+	wholeFamily     set[*Subscription]   // Live, to the whole family.
+	byViewedAccount index[*Subscription] // Live, by each account in view.
+	byHolder        index[*Subscription] // Live, by the account of the subscriber.
 
 	watches        index[*Watch]
-	lastRevocation int64 // A session checked before this seq may have missed something.
+	lastRevocation int64 // The seq of the last notice that may have revoked someone's access.
 }
 
 func (a *audience) attach(s *Subscription) {
 	s.live = true
-	a.held.add(s.Holder, s)
+	a.byHolder.add(s.Holder, s)
 	if s.View == nil {
-		if a.whole == nil {
-			a.whole = make(set[*Subscription])
+		if a.wholeFamily == nil {
+			a.wholeFamily = make(set[*Subscription])
 		}
-		a.whole[s] = struct{}{}
+		a.wholeFamily[s] = struct{}{}
 	}
 	for _, id := range s.View {
-		a.narrow.add(id, s)
+		a.byViewedAccount.add(id, s)
 	}
 }
 
 func (a *audience) detach(s *Subscription) {
 	s.live = false
-	a.held.remove(s.Holder, s)
-	delete(a.whole, s)
+	a.byHolder.remove(s.Holder, s)
+	delete(a.wholeFamily, s)
 	for _, id := range s.View {
-		a.narrow.remove(id, s)
+		a.byViewedAccount.remove(id, s)
 	}
 }
 
-// deliver fans a run out. It stops after each notice that may revoke authority, so that those whom it
-// concerns get that notice and nothing later until they have been checked again.
+// deliver sends a run to the live subscriptions. A notice such as a freeze may revoke a subscriber's access.
+// That subscriber gets the notice itself, and then nothing more until its access has been checked again.
 func (a *audience) deliver(run []core.Notice) {
 	start := 0
 	for i := range run {
@@ -91,40 +92,40 @@ func (a *audience) deliver(run []core.Notice) {
 			continue
 		}
 		a.lastRevocation = n.Seq
-		if !n.Shared && len(a.held[n.Accounts[1]])+len(a.watches[n.Accounts[1]]) == 0 {
+		if !n.Shared && len(a.byHolder[n.Accounts[1]])+len(a.watches[n.Accounts[1]]) == 0 {
 			continue
 		}
 		a.fanOut(run[start : i+1])
 		start = i + 1
-		a.held.concerned(n, func(s *Subscription) {
-			if s.inDoubt(n) {
+		a.byHolder.eachConcerned(n, func(s *Subscription) {
+			if s.mayBeRevokedBy(n) {
 				a.detach(s)
 				s.cursor = max(s.cursor, n.Seq)
 				go s.catchUp(true)
 			}
 		})
-		a.watches.concerned(n, func(w *Watch) { w.watcher.Doubt() })
+		a.watches.eachConcerned(n, func(w *Watch) { w.watcher.Doubt() })
 	}
 	a.fanOut(run[start:])
 }
 
 func (a *audience) fanOut(run []core.Notice) {
-	if len(a.whole) > 0 && len(run) > 0 {
+	if len(a.wholeFamily) > 0 && len(run) > 0 {
 		frames := framesFor(run, nil)
-		for s := range a.whole {
-			// Its snapshot may be ahead of the feed.
+		for s := range a.wholeFamily {
+			// The subscriber's snapshot may be ahead of the feed, so skip what it already has.
 			if seen := max(s.cursor+1-run[0].Seq, 0); seen < int64(len(frames)) {
 				s.Sink.Push(frames[seen:])
 			}
 		}
 	}
-	if len(a.narrow) == 0 {
+	if len(a.byViewedAccount) == 0 {
 		return
 	}
 	pending := make(map[*Subscription][][]byte)
 	for i := range run {
 		n := &run[i]
-		a.narrow.concerned(n, func(s *Subscription) {
+		a.byViewedAccount.eachConcerned(n, func(s *Subscription) {
 			if n.Seq > s.cursor {
 				s.cursor = n.Seq
 				pending[s] = append(pending[s], n.For(s.View))
@@ -146,7 +147,7 @@ func framesFor(run []core.Notice, view core.View) [][]byte {
 	return slices.Clip(frames)
 }
 
-func (a *audience) announceLoss() {
+func (a *audience) notifyLost() {
 	for s := range a.subscriptions {
 		s.Sink.Lost()
 	}

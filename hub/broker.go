@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// maxUnsentBytes bounds what waits for a slow Redis. The log has whatever is dropped.
+	// maxUnsentBytes bounds the messages that wait for a slow Redis. Other nodes read dropped ones from the log.
 	maxUnsentBytes = 32 << 20
 	pingEvery      = time.Second
 	maxSilence     = 3 * time.Second
@@ -25,11 +25,11 @@ const (
 // listener is told what comes from Redis.
 type listener interface {
 	received(t topic, notices []core.Notice)
-	confirmed(t topic)
-	linked(up bool)
+	subscribeConfirmed(t topic)
+	setRedisUp(up bool)
 }
 
-// broker is the hub's link to Redis. It promises nothing: messages may be lost, late or repeated.
+// broker is the hub's connection to Redis. It gives no guarantees: messages may be lost, late or repeated.
 type broker struct {
 	client   redis.UniversalClient
 	log      *slog.Logger
@@ -38,7 +38,7 @@ type broker struct {
 
 	mu          sync.Mutex
 	wanted      set[topic]
-	changed     set[topic] // Since the subscriber last looked.
+	changed     set[topic] // Topics added to wanted, or removed from it, since the last reconcile.
 	unsent      []message
 	unsentBytes int
 	wake        struct{ subscriber, publisher chan struct{} }
@@ -66,12 +66,13 @@ func (b *broker) send(t topic, notices []core.Notice) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.unsentBytes+size <= maxUnsentBytes {
-		b.unsent, b.unsentBytes = append(b.unsent, message{t, notices}), b.unsentBytes+size
-		nudge(b.wake.publisher)
+		b.unsent = append(b.unsent, message{t, notices})
+		b.unsentBytes += size
+		notify(b.wake.publisher)
 	}
 }
 
-// publish sends whatever is waiting in one round trip, again and again, and once more when ctx ends.
+// publish runs until ctx ends. It sends all waiting messages in one round trip, and flushes once more at the end.
 func (b *broker) publish(ctx context.Context) {
 	for ctx.Err() == nil {
 		select {
@@ -92,21 +93,21 @@ func (b *broker) publish(ctx context.Context) {
 		})
 		cancel()
 		if err != nil {
-			b.reroute(ctx)
+			b.reloadCluster(ctx)
 			sleep(ctx, retryEvery)
 		}
 	}
 }
 
-// reroute has a cluster client ask again which masters there are.
-func (b *broker) reroute(ctx context.Context) {
+// reloadCluster makes a Redis Cluster client reload its list of masters.
+func (b *broker) reloadCluster(ctx context.Context) {
 	if cluster, ok := b.client.(*redis.ClusterClient); ok {
 		cluster.ReloadState(ctx)
 	}
 }
 
-// want starts or stops listening to a topic.
-func (b *broker) want(t topic, wanted bool) {
+// setWanted starts or stops listening to a topic.
+func (b *broker) setWanted(t topic, wanted bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if wanted {
@@ -117,34 +118,38 @@ func (b *broker) want(t topic, wanted bool) {
 	if b.changed != nil {
 		b.changed[t] = struct{}{}
 	}
-	nudge(b.wake.subscriber)
+	notify(b.wake.subscriber)
 }
 
-// listen holds one subscriber connection after another.
+// listen keeps a subscriber connection open until ctx ends, and reconnects when it fails.
 func (b *broker) listen(ctx context.Context) {
 	var down atomic.Bool
 	for {
-		err := b.converse(ctx, func() {
-			if b.listener.linked(true); down.Swap(false) {
+		err := b.runConnection(ctx, func() {
+			b.listener.setRedisUp(true)
+			wasDown := down.Swap(false)
+			if wasDown {
 				b.log.Info("Redis is back")
 			}
 		})
-		if b.listener.linked(false); ctx.Err() == nil && !down.Swap(true) {
+		b.listener.setRedisUp(false)
+		wasDown := down.Swap(true)
+		if !wasDown && ctx.Err() == nil {
 			b.log.Warn("Redis cannot be reached; until it is back, pushes come from Postgres, a little late", "error", err)
 		}
-		b.reroute(ctx)
+		b.reloadCluster(ctx)
 		if !sleep(ctx, retryEvery) {
 			return
 		}
 	}
 }
 
-// converse runs one connection until it fails or goes silent.
+// runConnection runs one connection until it fails or goes silent.
 //
-// The library's own loop hides reconnects, drops messages and never waits for its pongs, and a receive
-// ignores its context. So one goroutine blocks in Receive, while this one pings, and closes the
-// connection under it.
-func (b *broker) converse(ctx context.Context, alive func()) error {
+// The receive loop of go-redis hides reconnects, drops messages and never waits for a pong, and its Receive
+// ignores the context. So one goroutine blocks in Receive, while this one sends pings. This one closes the
+// connection to interrupt the other.
+func (b *broker) runConnection(ctx context.Context, alive func()) error {
 	pubsub := b.client.Subscribe(ctx)
 	var receiver sync.WaitGroup
 	defer receiver.Wait()
@@ -172,7 +177,8 @@ func (b *broker) converse(ctx context.Context, alive func()) error {
 	ticker := time.NewTicker(pingEvery)
 	defer ticker.Stop()
 	err := b.reconcile(ctx, pubsub, subscribed, true)
-	for lastHeard := time.Now(); err == nil; {
+	lastHeard := time.Now()
+	for err == nil {
 		select {
 		case <-ctx.Done():
 			err = ctx.Err()
@@ -183,18 +189,19 @@ func (b *broker) converse(ctx context.Context, alive func()) error {
 			if heard.Swap(false) {
 				lastHeard = now
 			}
-			if err = pubsub.Ping(ctx); now.Sub(lastHeard) >= maxSilence {
-				err = errors.New("the link has gone silent")
+			err = pubsub.Ping(ctx)
+			if now.Sub(lastHeard) >= maxSilence {
+				err = errors.New("the connection has gone silent")
 			}
 		}
 	}
 	b.mu.Lock()
-	b.changed = nil // The next connection starts from all that is wanted.
+	b.changed = nil // The next connection subscribes to every wanted topic.
 	b.mu.Unlock()
 	return err
 }
 
-// reconcile brings a connection's subscriptions in line with what is wanted.
+// reconcile subscribes and unsubscribes, so that the connection has exactly the wanted topics.
 func (b *broker) reconcile(ctx context.Context, pubsub *redis.PubSub, subscribed set[topic], all bool) error {
 	var join, leave []string
 	var again []topic
@@ -205,11 +212,14 @@ func (b *broker) reconcile(ctx context.Context, pubsub *redis.PubSub, subscribed
 	}
 	for t := range topics {
 		_, wanted := b.wanted[t]
-		switch _, has := subscribed[t]; {
+		_, has := subscribed[t]
+		switch {
 		case wanted && has:
-			again = append(again, t) // Dropped and wanted anew: its new feed missed the confirmation.
+			// The topic was dropped and is wanted again, so its new feed has missed Redis's confirmation.
+			again = append(again, t)
 		case wanted:
-			join, subscribed[t] = append(join, t.channel()), struct{}{}
+			join = append(join, t.channel())
+			subscribed[t] = struct{}{}
 		case has:
 			leave = append(leave, t.channel())
 			delete(subscribed, t)
@@ -219,7 +229,7 @@ func (b *broker) reconcile(ctx context.Context, pubsub *redis.PubSub, subscribed
 	b.mu.Unlock()
 
 	for _, t := range again {
-		b.listener.confirmed(t)
+		b.listener.subscribeConfirmed(t)
 	}
 	var errJoin, errLeave error
 	if len(join) > 0 {
@@ -235,7 +245,7 @@ func (b *broker) dispatch(reply any) {
 	switch reply := reply.(type) {
 	case *redis.Subscription:
 		if reply.Kind == "subscribe" {
-			b.listener.confirmed(topicOf(reply.Channel))
+			b.listener.subscribeConfirmed(topicOf(reply.Channel))
 		}
 	case *redis.Message:
 		if strings.HasPrefix(reply.Payload, b.name) {

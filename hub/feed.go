@@ -10,16 +10,16 @@ import (
 )
 
 const (
-	// gapGrace is how long a gap may wait for a message that is merely out of order.
+	// gapGrace is how long a feed waits for a message that is only out of order, before it reads the log.
 	gapGrace = 15 * time.Millisecond
-	// maxEarlyRuns bounds what is held while a gap is open. The log has whatever is dropped.
+	// maxEarlyRuns bounds the runs that are held during a gap. Dropped ones are read from the log later.
 	maxEarlyRuns = 64
 	// maxRecent bounds the notices kept for subscribers that are about to go live.
 	maxRecent = 8192
 )
 
 // feed puts one family's notices in order. It delivers the next seq, drops older ones, and fills a gap
-// from the log.
+// from the log. A run is a slice of notices with consecutive seqs.
 type feed struct {
 	topic
 	hub    *Hub
@@ -30,16 +30,17 @@ type feed struct {
 	mu        sync.Mutex
 	head      int64           // Every seq up to it has been delivered, or came before the feed.
 	known     int64           // The highest seq that is known to be committed.
-	early     [][]core.Notice // Runs that lie beyond a gap.
+	early     [][]core.Notice // Runs that arrived while earlier notices were still missing.
 	repairing bool
-	lost      bool
-	recent    []core.Notice // The last few, ending at head.
+	lost      bool          // The database's history was replaced, so the feed has ended.
+	recent    []core.Notice // The latest notices, ending at head.
 	staleUpTo int64         // The head at the last heartbeat.
 	audience
 }
 
 func newFeed(h *Hub, t topic, head int64) *feed {
-	f := &feed{topic: t, hub: h, head: head, known: head, audience: audience{lastRevocation: head}}
+	f := &feed{topic: t, hub: h, head: head, known: head}
+	f.lastRevocation = head
 	f.ctx, f.cancel = context.WithCancel(h.ctx)
 	return f
 }
@@ -48,7 +49,7 @@ func (f *feed) position(seq int64) core.Position {
 	return core.Position{Epoch: f.epoch, Family: f.family, Seq: seq}
 }
 
-func (f *feed) progress() int64 {
+func (f *feed) deliveredSeq() int64 {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.head
@@ -62,17 +63,25 @@ func (f *feed) accept(run []core.Notice) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.advance(run) {
-		for waiting := -1; waiting != len(f.early); {
-			waiting = len(f.early)
-			f.early = slices.DeleteFunc(f.early, f.advance)
-		}
+		f.advanceEarly()
 	} else if len(f.early) < maxEarlyRuns {
 		f.early = append(f.early, run)
 	}
 	f.expectLocked(run[len(run)-1].Seq)
 }
 
-// advance delivers what is new in a run. It reports false if a gap comes first.
+// advanceEarly delivers the held runs, until none of those that are left follows the head.
+func (f *feed) advanceEarly() {
+	for {
+		before := len(f.early)
+		f.early = slices.DeleteFunc(f.early, f.advance)
+		if len(f.early) == before {
+			return
+		}
+	}
+}
+
+// advance delivers the new notices of a run. It returns false if there is a gap before the run.
 func (f *feed) advance(run []core.Notice) bool {
 	seen := f.head + 1 - run[0].Seq
 	if seen < 0 {
@@ -101,7 +110,8 @@ func (f *feed) expect(seq int64) {
 }
 
 func (f *feed) expectLocked(seq int64) {
-	if f.known = max(f.known, seq); f.known > f.head && !f.repairing && f.ctx.Err() == nil {
+	f.known = max(f.known, seq)
+	if f.known > f.head && !f.repairing && f.ctx.Err() == nil {
 		f.repairing = true
 		go f.repair(f.known)
 	}
@@ -109,12 +119,13 @@ func (f *feed) expectLocked(seq int64) {
 
 // repair reads the log whenever a seq is still missing a grace period after it became known.
 func (f *feed) repair(goal int64) {
-	for wait := gapGrace; sleep(f.ctx, wait); {
+	wait := gapGrace
+	for sleep(f.ctx, wait) {
 		wait = gapGrace
-		for head := f.progress(); head < goal; head = f.progress() {
+		for head := f.deliveredSeq(); head < goal; head = f.deliveredSeq() {
 			events, err := f.hub.events.Missed(f.ctx, f.position(head), pageEvents)
 			if core.ReasonOf(err) == core.ResyncRequired || err == nil && len(events) == 0 {
-				f.lose()
+				f.markLost()
 				return
 			}
 			if err != nil || f.ctx.Err() != nil {
@@ -136,8 +147,8 @@ func (f *feed) repair(goal int64) {
 	}
 }
 
-// lose ends a feed whose history is no longer the database's.
-func (f *feed) lose() {
+// markLost ends the feed because the database's history was replaced, and tells its subscribers.
+func (f *feed) markLost() {
 	f.hub.mu.Lock()
 	f.hub.dropLocked(f)
 	f.hub.mu.Unlock()
@@ -146,7 +157,7 @@ func (f *feed) lose() {
 	defer f.mu.Unlock()
 	if !f.lost {
 		f.lost = true
-		f.announceLoss()
+		f.notifyLost()
 	}
 }
 
@@ -159,8 +170,9 @@ func (f *feed) since(seq int64) ([]core.Notice, bool) {
 	return f.recent[int64(len(f.recent))-missing:], true
 }
 
-// beat tells each live subscriber how far it has got, and forgets notices that no one came for.
-func (f *feed) beat(now core.Time) {
+// heartbeat sends each live subscriber a heartbeat with its position. It also drops the recent notices that
+// are older than the previous heartbeat.
+func (f *feed) heartbeat(now core.Time) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if fresh, ok := f.since(f.staleUpTo); ok {

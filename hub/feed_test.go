@@ -55,7 +55,7 @@ func (l *countingLog) Missed(ctx context.Context, at core.Position, limit int) (
 type recorder struct {
 	mu      sync.Mutex
 	seqs    []int64
-	checked chan bool // It answers each check of authority.
+	checked chan bool // It answers each check of access.
 	lost    atomic.Bool
 }
 

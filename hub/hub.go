@@ -1,6 +1,7 @@
 // Package hub carries a family's events to its subscribers on every node, each once and in order.
 //
-// Redis is fast and Postgres is true: events travel by pub/sub, and on any doubt the hub reads the log.
+// Events travel quickly by Redis pub/sub, which may lose or reorder them. Postgres is the source of truth:
+// whenever an event may be missing, the hub reads the event log.
 // It must not know about SQL, HTTP or sockets.
 package hub
 
@@ -19,14 +20,14 @@ import (
 	"example.com/subledger/core"
 )
 
-// Log is the record of events that the hub repairs from.
+// Log is the stored event log, from which the hub reads the events that it missed.
 type Log interface {
 	// Heads returns the epoch, and the last seq of each of the families that exists.
 	Heads(ctx context.Context, families []core.AccountID) (epoch string, heads map[core.AccountID]int64, err error)
 	// EventsAfter returns the next events that concern the view, and the seq up to which it looked.
 	// A position in another history gets resync_required.
 	EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error)
-	// Missed is EventsAfter for the whole family, and must not wait behind replays.
+	// Missed is EventsAfter for the whole family. It must not queue behind the reads of resuming subscribers.
 	Missed(ctx context.Context, at core.Position, limit int) ([]core.Event, error)
 }
 
@@ -49,36 +50,36 @@ const (
 	maxOpeningBytes = 512 << 20
 )
 
-// Hub is one node's end of the stream. It is safe for concurrent use. The caller must Close it.
+// Hub delivers events to the subscribers of one node. It is safe for concurrent use. The caller must Close it.
 type Hub struct {
 	events Log
 	log    *slog.Logger
-	broker carrier
+	broker pubSub
 	metrics
 
-	openingBytes atomic.Int64 // Of the snapshots that are being sent.
+	openingBytes atomic.Int64 // The total size of the snapshots that are being sent.
 
-	mu    sync.Mutex
-	feeds map[topic]*feed
-	fresh []*feed // Just confirmed by Redis, so they may have missed messages.
-	check chan struct{}
+	mu             sync.Mutex
+	feeds          map[topic]*feed
+	justSubscribed []*feed // Redis has just subscribed to these, so they may have missed messages.
+	checkNow       chan struct{}
 
 	ctx        context.Context //nolint:containedctx // The hub's lifetime, for the goroutines that feeds start.
 	stop       context.CancelFunc
 	background sync.WaitGroup
 }
 
-// carrier is the broker. As an interface it keeps the types of go-redis out of the Hub's, for whose
-// thousands of methods every importing package would otherwise spend seconds compiling wrappers.
-type carrier interface {
+// pubSub is implemented only by broker. The interface keeps the types of go-redis out of Hub's own type.
+// Otherwise every importing package would spend seconds compiling wrappers for their thousands of methods.
+type pubSub interface {
 	listen(ctx context.Context)
 	publish(ctx context.Context)
 	send(t topic, notices []core.Notice)
-	want(t topic, wanted bool)
+	setWanted(t topic, wanted bool)
 	close()
 }
 
-// topic is one family in one history. With the epoch in it, installations can share a Redis.
+// topic names the stream of one family. It includes the epoch, so that installations can share a Redis.
 type topic struct {
 	epoch  string
 	family core.AccountID
@@ -86,17 +87,23 @@ type topic struct {
 
 // New starts a hub. Redis need not be up.
 func New(config Config) (*Hub, error) {
-	h := &Hub{events: config.Events, log: config.Log, feeds: make(map[topic]*feed), check: make(chan struct{}, 1)}
-	h.metrics = newMetrics(config.Metrics)
-	var err error
-	if h.broker, err = newBroker(config.RedisURL, config.Log, h); err != nil {
+	h := &Hub{
+		events:   config.Events,
+		log:      config.Log,
+		metrics:  newMetrics(config.Metrics),
+		feeds:    make(map[topic]*feed),
+		checkNow: make(chan struct{}, 1),
+	}
+	broker, err := newBroker(config.RedisURL, config.Log, h)
+	if err != nil {
 		return nil, err
 	}
+	h.broker = broker
 	h.ctx, h.stop = context.WithCancel(context.Background())
 	h.background.Go(func() { h.broker.listen(h.ctx) })
 	h.background.Go(func() { h.broker.publish(h.ctx) })
 	h.background.Go(h.checkHeads)
-	h.background.Go(func() { h.beat(cmp.Or(config.Heartbeat, 10*time.Second)) })
+	h.background.Go(func() { h.sendHeartbeats(cmp.Or(config.Heartbeat, 10*time.Second)) })
 	return h, nil
 }
 
@@ -107,17 +114,22 @@ func (h *Hub) Close() {
 	h.broker.close()
 }
 
-// Publish takes a committed batch. It hands the events to this node's subscribers at once, and to Redis
-// off the commit path. It does not block.
+// Publish takes a committed batch. It hands the events to this node's subscribers at once, and queues
+// them for Redis. It does not block.
 func (h *Hub) Publish(epoch string, events []core.Event) {
-	for start, end := 0, 0; start < len(events); start = end {
-		for end = start + 1; end < len(events) && events[end].Family == events[start].Family; {
+	for len(events) > 0 {
+		family := events[0].Family
+		end := 1
+		for end < len(events) && events[end].Family == family {
 			end++
 		}
-		// Frames share a buffer, which a slow reader keeps alive. It must not hold other families' too.
-		t, notices := topic{epoch, events[start].Family}, core.Notices(events[start:end])
+		// Encode each family separately. Its frames share one buffer, which a slow reader keeps in memory,
+		// so that buffer must not hold other families' frames too.
+		notices := core.Notices(events[:end])
+		t := topic{epoch, family}
 		h.broker.send(t, notices)
 		h.received(t, notices)
+		events = events[end:]
 	}
 }
 
@@ -133,16 +145,16 @@ func (h *Hub) received(t topic, notices []core.Notice) {
 	}
 }
 
-func (h *Hub) confirmed(t topic) {
+func (h *Hub) subscribeConfirmed(t topic) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if f := h.feeds[t]; f != nil {
-		h.fresh = append(h.fresh, f)
-		nudge(h.check)
+		h.justSubscribed = append(h.justSubscribed, f)
+		notify(h.checkNow)
 	}
 }
 
-func (h *Hub) linked(up bool) {
+func (h *Hub) setRedisUp(up bool) {
 	if up {
 		h.redisUp.Set(1)
 	} else {
@@ -150,7 +162,8 @@ func (h *Hub) linked(up bool) {
 	}
 }
 
-func nudge(signal chan struct{}) {
+// notify sends on a channel that has a buffer of one, unless a signal is already waiting there.
+func notify(signal chan struct{}) {
 	select {
 	case signal <- struct{}{}:
 	default:
@@ -166,7 +179,7 @@ func (h *Hub) join(at core.Position) *feed {
 	if f == nil {
 		f = newFeed(h, t, at.Seq)
 		h.feeds[t] = f
-		h.broker.want(t, true)
+		h.broker.setWanted(t, true)
 	}
 	f.users++
 	return f
@@ -175,7 +188,8 @@ func (h *Hub) join(at core.Position) *feed {
 func (h *Hub) leave(f *feed) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if f.users--; f.users == 0 {
+	f.users--
+	if f.users == 0 {
 		h.dropLocked(f)
 	}
 }
@@ -184,7 +198,7 @@ func (h *Hub) dropLocked(f *feed) {
 	f.cancel()
 	if h.feeds[f.topic] == f {
 		delete(h.feeds, f.topic)
-		h.broker.want(f.topic, false)
+		h.broker.setWanted(f.topic, false)
 	}
 }
 
@@ -194,7 +208,8 @@ func (h *Hub) allFeeds() []*feed {
 	return slices.Collect(maps.Values(h.feeds))
 }
 
-// checkHeads compares feeds with Postgres, since a lost last message leaves no gap to notice.
+// checkHeads regularly compares the feeds with Postgres. If Redis loses a message and no other follows it,
+// a feed has no gap to notice, so only this check finds the loss.
 func (h *Hub) checkHeads() {
 	ticker := time.NewTicker(checkEvery)
 	defer ticker.Stop()
@@ -203,40 +218,43 @@ func (h *Hub) checkHeads() {
 		case <-h.ctx.Done():
 			return
 		case <-ticker.C:
-			h.compare(h.allFeeds())
-		case <-h.check:
+			h.compareWithLog(h.allFeeds())
+		case <-h.checkNow:
 			h.mu.Lock()
-			fresh := h.fresh
-			h.fresh = nil
+			justSubscribed := h.justSubscribed
+			h.justSubscribed = nil
 			h.mu.Unlock()
-			h.compare(fresh)
+			h.compareWithLog(justSubscribed)
 		}
 	}
 }
 
-func (h *Hub) compare(feeds []*feed) {
+func (h *Hub) compareWithLog(feeds []*feed) {
 	if len(feeds) == 0 {
 		return
 	}
-	families, committed := make([]core.AccountID, len(feeds)), make([]int64, len(feeds))
+	families := make([]core.AccountID, len(feeds))
+	delivered := make([]int64, len(feeds))
 	for i, f := range feeds {
-		families[i], committed[i] = f.family, f.progress()
+		families[i] = f.family
+		delivered[i] = f.deliveredSeq()
 	}
 	epoch, heads, err := h.events.Heads(h.ctx, families)
 	if err != nil {
 		return // The next tick asks again.
 	}
 	for i, f := range feeds {
-		// A log that ends before what was delivered has been rolled back, by a restore of its files.
-		if head, exists := heads[f.family]; !exists || epoch != f.epoch || head < committed[i] {
-			f.lose()
+		// If the log ends before the last delivered event, Postgres's files were restored from a copy.
+		head, exists := heads[f.family]
+		if !exists || epoch != f.epoch || head < delivered[i] {
+			f.markLost()
 		} else {
 			f.expect(head)
 		}
 	}
 }
 
-func (h *Hub) beat(every time.Duration) {
+func (h *Hub) sendHeartbeats(every time.Duration) {
 	ticker := time.NewTicker(every)
 	defer ticker.Stop()
 	for {
@@ -245,13 +263,13 @@ func (h *Hub) beat(every time.Duration) {
 			return
 		case now := <-ticker.C:
 			for _, f := range h.allFeeds() {
-				f.beat(core.Time{Time: now})
+				f.heartbeat(core.Time{Time: now})
 			}
 		}
 	}
 }
 
-// sleep reports whether the time passed before ctx ended.
+// sleep waits for d. It returns false if ctx ends first.
 func sleep(ctx context.Context, d time.Duration) bool {
 	timer := time.NewTimer(d)
 	defer timer.Stop()

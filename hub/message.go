@@ -13,8 +13,8 @@ import (
 //
 //	seq account account flags frame
 //
-// The 1 in the channel's name is the version of that format. Nodes that differ in it do not hear each
-// other, and fall back on the log.
+// The 1 in the channel's name is the version of that format. Nodes with different versions do not
+// receive each other's messages, and read the log instead.
 const channelPrefix = "subledger:1:"
 
 const (
@@ -73,7 +73,8 @@ func decodeMessage(message []byte) ([]core.Notice, error) {
 				err   error
 			)
 			field, line, _ = bytes.Cut(line, []byte{' '})
-			if numbers[i], err = strconv.ParseInt(string(field), 10, 62); err != nil {
+			numbers[i], err = strconv.ParseInt(string(field), 10, 62)
+			if err != nil {
 				return nil, errBadMessage
 			}
 		}
@@ -82,8 +83,11 @@ func decodeMessage(message []byte) ([]core.Notice, error) {
 			return nil, errBadMessage
 		}
 		notices = append(notices, core.Notice{
-			Seq: seq, Accounts: [2]core.AccountID{core.AccountID(numbers[1]), core.AccountID(numbers[2])},
-			Shared: flags&flagShared != 0, Revokes: flags&flagRevokes != 0, Frame: line[: len(line)-1 : len(line)-1],
+			Seq:      seq,
+			Accounts: [2]core.AccountID{core.AccountID(numbers[1]), core.AccountID(numbers[2])},
+			Shared:   flags&flagShared != 0,
+			Revokes:  flags&flagRevokes != 0,
+			Frame:    line[: len(line)-1 : len(line)-1],
 		})
 	}
 	return notices, nil

@@ -15,13 +15,14 @@ func newMetrics(registry prometheus.Registerer) metrics {
 	factory := promauto.With(registry)
 	return metrics{
 		lag: factory.NewHistogram(prometheus.HistogramOpts{
-			Name:    "subledger_stream_lag_seconds",
-			Help:    "From an event's time, by the clock of Postgres, until this node hands it to its subscribers. One sample for each run of events.",
+			Name: "subledger_stream_lag_seconds",
+			Help: "The delay from an event's time, by Postgres's clock, until this node passes it to its subscribers. " +
+				"There is one sample for each group of events.",
 			Buckets: []float64{.0025, .005, .01, .025, .05, .1, .25, .5, 1, 2, 5},
 		}),
 		repairs: factory.NewCounter(prometheus.CounterOpts{
-			Name: "subledger_stream_repairs_total", Help: "Reads of the log that filled a gap in what Redis brought.",
+			Name: "subledger_stream_repairs_total", Help: "Reads of the log that filled a gap in the messages from Redis.",
 		}),
-		redisUp: factory.NewGauge(prometheus.GaugeOpts{Name: "subledger_redis_up", Help: "1 while this node hears from Redis."}),
+		redisUp: factory.NewGauge(prometheus.GaugeOpts{Name: "subledger_redis_up", Help: "1 while this node is connected to Redis."}),
 	}
 }

@@ -11,31 +11,32 @@ import (
 // Sink is where a subscription's frames go. Push, Heartbeat and Lost are called under the feed's lock:
 // they must not block, nor call the hub.
 type Sink interface {
-	// Push takes frames, which it must not change. A sink that cannot keep up must end itself, not skip.
+	// Push takes frames, which it must not change. A sink that cannot keep up must close,
+	// and never skip a frame.
 	Push(frames [][]byte)
 	Heartbeat(frame []byte)
 	// Room waits until the sink has sent most of what it holds.
 	Room(ctx context.Context) error
-	// Check waits until it is known whether the subscriber still has its authority.
+	// Check waits until it is known whether the subscriber still has access.
 	Check(ctx context.Context) bool
-	// Lost says that the history has been replaced. Nothing follows it.
+	// Lost says that the database's history was replaced. The sink gets nothing after it.
 	Lost()
 }
 
 // Interest is what a subscriber asks for.
 type Interest struct {
-	At     core.Position  // The family's head when the subscriber's authority was checked.
+	At     core.Position  // The family's head when the subscriber's access was checked.
 	Since  int64          // The first event to send is the one after it.
-	View   core.View      // Whose events.
-	Holder core.AccountID // The account whose authority the subscription rests on.
+	View   core.View      // The accounts whose events it gets. Nil means the whole family.
+	Holder core.AccountID // The subscriber's own account, whose access may be revoked.
 	Sink   Sink
 }
 
-// Subscription merges history with live events.
+// Subscription sends a subscriber the events that it missed, and then live events.
 //
-// It is a cursor. While it is behind, a goroutine feeds it pages at the reader's pace, from the feed's
-// recent notices or from the log. Once it is level it attaches under the feed's lock, so nothing can
-// slip between the last page and the first live event.
+// While it is behind, a goroutine sends it pages as fast as the subscriber reads them, from the feed's
+// recent notices or from the log. When it has caught up, it takes the feed's lock and switches to live
+// events, so no event can be lost between the last page and the first live event.
 type Subscription struct {
 	Interest
 	feed   *feed
@@ -43,7 +44,7 @@ type Subscription struct {
 	cancel context.CancelFunc
 
 	// Guarded by the feed's mutex.
-	cursor int64 // Nothing up to this seq is to be sent.
+	cursor int64 // Events up to this seq have been sent, or are not wanted.
 	live   bool
 }
 
@@ -73,7 +74,7 @@ func (s *Subscription) Start(opening [][]byte) {
 	}
 	s.feed.hub.openingBytes.Add(size)
 	go func() {
-		sent := s.open(opening)
+		sent := s.sendOpening(opening)
 		s.feed.hub.openingBytes.Add(-size)
 		if sent {
 			s.catchUp(false)
@@ -81,12 +82,14 @@ func (s *Subscription) Start(opening [][]byte) {
 	}()
 }
 
-// AdmitSnapshot refuses when so many snapshots wait for slow readers that no more should be taken.
+// AdmitSnapshot returns an error while too many bytes of snapshots are waiting for slow readers.
 func (h *Hub) AdmitSnapshot() error {
 	if h.openingBytes.Load() <= maxOpeningBytes {
 		return nil
 	}
-	return core.Refuse(core.Unavailable, "this node has reached its limit of %d bytes of unsent snapshots; subscribe again", maxOpeningBytes).After(time.Second)
+	return core.Refuse(core.Unavailable,
+		"this node has reached its limit of %d bytes of unsent snapshots; subscribe again", maxOpeningBytes,
+	).After(time.Second)
 }
 
 // Close ends the subscription, and returns how far it got. Once it returns, the sink gets nothing more.
@@ -106,25 +109,34 @@ func (s *Subscription) Close() core.Position {
 	return f.position(reached)
 }
 
-// inDoubt reports whether a notice may have taken the subscriber's authority since it subscribed.
-// The operator's authority lies in another family, so its session's watch covers it.
-func (s *Subscription) inDoubt(n *core.Notice) bool {
+// mayBeRevokedBy reports whether a notice may have revoked the subscriber's access since it subscribed.
+// The operator's keys are in another family, so the Watch of the operator's session checks those.
+func (s *Subscription) mayBeRevokedBy(n *core.Notice) bool {
 	return n.Revokes && n.Seq > s.At.Seq && s.Holder != core.Venue && n.Concerns(s.Holder)
 }
 
-func (s *Subscription) open(frames [][]byte) bool {
+func (s *Subscription) sendOpening(frames [][]byte) bool {
 	for i := range frames {
-		if s.Sink.Room(s.ctx) != nil || !s.whileOpen(func() { s.Sink.Push(frames[i : i+1]) }) {
+		if err := s.Sink.Room(s.ctx); err != nil {
+			return false
+		}
+		open := s.whileOpen(func() { s.Sink.Push(frames[i : i+1]) })
+		if !open {
 			return false
 		}
 	}
 	return true
 }
 
-func (s *Subscription) catchUp(doubt bool) {
+// catchUp sends pages until the subscription is live or has ended. If recheck is true, it checks the
+// subscriber's access first.
+func (s *Subscription) catchUp(recheck bool) {
 	f := s.feed
 	for {
-		if doubt && !s.Sink.Check(s.ctx) || s.Sink.Room(s.ctx) != nil {
+		if recheck && !s.Sink.Check(s.ctx) {
+			return
+		}
+		if err := s.Sink.Room(s.ctx); err != nil {
 			return
 		}
 		var (
@@ -133,9 +145,11 @@ func (s *Subscription) catchUp(doubt bool) {
 		)
 		open := s.whileOpen(func() {
 			var rest []core.Notice
-			if rest, recent = f.since(s.cursor); recent {
-				doubt = s.send(rest[:min(len(rest), pageEvents)])
-				if live = !doubt && s.cursor >= f.head; live {
+			rest, recent = f.since(s.cursor)
+			if recent {
+				recheck = s.send(rest[:min(len(rest), pageEvents)])
+				live = !recheck && s.cursor >= f.head
+				if live {
 					f.attach(s)
 				}
 			}
@@ -145,7 +159,8 @@ func (s *Subscription) catchUp(doubt bool) {
 			return
 		}
 		if !recent {
-			if doubt, open = s.sendFromLog(cursor); !open {
+			recheck, open = s.sendFromLog(cursor)
+			if !open {
 				return
 			}
 		}
@@ -163,10 +178,11 @@ func (s *Subscription) whileOpen(do func()) bool {
 	return open
 }
 
-// send pushes notices up to the first that puts the subscriber in doubt, and reports if there was one.
-func (s *Subscription) send(notices []core.Notice) (doubt bool) {
-	if at := slices.IndexFunc(notices, func(n core.Notice) bool { return s.inDoubt(&n) }); at >= 0 {
-		notices, doubt = notices[:at+1], true
+// send pushes notices. It stops after the first that may revoke the subscriber's access, and reports
+// whether there was one.
+func (s *Subscription) send(notices []core.Notice) (recheck bool) {
+	if at := slices.IndexFunc(notices, func(n core.Notice) bool { return s.mayBeRevokedBy(&n) }); at >= 0 {
+		notices, recheck = notices[:at+1], true
 	}
 	if len(notices) > 0 {
 		s.cursor = notices[len(notices)-1].Seq
@@ -174,17 +190,18 @@ func (s *Subscription) send(notices []core.Notice) (doubt bool) {
 	if frames := framesFor(notices, s.View); len(frames) > 0 {
 		s.Sink.Push(frames)
 	}
-	return doubt
+	return recheck
 }
 
-func (s *Subscription) sendFromLog(cursor int64) (doubt, open bool) {
+func (s *Subscription) sendFromLog(cursor int64) (recheck, open bool) {
 	view := s.View
 	if view != nil && s.Holder != core.Venue {
-		view = core.NewView(append(slices.Clip(view), s.Holder)) // To come upon what revokes its authority.
+		// Also read the subscriber's own events, since one of them may revoke its access.
+		view = core.NewView(append(slices.Clip(view), s.Holder))
 	}
 	events, upTo, err := s.feed.hub.events.EventsAfter(s.ctx, s.feed.position(cursor), view, pageEvents)
 	if core.ReasonOf(err) == core.ResyncRequired || err == nil && upTo == cursor {
-		s.feed.lose()
+		s.feed.markLost()
 		return false, false
 	}
 	if err != nil {
@@ -192,9 +209,10 @@ func (s *Subscription) sendFromLog(cursor int64) (doubt, open bool) {
 	}
 	notices := core.Notices(events)
 	open = s.whileOpen(func() {
-		if doubt = s.send(notices); !doubt {
+		recheck = s.send(notices)
+		if !recheck {
 			s.cursor = upTo
 		}
 	})
-	return doubt, open
+	return recheck, open
 }

@@ -6,23 +6,23 @@ import (
 	"example.com/subledger/core"
 )
 
-// Watcher is a session that must end when it loses its authority. Its methods are called under the
+// Watcher is a session that must end when it loses its access. Its methods are called under the
 // feed's lock: they must not block, nor call the hub.
 type Watcher interface {
-	// Doubt says that something has happened which may have taken the authority away.
+	// Doubt says that an event may have revoked the session's access, which it must now check again.
 	Doubt()
-	// Lost says that the history has been replaced.
+	// Lost says that the database's history was replaced.
 	Lost()
 }
 
-// Watch is a watcher's place in a feed.
+// Watch is the registration of a Watcher with a family's feed.
 type Watch struct {
 	feed    *feed
 	account core.AccountID
 	watcher Watcher
 }
 
-// Watch tells the watcher of every event after at that may revoke the account's authority. The caller
+// Watch tells the watcher of every event after at that may revoke the account's access. The caller
 // must Close it, once.
 func (h *Hub) Watch(at core.Position, account core.AccountID, watcher Watcher) *Watch {
 	f := h.join(at)
@@ -47,9 +47,9 @@ func (w *Watch) Close() {
 }
 
 // Wait returns when ctx ends, or when there is a reason to read the log again: an event after at that
-// concerns the view or the holder's authority, or a new history.
+// concerns the view or the holder's access, or a new history.
 func (h *Hub) Wait(ctx context.Context, at core.Position, view core.View, holder core.AccountID) {
-	woken := make(alarm, 1)
+	woken := make(wakeSink, 1)
 	s := h.Subscribe(Interest{At: at, Since: at.Seq, View: view, Holder: holder, Sink: woken})
 	defer s.Close()
 	s.Start(nil)
@@ -59,11 +59,11 @@ func (h *Hub) Wait(ctx context.Context, at core.Position, view core.View, holder
 	}
 }
 
-// alarm is a sink that only wakes someone.
-type alarm chan struct{}
+// wakeSink is a Sink that discards its frames, and only wakes the caller of Wait.
+type wakeSink chan struct{}
 
-func (a alarm) Push([][]byte)              { nudge(a) }
-func (a alarm) Lost()                      { nudge(a) }
-func (a alarm) Check(context.Context) bool { nudge(a); return false }
-func (alarm) Heartbeat([]byte)             {}
-func (alarm) Room(context.Context) error   { return nil }
+func (a wakeSink) Push([][]byte)              { notify(a) }
+func (a wakeSink) Lost()                      { notify(a) }
+func (a wakeSink) Check(context.Context) bool { notify(a); return false }
+func (wakeSink) Heartbeat([]byte)             {}
+func (wakeSink) Room(context.Context) error   { return nil }

@@ -14,10 +14,10 @@ import (
 const redisTimeout = time.Second
 
 // newClient reads a Redis URL. A scheme that ends in +sentinel or +cluster selects that kind of client.
-// Nothing is retried: a late message is worth less than a read of the log.
+// The client never retries, because reading the log is better than waiting for a late message.
 func newClient(address string) (redis.UniversalClient, error) {
 	const noRetries, protocol = -1, 2
-	quiet := &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
+	noMaintenanceNotices := &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
 
 	scheme, rest, _ := strings.Cut(address, "://")
 	scheme, kind, _ := strings.Cut(scheme, "+")
@@ -29,7 +29,11 @@ func newClient(address string) (redis.UniversalClient, error) {
 			return nil, badURL(err)
 		}
 		o.DialTimeout, o.ReadTimeout, o.WriteTimeout = redisTimeout, redisTimeout, redisTimeout
-		o.MaxRetries, o.DialerRetries, o.Protocol, o.ContextTimeoutEnabled, o.MaintNotificationsConfig = noRetries, 1, protocol, true, quiet
+		o.MaxRetries = noRetries
+		o.DialerRetries = 1
+		o.Protocol = protocol
+		o.ContextTimeoutEnabled = true
+		o.MaintNotificationsConfig = noMaintenanceNotices
 		return redis.NewClient(o), nil
 	case "sentinel":
 		o, err := redis.ParseFailoverURL(address)
@@ -40,7 +44,10 @@ func newClient(address string) (redis.UniversalClient, error) {
 			return nil, badURL(errors.New("a Sentinel URL needs ?master_name="))
 		}
 		o.DialTimeout, o.ReadTimeout, o.WriteTimeout = redisTimeout, redisTimeout, redisTimeout
-		o.MaxRetries, o.DialerRetries, o.Protocol, o.ContextTimeoutEnabled = noRetries, 1, protocol, true
+		o.MaxRetries = noRetries
+		o.DialerRetries = 1
+		o.Protocol = protocol
+		o.ContextTimeoutEnabled = true
 		return redis.NewFailoverClient(o), nil
 	case "cluster":
 		o, err := redis.ParseClusterURL(address)
@@ -48,7 +55,11 @@ func newClient(address string) (redis.UniversalClient, error) {
 			return nil, badURL(err)
 		}
 		o.DialTimeout, o.ReadTimeout, o.WriteTimeout = redisTimeout, redisTimeout, redisTimeout
-		o.MaxRetries, o.DialerRetries, o.Protocol, o.ContextTimeoutEnabled, o.MaintNotificationsConfig = noRetries, 1, protocol, true, quiet
+		o.MaxRetries = noRetries
+		o.DialerRetries = 1
+		o.Protocol = protocol
+		o.ContextTimeoutEnabled = true
+		o.MaintNotificationsConfig = noMaintenanceNotices
 		o.MaxRedirects = 1
 		return redis.NewClusterClient(o), nil
 	default:
@@ -57,8 +68,8 @@ func newClient(address string) (redis.UniversalClient, error) {
 }
 
 func badURL(err error) error {
-	if quoting, ok := errors.AsType[*url.Error](err); ok {
-		err = quoting.Err // The outer error repeats the URL, password and all.
+	if urlErr, ok := errors.AsType[*url.Error](err); ok {
+		err = urlErr.Err // The outer error repeats the URL, including its password.
 	}
 	return fmt.Errorf("read the Redis URL, which looks like redis://host:6379: %w", err)
 }
