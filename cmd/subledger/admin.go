@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/core"
 	"example.com/subledger/store"
@@ -18,7 +19,6 @@ func onLedger(cmd *cobra.Command, produce func(*store.Store) (any, error)) *cobr
 	var url string
 	databaseFlag(cmd, &url)
 	logs := newLogFlags(cmd.Flags())
-	cmd.Args = cobra.NoArgs
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		vault, err := masterVault()
 		if err != nil {
@@ -84,7 +84,6 @@ func verifyCommand() *cobra.Command {
 		Short: "Recompute every balance from the journal and check the invariants",
 		Long: "Recompute every balance from the journal and check the invariants. It only reads, so it can run\n" +
 			"beside live nodes. If an invariant is broken it says where, and exits with 1.",
-		Args: cobra.NoArgs,
 	}
 	var url string
 	databaseFlag(cmd, &url)
@@ -100,5 +99,5 @@ func verifyCommand() *cobra.Command {
 		fmt.Fprintf(cmd.OutOrStdout(), "The ledger is sound. Families: %d, events: %d, balances: %d.\n", report.Families, report.Events, report.Balances)
 		return nil
 	}
-	return cmd
+	return cmdline.Reads(cmd)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/subledger/cmd/internal/cli"
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/cmd/internal/launch"
 	"example.com/subledger/cmd/internal/mail"
 	"example.com/subledger/cmd/internal/node"
@@ -30,10 +31,10 @@ func devCommand() *cobra.Command {
 		Short: "Run with a private Postgres and Redis, and a demo family",
 		Long: "Run with a private Postgres and Redis, and a demo family. It needs no configuration.\n" +
 			"The data survives a restart, and the demo's keys are in credentials.json in the data folder.",
-		Args: cobra.NoArgs,
 	}
 	f := newServerFlags(cmd.Flags())
 	dir := cmd.Flags().String("data-dir", cli.DevDir, "where the data is kept")
+	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		err := runDev(cmd, f, *dir)
 		if cmd.Context().Err() != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/cmd/internal/node"
 )
 
@@ -20,7 +21,6 @@ func healthCommand() *cobra.Command {
 		Short: "Exit with 0 if the node on this machine is ready",
 		Long: "Ask a node's /readyz, and exit with 0 if it is ready. It is for a container that has no curl,\n" +
 			"and takes the node's own flags, so in the node's environment it needs none.",
-		Args: cobra.NoArgs,
 	}
 	listen := cmd.Flags().String("listen", node.Defaults().Listen, "the address that the node listens on")
 	cert := cmd.Flags().String("tls-cert", "", "the node's certificate file, if it serves HTTPS; it is not checked")
@@ -46,5 +46,5 @@ func healthCommand() *cobra.Command {
 		fmt.Fprintln(cmd.OutOrStdout(), "The node is ready.")
 		return nil
 	}
-	return cmd
+	return cmdline.Reads(cmd)
 }

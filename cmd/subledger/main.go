@@ -2,29 +2,28 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/signal"
-	"strings"
+	"slices"
 	"syscall"
 
 	"github.com/redis/go-redis/v9/logging"
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"example.com/subledger/cmd/internal/cli"
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/core"
 )
 
 func main() {
-	// The hub reports an outage of Redis once. The library would, for every attempt.
+	// The hub logs an outage of Redis once. The library would log every failed attempt.
 	logging.Disable()
 
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // As it is under nohup.
+	if !signal.Ignored(syscall.SIGHUP) { // nohup ignores it, and then so must we.
 		signals = append(signals, syscall.SIGHUP)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), signals...)
@@ -47,10 +46,12 @@ func rootCommand(began *bool) *cobra.Command {
 		Short: "A sub-account service for trading venues",
 		Long: "Subledger keeps the books of super accounts and their sub-accounts, and streams every change.\n\n" +
 			"To try it, run subledger dev, and then subledger accounts in another terminal in the same folder.\n" +
-			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.",
+			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.\n" +
+			"A variable that applies is named on standard error. With --dry-run, no command changes anything.",
 		Version: describeBuild(), SilenceUsage: true, SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			err := cmp.Or(flagsFromEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+			notes, err := cmdline.Resolve(cmd, slices.Concat(cli.Variables, serverVariables)...)
+			reportNotes(cmd, notes)
 			*began = err == nil
 			return err
 		},
@@ -63,36 +64,27 @@ func rootCommand(began *bool) *cobra.Command {
 			root.AddCommand(cmd)
 		}
 	}
-	group("Use a ledger:", cli.Commands(flagsFromEnvironment)...)
+	group("Use a ledger:", cli.Commands()...)
 	group("Run one:", devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand(), rotateKeyCommand(), healthCommand())
 	root.AddCommand(versionCommand())
+	cmdline.Install(root)
 	return root
 }
 
-func variableOf(flag string) string {
-	return "SUBLEDGER_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
-}
-
-// flagsFromEnvironment fills in the flags that were not given.
-func flagsFromEnvironment(flags *pflag.FlagSet) (err error) {
-	flags.VisitAll(func(flag *pflag.Flag) {
-		if value := os.Getenv(variableOf(flag.Name)); value != "" && !flag.Changed && flag.Name != "help" {
-			if invalid := flags.Set(flag.Name, value); invalid != nil {
-				err = errors.Join(err, fmt.Errorf("%s: %w", variableOf(flag.Name), invalid))
-			}
-		}
-	})
-	return err
-}
-
-func requiredFlag(cmd *cobra.Command, into *string, name, usage string) {
+// serverURLFlag defines the required address of a server, which may hold a password.
+func serverURLFlag(cmd *cobra.Command, into *string, name, usage string) {
 	cmd.Flags().StringVar(into, name, "", usage+" (required)")
 	cobra.CheckErr(cmd.MarkFlagRequired(name))
+	cmdline.Secret(cmd.Flags(), name)
+	cmdline.Routine(cmd.Flags(), name)
 }
 
 func databaseFlag(cmd *cobra.Command, into *string) {
-	requiredFlag(cmd, into, "database-url", "Postgres 15 or later, as postgres://user:password@host/database")
+	serverURLFlag(cmd, into, "database-url", "Postgres 15 or later, as postgres://user:password@host/database")
 }
+
+// serverVariables are those that the commands of this package read, and that belong to no flag.
+var serverVariables = []string{"SUBLEDGER_MASTER_KEY", "SUBLEDGER_NEW_MASTER_KEY", "SUBLEDGER_POSTGRES_BIN"}
 
 // masterVault takes the master key, and during a rotation the new one, from the environment only: a flag
 // would show in the list of processes.

@@ -17,7 +17,6 @@ func rotateKeyCommand() *cobra.Command {
 			"  1. Set SUBLEDGER_NEW_MASTER_KEY beside SUBLEDGER_MASTER_KEY, and restart each node in turn.\n" +
 			"  2. Run this command with both. If it is stopped, run it again.\n" +
 			"  3. Make the new key SUBLEDGER_MASTER_KEY, unset the other, and restart each node in turn.",
-		Args: cobra.NoArgs,
 	}
 	var url string
 	databaseFlag(cmd, &url)

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/cmd/internal/mail"
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/core"
@@ -96,15 +97,16 @@ func serveCommand() *cobra.Command {
 		Long: "Run a node. It migrates the database first, safely when several nodes start together.\n" +
 			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.\n" +
 			"During a rotation it also needs SUBLEDGER_NEW_MASTER_KEY: see rotate-key.",
-		Args: cobra.NoArgs,
 	}
 	f := newServerFlags(cmd.Flags())
 	var smtpURL, from string
 	databaseFlag(cmd, &f.DatabaseURL)
-	requiredFlag(cmd, &f.RedisURL, "redis-url", "redis://host:6379, rediss://, unix://, redis+sentinel:// or redis+cluster://")
+	serverURLFlag(cmd, &f.RedisURL, "redis-url", "redis://host:6379, rediss://, unix://, redis+sentinel:// or redis+cluster://")
 	cmd.Flags().StringVar(&smtpURL, "smtp-url", "", "the mail server, as smtp://user:password@host:587 or smtps://host")
 	cmd.Flags().StringVar(&from, "mail-from", "subledger@localhost", "the sender of invitations and reset links")
 	cmd.Flags().DurationVar(&f.DrainDelay, "drain-delay", time.Second, "how long to go on serving after SIGTERM has failed /readyz")
+	cmdline.Secret(cmd.Flags(), "smtp-url")
+	cmdline.Settings(cmd.Flags())
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if err := f.resolve(); err != nil {

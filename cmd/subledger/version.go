@@ -6,6 +6,8 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"example.com/subledger/cmd/internal/cmdline"
 )
 
 // version is set by make dist and the Dockerfile, with -ldflags '-X main.version=...'.
@@ -27,10 +29,9 @@ func describeBuild() string {
 }
 
 func versionCommand() *cobra.Command {
-	return &cobra.Command{
+	return cmdline.Reads(&cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
-		Args:  cobra.NoArgs,
 		Run:   func(cmd *cobra.Command, _ []string) { fmt.Fprintln(cmd.OutOrStdout(), "subledger", describeBuild()) },
-	}
+	})
 }

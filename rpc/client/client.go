@@ -132,6 +132,8 @@ func nodeURL(text string) (string, error) {
 // Identity is whose key the client has, as of Dial.
 func (c *Client) Identity() Identity { return c.identity }
 
+func (c *Client) isOperator() bool { return c.identity.AccountID == 0 }
+
 // Close ends the client's connections, streams and mirrors. A write that is under way ends with ErrOutcomeUnknown.
 func (c *Client) Close() { c.close() }
 

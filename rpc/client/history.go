@@ -23,6 +23,9 @@ type Filter struct {
 	ClientTransferID string `json:"clientTransferId,omitempty"` // Of transactions.
 	Symbol           string `json:"symbol,omitempty"`           // Of orders and trades.
 	Status           string `json:"status,omitempty"`           // Of orders and withdrawals.
+
+	// SuperAccountID chooses whose audit trail an operator key reads. Without it, that is the venue's own.
+	SuperAccountID int64 `json:"superAccountId,omitempty"`
 }
 
 type page struct {
@@ -146,7 +149,11 @@ type AuditRecord struct {
 	Record         json.RawMessage `json:"record"`
 }
 
-// AuditLog walks the family's audit trail.
+// AuditLog walks the family's audit trail, or for an operator key the one that the filter chooses.
 func (c *Client) AuditLog(ctx context.Context, filter Filter) iter.Seq2[AuditRecord, error] {
-	return pages(ctx, c, "getAuditLog", filter, func(r *AuditRecord) string { return r.ID })
+	method := "getAuditLog"
+	if c.isOperator() {
+		method = "operator.getAuditLog"
+	}
+	return pages(ctx, c, method, filter, func(r *AuditRecord) string { return r.ID })
 }

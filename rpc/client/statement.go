@@ -15,7 +15,19 @@ import (
 // Statement writes the transactions as CSV, however many there are. If the link breaks once it has begun
 // to write, it returns an error, and what was written is not the whole statement.
 func (c *Client) Statement(ctx context.Context, filter Filter, out io.Writer) error {
-	target, err := statementTarget(filter)
+	return c.export(ctx, "/sub-acc/transactions", filter, out)
+}
+
+// ExportAuditLog is Statement for the records of AuditLog.
+func (c *Client) ExportAuditLog(ctx context.Context, filter Filter, out io.Writer) error {
+	if c.isOperator() {
+		return c.export(ctx, "/operator/audit", filter, out)
+	}
+	return c.export(ctx, "/sub-acc/audit", filter, out)
+}
+
+func (c *Client) export(ctx context.Context, route string, filter Filter, out io.Writer) error {
+	target, err := exportTarget(route, filter)
 	if err != nil {
 		return err
 	}
@@ -38,7 +50,7 @@ func (c *Client) Statement(ctx context.Context, filter Filter, out io.Writer) er
 	return nil
 }
 
-func statementTarget(filter Filter) (string, error) {
+func exportTarget(route string, filter Filter) (string, error) {
 	encoded, err := encode(filter.page())
 	var members map[string]json.RawMessage
 	if err == nil {
@@ -50,7 +62,7 @@ func statementTarget(filter Filter) (string, error) {
 		_ = json.Unmarshal(value, &text) // A list goes as its JSON.
 		query.Set(name, text)
 	}
-	return apiPath + "/sub-acc/transactions?" + query.Encode(), err
+	return apiPath + route + "?" + query.Encode(), err
 }
 
 // download is a response's body that is given up if the node goes silent.

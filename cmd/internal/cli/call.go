@@ -5,10 +5,12 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/rpc"
 )
 
@@ -38,12 +40,19 @@ func (a *app) call() *cobra.Command {
 		},
 	}
 	call := a.connected(func(ctx context.Context, s *session) error {
-		params, err := readParams(s.args[1:], cmd.InOrStdin())
+		given, err := readParams(s.args[1:], cmd.InOrStdin())
 		if err != nil {
 			return err
 		}
+		if s.dryRun {
+			if op, known := findOperation(s.args[0]); !known || op.Writes {
+				s.json = true // As it is for a result.
+				return s.preview(ctx, s.args[0], given, "call "+s.args[0])
+			}
+			s.remark("%s changes nothing, so it runs as usual under --dry-run.", s.args[0])
+		}
 		var result json.RawMessage
-		if err := s.Call(ctx, s.args[0], params, &result); err != nil {
+		if err := s.Call(ctx, s.args[0], given, &result); err != nil {
 			return err
 		}
 		return s.encode(result)
@@ -52,15 +61,38 @@ func (a *app) call() *cobra.Command {
 		if len(args) > 0 {
 			return call(cmd, args)
 		}
-		var rows [][]string
-		for _, op := range rpc.Operations() {
-			if op.Path != "" { // The others belong to a session.
-				rows = append(rows, []string{op.Method, strings.Join(op.Params, " ")})
-			}
-		}
-		return writeTable(cmd.OutOrStdout(), "METHOD|PARAMS (? if optional)", rows)
+		return listMethods(output{results: cmd.OutOrStdout(), remarks: cmd.ErrOrStderr(), json: a.json})
 	}
-	return cmd
+	return cmdline.Writes(cmd)
+}
+
+// callable lists the operations, without login, subscribe and unsubscribe, which the client calls itself.
+func callable() []rpc.Operation {
+	return slices.DeleteFunc(rpc.Operations(), func(op rpc.Operation) bool { return op.Path == "" })
+}
+
+func findOperation(method string) (rpc.Operation, bool) {
+	for _, op := range callable() {
+		if op.Method == method {
+			return op, true
+		}
+	}
+	return rpc.Operation{}, false
+}
+
+func listMethods(out output) error {
+	type method struct {
+		Method string   `json:"method"`
+		Params []string `json:"params"`
+		Writes bool     `json:"writes"`
+	}
+	var methods []method
+	for _, op := range callable() {
+		methods = append(methods, method{Method: op.Method, Params: append([]string{}, op.Params...), Writes: op.Writes})
+	}
+	return list(out, methods, "", "METHOD|PARAMS (? if optional)", func(m method) []string {
+		return []string{m.Method, strings.Join(m.Params, " ")}
+	})
 }
 
 func readParams(args []string, stdin io.Reader) (json.RawMessage, error) {
@@ -69,23 +101,23 @@ func readParams(args []string, stdin io.Reader) (json.RawMessage, error) {
 		if args[0] == "-" {
 			const moreThanAnyCall = 16 << 20
 			var err error
-			if data, err = io.ReadAll(io.LimitReader(stdin, moreThanAnyCall)); err != nil {
-				return nil, err
+			if data, err = readInput("-", stdin, moreThanAnyCall); err != nil {
+				return nil, usage("the params: %w", err)
 			}
 		}
-		var params json.RawMessage
-		if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &params); err != nil {
+		var object json.RawMessage
+		if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &object); err != nil {
 			return nil, usage("the params are not valid JSON: %w", err)
 		}
-		return params, nil
+		return object, nil
 	}
-	params := map[string]string{}
+	pairs := map[string]string{}
 	for _, arg := range args {
 		name, value, found := strings.Cut(arg, "=")
-		if _, twice := params[name]; !found || twice {
+		if _, twice := pairs[name]; !found || twice {
 			return nil, usage("give each param once, as NAME=VALUE, and a list as ids=1002,1003; %.48q is not that", name)
 		}
-		params[name] = value
+		pairs[name] = value
 	}
-	return json.Marshal(params)
+	return json.Marshal(pairs)
 }

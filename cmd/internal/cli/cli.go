@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,30 +13,35 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/rpc/client"
 )
 
-// Commands returns the client's commands. fromEnvironment fills in the flags that were not given.
-func Commands(fromEnvironment func(*pflag.FlagSet) error) []*cobra.Command {
-	a := &app{fromEnvironment: fromEnvironment}
+// Commands returns the client's commands.
+func Commands() []*cobra.Command {
+	a := new(app)
 	commands := []*cobra.Command{
-		a.accounts(), a.balances(), a.transfer(), a.move(), a.freeze(), a.activate(), a.acl(), a.keys(), a.history(), a.watch(), a.call(),
+		a.whoami(), a.accounts(), a.balances(), a.transfer(), a.move(), a.withdraw(), a.freeze(), a.activate(), a.unfreeze(),
+		a.acl(), a.keys(), a.history(), a.audit(), a.watch(), a.call(),
 	}
 	for _, cmd := range commands {
 		flags := cmd.PersistentFlags()
 		flags.StringSliceVar(&a.urls, "url", nil, "a node, or several to fail over between (default: that of the credentials, or "+defaultURL+")")
-		flags.StringVar(&a.credentialsPath, "credentials", "", `a JSON file: {"url", "key", "secret"}, or what demo prints`)
-		flags.StringVar(&a.dataDir, "data-dir", "", "the folder of a subledger dev, for its credentials (default: .data here or above)")
-		flags.StringVar(&a.as, "as", "", "whose demo key to use: super, operator, or a member's id or email (default: super)")
 		flags.DurationVar(&a.timeout, "timeout", 30*time.Second, "how long to retry a call")
 		flags.BoolVar(&a.json, "json", false, "print JSON, for a script")
-		cmd.MarkFlagsMutuallyExclusive("credentials", "data-dir") // Or one in the environment could outrank the one that was typed.
-		cmd.SetUsageTemplate(cmd.UsageTemplate() + footnotes)
+		flags.StringVar(&a.credentialsPath, "credentials", "", `a JSON file, or - for standard input: {"url", "key", "secret"}, or what demo prints`)
+		flags.StringVar(&a.dataDir, "data-dir", "", "the folder of a subledger dev, for its credentials (default: .data here or above)")
+		flags.StringVar(&a.as, "as", "", "whose demo key to use: super, operator, or a member's id or email (default: super)")
+		cmdline.Settings(flags)
+		cmdline.Routine(flags, "url")
+		cmdline.Secret(flags, "url")                              // A mistaken one may hold a password.
+		cmd.MarkFlagsMutuallyExclusive("credentials", "data-dir") // Otherwise a variable could win over the flag that was typed.
+		cmd.SetUsageTemplate(cmd.UsageTemplate() + helpFooter)
 	}
 	return commands
 }
 
-const footnotes = `
+const helpFooter = `
 Credentials, the first that is there:
   --credentials or --data-dir; SUBLEDGER_KEY with SUBLEDGER_SECRET, or SUBLEDGER_TOKEN; those of subledger dev.
 
@@ -87,27 +93,27 @@ type app struct {
 	credentialsPath, dataDir, as string
 	timeout                      time.Duration
 	json                         bool
-
-	fromEnvironment func(*pflag.FlagSet) error
 }
 
 // session is one run of a command, once it is connected.
 type session struct {
 	*client.Client
 	output
-	urls, args []string
-	members    []client.Account // Fetched when first needed.
-	byEmail    map[string]int64
+	args    []string
+	login   login
+	dryRun  bool             // The command must send no write.
+	members []client.Account // Fetched when first needed.
+	byEmail map[string]int64
 }
 
 // connected makes a cobra RunE of a function that needs a client.
 func (a *app) connected(run func(context.Context, *session) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		s := &session{output: output{cmd.OutOrStdout(), cmd.ErrOrStderr(), a.json}, args: args}
-		if err := refuseEmpty(cmd.Flags()); err != nil {
+		s := &session{output: output{results: cmd.OutOrStdout(), remarks: cmd.ErrOrStderr(), json: a.json}, args: args, dryRun: cmdline.DryRun(cmd)}
+		if err := cmp.Or(refuseEmpty(cmd.Flags()), checkOneStdinReader(cmd, args)); err != nil {
 			return err
 		}
-		err := a.dial(cmd.Context(), s)
+		err := a.dial(cmd.Context(), cmd, s)
 		if err == nil {
 			defer s.Close()
 			err = run(cmd.Context(), s)
@@ -119,27 +125,28 @@ func (a *app) connected(run func(context.Context, *session) error) func(*cobra.C
 	}
 }
 
-// refuseEmpty stops a flag that an unset shell variable has left empty from falling back on its default,
-// which could be another payer or another key.
+// refuseEmpty refuses a flag with an empty value, which is what an unset shell variable gives. Using the
+// default instead could mean another payer or another API key.
 func refuseEmpty(flags *pflag.FlagSet) (err error) {
 	flags.Visit(func(flag *pflag.Flag) {
 		if text := strings.TrimSpace(flag.Value.String()); (text == "" || text == "[]") && flag.Name != "description" {
-			err = usage("--%s cannot be empty; give it a value, or leave it out", flag.Name)
+			err = usage("%s cannot be empty; give it a value, or leave it out", cmdline.Source(flag))
 		}
 	})
 	return err
 }
 
 // dial connects a session.
-func (a *app) dial(ctx context.Context, s *session) error {
-	config, err := a.credentials()
-	if err != nil {
+func (a *app) dial(ctx context.Context, cmd *cobra.Command, s *session) (err error) {
+	if s.login, err = a.findLogin(cmd, s.output); err != nil {
 		return failure{err, ExitUsage}
 	}
 	if a.timeout <= 0 {
 		return usage("--timeout must be above 0")
 	}
-	s.urls, config.Patience, config.Silence = config.URLs, a.timeout, min(max(a.timeout/2, time.Second), 10*time.Second)
+	config := s.login.Config
+	config.Patience = a.timeout
+	config.Silence = min(max(a.timeout/2, time.Second), 10*time.Second)
 
 	// Someone who has forgotten to start the server should hear of it soon.
 	const firstNodeTime = 5 * time.Second

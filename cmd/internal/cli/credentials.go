@@ -6,11 +6,16 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/spf13/cobra"
+
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/rpc/client"
 )
 
@@ -23,7 +28,12 @@ const (
 
 const defaultURL = "http://127.0.0.1:8083"
 
-type holder struct {
+// Variables are those that these commands read, and that belong to no flag.
+var Variables = []string{keyVariable, secretVariable, tokenVariable}
+
+const keyVariable, secretVariable, tokenVariable = "SUBLEDGER_KEY", "SUBLEDGER_SECRET", "SUBLEDGER_TOKEN" //nolint:gosec // Names only.
+
+type credentials struct {
 	ID     int64  `json:"id"`
 	Email  string `json:"email"`
 	Key    string `json:"key"`
@@ -31,46 +41,83 @@ type holder struct {
 	Token  string `json:"token"`
 }
 
-// credentialsFile holds either one key, or a demo family.
+// credentialsFile holds either one API key, or a demo family.
 type credentialsFile struct {
 	URL string `json:"url"`
-	holder
-	Operator *holder  `json:"operator"`
-	Super    *holder  `json:"super"`
-	Subs     []holder `json:"subs"`
+	credentials
+	Operator *credentials  `json:"operator"`
+	Super    *credentials  `json:"super"`
+	Subs     []credentials `json:"subs"`
+
+	source string // A path or a variable, for messages.
 }
 
-func (a *app) credentials() (client.Config, error) {
-	variable := func(name string) string { return strings.TrimSpace(os.Getenv("SUBLEDGER_" + name)) }
-	file := credentialsFile{holder: holder{Key: variable("KEY"), Secret: variable("SECRET"), Token: variable("TOKEN")}}
-	var err error
-	switch {
-	case a.credentialsPath != "":
-		file, err = readCredentials(a.credentialsPath)
-	case a.dataDir != "":
-		file, err = readDevCredentials(a.dataDir)
-	case file.holder == holder{}:
-		file, err = findDevCredentials()
-	case file.Token == "" && (file.Key == "" || file.Secret == ""):
-		err = errors.New("SUBLEDGER_KEY and SUBLEDGER_SECRET go together; set both")
-	}
+// login is the nodes and the credentials that a command uses.
+type login struct {
+	client.Config
+	source string
+}
+
+func (a *app) findLogin(cmd *cobra.Command, out output) (login, error) {
+	file, err := a.loadCredentials(cmd, out)
 	if err != nil {
-		return client.Config{}, err
+		return login{}, err
 	}
 	chosen, err := file.choose(a.as)
 	config := client.Config{URLs: a.urls, Key: chosen.Key, Secret: chosen.Secret, Token: chosen.Token}
 	if len(config.URLs) == 0 {
 		config.URLs = strings.Split(cmp.Or(file.URL, defaultURL), ",")
 	}
-	return config, err
+	if cmdline.FromVariable(cmd.Flags().Lookup("url")) && file.URL != "" && file.URL != strings.Join(a.urls, ",") {
+		out.remark("Using the node in SUBLEDGER_URL, not the one that goes with %s.", file.source)
+	}
+	return login{config, file.source}, err
 }
 
-func (f *credentialsFile) choose(as string) (holder, error) {
+// loadCredentials takes the first credentials that are there, and says so if they win over others.
+func (a *app) loadCredentials(cmd *cobra.Command, out output) (credentialsFile, error) {
+	variable := func(name string) string { return strings.TrimSpace(os.Getenv(name)) }
+	set := slices.DeleteFunc(slices.Clone(Variables), func(name string) bool { return variable(name) == "" })
+	environment := credentialsFile{
+		credentials: credentials{Key: variable(keyVariable), Secret: variable(secretVariable), Token: variable(tokenVariable)},
+		source:      strings.Join(set, " and "),
+	}
+	winsOverEnvironment := func(flag string) {
+		if len(set) > 0 {
+			out.remark("Using the credentials of %s, not those of %s.", cmdline.Source(cmd.Flags().Lookup(flag)), environment.source)
+		}
+	}
+	switch {
+	case a.credentialsPath != "":
+		winsOverEnvironment("credentials")
+		return readCredentials(a.credentialsPath, cmd.InOrStdin())
+	case a.dataDir != "":
+		winsOverEnvironment("data-dir")
+		file, err := readDevCredentials(a.dataDir)
+		if errors.Is(err, os.ErrNotExist) {
+			err = fmt.Errorf("%s: %s has no %s; give the folder that subledger dev keeps its data in",
+				cmdline.Source(cmd.Flags().Lookup("data-dir")), a.dataDir, DevCredentials)
+		}
+		return file, err
+	case len(set) == 0:
+		return findDevCredentials()
+	case environment.Token != "" && len(set) > 1:
+		return environment, fmt.Errorf("%s are set; keep either the token or the API key, and unset the other", environment.source)
+	case environment.Token == "" && len(set) == 1:
+		return environment, errors.New("SUBLEDGER_KEY and SUBLEDGER_SECRET go together; set both")
+	}
+	if dev, err := findDevCredentials(); err == nil {
+		out.remark("Using the credentials of %s, not those of %s.", environment.source, dev.source)
+	}
+	return environment, nil
+}
+
+func (f *credentialsFile) choose(as string) (credentials, error) {
 	switch {
 	case f.Super == nil && as != "":
-		return holder{}, errors.New("--as chooses among the keys of a demo family, and these credentials are one key")
+		return credentials{}, fmt.Errorf("--as chooses among the keys of a demo family, and the credentials of %s are one key", f.source)
 	case f.Super == nil:
-		return f.holder, nil
+		return f.credentials, nil
 	case as == "" || as == "super":
 		return *f.Super, nil
 	case as == "operator" && f.Operator != nil:
@@ -81,23 +128,25 @@ func (f *credentialsFile) choose(as string) (holder, error) {
 			return member, nil
 		}
 	}
-	return holder{}, fmt.Errorf("--as %q is not super, operator, or the id or email of a member of the demo family", as)
+	return credentials{}, fmt.Errorf("--as %q is not super, operator, or the id or email of a member of the demo family", as)
 }
 
-func readCredentials(path string) (file credentialsFile, err error) {
-	data, err := os.ReadFile(path)
+func readCredentials(path string, stdin io.Reader) (file credentialsFile, err error) {
+	const mostBytes = 64 << 20 // The largest demo family fits.
+	file.source = inputName(path)
+	data, err := readInput(path, stdin, mostBytes)
 	if err != nil {
 		return file, err
 	}
 	// The parser's own message could quote a secret.
 	if json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &file) != nil || file.Super == nil && file.Secret == "" && file.Token == "" {
-		return file, fmt.Errorf(`%s must be JSON in UTF-8, such as {"url": "https://ledger.example.com", "key": "…", "secret": "…"}`, path)
+		return file, fmt.Errorf(`%s must be JSON in UTF-8, such as {"url": "https://ledger.example.com", "key": "…", "secret": "…"}`, file.source)
 	}
 	return file, nil
 }
 
 func readDevCredentials(dir string) (credentialsFile, error) {
-	file, err := readCredentials(filepath.Join(dir, DevCredentials))
+	file, err := readCredentials(filepath.Join(dir, DevCredentials), nil)
 	url, _ := os.ReadFile(filepath.Join(dir, DevURL)) // Without it, the default applies.
 	file.URL = strings.TrimSpace(string(url))
 	return file, err

@@ -3,98 +3,174 @@ package cli
 import (
 	"cmp"
 	"context"
+	"io"
+	"iter"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
 
-// moment is a flag that reads a time as the API does.
-type moment struct {
+// timeFlag reads a time as the API does.
+type timeFlag struct {
 	to *time.Time
-	// endOfDay has a date mean all of that day.
+	// endOfDay makes a bare date mean the last moment of that day.
 	endOfDay bool
 }
 
-func (moment) Type() string { return "time" }
+func (timeFlag) Type() string { return "time" }
 
-func (m moment) String() string {
-	if m.to.IsZero() {
+func (f timeFlag) String() string {
+	if f.to.IsZero() {
 		return ""
 	}
-	return timeText(*m.to)
+	return timeText(*f.to)
 }
 
-func (m moment) Set(text string) error {
+func (f timeFlag) Set(text string) error {
+	text = strings.TrimSpace(text)
 	var t core.Time
 	err := t.UnmarshalText([]byte(text))
-	if *m.to = t.Time; m.endOfDay && len(text) == len(time.DateOnly) {
-		*m.to = t.AddDate(0, 0, 1).Add(-time.Millisecond)
+	*f.to = t.Time
+	if f.endOfDay && len(text) == len(time.DateOnly) {
+		*f.to = t.AddDate(0, 0, 1).Add(-time.Millisecond)
 	}
 	return err
 }
 
-func party(id int64, wallet client.Wallet) string {
+// listing is the flags that history and audit share.
+type listing struct {
+	filter     client.Filter
+	limit      int
+	csv        bool
+	outputPath string
+}
+
+func (a *app) listingFlags(cmd *cobra.Command) *listing {
+	l, flags := new(listing), cmd.Flags()
+	flags.Var(timeFlag{to: &l.filter.From}, "from", "the first day, or a time such as 2026-01-31T12:00:00Z")
+	flags.Var(timeFlag{to: &l.filter.Till, endOfDay: true}, "till", "the last day, or time")
+	flags.IntVar(&l.limit, "limit", 50, "how many to show, up to 100000")
+	flags.BoolVar(&l.csv, "csv", false, "export them all as CSV")
+	flags.StringVarP(&l.outputPath, "output", "o", "", "with --csv: the file to write, which appears only once it is whole (default: standard output)")
+	cmd.MarkFlagsMutuallyExclusive("csv", "limit")
+	cmd.Args, cmd.ValidArgsFunction = cobra.ArbitraryArgs, a.completeMembers()
+	return l
+}
+
+// recordKind is how one history is fetched and shown.
+type recordKind[R any] struct {
+	walk    func(*client.Client, context.Context, client.Filter) iter.Seq2[R, error]
+	export  func(*client.Client, context.Context, client.Filter, io.Writer) error
+	ifEmpty string
+	heading string
+	cells   func(R) []string
+}
+
+// show prints the latest records, oldest first, or exports them all.
+func (k recordKind[R]) show(ctx context.Context, s *session, l *listing) (err error) {
+	filter := l.filter
+	switch {
+	case !filter.Till.IsZero() && filter.From.After(filter.Till):
+		return usage("--from, %s, is later than --till, %s; give the earlier time as --from", timeText(filter.From), timeText(filter.Till))
+	case l.outputPath != "" && !l.csv:
+		return usage("--output goes with --csv; add --csv, or leave it out")
+	case l.limit < 1 || l.limit > 100_000:
+		return usage("--limit must be from 1 to 100000; for more, use --csv")
+	}
+	if filter.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
+		return err
+	}
+	if l.csv {
+		return s.export(l.outputPath, func(to io.Writer) error { return k.export(s.Client, ctx, filter, to) })
+	}
+	var rows []R
+	filter.NewestFirst = true
+	for row, err := range k.walk(s.Client, ctx, filter) {
+		if err != nil {
+			return err
+		}
+		if len(rows) == l.limit {
+			s.remark("These are the latest %d. For more, use --limit or --csv.", l.limit)
+			break
+		}
+		rows = append(rows, row)
+	}
+	slices.Reverse(rows)
+	return list(s.output, rows, k.ifEmpty, k.heading, k.cells)
+}
+
+func walletText(id int64, wallet client.Wallet) string {
 	if wallet == client.Trading {
 		return idText(id) + " trading"
 	}
 	return idText(id)
 }
 
+var transactionRecords = recordKind[client.Transaction]{
+	walk: (*client.Client).Transactions, export: (*client.Client).Statement,
+	ifEmpty: "No transactions.", heading: "TIME|ID|TYPE|FROM|TO|AMOUNT|CURRENCY|REFERENCE",
+	cells: func(tx client.Transaction) []string {
+		return []string{
+			timeText(tx.Time), tx.ID, tx.Type, walletText(tx.From, tx.FromWallet), walletText(tx.To, tx.ToWallet),
+			tx.Amount.String(), tx.Currency, cmp.Or(tx.ClientTransferID, tx.Reference),
+		}
+	},
+}
+
 func (a *app) history() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "history [ACCOUNT...]",
-		Short: "Show the latest transactions, or write a CSV statement",
+		Short: "Show the latest transactions, or export them all as CSV",
 		Long: "Show the latest transactions of some accounts, or of all that the key may see, oldest first.\n" +
-			"With --csv it writes a statement of them all, however many there are. Times are in UTC.",
-		Example: "  subledger history 1002\n  subledger history --from 2026-01-01 --till 2026-01-31 --csv > january.csv",
-		Args:    cobra.ArbitraryArgs, ValidArgsFunction: a.completeMembers(),
+			"With --csv it exports them all, however many there are. Times are in UTC.",
+		Example: "  subledger history 1002\n  subledger history --from 2026-01-01 --till 2026-01-31 --csv --output january.csv",
 	}
-	var filter client.Filter
-	flags := cmd.Flags()
-	flags.StringVar(&filter.Currency, "currency", "", "only this currency")
-	flags.StringVar(&filter.Type, "type", "", "only transfer, move, deposit, withdrawal, reserve, release, trade or fee")
-	flags.StringVar(&filter.ClientTransferID, "id", "", "only those with this clientTransferId")
-	flags.Var(moment{to: &filter.From}, "from", "the first day, or a time such as 2026-01-31T12:00:00Z")
-	flags.Var(moment{to: &filter.Till, endOfDay: true}, "till", "the last day, or time")
-	limit := flags.Int("limit", 50, "how many to show, up to 100000")
-	asCSV := flags.Bool("csv", false, "write a statement")
-	cmd.MarkFlagsMutuallyExclusive("csv", "limit")
+	l, flags := a.listingFlags(cmd), cmd.Flags()
+	flags.StringVar(&l.filter.Currency, "currency", "", "only this currency")
+	flags.StringVar(&l.filter.Type, "type", "", "only transfer, move, deposit, withdrawal, reserve, release, trade or fee")
+	flags.StringVar(&l.filter.ClientTransferID, "id", "", "only those with this clientTransferId")
 	completeFlags(cmd, a.completeCurrencies(), "currency")
-	completeFlags(cmd, oneOf(core.EntryTransfer.Values()...), "type")
+	completeFlags(cmd, oneOf("transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee"), "type")
+	cmd.RunE = a.connected(func(ctx context.Context, s *session) error { return transactionRecords.show(ctx, s, l) })
+	return cmdline.Reads(cmd)
+}
 
-	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
-		if filter.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
-			return err
+var auditRecords = recordKind[client.AuditRecord]{
+	walk: (*client.Client).AuditLog, export: (*client.Client).ExportAuditLog,
+	ifEmpty: "No changes.", heading: "TIME|SEQ|BY|KEY|ADDRESS|ACTION|EVENT|RECORD",
+	cells: func(r client.AuditRecord) []string {
+		by := r.Actor
+		if r.ActorAccountID != 0 {
+			by = idText(r.ActorAccountID)
 		}
-		if *asCSV {
-			return s.Statement(ctx, filter, s.results)
+		return []string{timeText(r.Time), strconv.FormatInt(r.Seq, 10), by, cmp.Or(r.Key, "-"), cmp.Or(r.IP, "-"), r.Action, r.Event, string(r.Record)}
+	},
+}
+
+func (a *app) audit() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "audit [ACCOUNT...]",
+		Short: "Show who changed what, with which key and from where",
+		Long: "Show the latest changes to some accounts, or to the whole family, oldest first. With --csv it exports them all.\n" +
+			"It needs a key of the super account, or of the operator. Times are in UTC.",
+		Example: "  subledger audit 1002\n  subledger audit --from 2026-01-01 --csv --output audit.csv",
+	}
+	l := a.listingFlags(cmd)
+	family := cmd.Flags().Int64("family", 0, "with an operator key, the id of the super account (default: the venue's own changes)")
+	cmd.RunE = a.connected(func(ctx context.Context, s *session) error {
+		if s.isOperator() {
+			l.filter.SuperAccountID = *family
+		} else if *family != 0 && *family != s.Identity().SuperAccountID {
+			return usage("--family is for an operator key; this key sees only the family of %d", s.Identity().SuperAccountID)
 		}
-		if *limit < 1 || *limit > 100_000 {
-			return usage("--limit must be from 1 to 100000; for more, use --csv")
-		}
-		var rows []client.Transaction
-		filter.NewestFirst = true
-		for tx, err := range s.Transactions(ctx, filter) {
-			if err != nil {
-				return err
-			}
-			if len(rows) == *limit {
-				s.remark("These are the latest %d. For more, use --limit or --csv.", *limit)
-				break
-			}
-			rows = append(rows, tx)
-		}
-		slices.Reverse(rows)
-		return list(s.output, rows, "No transactions.", "TIME|ID|TYPE|FROM|TO|AMOUNT|CURRENCY|REFERENCE", func(tx client.Transaction) []string {
-			return []string{
-				timeText(tx.Time), tx.ID, tx.Type, party(tx.From, tx.FromWallet), party(tx.To, tx.ToWallet),
-				tx.Amount.String(), tx.Currency, cmp.Or(tx.ClientTransferID, tx.Reference),
-			}
-		})
+		return auditRecords.show(ctx, s, l)
 	})
-	return cmd
+	return cmdline.Reads(cmd)
 }

@@ -3,27 +3,25 @@ package cli
 import (
 	"cmp"
 	"context"
-	"os"
+	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/rpc/client"
 )
 
 func (a *app) keys() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "keys [ACCOUNT]",
+		Use:     "keys [ACCOUNT...]",
 		Short:   "List, create or revoke API keys",
 		Example: "  subledger keys\n  subledger keys create 'payout bot' --scopes read,transfer\n  subledger keys revoke 3f9a0c1d5e7b2468",
-		Args:    needs(0, 1, "at most one account"), ValidArgsFunction: a.completeMembers(),
+		Args:    accountsOrSubcommand, ValidArgsFunction: a.completeMembers(),
 		RunE: a.connected(func(ctx context.Context, s *session) error {
-			ids, err := s.someMembers(ctx, s.args)
-			if err != nil {
-				return err
-			}
-			keys, err := s.Keys(ctx, append(ids, 0)[0])
+			keys, err := s.keysOfArguments(ctx)
 			if err != nil {
 				return err
 			}
@@ -39,21 +37,47 @@ func (a *app) keys() *cobra.Command {
 			})
 		}),
 	}
-	cmd.AddCommand(a.createKey(), &cobra.Command{
+	cmd.AddCommand(a.createKey(), a.revokeKey())
+	return withList(cmd, "List API keys")
+}
+
+// keysOfArguments returns the API keys of the accounts in the arguments, or all that the caller may see.
+func (s *session) keysOfArguments(ctx context.Context) (keys []client.Key, err error) {
+	ids, err := s.someMembers(ctx, s.args)
+	if err != nil {
+		return nil, err
+	}
+	if ids == nil {
+		return s.Keys(ctx, 0)
+	}
+	slices.Sort(ids)
+	for _, id := range slices.Compact(ids) {
+		more, err := s.Keys(ctx, id)
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, more...)
+	}
+	return keys, nil
+}
+
+func (a *app) revokeKey() *cobra.Command {
+	return cmdline.Writes(&cobra.Command{
 		Use:     "revoke KEY",
 		Short:   "Revoke a key, and the keys that it made",
 		Example: "  subledger keys revoke 3f9a0c1d5e7b2468",
 		Args:    needs(1, 1, "one key"), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: a.connected(func(ctx context.Context, s *session) error {
+			key := params{"key": s.args[0]}
+			if s.dryRun {
+				return s.preview(ctx, "revokeApiKey", key, "revoke "+s.args[0]+", and the keys that it made")
+			}
 			if err := s.RevokeKey(ctx, s.args[0]); err != nil {
 				return err
 			}
-			return s.say(struct {
-				Key string `json:"key"`
-			}{s.args[0]}, "Revoked %s.", s.args[0])
+			return s.say(key, "Revoked %s.", s.args[0])
 		}),
 	})
-	return cmd
 }
 
 func (a *app) createKey() *cobra.Command {
@@ -62,7 +86,7 @@ func (a *app) createKey() *cobra.Command {
 		Short: "Issue a key, and show its secret this once",
 		Long:  "Issue a key, and show its secret this once. With --json, what it prints can be saved as a file for --credentials.",
 		Example: "  subledger keys create 'payout bot' --scopes read,transfer --json > bot.json\n" +
-			"  subledger keys create 'night desk' --only 1002,1003 --expires-in 720h",
+			"  subledger keys create 'night desk' --only 1002,1003 --expires-in 30d",
 		Args: needs(1, 1, "one label; put it in quotes if it has spaces"), ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	var grant client.KeyGrant
@@ -71,8 +95,8 @@ func (a *app) createKey() *cobra.Command {
 	flags.StringSliceVar(&grant.IPs, "ips", nil, "the addresses or CIDR ranges that it may call from (default: any)")
 	account := flags.String("account", "", "whose key it is, by id or email (default: your own)")
 	only := flags.StringArray("only", nil, "the members that a super account's key may see and touch (default: all)")
-	lifetime := flags.Duration("expires-in", 0, "how long it works, such as 720h (default: until it is revoked)")
-	publicKey := flags.String("public-key", "", "a file with an Ed25519 public key, in place of a secret")
+	lifetime := flags.Duration("expires-in", 0, "how long it works, such as 12h or 30d (default: until it is revoked)")
+	publicKey := flags.String("public-key", "", "a file, or - for standard input, with an Ed25519 public key in place of a secret")
 	completeFlags(cmd, oneOf("read", "transfer", "withdraw", "manage", "keys"), "scopes")
 	completeFlags(cmd, a.completeMembers(), "account", "only")
 
@@ -85,13 +109,23 @@ func (a *app) createKey() *cobra.Command {
 			return err
 		}
 		if flags.Changed("expires-in") {
+			if *lifetime <= 0 {
+				return usage("--expires-in must be above 0; for a key that does not expire, leave it out")
+			}
 			grant.ExpiresAt = time.Now().Add(*lifetime)
 		}
 		if *publicKey != "" {
-			pem, err := os.ReadFile(*publicKey)
-			if grant.PublicKey = cmp.Or(string(pem), "empty"); err != nil {
+			const mostBytes = 64 << 10
+			pem, err := readInput(*publicKey, cmd.InOrStdin(), mostBytes)
+			if err != nil {
 				return usage("--public-key: %w", err)
 			}
+			if grant.PublicKey = string(pem); grant.PublicKey == "" {
+				return fmt.Errorf("--public-key: %s is empty; it must hold an Ed25519 public key", inputName(*publicKey))
+			}
+		}
+		if s.dryRun {
+			return s.preview(ctx, "createApiKey", grant, describeGrant(grant))
 		}
 		key, err := s.CreateKey(ctx, grant)
 		if err != nil {
@@ -104,7 +138,21 @@ func (a *app) createKey() *cobra.Command {
 		return s.say(struct {
 			URL string `json:"url"`
 			client.Key
-		}{strings.Join(s.urls, ","), key}, "SUBLEDGER_KEY=%s SUBLEDGER_SECRET=%s", key.Key, key.Secret)
+		}{strings.Join(s.login.URLs, ","), key}, "SUBLEDGER_KEY=%s SUBLEDGER_SECRET=%s", key.Key, key.Secret)
 	})
-	return cmd
+	return cmdline.Writes(cmd)
+}
+
+func describeGrant(grant client.KeyGrant) string {
+	text := fmt.Sprintf("create the key %q of %d, which may %s", grant.Label, grant.AccountID, strings.Join(grant.Scopes, ", "))
+	if grant.AccountIDs != nil {
+		text += ", only on " + idsText(grant.AccountIDs)
+	}
+	if grant.IPs != nil {
+		text += ", only from " + strings.Join(grant.IPs, ",")
+	}
+	if !grant.ExpiresAt.IsZero() {
+		text += ", until " + timeText(grant.ExpiresAt)
+	}
+	return text
 }

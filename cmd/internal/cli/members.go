@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
@@ -23,7 +25,7 @@ func (s *session) family(ctx context.Context) ([]client.Account, error) {
 	own, err := s.Account(ctx, 0)
 	if err == nil {
 		members = append(members, own.Account)
-	} else if !errors.Is(err, client.ErrAccountNotFound) { // As it is for a key that is limited to others.
+	} else if !errors.Is(err, client.ErrAccountNotFound) { // A key that is limited to other accounts cannot see its own.
 		return nil, err
 	}
 	if s.isSuper() {
@@ -41,6 +43,8 @@ func (s *session) family(ctx context.Context) ([]client.Account, error) {
 }
 
 func (s *session) isSuper() bool { return s.Identity().AccountID == s.Identity().SuperAccountID }
+
+func (s *session) isOperator() bool { return s.Identity().AccountID == 0 }
 
 // member reads an id, an email, or the word super. Nothing means the caller.
 func (s *session) member(ctx context.Context, name string) (int64, error) {
@@ -64,7 +68,7 @@ func (s *session) member(ctx context.Context, name string) (int64, error) {
 	return 0, fmt.Errorf("no account that this key may see has the email %q", name)
 }
 
-// someMembers reads names that are parted by spaces or commas. It returns nil only if there are no arguments.
+// someMembers reads names that are separated by spaces or commas. It returns nil only if there are no arguments.
 func (s *session) someMembers(ctx context.Context, args []string) (ids []int64, err error) {
 	for _, name := range strings.FieldsFunc(strings.Join(args, ","), func(r rune) bool { return r == ',' || r == ' ' }) {
 		id, err := s.member(ctx, name)
@@ -84,7 +88,9 @@ func (a *app) completion(offer func(context.Context, *session) []string) cobra.C
 	return func(cmd *cobra.Command, _ []string, _ string) (offers []string, _ cobra.ShellCompDirective) {
 		ctx, cancel := context.WithTimeout(cmd.Context(), time.Second)
 		defer cancel()
-		if s := new(session); a.fromEnvironment(cmd.Flags()) == nil && a.dial(ctx, s) == nil {
+		cmd.SetIn(strings.NewReader("")) // --credentials - must not wait for the terminal.
+		s := &session{output: output{remarks: io.Discard}}
+		if cmdline.ApplyEnvironment(cmd) == nil && a.dial(ctx, cmd, s) == nil {
 			defer s.Close()
 			offers = offer(ctx, s)
 		}
@@ -126,7 +132,27 @@ func completeFlags(cmd *cobra.Command, with cobra.CompletionFunc, names ...strin
 	}
 }
 
-// needs is a check of the number of arguments, which says what they are.
+// accountsOrSubcommand is for a command that takes accounts and has subcommands too. A word is a misspelt subcommand.
+func accountsOrSubcommand(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 && !strings.ContainsAny(args[0], "0123456789@, ") && args[0] != "" && !strings.EqualFold(args[0], "super") {
+		return cmdline.UnknownCommand(cmd, args[0])
+	}
+	return nil
+}
+
+// withList adds the subcommand list, which does what the command does alone.
+func withList(cmd *cobra.Command, short string) *cobra.Command {
+	list := &cobra.Command{
+		Use: "list" + strings.TrimPrefix(cmd.Use, cmd.Name()), Short: short, RunE: cmd.RunE, ValidArgsFunction: cmd.ValidArgsFunction,
+	}
+	if cmd.Args != nil {
+		list.Args = cobra.ArbitraryArgs
+	}
+	cmd.AddCommand(cmdline.Reads(list))
+	return cmdline.Reads(cmd)
+}
+
+// needs checks the number of arguments. Its error says what they should be.
 func needs(least, most int, what string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {

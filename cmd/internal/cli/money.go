@@ -9,6 +9,7 @@ import (
 	"github.com/shopspring/decimal"
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
@@ -36,7 +37,7 @@ func (a *app) balances() *cobra.Command {
 			return []string{idText(b.AccountID), b.Currency, string(b.Wallet), b.Available.String(), b.Reserved.String()}
 		})
 	})
-	return cmd
+	return cmdline.Reads(cmd)
 }
 
 func parseAmount(text string) (decimal.Decimal, error) {
@@ -47,7 +48,7 @@ func parseAmount(text string) (decimal.Decimal, error) {
 	return amount, nil
 }
 
-// moneyFlags sets up what transfer and move share, and returns the idempotency key.
+// moneyFlags sets up what transfer, move and withdraw share, and returns the idempotency key.
 func (a *app) moneyFlags(cmd *cobra.Command) *string {
 	currencies := a.completeCurrencies()
 	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
@@ -59,12 +60,24 @@ func (a *app) moneyFlags(cmd *cobra.Command) *string {
 	return cmd.Flags().String("id", "", "the clientTransferId: however often you run it with one id, the money moves once (default: a new one)")
 }
 
+// adviseOnID adds to a money call's error what to do about --id.
+func adviseOnID(err error) error {
+	refusal, ok := errors.AsType[*client.Error](err)
+	switch {
+	case !ok:
+		return err
+	case refusal.Reason == client.ErrOutcomeUnknown:
+		return fmt.Errorf("%w; to settle it, run this again with --id %q", err, refusal.ClientTransferID)
+	case refusal.Replayed:
+		return fmt.Errorf("%w: run this with another --id than %q", err, refusal.ClientTransferID)
+	}
+	return err
+}
+
 func (s *session) sayReceipt(receipt client.Receipt, err error, what string) error {
 	switch {
-	case errors.Is(err, client.ErrOutcomeUnknown):
-		return fmt.Errorf("%w; to settle it, run this again with --id %q", err, receipt.ClientTransferID)
 	case err != nil:
-		return err
+		return adviseOnID(err)
 	case receipt.Replayed:
 		return s.sayPaid(receipt, "Already moved %s, as transaction %s. Nothing more moved.", what, receipt.TransactionID)
 	}
@@ -108,10 +121,14 @@ func (a *app) transfer() *cobra.Command {
 		if t.To, err = s.member(ctx, *to); err != nil {
 			return err
 		}
+		what := fmt.Sprintf("%s %s from %d to %d", t.Amount, t.Currency, t.From, t.To)
+		if s.dryRun {
+			return adviseOnID(s.preview(ctx, "transfer", t, "move "+what))
+		}
 		receipt, err := s.Transfer(ctx, t)
-		return s.sayReceipt(receipt, err, fmt.Sprintf("%s %s from %d to %d", t.Amount, t.Currency, t.From, t.To))
+		return s.sayReceipt(receipt, err, what)
 	})
-	return cmd
+	return cmdline.Writes(cmd)
 }
 
 func (a *app) move() *cobra.Command {
@@ -138,8 +155,12 @@ func (a *app) move() *cobra.Command {
 		if m.AccountID, err = s.member(ctx, *account); err != nil {
 			return err
 		}
+		what := fmt.Sprintf("%s %s of %d from %s to %s", m.Amount, m.Currency, m.AccountID, m.From, m.To)
+		if s.dryRun {
+			return adviseOnID(s.preview(ctx, "moveFunds", m, "move "+what))
+		}
 		receipt, err := s.MoveFunds(ctx, m)
-		return s.sayReceipt(receipt, err, fmt.Sprintf("%s %s of %d from %s to %s", m.Amount, m.Currency, m.AccountID, m.From, m.To))
+		return s.sayReceipt(receipt, err, what)
 	})
-	return cmd
+	return cmdline.Writes(cmd)
 }

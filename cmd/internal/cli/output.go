@@ -20,7 +20,7 @@ type output struct {
 	json             bool
 }
 
-// printable keeps a user's text from breaking a line, or from steering the terminal.
+// printable escapes control characters, so that a user's text cannot break a line or send commands to the terminal.
 func printable(text string) string {
 	var out strings.Builder
 	for _, r := range text {
@@ -53,7 +53,8 @@ func (o output) say(value any, format string, args ...any) error {
 	return err
 }
 
-// sayPaid is say for money that has moved, which must not look like a failure for want of a place to say so.
+// sayPaid is say for money that has moved. If standard output is broken it uses standard error, because
+// an error would make the payment look as if it had failed.
 func (o output) sayPaid(value any, format string, args ...any) error {
 	if o.say(value, format, args...) != nil {
 		o.remark(format, args...)
@@ -61,7 +62,7 @@ func (o output) sayPaid(value any, format string, args ...any) error {
 	return nil
 }
 
-// refusal gives a script the error too. A person gets it from main.
+// refusal prints a refusal as JSON under --json. main prints it as text in any case.
 func (o output) refusal(err error) {
 	if refusal, ok := errors.AsType[*client.Error](err); ok && o.json {
 		_ = o.encode(struct {
@@ -82,7 +83,7 @@ func writeTable(to io.Writer, heading string, rows [][]string) error {
 	return table.Flush()
 }
 
-// list prints rows as JSON, or else as a table whose headings are parted by |.
+// list prints rows as JSON, or else as a table whose headings are separated by |.
 func list[T any](o output, rows []T, ifEmpty, heading string, cells func(T) []string) error {
 	switch {
 	case o.json:

@@ -37,20 +37,19 @@ again. To pay the same rows again on purpose, as for the next month, give the ru
 type payout struct {
 	from                          *string
 	path, currency, runName, mark string
-	dryRun, yes, skipPaid         bool
+	yes, skipPaid                 bool
 }
 
 func (a *app) payoutFlags(cmd *cobra.Command, from *string) *payout {
 	p, flags := &payout{from: from}, cmd.Flags()
 	flags.StringVar(&p.path, "file", "", "a CSV file of transfers")
-	flags.BoolVar(&p.dryRun, "dry-run", false, "with --file: check it and show the totals, but pay nothing")
 	flags.BoolVarP(&p.yes, "yes", "y", false, "with --file: do not ask")
 	flags.StringVar(&p.runName, "run", "", "with --file: a name for this round of payments; under a new name, every row is paid again")
 	flags.BoolVar(&p.skipPaid, "skip-paid", false, "with --file: it is a corrected copy of one that was run, so pay only the rest")
 	flags.StringVar(&p.currency, "currency", "", "with --file: the currency of rows that have none")
 	flags.StringVar(&p.mark, "decimal-mark", "", "with --file: point or comma, for amounts such as 1,000 that could mean two things")
-	for _, name := range []string{"dry-run", "run", "skip-paid", "currency", "decimal-mark"} {
-		cmd.MarkFlagsMutuallyExclusive("to", name) // Above all, a dry run must never make a transfer.
+	for _, name := range []string{"run", "skip-paid", "currency", "decimal-mark"} {
+		cmd.MarkFlagsMutuallyExclusive("to", name)
 	}
 	completeFlags(cmd, oneOf("point", "comma"), "decimal-mark")
 	completeFlags(cmd, a.completeCurrencies(), "currency")
@@ -98,7 +97,7 @@ func (p *payout) run(ctx context.Context, s *session, answers io.Reader) error {
 	case !p.skipPaid && !exists(marker) && slices.ContainsFunc(payments, func(p *payment) bool { return !p.named && !p.due() }):
 		err = errors.New("nothing was paid: rows just like some of these were paid before, from what may be another file. " +
 			"If this file corrects that one, add --skip-paid. If it is a new round, name it, as with --run 2026-02")
-	case p.dryRun || plan.Due == 0:
+	case s.dryRun || plan.Due == 0:
 	case !p.yes && !s.confirm(ctx, answers, plan.Due):
 		err = errors.New("nothing was paid; answer y, or add --yes")
 	default:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/rpc/client"
 )
 
@@ -32,11 +33,13 @@ func (a *app) watch() *cobra.Command {
 		if options.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
 			return err
 		}
-		if s.Identity().AccountID == 0 && options.SuperAccountID == 0 {
+		if s.isOperator() && options.SuperAccountID == 0 {
 			return usage("an operator key needs --family, with the id of a super account")
 		}
 		if cmd.Flags().Changed("since") {
 			options.After = &after
+		} else if after.Epoch != "" {
+			return usage("--epoch goes with --since; give the seq to continue after too, or leave both out")
 		}
 		down := false
 		options.OnLink = func(err error) {
@@ -57,7 +60,7 @@ func (a *app) watch() *cobra.Command {
 		}
 		return nil
 	})
-	return cmd
+	return cmdline.Reads(cmd)
 }
 
 func (s *session) printEvent(e *client.Event) error {
@@ -83,13 +86,13 @@ func describe(e *client.Event) string {
 		b := e.Balance
 		var after []string
 		for _, row := range b.Balances {
-			after = append(after, party(row.AccountID, row.Wallet)+" has "+row.Available.String())
+			after = append(after, walletText(row.AccountID, row.Wallet)+" has "+row.Available.String())
 		}
 		return fmt.Sprintf("%s of %s %s from %s to %s; %s", b.Type, b.Amount, b.Currency, idText(b.From), idText(b.To), strings.Join(after, ", "))
 	case e.Status != nil && e.Status.SubAccountStatus == "":
 		return fmt.Sprintf("super account %d (%s): %s", e.Status.ID, e.Status.Email, e.Status.Status)
 	case e.Status != nil:
-		return fmt.Sprintf("sub-account %d (%s): %s", e.Status.ID, e.Status.Email, standing(*e.Status))
+		return fmt.Sprintf("sub-account %d (%s): %s", e.Status.ID, e.Status.Email, statusText(*e.Status))
 	case e.ACL != nil:
 		return fmt.Sprintf("acl of %d: withdrawals %s, %q", e.ACL.SubAccountID, onOff(e.ACL.IsWithdrawEnabled), e.ACL.Description)
 	case e.Order != nil:

@@ -1,0 +1,154 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/client"
+)
+
+// precheck compares a write with the ledger as it is now, using only queries. It finds the common
+// mistakes. The node's rules stay the authority, so a call that passes can still be refused.
+type precheck struct {
+	*session
+	notes       []string
+	alreadyDone bool // The call's idempotency key has moved the money before.
+}
+
+func (c *precheck) note(format string, args ...any) {
+	c.notes = append(c.notes, fmt.Sprintf(format, args...))
+}
+
+func (c *precheck) may(scope core.Scope) bool {
+	return slices.Contains(c.Identity().Scopes, string(scope))
+}
+
+func (c *precheck) run(ctx context.Context, command any) error {
+	err := c.check(ctx, command)
+	if refusal, ok := errors.AsType[*client.Error](err); ok && refusal.Reason == client.ErrMissingScope { // Of one of our queries.
+		c.note("This key may not read, so accounts and funds were not checked.")
+		return nil
+	}
+	return err
+}
+
+func (c *precheck) check(ctx context.Context, command any) error {
+	switch command := command.(type) {
+	case *core.Transfer:
+		return c.transfers(ctx, command.ClientTransferID, command.Payment)
+	case *core.TransferBatch:
+		return c.transfers(ctx, command.ClientTransferID, command.Transfers...)
+	case *core.MoveFunds:
+		return c.move(ctx, command)
+	case *core.Withdraw:
+		return c.withdrawal(ctx, command)
+	case *core.Freeze:
+		return c.subAccounts(ctx, "ids", command.IDs)
+	case *core.Activate:
+		return c.subAccounts(ctx, "ids", command.IDs)
+	case *core.SetACL:
+		return c.acl(ctx, command)
+	case *core.CreateSubAccount:
+		return c.newEmail(ctx, command.Email)
+	case *core.CreateKey:
+		return c.newKey(ctx, command)
+	case *core.RevokeKey:
+		return c.existingKey(ctx, command.Key)
+	}
+	c.note("The parameters and the key's scopes were checked, but not the state of the ledger.")
+	return nil
+}
+
+// accounts finds members that the caller may act on.
+func (c *precheck) accounts(ctx context.Context, field string, ids ...core.AccountID) (found []client.Account, err error) {
+	members, err := c.family(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range ids {
+		at := slices.IndexFunc(members, func(member client.Account) bool { return member.ID == int64(id) })
+		switch {
+		case at < 0 && !c.isSuper():
+			return nil, core.Refuse(core.NotSuperAccount, "a sub-account acts only on itself; use a key of the super account").At(field)
+		case at < 0:
+			return nil, core.ErrAccountsNotFound(field, id)
+		case members[at].DisabledByOperator:
+			return nil, core.Refuse(core.AccountDisabled, "disabled by the venue, which alone can enable it: %d", id).At(field)
+		}
+		found = append(found, members[at])
+	}
+	return found, nil
+}
+
+func (c *precheck) subAccounts(ctx context.Context, field string, ids []core.AccountID) error {
+	if super := core.AccountID(c.Identity().SuperAccountID); slices.Contains(ids, super) {
+		return core.ErrNotSubAccount(field, super)
+	}
+	_, err := c.accounts(ctx, field, ids...)
+	return err
+}
+
+func (c *precheck) acl(ctx context.Context, command *core.SetACL) error {
+	field, changes := "acl", command.ACL
+	for _, id := range command.SubAccountIDs {
+		field, changes = "subAccountIds", append(changes, core.ACLChange{SubAccountID: id, IsWithdrawEnabled: command.IsWithdrawEnabled})
+	}
+	for _, change := range changes {
+		if err := c.subAccounts(ctx, field, []core.AccountID{change.SubAccountID}); err != nil {
+			return err
+		}
+		if change.IsWithdrawEnabled == nil || !*change.IsWithdrawEnabled || c.may(core.ScopeWithdraw) {
+			continue
+		}
+		if found, _ := c.accounts(ctx, field, change.SubAccountID); !found[0].IsWithdrawEnabled { // It was found just above.
+			return core.Refuse(core.MissingScope, "switching withdrawals on needs a key with the scope withdraw as well as manage")
+		}
+	}
+	return nil
+}
+
+func (c *precheck) newEmail(ctx context.Context, email core.Email) error {
+	if _, err := c.family(ctx); err != nil {
+		return err
+	}
+	if id, taken := c.byEmail[email.Folded()]; taken {
+		return core.Refuse(core.EmailTaken, "account %d has this email; use another", id).At("email")
+	}
+	return nil
+}
+
+func (c *precheck) newKey(ctx context.Context, command *core.CreateKey) error {
+	for _, scope := range command.Scopes {
+		if c.login.Token == "" && !c.may(scope) {
+			return core.Refuse(core.MissingScope, "a key cannot create a key that goes beyond its own scopes, and this one lacks %s", scope).At("scopes")
+		}
+	}
+	if c.isOperator() {
+		return nil
+	}
+	var errOwner error
+	if command.AccountID != 0 && int64(command.AccountID) != c.Identity().AccountID {
+		_, errOwner = c.accounts(ctx, "accountId", command.AccountID)
+	}
+	_, errLimit := c.accounts(ctx, "accountIds", command.AccountIDs...)
+	return cmp.Or(errOwner, errLimit)
+}
+
+func (c *precheck) existingKey(ctx context.Context, id core.KeyID) error {
+	method := "getApiKeys"
+	if c.isOperator() {
+		method = "operator.getKeys"
+	}
+	var keys []client.Key
+	if err := c.Call(ctx, method, nil, &keys); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(keys, func(key client.Key) bool { return key.Key == id.String() }) {
+		return core.Refuse(core.KeyNotFound, "%s is not among the keys that this key can see; it may have been revoked", id).At("key")
+	}
+	return nil
+}

@@ -1,0 +1,170 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/shopspring/decimal"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/client"
+)
+
+// holding is one currency in one wallet.
+type holding struct {
+	account  int64
+	wallet   client.Wallet
+	currency string
+}
+
+// entry is money that a call would move. For a withdrawal, to is empty.
+type entry struct {
+	from, to holding
+	amount   decimal.Decimal
+}
+
+func (c *precheck) transfers(ctx context.Context, idempotencyKey string, payments ...core.Payment) error {
+	entries := make([]entry, len(payments))
+	for i, p := range payments {
+		if p.From == p.To {
+			return core.Invalid("toAccountId", "is the same as fromAccountId; to move funds between an account's wallets, use move")
+		}
+		entries[i] = entry{
+			from: holding{int64(p.From), client.Main, string(p.Currency)}, to: holding{int64(p.To), client.Main, string(p.Currency)}, amount: p.Amount,
+		}
+	}
+	if err := c.earlierUse(ctx, idempotencyKey, entries); err != nil || c.alreadyDone {
+		return err
+	}
+	for _, p := range payments {
+		payer, err := c.accounts(ctx, "fromAccountId", p.From)
+		switch {
+		case err != nil:
+		case c.isSuper():
+			_, err = c.accounts(ctx, "toAccountId", p.To)
+		case int64(p.To) != c.Identity().SuperAccountID && !payer[0].IsWithdrawEnabled:
+			err = core.Refuse(core.WithdrawalsDisabled, "account %d can send to a sibling only while its withdrawals are enabled", p.From)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return c.funds(ctx, entries)
+}
+
+func (c *precheck) move(ctx context.Context, m *core.MoveFunds) error {
+	if m.From == m.To {
+		return core.Invalid("to", "is the same wallet as from")
+	}
+	id := cmp.Or(int64(m.AccountID), c.Identity().AccountID)
+	entries := []entry{{
+		from: holding{id, client.Wallet(m.From), string(m.Currency)}, to: holding{id, client.Wallet(m.To), string(m.Currency)}, amount: m.Amount,
+	}}
+	if err := c.earlierUse(ctx, m.ClientTransferID, entries); err != nil || c.alreadyDone {
+		return err
+	}
+	if _, err := c.accounts(ctx, "accountId", core.AccountID(id)); err != nil {
+		return err
+	}
+	return c.funds(ctx, entries)
+}
+
+func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
+	if err := c.earlierUse(ctx, w.ClientTransferID, nil); err != nil || c.alreadyDone {
+		return err
+	}
+	id := cmp.Or(int64(w.AccountID), c.Identity().AccountID)
+	owner, err := c.accounts(ctx, "accountId", core.AccountID(id))
+	if err != nil {
+		return err
+	}
+	if owner[0].SubAccountStatus == "frozen" || owner[0].SubAccountStatus == "frozen-invited" {
+		return core.Refuse(core.AccountFrozen, "account %d is frozen; activate it first", id)
+	}
+	if !c.isSuper() && !owner[0].IsWithdrawEnabled {
+		return core.Refuse(core.WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
+	}
+	c.note("The fee, the withdrawal limit and the 2FA code were not checked.")
+	return c.funds(ctx, []entry{{from: holding{id, client.Main, string(w.Currency)}, amount: w.Amount}})
+}
+
+// earlierUse looks an idempotency key up. If it has moved money, and entries are given, it must have moved those.
+func (c *precheck) earlierUse(ctx context.Context, idempotencyKey string, entries []entry) error {
+	if idempotencyKey == "" {
+		return nil
+	}
+	outcomes, err := c.Outcomes(ctx, idempotencyKey)
+	if err != nil || len(outcomes) == 0 {
+		return err
+	}
+	first := outcomes[0]
+	if first.Refusal != "" {
+		return &client.Error{
+			Reason: first.Refusal, Code: core.Reason(first.Refusal).Class().Code, Description: "this would get the first call's refusal",
+			Replayed: true, ClientTransferID: idempotencyKey,
+		}
+	}
+	c.alreadyDone = true
+	c.note("The clientTransferId %q was used at %s, for %s, so it moves nothing more.", idempotencyKey, timeText(first.Time), first.ID)
+	if entries == nil {
+		return nil
+	}
+	// Another member may have used the same key, so the first call's transactions start at its outcome's id.
+	var made []entry
+	for tx, err := range c.Transactions(ctx, client.Filter{ClientTransferID: idempotencyKey, From: first.Time, Till: first.Time}) {
+		if err != nil {
+			return err
+		}
+		if tx.ID == first.ID || len(made) > 0 {
+			made = append(made, entry{from: holding{tx.From, tx.FromWallet, tx.Currency}, to: holding{tx.To, tx.ToWallet, tx.Currency}, amount: tx.Amount})
+		}
+	}
+	if !slices.EqualFunc(made, entries, func(a, b entry) bool { return a.from == b.from && a.to == b.to && a.amount.Equal(b.amount) }) {
+		return core.Refuse(core.IdempotencyConflict,
+			"this clientTransferId was first used for something else, in transaction %s; repeat that call exactly, or use a new one", first.ID)
+	}
+	return nil
+}
+
+// funds plays the entries in order on the present balances, since one may fund the next.
+func (c *precheck) funds(ctx context.Context, entries []entry) error {
+	currencies, err := c.Currencies(ctx)
+	if err != nil {
+		return err
+	}
+	var payers client.BalanceFilter
+	for _, e := range entries {
+		at := slices.IndexFunc(currencies, func(currency client.Currency) bool { return currency.Code == e.from.currency })
+		if at < 0 {
+			return core.Refuse(core.UnknownCurrency, "%s is not a currency here; subledger call getCurrencies lists them", e.from.currency).At("currency")
+		}
+		if decimals := currencies[at].Precision; !e.amount.Equal(e.amount.Truncate(decimals)) {
+			return core.Invalid("amount", "has more than the %d decimals of %s, and amounts are never rounded", decimals, e.from.currency)
+		}
+		if !e.amount.IsPositive() {
+			return core.Invalid("amount", "must be above 0")
+		}
+		payers.AccountIDs = append(payers.AccountIDs, e.from.account)
+	}
+	balances, err := c.Balances(ctx, payers)
+	if err != nil {
+		return err
+	}
+	available := map[holding]decimal.Decimal{}
+	for _, b := range balances {
+		available[holding{b.AccountID, b.Wallet, b.Currency}] = b.Available
+	}
+	for _, e := range entries {
+		has := available[e.from]
+		if has.LessThan(e.amount) {
+			refusal := core.Refuse(core.InsufficientFunds, "account %d has %s %s available in its %s wallet, and needs %s",
+				e.from.account, has, e.from.currency, e.from.wallet, e.amount)
+			refusal.Available = has.String()
+			return refusal
+		}
+		available[e.from] = has.Sub(e.amount)
+		available[e.to] = available[e.to].Add(e.amount)
+	}
+	return nil
+}

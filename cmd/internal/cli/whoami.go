@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"example.com/subledger/cmd/internal/cmdline"
+	"example.com/subledger/rpc/client"
+)
+
+// caller is the result of whoami. It holds no secret.
+type caller struct {
+	Role string `json:"role"` // super, sub or operator.
+	client.Identity
+	Email       string `json:"email,omitempty"` // Only if the key may read its own account.
+	Key         string `json:"key,omitempty"`   // A sign-in token has none.
+	URL         string `json:"url"`
+	Credentials string `json:"credentials"` // The file or the variables that they came from.
+}
+
+func (a *app) whoami() *cobra.Command {
+	return cmdline.Reads(&cobra.Command{
+		Use:     "whoami",
+		Short:   "Show whose credentials are in use, where they came from, and what they may do",
+		Example: "  subledger whoami\n  subledger whoami --credentials bot.json",
+		RunE: a.connected(func(ctx context.Context, s *session) error {
+			me := caller{Role: "sub", Identity: s.Identity(), Key: s.login.Key, URL: strings.Join(s.login.URLs, ","), Credentials: s.login.source}
+			switch {
+			case s.isOperator():
+				me.Role = "operator"
+			case s.isSuper():
+				me.Role = "super"
+			}
+			own, err := s.Account(ctx, 0)
+			if err != nil && !errors.Is(err, client.ErrMissingScope) && !errors.Is(err, client.ErrAccountNotFound) {
+				return err
+			}
+			me.Email = own.Email
+			if s.json {
+				return s.encode(me)
+			}
+			return writeTable(s.results, "Role|"+me.describeRole(), me.rows())
+		}),
+	})
+}
+
+func (c *caller) describeRole() string {
+	switch c.Role {
+	case "super":
+		return "super account"
+	case "sub":
+		return "sub-account of " + idText(c.SuperAccountID)
+	}
+	return c.Role
+}
+
+func (c *caller) rows() (rows [][]string) {
+	if c.AccountID != 0 {
+		rows = append(rows, []string{"Account", strings.TrimSpace(idText(c.AccountID) + " " + c.Email)})
+	}
+	return append(rows,
+		[]string{"Key", cmp.Or(c.Key, "none: a sign-in token")},
+		[]string{"Scopes", strings.Join(c.Scopes, ", ")},
+		[]string{"Node", c.URL},
+		[]string{"Credentials", c.Credentials},
+	)
+}
