@@ -7,9 +7,9 @@ import (
 	"strings"
 )
 
-// Address returns where a request comes from. X-Forwarded-For is read from the right, and only for as
-// long as the hop that wrote it is a configured proxy: anything further left is the client's own word.
-// If a proxy's entry cannot be read, the address is invalid, and so on no allow-list.
+// Address returns the IP address of a request's client. It reads X-Forwarded-For from the right, and stops at
+// the first address that is not a trusted proxy, because the client could have written anything further left.
+// If a proxy's entry cannot be parsed, the result is the invalid address, which no allow-list contains.
 func (g *Gate) Address(r *http.Request) netip.Addr {
 	address := parseAddress(r.RemoteAddr)
 	if len(g.proxies) == 0 {
@@ -35,7 +35,7 @@ func parseAddress(text string) netip.Addr {
 	return address.Unmap().WithZone("")
 }
 
-// Site is what one stranger controls, for throttling: an IPv4 address, or an IPv6 /64.
+// Site returns the network that rate limits treat as one client: an IPv4 address, or an IPv6 /64.
 func Site(address netip.Addr) netip.Prefix {
 	site, _ := address.Prefix(min(address.BitLen(), 64)) // An invalid address has the zero site.
 	return site

@@ -17,12 +17,12 @@ import (
 
 const cacheSize = 100_000
 
-// Keys is where the gate looks keys up. An unknown key has no ID.
+// Keys is where the gate looks keys up. For an unknown key, it returns a Key whose ID is zero.
 type Keys interface {
 	Key(ctx context.Context, id core.KeyID) (core.Key, error)
 }
 
-// Gate checks proofs. It is safe for concurrent use.
+// Gate authenticates requests, and applies rate limits. It is safe for concurrent use.
 //
 // It caches only what never changes about a key: its owner and its secret. So a call costs no query
 // here, and a revoked key is still stopped at once, by the check inside the transaction.
@@ -31,11 +31,11 @@ type Gate struct {
 	vault     *core.Vault
 	perSecond int
 	proxies   core.AllowList
-	known     *lru.Cache[core.KeyID, *Holder]
-	strangers *lru.Cache[netip.Prefix, *rate.Limiter]
+	holders   *lru.Cache[core.KeyID, *Holder]
+	anonymous *lru.Cache[netip.Prefix, *rate.Limiter]
 }
 
-// Holder is a key whose secret was proved.
+// Holder is an authenticated API key or sign-in token.
 type Holder struct {
 	core.Credential
 	kind     core.KeyKind
@@ -43,16 +43,16 @@ type Holder struct {
 	limiter  *rate.Limiter
 }
 
-// NewGate makes a gate that lets each key call so many times a second, or without limit for 0.
-// Forwarding headers are believed only from the proxies.
+// NewGate makes a gate that allows each key perSecond calls a second. 0 means no limit.
+// It trusts X-Forwarded-For only from the proxies.
 func NewGate(keys Keys, vault *core.Vault, perSecond int, proxies core.AllowList) *Gate {
 	g := &Gate{keys: keys, vault: vault, perSecond: perSecond, proxies: proxies}
-	g.known, _ = lru.New[core.KeyID, *Holder](cacheSize) // It fails only for a size below 1.
-	g.strangers, _ = lru.New[netip.Prefix, *rate.Limiter](cacheSize)
+	g.holders, _ = lru.New[core.KeyID, *Holder](cacheSize) // It fails only for a size below 1.
+	g.anonymous, _ = lru.New[netip.Prefix, *rate.Limiter](cacheSize)
 	return g
 }
 
-// Check returns the holder of the key that a proof is for, and the proof's signature if it has one.
+// Check verifies a proof. It returns the key's holder, and the proof's signature if it has one.
 func (g *Gate) Check(ctx context.Context, p *Proof, from netip.Addr) (*Holder, *core.Signature, error) {
 	var id core.KeyID
 	if id.UnmarshalText([]byte(p.key)) != nil {
@@ -62,14 +62,15 @@ func (g *Gate) Check(ctx context.Context, p *Proof, from netip.Addr) (*Holder, *
 	if err != nil {
 		return nil, nil, err
 	}
-	if !holder.provedBy(p) {
+	if !holder.verify(p) {
 		return nil, nil, core.ErrBadCredentials()
 	}
 	if p.signature == nil {
 		return holder, nil, nil
 	}
 	if now := time.Now(); now.Sub(p.timestamp).Abs() > p.window {
-		return nil, nil, core.Refuse(core.ClockSkew, "the timestamp is more than %d ms from our time, which is %d (%s); sign it afresh",
+		return nil, nil, core.Refuse(core.ClockSkew,
+			"the timestamp is more than %d ms from our time, which is %d (%s); sign it afresh",
 			p.window.Milliseconds(), now.UnixMilli(), core.Time{Time: now})
 	}
 	return holder, &core.Signature{Digest: core.DigestOf(string(p.signature)), ExpiresAt: p.timestamp.Add(p.window)}, nil
@@ -95,7 +96,7 @@ func (g *Gate) CheckRequest(r *http.Request, body []byte, from netip.Addr) (*Hol
 }
 
 func (g *Gate) lookUp(ctx context.Context, id core.KeyID, from netip.Addr) (*Holder, error) {
-	if holder, found := g.known.Get(id); found {
+	if holder, found := g.holders.Get(id); found {
 		return holder, nil
 	}
 	if err := g.Admit(nil, from); err != nil {
@@ -108,7 +109,12 @@ func (g *Gate) lookUp(ctx context.Context, id core.KeyID, from netip.Addr) (*Hol
 	if key.ID == 0 {
 		return nil, core.ErrBadCredentials()
 	}
-	holder := &Holder{core.Credential{Key: id, Member: key.Member}, key.Kind, key.Material, g.newLimiter()}
+	holder := &Holder{
+		Credential: core.Credential{Key: id, Member: key.Member},
+		kind:       key.Kind,
+		material:   key.Material,
+		limiter:    g.newLimiter(),
+	}
 	if key.Kind != core.KindEd25519 {
 		secret, err := key.Secret(g.vault)
 		if err != nil {
@@ -116,13 +122,14 @@ func (g *Gate) lookUp(ctx context.Context, id core.KeyID, from netip.Addr) (*Hol
 		}
 		holder.material = []byte(secret)
 	}
-	if first, raced, _ := g.known.PeekOrAdd(id, holder); raced {
+	first, raced, _ := g.holders.PeekOrAdd(id, holder)
+	if raced {
 		return first, nil // So that all its connections share one limiter.
 	}
 	return holder, nil
 }
 
-func (h *Holder) provedBy(p *Proof) bool {
+func (h *Holder) verify(p *Proof) bool {
 	switch {
 	case p.kind != h.kind && (p.kind != "" || h.kind == core.KindSignIn):
 		return false
@@ -141,7 +148,7 @@ func (g *Gate) newLimiter() *rate.Limiter {
 	return rate.NewLimiter(rate.Limit(g.perSecond), g.perSecond)
 }
 
-// Admit counts one call against the holder's rate limit, or with no holder against its address's.
+// Admit counts one call against the holder's rate limit, or against the IP address's if holder is nil.
 func (g *Gate) Admit(holder *Holder, from netip.Addr) error {
 	if g.perSecond == 0 {
 		return nil
@@ -152,14 +159,16 @@ func (g *Gate) Admit(holder *Holder, from netip.Addr) error {
 		limiter = holder.limiter
 	} else {
 		var found bool
-		if limiter, found = g.strangers.Get(Site(from)); !found {
+		limiter, found = g.anonymous.Get(Site(from))
+		if !found {
 			limiter = g.newLimiter()
-			g.strangers.Add(Site(from), limiter)
+			g.anonymous.Add(Site(from), limiter)
 		}
 		whose = "address"
 	}
 	if limiter.Allow() {
 		return nil
 	}
-	return core.Refuse(core.RateLimited, "this %s has reached the limit of %d calls a second; slow down", whose, g.perSecond).After(time.Second)
+	return core.Refuse(core.RateLimited,
+		"this %s has reached the limit of %d calls a second; slow down", whose, g.perSecond).After(time.Second)
 }

@@ -1,4 +1,4 @@
-// Package auth finds out whose key a request proves, from which address, and how fast it may call.
+// Package auth authenticates a request, finds its client's IP address, and applies rate limits.
 //
 // It must not decide what a key may do: core does that, inside the transaction.
 package auth
@@ -18,7 +18,7 @@ const (
 	maxWindow     = 60 * time.Second
 )
 
-// Proof is a claim to hold a key, not yet checked.
+// Proof is the credentials of a request, parsed but not yet verified.
 type Proof struct {
 	key    string
 	kind   core.KeyKind // Empty for a signed login, which suits either kind of API key.
@@ -30,20 +30,21 @@ type Proof struct {
 	window    time.Duration
 }
 
-// Secret is the proof of Basic, or of a login with a secret.
+// Secret makes the proof for Basic authentication, or for a login with a secret.
 func Secret(key, secret string) Proof { return Proof{key: key, kind: core.KindSecret, secret: secret} }
 
-// Token is the proof of a sign-in.
+// Token makes the proof for a sign-in token.
 func Token(token string) Proof {
 	key, secret := core.SplitToken(token)
 	return Proof{key: key, kind: core.KindSignIn, secret: secret}
 }
 
-// Signed is the proof of a signature over prefix + timestamp + window. The window may be empty.
+// Signed makes the proof for a signature over prefix + timestamp + window. The window may be empty.
 func Signed(key, signature, timestamp, window string, prefix []byte) (Proof, error) {
 	p := Proof{key: key, window: defaultWindow, signed: append(append(prefix, timestamp...), window...)}
 	var err error
-	if p.signature, err = hex.DecodeString(signature); err != nil || signature == "" {
+	p.signature, err = hex.DecodeString(signature)
+	if err != nil || signature == "" {
 		return p, malformed("the signature is not in hex")
 	}
 	ms, ok := canonicalNumber(timestamp)
@@ -52,8 +53,10 @@ func Signed(key, signature, timestamp, window string, prefix []byte) (Proof, err
 	}
 	p.timestamp = time.UnixMilli(ms)
 	if window != "" {
-		if ms, ok = canonicalNumber(window); !ok || ms == 0 || ms > maxWindow.Milliseconds() {
-			return p, core.Invalid("window", "is not from 1 to the limit of %d milliseconds; for example, send 10000", maxWindow.Milliseconds())
+		ms, ok = canonicalNumber(window)
+		if !ok || ms == 0 || ms > maxWindow.Milliseconds() {
+			return p, core.Invalid("window",
+				"is not from 1 to the limit of %d milliseconds; for example, send 10000", maxWindow.Milliseconds())
 		}
 		p.window = time.Duration(ms) * time.Millisecond
 	}
@@ -67,7 +70,7 @@ func canonicalNumber(text string) (int64, bool) {
 	return n, err == nil && n >= 0 && strconv.FormatInt(n, 10) == text
 }
 
-// MalformedError is the refusal of a proof that cannot even be read.
+// MalformedError is the refusal of credentials that cannot be parsed.
 type MalformedError struct{ error }
 
 func (m MalformedError) Unwrap() error { return m.error }
@@ -82,7 +85,8 @@ func ParseHeader(header string, message func() []byte) (Proof, error) {
 		return Token(value), nil
 	}
 	kind := core.KindSecret
-	switch scheme = strings.ToLower(scheme); scheme {
+	scheme = strings.ToLower(scheme)
+	switch scheme {
 	case "basic", "hs256":
 	case "ed25519":
 		kind = core.KindEd25519

@@ -16,24 +16,25 @@ const (
 	nullID        = "null"
 )
 
-// envelope is one element of a message.
+// envelope is one JSON-RPC request: a whole message, or one element of a batch.
 type envelope struct {
-	id     string // As JSON, digit for digit. Empty for a notification.
+	id     string // The id's exact JSON text. Empty for a notification.
 	method string
 	params input.Value
-	err    error // It is no valid request.
+	err    error // Set if the request is not valid.
 }
 
-// parseMessage splits a message into envelopes, and reports whether it was a batch. It never fails:
-// what is wrong with the message as a whole comes back as one envelope with an error.
+// parseMessage splits a message into envelopes, and reports whether it was a batch. It never fails.
+// If the whole message is invalid, it returns one envelope that holds the error.
 func parseMessage(message []byte, into []envelope) (envelopes []envelope, batch bool) {
 	message, _, err := input.Unmark(message)
 	var value input.Value
 	if err == nil {
 		value, err = input.ParseJSON(message)
 	}
-	switch syntax, bad := errors.AsType[*input.SyntaxError](err); {
-	case bad:
+	syntax, badSyntax := errors.AsType[*input.SyntaxError](err)
+	switch {
+	case badSyntax:
 		err = core.Refuse(core.ParseError, "the message is not valid JSON: %v", syntax)
 	case core.ReasonOf(err) == core.InvalidParameter:
 		err = core.Refuse(core.ParseError, "the message is not valid text; send UTF-8")
@@ -54,7 +55,8 @@ func parseMessage(message []byte, into []envelope) (envelopes []envelope, batch 
 }
 
 func invalidRequest(why string) error {
-	return core.Refuse(core.InvalidRequest, `%s; a call looks like {"jsonrpc":"2.0","id":1,"method":"getBalances","params":{}}`, why)
+	return core.Refuse(core.InvalidRequest,
+		`%s; a call looks like {"jsonrpc":"2.0","id":1,"method":"getBalances","params":{}}`, why)
 }
 
 func parseEnvelope(v *input.Value) envelope {
@@ -63,7 +65,7 @@ func parseEnvelope(v *input.Value) envelope {
 	}
 	var (
 		version, id, method, params input.Value
-		fault                       string
+		problem                     string
 	)
 	for _, member := range v.Items {
 		var slot *input.Value
@@ -77,30 +79,32 @@ func parseEnvelope(v *input.Value) envelope {
 		case "params":
 			slot = &params
 		default:
-			// A parameter put beside params, such as an idempotency key, must not be lost silently.
-			fault = core.Quote(member.Name) + " is not a member of a call; parameters go inside params"
+			// A parameter that was put outside params, such as an idempotency key, must not be ignored.
+			problem = core.Quote(member.Name) + " is not a member of a call; parameters go inside params"
 			continue
 		}
 		if slot.Kind != input.Absent {
-			fault = member.Name + " is given twice"
+			problem = member.Name + " is given twice"
 		}
 		*slot = member
 	}
 
 	e := envelope{method: method.Text, params: params}
 	var validID bool
-	switch e.id, validID = encodeID(&id); {
+	e.id, validID = encodeID(&id)
+	switch {
 	case !validID:
-		fault = "id must be a number, or a string of at most 256 bytes"
+		problem = "id must be a number, or a string of at most 256 bytes"
 	case version.Kind != input.Absent && (version.Kind != input.String || version.Text != "2.0"):
-		fault = `jsonrpc must be "2.0"`
+		problem = `jsonrpc must be "2.0"`
 	case method.Kind != input.String:
-		fault = "method must be a string"
+		problem = "method must be a string"
 	case params.Kind == input.String || params.Kind == input.Number || params.Kind == input.Bool:
-		fault = "params must be an object"
+		problem = "params must be an object"
 	}
-	if fault != "" {
-		if e.err = invalidRequest(fault); e.id == "" {
+	if problem != "" {
+		e.err = invalidRequest(problem)
+		if e.id == "" {
 			e.id = nullID
 		}
 	}

@@ -17,12 +17,12 @@ import (
 const (
 	maxCallsInFlight = 4096
 	maxLongPolls     = 16
-	// slotPatience is how long a call over the limit waits for a slot. Meanwhile nothing more is read,
-	// so a caller that pipelines without bound is simply slowed to the ledger's pace.
-	slotPatience = time.Second
+	// slotTimeout is how long a call over the limit waits for a slot. Meanwhile nothing more is read,
+	// so a caller that pipelines without bound is slowed to the speed of the ledger.
+	slotTimeout = time.Second
 )
 
-// reply is how one call is answered.
+// reply sends the answer to one call.
 type reply struct {
 	session *session
 	conn    *jsonrpc2.Conn
@@ -39,7 +39,7 @@ func (r reply) send(result core.Result) {
 	}
 	dialect := r.session.stream.dialect
 	if problem := r.session.Service.Conclude(dialect, r.trace, result); problem != nil {
-		// The library's error has no room for another dialect's members, so its data holds the whole error.
+		// jsonrpc2.Error has no fields for another dialect's errors, so the whole error goes in its Data.
 		response.Result, response.Error = nil, new(jsonrpc2.Error)
 		if dialect == ops.Native {
 			response.Error.SetError(ops.RPCError{Code: problem.Code, Message: problem.Message, Data: problem.Detail})
@@ -50,19 +50,19 @@ func (r reply) send(result core.Result) {
 	_ = r.conn.SendResponse(context.Background(), response) // It fails only if the client has gone.
 }
 
-// Handle implements jsonrpc2.Handler. It runs on the reading goroutine, one call at a time, which is
-// what makes calls take effect in the order sent: a write joins its family's queue and is answered
-// later, and anything else first waits for the writes before it.
+// Handle implements jsonrpc2.Handler. It runs on the reading goroutine, one call at a time, so calls
+// take effect in the order sent. A write joins its family's queue, and is answered later. Any other call
+// first waits for the writes before it.
 func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.Request) {
 	c := s.stream.current
 	c.trace = ops.Trace{Link: s.link, Number: req.ID.Num, Began: time.Now(), Op: c.op}
-	r := reply{s, conn, req.ID, &c.trace}
+	r := reply{session: s, conn: conn, id: req.ID, trace: &c.trace}
 	defer r.recover()
 	request, params, err := s.admit(c)
 	c.trace.Key = request.Key
 	if c.op != nil && c.op.Method == "login" {
-		// The old key goes whatever happens next, so that calls pipelined behind a refused login cannot run
-		// as the account before. The calls ahead already carry their key.
+		// Log out even if this login is refused, so that calls sent after it cannot run as the previous
+		// account. Calls sent before it already carry their own credentials.
 		s.logOut()
 		s.awaitLogin()
 	}
@@ -72,12 +72,12 @@ func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.R
 	}
 
 	poll, _ := params.(*ops.EventsQuery)
-	waits := poll != nil && poll.Wait > 0
+	isLongPoll := poll != nil && poll.Wait > 0
 	count := &s.calls
-	if waits {
+	if isLongPoll {
 		count = &s.polls
 	}
-	if err := s.awaitTurn(c.op, waits); err != nil {
+	if err := s.awaitTurn(c.op, isLongPoll); err != nil {
 		r.send(core.Result{Err: err})
 		return
 	}
@@ -93,8 +93,8 @@ func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.R
 		})
 		return
 	}
-	// On a goroutine of its own, so that the reading goroutine, which an idle connection keeps, never
-	// grows a deep stack.
+	// Run the call on its own goroutine. An idle connection keeps its reading goroutine, so that one's
+	// stack must stay small.
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -102,88 +102,102 @@ func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.R
 		defer r.recover()
 		r.send(s.run(c, &request, params))
 	}()
-	if !waits {
+	if !isLongPoll {
 		<-done
 	}
 }
 
-// recover answers a call whose handling panicked, since nothing in jsonrpc2 would.
+// recover answers a call whose handling panicked, which jsonrpc2 would not do.
 func (r reply) recover() {
 	if fault := recover(); fault != nil {
 		r.send(core.Result{Err: fmt.Errorf("panic: %v\n%s", fault, debug.Stack())})
 	}
 }
 
-// admit holds the checks that need no database.
+// admit runs the checks that need no database, and parses the call's parameters.
 func (s *session) admit(c *call) (request core.Request, params any, err error) {
 	switch {
 	case c.err != nil:
 		return request, nil, c.err
 	case c.op == nil && s.stream.dialect != ops.Native:
-		return request, nil, core.Refuse(core.UnknownMethod, "the method %s is not supported on this socket", core.Quote(c.method))
+		return request, nil, core.Refuse(core.UnknownMethod,
+			"the method %s is not supported on this socket", core.Quote(c.method))
 	case c.op == nil:
-		return request, nil, core.Refuse(core.UnknownMethod, "there is no method %s; names are case-sensitive, as in getBalances", core.Quote(c.method))
+		return request, nil, core.Refuse(core.UnknownMethod,
+			"there is no method %s; names are case-sensitive, as in getBalances", core.Quote(c.method))
 	case c.id == nullID && c.op.Writes:
 		return request, nil, invalidRequest("a call that changes anything needs an id other than null, so it did not run")
 	case c.batch != nil && c.batch.held.Load() > maxBatchReplyBytes:
 		return request, nil, core.Refuse(core.TooLarge,
 			"the batch's reply has passed the limit of %d bytes, so this call did not run; send it apart", maxBatchReplyBytes)
 	}
-	if request, err = s.request(c.op); err != nil {
+	request, err = s.request(c.op)
+	if err != nil {
 		return request, nil, err
 	}
 	members, named := c.op.Params.Unwrap(c.params, "")
 	if !named && c.params.Kind != input.Null {
-		return request, nil, core.Refuse(core.PositionalParams, `params go by name, as in {"ids":"1002,1003"}, not by position`).At("params")
+		return request, nil, core.Refuse(core.PositionalParams,
+			`params go by name, as in {"ids":"1002,1003"}, not by position`).At("params")
 	}
 	c.params = input.Value{}
 	params, err = c.op.Params.Bind(members)
 	return request, params, err
 }
 
-func (s *session) awaitTurn(op *ops.Operation, waits bool) error {
+// awaitTurn waits until the call may start. A write needs a free slot, and any other call needs the calls
+// before it to be answered.
+func (s *session) awaitTurn(op *ops.Operation, isLongPoll bool) error {
 	switch {
 	case op.Queued():
-		if !s.calls.await(maxCallsInFlight-1, slotPatience) {
-			return core.Refuse(core.RateLimited, "the connection has reached the limit of %d calls in flight; wait for replies",
+		if !s.calls.await(maxCallsInFlight-1, slotTimeout) {
+			return core.Refuse(core.RateLimited,
+				"the connection has reached the limit of %d calls in flight; wait for replies",
 				maxCallsInFlight).After(time.Second)
 		}
-	case !s.calls.await(0, answerTime):
-		return core.Refuse(core.Unavailable, "the calls before this one are still under way; it did not run, so send it again").After(time.Second)
-	case waits && !s.polls.await(maxLongPolls-1, 0):
-		return core.Refuse(core.RateLimited, "the connection has reached the limit of %d long polls; subscribe instead", maxLongPolls).After(time.Second)
+	case !s.calls.await(0, answerTimeout):
+		return core.Refuse(core.Unavailable,
+			"the calls before this one are still under way; it did not run, so send it again").After(time.Second)
+	case isLongPoll && !s.polls.await(maxLongPolls-1, 0):
+		return core.Refuse(core.RateLimited,
+			"the connection has reached the limit of %d long polls; subscribe instead", maxLongPolls).After(time.Second)
 	}
 	return nil
 }
 
-// errClosing answers a call that arrives as the session ends: with the reason, if its key was refused.
+// errClosing is the error for a call that arrives while the session is ending. If the session's credentials
+// were refused, it is that refusal.
 func (s *session) errClosing() error {
 	if refusal := s.refusal.Load(); refusal != nil {
 		return *refusal
 	}
-	return core.Refuse(core.Unavailable, "this connection is closing; the call did not run, so send it on a new one").After(time.Second)
+	return core.Refuse(core.Unavailable,
+		"this connection is closing; the call did not run, so send it on a new one").After(time.Second)
 }
 
 func (s *session) run(c *call, request *core.Request, params any) (result core.Result) {
 	result.Value = core.Done(true)
 	switch params := params.(type) {
-	case prover:
+	case loginParams:
 		var loggedIn ops.LoggedIn
-		if loggedIn, result.Err = s.logIn(params); s.stream.dialect == ops.Native {
+		loggedIn, result.Err = s.logIn(params)
+		if s.stream.dialect == ops.Native {
 			result.Value = loggedIn
 		}
 	case *ops.Subscribe:
 		result.Value, result.Err = s.subscribe(c, request, params)
 	case *ops.Unsubscribe:
-		s.unsubscribe(func(of subject) bool { return params.SuperAccountID == 0 || of.family == params.SuperAccountID })
+		s.unsubscribe(func(key subscriptionKey) bool {
+			return params.SuperAccountID == 0 || key.family == params.SuperAccountID
+		})
 	default:
 		switch topic := c.op.Topic; {
 		case topic == nil:
 			return c.op.Run(s.ctx, s.Service, request, params)
 		case c.op.Base() == "subscribe":
-			result.Err = s.follow(c, request, topic)
+			result.Err = s.subscribeTopic(c, request, topic)
 		default:
-			s.unsubscribe(func(of subject) bool { return of.topic == topic })
+			s.unsubscribe(func(key subscriptionKey) bool { return key.topic == topic })
 		}
 	}
 	return result

@@ -5,16 +5,16 @@ import (
 	"time"
 )
 
-// flight counts the calls that are under way.
-type flight struct {
-	mu     sync.Mutex
-	count  int
-	closed bool
-	landed chan struct{} // Closed when count next falls.
+// inFlight counts the calls in flight. It is safe for concurrent use.
+type inFlight struct {
+	mu        sync.Mutex
+	count     int
+	closed    bool
+	decreased chan struct{} // Closed the next time that count falls.
 }
 
-// enter counts a call in, unless the flight is closed.
-func (f *flight) enter() bool {
+// enter adds a call. It returns false if the counter is closed.
+func (f *inFlight) enter() bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if !f.closed {
@@ -23,46 +23,47 @@ func (f *flight) enter() bool {
 	return !f.closed
 }
 
-func (f *flight) leave() {
+func (f *inFlight) leave() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.count--; f.landed != nil {
-		close(f.landed)
-		f.landed = nil
+	f.count--
+	if f.decreased != nil {
+		close(f.decreased)
+		f.decreased = nil
 	}
 }
 
-func (f *flight) close() {
+func (f *inFlight) close() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.closed = true
 }
 
-func (f *flight) isClosed() bool {
+func (f *inFlight) isClosed() bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.closed
 }
 
-// await reports whether the count fell to at most so many within the time.
-func (f *flight) await(most int, patience time.Duration) bool {
+// await waits until at most limit calls are in flight. It returns false if that takes longer than maxWait.
+func (f *inFlight) await(limit int, maxWait time.Duration) bool {
 	var timeout <-chan time.Time
 	for {
 		f.mu.Lock()
-		if f.count <= most {
+		if f.count <= limit {
 			f.mu.Unlock()
 			return true
 		}
-		if f.landed == nil {
-			f.landed = make(chan struct{})
+		if f.decreased == nil {
+			f.decreased = make(chan struct{})
 		}
-		landed := f.landed
+		decreased := f.decreased
 		f.mu.Unlock()
 		if timeout == nil {
-			timeout = time.After(patience)
+			timeout = time.After(maxWait)
 		}
 		select {
-		case <-landed:
+		case <-decreased:
 		case <-timeout:
 			return false
 		}

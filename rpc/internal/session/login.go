@@ -15,8 +15,9 @@ import (
 
 const recheckEvery = 200 * time.Millisecond
 
-// login is a session's authority. It watches the family, and ends the session when the key may no
-// longer be used. Every call is checked on its own too: this is only about hanging up.
+// login is the API key or sign-in token with which a session is logged in. It watches the family's events,
+// and ends the session when the key may no longer be used. Its only job is to close the connection:
+// each call's permissions are checked separately.
 type login struct {
 	session   *session
 	holder    *auth.Holder
@@ -29,14 +30,17 @@ type login struct {
 	mu       sync.Mutex
 	expiry   *time.Timer
 	checking bool
-	doubted  bool // Since the running check began.
+	recheck  bool // An event since the running check began requires another check.
 	closed   bool
 }
 
-// identify reads the key's state, and refuses one that may not be used.
+// identify reads the key's state, and returns an error if the key may not be used.
 func (l *login) identify(ctx context.Context) (caller core.Caller, at core.Position, err error) {
 	request := &core.Request{
-		Credential: l.holder.Credential, Address: l.session.address, Method: "login", Access: core.Access{Role: core.ForAnyKey},
+		Credential: l.holder.Credential,
+		Address:    l.session.address,
+		Method:     "login",
+		Access:     core.Access{Role: core.ForAnyKey},
 	}
 	return l.session.Service.Store.Identify(ctx, request)
 }
@@ -47,12 +51,15 @@ func (s *session) newLogin(ctx context.Context, holder *auth.Holder) (*login, er
 	if err != nil {
 		return nil, err
 	}
-	l.at, l.narrowed, l.scopes, l.expiresAt = at, caller.Key.Narrowed, caller.Key.Scopes, caller.ExpiresAt()
+	l.at = at
+	l.narrowed = caller.Key.Narrowed
+	l.scopes = caller.Key.Scopes
+	l.expiresAt = caller.ExpiresAt()
 	return l, nil
 }
 
-// adopt makes a checked login the session's.
-func (s *session) adopt(l *login) {
+// setLogin logs the session in with a login that has been checked.
+func (s *session) setLogin(l *login) {
 	l.expireAt(l.expiresAt)
 	l.watch = s.Service.Hub.Watch(l.at, l.holder.Account, l)
 	s.mu.Lock()
@@ -71,11 +78,11 @@ func (s *session) adopt(l *login) {
 	}
 }
 
-// prover is the parameters of login, in any dialect.
-type prover interface{ Proof() (auth.Proof, error) }
+// loginParams is implemented by the parameters of login, in any dialect.
+type loginParams interface{ Proof() (auth.Proof, error) }
 
-// logIn gives a session that is logged out a key.
-func (s *session) logIn(p prover) (ops.LoggedIn, error) {
+// logIn checks the credentials, and logs the session in. The session must be logged out.
+func (s *session) logIn(p loginParams) (ops.LoggedIn, error) {
 	proof, err := p.Proof()
 	if err != nil {
 		return ops.LoggedIn{}, err
@@ -88,7 +95,7 @@ func (s *session) logIn(p prover) (ops.LoggedIn, error) {
 	if err != nil {
 		return ops.LoggedIn{}, err
 	}
-	s.adopt(l)
+	s.setLogin(l)
 	result := ops.LoggedIn{Scopes: l.scopes}
 	if !holder.IsOperator() {
 		result.AccountID, result.SuperAccountID = &holder.Account, &holder.Family
@@ -111,7 +118,7 @@ func (l *login) expireAt(end time.Time) {
 		l.expiry.Stop()
 	}
 	if !end.IsZero() && !l.closed {
-		// Postgres's clock decides. If ours is ahead, the check passes, and is made again soon.
+		// Postgres's clock decides. If this node's clock is ahead, the check passes and is repeated soon.
 		l.expiry = time.AfterFunc(max(time.Until(end), recheckEvery), l.Doubt)
 	}
 }
@@ -120,27 +127,33 @@ func (l *login) expireAt(end time.Time) {
 func (l *login) Doubt() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.doubted = true; l.checking {
+	l.recheck = true
+	if l.checking {
 		return
 	}
 	l.checking = true
 	go func() {
-		for l.takeDoubt() && l.Check(l.session.ctx) { //nolint:revive // The conditions do the work.
+		for l.takeRecheck() {
+			if !l.Check(l.session.ctx) {
+				return
+			}
 		}
 	}()
 }
 
-func (l *login) takeDoubt() bool {
+// takeRecheck reports whether another check is needed, and clears that request.
+func (l *login) takeRecheck() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.checking, l.doubted = l.doubted && !l.closed, false
+	l.checking = l.recheck && !l.closed
+	l.recheck = false
 	return l.checking
 }
 
 // Lost implements hub.Watcher and hub.Sink.
 func (l *login) Lost() { l.end(closeResync, string(core.ResyncRequired), nil) }
 
-// Check implements hub.Sink. It asks until Postgres answers, and ends the session on a no.
+// Check implements hub.Sink. It retries until Postgres answers, and ends the session if the key has lost access.
 func (l *login) Check(ctx context.Context) bool {
 	for {
 		caller, _, err := l.identify(ctx)
@@ -174,5 +187,5 @@ func (l *login) end(code websocket.StatusCode, reason string, refusal error) {
 	if refusal != nil {
 		l.session.refusal.Store(&refusal)
 	}
-	l.session.end(code, reason, revokedAnswerTime)
+	l.session.end(code, reason, revokedAnswerTimeout)
 }

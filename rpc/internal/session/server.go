@@ -24,7 +24,7 @@ type Server struct {
 
 	registry sync.Mutex
 	sessions map[*session]struct{}
-	places   int // Taken by the sessions, and by upgrades under way.
+	slots    int // The number of open sessions, plus the upgrades in progress.
 	draining bool
 	open     sync.WaitGroup
 }
@@ -42,48 +42,52 @@ func (srv *Server) Upgrade(w http.ResponseWriter, r *http.Request, dialect *ops.
 	}
 	var first *login
 	if holder != nil {
-		if first, err = s.newLogin(r.Context(), holder); err != nil {
+		first, err = s.newLogin(r.Context(), holder)
+		if err != nil {
 			return err
 		}
 	}
-	if err := srv.admit(); err != nil {
+	if err := srv.reserveSlot(); err != nil {
 		return err
 	}
 
-	if s.socket, err = socket.Accept(w, r); err != nil {
-		srv.forget(nil)
+	s.socket, err = socket.Accept(w, r)
+	if err != nil {
+		srv.unregister(nil)
 		return nil //nolint:nilerr // The library has answered.
 	}
 	s.stream.socket, s.stream.dialect = s.socket, dialect
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	if first != nil {
-		s.adopt(first)
+		s.setLogin(first)
 	} else {
 		s.awaitLogin()
 	}
-	if draining := srv.remember(s); draining {
+	draining := srv.register(s)
+	if draining {
 		s.shutDown()
 	}
 	s.serve()
 	return nil
 }
 
-// admit reserves a place for a session, which forget gives back.
-func (srv *Server) admit() error {
+// reserveSlot reserves a slot for a session. unregister releases it.
+func (srv *Server) reserveSlot() error {
 	srv.registry.Lock()
 	defer srv.registry.Unlock()
 	switch {
 	case srv.draining:
 		return core.Refuse(core.Unavailable, "this node is shutting down; connect to another").After(time.Second)
-	case srv.places >= srv.MaxSessions:
-		return core.Refuse(core.Unavailable, "this node has reached its limit of %d connections; connect to another", srv.MaxSessions).After(time.Second)
+	case srv.slots >= srv.MaxSessions:
+		return core.Refuse(core.Unavailable,
+			"this node has reached its limit of %d connections; connect to another", srv.MaxSessions).After(time.Second)
 	}
-	srv.places++
+	srv.slots++
 	srv.open.Add(1)
 	return nil
 }
 
-func (srv *Server) remember(s *session) (draining bool) {
+func (srv *Server) register(s *session) (draining bool) {
 	srv.registry.Lock()
 	defer srv.registry.Unlock()
 	if srv.sessions == nil {
@@ -93,11 +97,11 @@ func (srv *Server) remember(s *session) (draining bool) {
 	return srv.draining
 }
 
-func (srv *Server) forget(s *session) {
+func (srv *Server) unregister(s *session) {
 	srv.registry.Lock()
 	defer srv.registry.Unlock()
 	delete(srv.sessions, s)
-	srv.places--
+	srv.slots--
 	srv.open.Done()
 }
 
@@ -108,23 +112,24 @@ func (srv *Server) Count() int {
 	return len(srv.sessions)
 }
 
-func (srv *Server) all() []*session {
+// beginDrain refuses new sessions from now on, and returns the open ones.
+func (srv *Server) beginDrain() []*session {
 	srv.registry.Lock()
 	defer srv.registry.Unlock()
 	srv.draining = true
 	return slices.Collect(maps.Keys(srv.sessions))
 }
 
-func (s *session) shutDown() { s.end(closeShutdown, "resume", answerTime) }
+func (s *session) shutDown() { s.end(closeShutdown, "resume", answerTimeout) }
 
-// Shutdown has each session answer its calls in flight, send shutdown and close. It cuts those that
-// are left when ctx ends.
+// Shutdown makes each session answer its calls in flight, send the shutdown notification and close.
+// When ctx ends, it cuts the connections that are still open.
 func (srv *Server) Shutdown(ctx context.Context) {
-	for _, s := range srv.all() {
+	for _, s := range srv.beginDrain() {
 		s.shutDown()
 	}
 	stop := context.AfterFunc(ctx, func() {
-		for _, s := range srv.all() {
+		for _, s := range srv.beginDrain() {
 			go s.socket.Cut()
 		}
 	})

@@ -23,16 +23,16 @@ import (
 const (
 	closeShutdown     = websocket.StatusGoingAway
 	closeResume       = 4000 // It fell too far behind.
-	closeRefused      = 4001 // Its key lost its authority.
+	closeRefused      = 4001 // Its key lost access.
 	closeLoginTimeout = 4002
 	closeResync       = 4003 // The history was replaced.
 )
 
 const (
-	// answerTime outlasts every bounded wait of a write: in the queue, and in its two round trips.
-	answerTime = 30 * time.Second
-	// revokedAnswerTime keeps the promise that a frozen account's connections close within a second.
-	revokedAnswerTime = 200 * time.Millisecond
+	// answerTimeout is longer than the most that a write can take: its wait in the queue, and its two round trips.
+	answerTimeout = 30 * time.Second
+	// revokedAnswerTimeout keeps the promise that a frozen account's connections close within a second.
+	revokedAnswerTimeout = 200 * time.Millisecond
 )
 
 // session is one connection.
@@ -45,15 +45,15 @@ type session struct {
 	ctx     context.Context //nolint:containedctx // The session's lifetime.
 	cancel  context.CancelFunc
 
-	calls   flight // Not counting long polls, which must not hold up the calls behind them.
-	polls   flight
+	calls   inFlight // Not counting long polls, which must not hold up the calls behind them.
+	polls   inFlight
 	login   atomic.Pointer[login]
-	refusal atomic.Pointer[error] // Why the key lost its authority.
+	refusal atomic.Pointer[error] // Why the key lost access.
 
 	mu            sync.Mutex
 	ended         bool
 	loginTimer    *time.Timer
-	subscriptions map[subject]*hub.Subscription
+	subscriptions map[subscriptionKey]*hub.Subscription
 }
 
 // serve starts the session's reading goroutine, and returns.
@@ -61,7 +61,7 @@ func (s *session) serve() {
 	jsonrpc2.NewConn(context.Background(), endingStream{&s.stream, s}, s, jsonrpc2.OnSend(s.stream.noteResponse))
 }
 
-// endingStream ends the session when the Conn has read its last.
+// endingStream ends the session when the jsonrpc2.Conn stops reading.
 type endingStream struct {
 	*stream
 	session *session
@@ -70,13 +70,13 @@ type endingStream struct {
 func (e endingStream) Close() error {
 	e.session.end(websocket.StatusNormalClosure, "", 0)
 	<-e.socket.Closed()
-	e.session.forget(e.session)
+	e.session.unregister(e.session)
 	return nil
 }
 
-// end stops the session, once. It gives the calls in flight some time to be answered, and then closes
-// the socket after whatever is queued. It does not block, so the hub may call it.
-func (s *session) end(code websocket.StatusCode, reason string, patience time.Duration) {
+// end stops the session. Only the first call has an effect. It gives the calls in flight up to maxWait to be
+// answered, sends what is queued, and closes the socket. It does not block, so the hub may call it.
+func (s *session) end(code websocket.StatusCode, reason string, maxWait time.Duration) {
 	s.calls.close()
 	s.polls.close()
 	s.mu.Lock()
@@ -89,11 +89,11 @@ func (s *session) end(code websocket.StatusCode, reason string, patience time.Du
 		s.loginTimer.Stop()
 	}
 	go func() {
-		s.calls.await(0, patience)
+		s.calls.await(0, maxWait)
 		if code == closeShutdown {
-			s.polls.await(0, patience)
+			s.polls.await(0, maxWait)
 		}
-		s.stream.batches.await(0, patience)
+		s.stream.batches.await(0, maxWait)
 		s.cancel()
 		reached := s.logOut()
 		if code == closeShutdown && s.stream.dialect == ops.Native {
@@ -105,15 +105,15 @@ func (s *session) end(code websocket.StatusCode, reason string, patience time.Du
 	}()
 }
 
-// logOut drops the login and its subscriptions, and returns how far each of them got. With none, it
-// returns where the login began.
+// logOut drops the login and its subscriptions, and returns the position that each subscription reached.
+// If there was no subscription, it returns the position at which the login was checked.
 func (s *session) logOut() []core.Position {
 	s.mu.Lock()
 	l := s.login.Swap(nil)
 	s.mu.Unlock()
 	s.stream.loggedIn.Store(false)
 
-	reached := s.unsubscribe(func(subject) bool { return true })
+	reached := s.unsubscribe(func(subscriptionKey) bool { return true })
 	var began core.Position
 	if l != nil {
 		l.close()
@@ -125,23 +125,23 @@ func (s *session) logOut() []core.Position {
 	return reached
 }
 
-// awaitLogin gives the connection a bounded time without a login.
+// awaitLogin starts the timer that closes the connection if it does not log in.
 func (s *session) awaitLogin() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.loginTimer == nil && !s.ended {
 		s.loginTimer = time.AfterFunc(s.LoginTimeout, func() {
-			s.end(closeLoginTimeout, "no login within the limit of "+s.LoginTimeout.String(), revokedAnswerTime)
+			s.end(closeLoginTimeout, "no login within the limit of "+s.LoginTimeout.String(), revokedAnswerTimeout)
 		})
 	}
 }
 
-// request names the operation in a request by whoever is logged in.
+// request applies the rate limit, and builds the request for an operation with the session's credentials.
 func (s *session) request(op *ops.Operation) (core.Request, error) {
 	request, l := core.Request{Address: s.address}, s.login.Load()
 	if l == nil {
 		if s.calls.isClosed() {
-			return request, s.errClosing() // It was logged out as it ended, through no fault of the call.
+			return request, s.errClosing() // The session is ending, so "unauthenticated" would mislead.
 		}
 		if err := s.Gate.Admit(nil, s.address); err != nil {
 			return request, err

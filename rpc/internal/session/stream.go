@@ -20,9 +20,9 @@ import (
 )
 
 const (
-	// maxStrangerBytes is the largest message before login.
-	maxStrangerBytes = 64 << 10
-	// maxUnreadBytes is how much may wait for a caller before its further calls are left unread.
+	// maxAnonymousBytes is the largest message before login.
+	maxAnonymousBytes = 64 << 10
+	// maxUnreadBytes is how many bytes of replies a caller may leave unread before the server stops reading its calls.
 	maxUnreadBytes = 8 << 20
 	// maxBatchReplyBytes is how much a batch's reply may hold before its remaining calls are refused.
 	maxBatchReplyBytes = 16 << 20
@@ -35,35 +35,35 @@ type call struct {
 	batch *batch
 	slot  int
 	trace ops.Trace
-	// then runs once the reply is in the socket's queue.
-	then func()
+	// afterReply runs once the reply is in the socket's queue.
+	afterReply func()
 }
 
 // batch gathers the replies of one message.
 type batch struct {
-	replies [][]byte
-	waiting int
-	held    atomic.Int64 // Bytes.
-	then    []func()
+	replies    [][]byte
+	waiting    int
+	held       atomic.Int64 // Bytes.
+	afterReply []func()
 }
 
 // stream is the jsonrpc2.ObjectStream over a socket.
 //
-// jsonrpc2.Conn hangs up without a word on malformed JSON, on a batch and on some ids, and it loses a
-// parameter's duplicates. So the stream parses each message once itself, and shows the Conn one plain
-// request at a time, under a stand-in id. The handler takes the rest of the request from current.
+// jsonrpc2.Conn closes the connection with no error message on malformed JSON, on a batch and on some ids.
+// It also loses repeated parameters. So the stream parses each message itself. It gives the Conn one
+// placeholder request at a time, with an id of its own, and the handler reads the real request from current.
 type stream struct {
 	socket   *socket.Socket
 	dialect  *ops.Dialect
 	loggedIn atomic.Bool
-	batches  flight // Those whose reply is not yet in the socket's queue.
+	batches  inFlight // The batches whose reply is not yet in the socket's queue.
 
 	// Only the Conn's reading goroutine uses these.
-	unread  []envelope
-	one     [1]envelope
-	batch   *batch
-	current *call
-	plain   []byte
+	unread      []envelope
+	one         [1]envelope
+	batch       *batch
+	current     *call
+	placeholder []byte
 
 	mu      sync.Mutex
 	lastID  uint64
@@ -76,11 +76,13 @@ type stream struct {
 func (s *stream) ReadObject(v any) error {
 	for len(s.unread) == 0 {
 		if err := s.readMessage(); err != nil {
-			return io.EOF // Any other error would be logged, and a client going away is no news.
+			return io.EOF // Any other error would be logged, and a disconnect is normal.
 		}
 	}
 	c := &call{envelope: s.unread[0], op: s.dialect.Find(s.unread[0].method), batch: s.batch}
-	if s.unread[0], s.unread = (envelope{}), s.unread[1:]; c.batch != nil {
+	s.unread[0] = envelope{} // So that its memory can be freed.
+	s.unread = s.unread[1:]
+	if c.batch != nil {
 		c.slot = len(c.batch.replies) - len(s.unread) - 1
 	}
 	s.current = c
@@ -93,16 +95,18 @@ func (s *stream) ReadObject(v any) error {
 	s.pending[s.lastID] = c
 	s.mu.Unlock()
 
-	s.plain = append(strconv.AppendUint(append(s.plain[:0], `{"id":`...), s.lastID, 10), `,"method":"`...)
+	s.placeholder = append(s.placeholder[:0], `{"id":`...)
+	s.placeholder = strconv.AppendUint(s.placeholder, s.lastID, 10)
+	s.placeholder = append(s.placeholder, `,"method":"`...)
 	if c.op != nil {
-		s.plain = append(s.plain, c.op.Method...)
+		s.placeholder = append(s.placeholder, c.op.Method...)
 	}
-	s.plain = append(s.plain, `"}`...)
+	s.placeholder = append(s.placeholder, `"}`...)
 	message, ok := v.(json.Unmarshaler)
 	if !ok {
 		return errors.New("jsonrpc2 no longer reads into a json.Unmarshaler")
 	}
-	return message.UnmarshalJSON(s.plain)
+	return message.UnmarshalJSON(s.placeholder)
 }
 
 func (s *stream) readMessage() error {
@@ -112,32 +116,34 @@ func (s *stream) readMessage() error {
 	}
 	limit, when := input.MaxBytes, ""
 	if !s.loggedIn.Load() {
-		limit, when = maxStrangerBytes, " before login"
+		limit, when = maxAnonymousBytes, " before login"
 	}
 	var isBatch bool
 	err := s.socket.Read(limit, func(message []byte) { s.unread, isBatch = parseMessage(message, s.one[:0]) })
 	if errors.Is(err, socket.ErrTooLarge) {
-		tooLarge := core.Refuse(core.TooLarge, "the message is larger than the limit of %d bytes%s; split it", limit, when)
+		tooLarge := core.Refuse(core.TooLarge,
+			"the message is larger than the limit of %d bytes%s; split it", limit, when)
 		s.unread, err = append(s.one[:0], envelope{id: nullID, err: tooLarge}), nil
 	}
 
-	// A call with no id gets no reply, so running it could only change something unseen. But the clients of
-	// other dialects log in that way, and wait for an answer.
+	// Drop calls that have no id: they get no reply, so the caller would never learn what they changed.
+	// The exception is login in other dialects, whose clients send it with no id and wait for an answer.
 	answered := s.unread[:0]
 	for _, e := range s.unread {
 		if e.id != "" || e.method == "login" && s.dialect != ops.Native {
 			answered = append(answered, e)
 		}
 	}
-	if s.unread = answered; isBatch && len(answered) > 0 {
+	s.unread = answered
+	if isBatch && len(answered) > 0 {
 		s.batches.enter()
 		s.batch = &batch{replies: make([][]byte, len(answered)), waiting: len(answered)}
 	}
 	return err
 }
 
-// noteResponse is the Conn's OnSend hook, which runs just before WriteObject. It saves marshalling the
-// response only to take it apart again for its real id.
+// noteResponse is the Conn's OnSend hook, which runs just before WriteObject. It keeps the
+// response, so that WriteObject can put the real id in without marshalling and parsing it first.
 func (s *stream) noteResponse(_ *jsonrpc2.Request, response *jsonrpc2.Response) { s.sending = response }
 
 // WriteObject implements jsonrpc2.ObjectStream. It only queues: the Conn holds a mutex around it.
@@ -146,8 +152,9 @@ func (s *stream) WriteObject(any) error {
 	s.sending = nil
 	s.mu.Lock()
 	c := s.pending[response.ID.Num]
-	if delete(s.pending, response.ID.Num); len(s.pending) == 0 && c.op != nil && !c.op.Queued() {
-		s.pending = nil // A desk that has subscribed may never call again.
+	delete(s.pending, response.ID.Num)
+	if len(s.pending) == 0 && c.op != nil && !c.op.Queued() {
+		s.pending = nil // Free the map, since a client that has subscribed may never call again.
 	}
 	s.mu.Unlock()
 
@@ -160,35 +167,40 @@ func (s *stream) WriteObject(any) error {
 		prefix = `{"jsonrpc":"2.0"`
 	}
 	reply := make([]byte, 0, len(prefix)+len(c.id)+len(member)+len(*body)+1)
-	reply = append(append(append(append(append(reply, prefix...), c.id...), member...), *body...), '}')
+	reply = append(reply, prefix...)
+	reply = append(reply, c.id...)
+	reply = append(reply, member...)
+	reply = append(reply, *body...)
+	reply = append(reply, '}')
 
 	if c.batch != nil {
-		s.gather(c, reply)
+		s.addToBatch(c, reply)
 		return nil
 	}
 	s.socket.Send(reply)
-	if c.then != nil {
-		c.then()
+	if c.afterReply != nil {
+		c.afterReply()
 	}
 	return nil
 }
 
-func (s *stream) gather(c *call, reply []byte) {
+func (s *stream) addToBatch(c *call, reply []byte) {
 	b := c.batch
 	b.replies[c.slot] = reply
 	b.held.Add(int64(len(reply)))
-	if c.then != nil {
-		b.then = append(b.then, c.then)
+	if c.afterReply != nil {
+		b.afterReply = append(b.afterReply, c.afterReply)
 	}
-	if b.waiting--; b.waiting > 0 {
+	b.waiting--
+	if b.waiting > 0 {
 		return
 	}
 	s.socket.Send(slices.Concat([]byte("["), bytes.Join(b.replies, []byte(",")), []byte("]")))
 	s.batches.leave()
-	for _, then := range b.then {
-		then()
+	for _, afterReply := range b.afterReply {
+		afterReply()
 	}
 }
 
-// Close implements jsonrpc2.ObjectStream. The session closes the socket, with a code of its choosing.
+// Close implements jsonrpc2.ObjectStream. The session closes the socket, and chooses the close code.
 func (*stream) Close() error { return nil }

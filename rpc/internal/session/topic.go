@@ -7,16 +7,17 @@ import (
 	"example.com/subledger/store"
 )
 
-// follow is subscribe for a topic of another dialect.
-func (s *session) follow(c *call, request *core.Request, topic *ops.Topic) error {
-	sink := &translation{login: s.login.Load()}
+// subscribeTopic starts a subscription to a topic of another dialect, such as /api/3.
+func (s *session) subscribeTopic(c *call, request *core.Request, topic *ops.Topic) error {
+	sink := &translatingSink{login: s.login.Load()}
 	if sink.login == nil {
 		return s.errClosing()
 	}
 	interest := hub.Interest{Holder: request.Account, Sink: sink}
 	var opening [][]byte
 	err := s.Service.Store.Read(s.ctx, request, func(r *store.Reader) (err error) {
-		if interest.View, err = r.Own(); err != nil {
+		interest.View, err = r.Own()
+		if err != nil {
 			return err
 		}
 		interest.At, interest.Since = r.At, r.At.Seq
@@ -30,23 +31,25 @@ func (s *session) follow(c *call, request *core.Request, topic *ops.Topic) error
 	return s.start(c, topic, interest, opening)
 }
 
-// translation is a hub.Sink that pushes only what its topic makes of the stream.
-type translation struct {
+// translatingSink is a hub.Sink that converts each frame to its topic's format, and drops those that have none.
+type translatingSink struct {
 	*login
-	opening   int // How many frames are still to pass as they are.
+	opening   int // How many opening frames are still to come. They are already in the topic's format.
 	translate ops.Translator
 }
 
 // Push implements hub.Sink.
-func (t *translation) Push(frames [][]byte) {
+func (t *translatingSink) Push(frames [][]byte) {
 	var out [][]byte
 	for _, frame := range frames {
 		if t.opening > 0 {
 			t.opening--
-		} else if frame = t.translate(frame); frame == nil {
+			out = append(out, frame)
 			continue
 		}
-		out = append(out, frame)
+		if translated := t.translate(frame); translated != nil {
+			out = append(out, translated)
+		}
 	}
 	if len(out) > 0 {
 		t.login.Push(out)
@@ -54,4 +57,4 @@ func (t *translation) Push(frames [][]byte) {
 }
 
 // Heartbeat implements hub.Sink.
-func (*translation) Heartbeat([]byte) {}
+func (*translatingSink) Heartbeat([]byte) {}

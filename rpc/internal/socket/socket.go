@@ -1,5 +1,5 @@
-// Package socket is a server's WebSocket with a bounded queue of outgoing messages, which it sends many
-// to a system call. It must not know what the messages mean.
+// Package socket is the server's side of a WebSocket. It queues outgoing messages, and sends many of them
+// in one system call. It must not know what the messages mean.
 package socket
 
 import (
@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	// stallTimeout is how long a peer may take nothing of what waits for it.
+	// stallTimeout is how long a peer may go without accepting any of the data that waits for it.
 	stallTimeout = 60 * time.Second
 	pingEvery    = 20 * time.Second
 	// closeTimeout is how long a peer has to answer a close frame.
@@ -30,7 +30,7 @@ const (
 	writeBufferBytes = 64
 )
 
-// ErrTooLarge says that a message was skipped for its size. The connection is still good.
+// ErrTooLarge says that a message was skipped because of its size. The connection can still be used.
 var ErrTooLarge = errors.New("the message is too large")
 
 // Socket is one connection. One goroutine may call Read; the other methods are safe for concurrent use,
@@ -41,20 +41,20 @@ type Socket struct {
 	ping   *time.Timer
 	closed chan struct{}
 
-	lateAnswer chan error // The pump's own: how the close of an abandoned peer went.
+	closeResult chan error // The result of the close handshake after Abandon. Only writeLoop uses it.
 
-	mu       sync.Mutex
-	queue    [][]byte // Messages that are yet to be framed.
-	queued   int      // Their bytes, and those of the messages being written.
-	framed   *[]byte  // Frames that are yet to be written.
-	pumping  bool
-	roomy    chan struct{} // Closed when queued next falls.
-	farewell *farewell     // The close frame to send after the queue.
-	sealed   bool          // No more messages are taken.
-	hangUp   bool          // The library is done: close raw once framed is written.
+	mu            sync.Mutex
+	queue         [][]byte // Messages that are yet to be framed.
+	queued        int      // Their bytes, and those of the messages being written.
+	framed        *[]byte  // Frames that are yet to be written.
+	writing       bool
+	drained       chan struct{} // Closed the next time that queued falls.
+	pendingClose  *closeFrame   // The close frame to send after the queue.
+	closing       bool          // Send accepts no more messages.
+	libraryClosed bool          // The library is done: close raw once framed is written.
 }
 
-type farewell struct {
+type closeFrame struct {
 	code   websocket.StatusCode
 	reason string
 	behind bool // The peer has much left to read before it comes to the close frame.
@@ -65,7 +65,8 @@ type farewell struct {
 func Accept(w http.ResponseWriter, r *http.Request) (*Socket, error) {
 	s := &Socket{closed: make(chan struct{})}
 	var err error
-	if s.ws, err = websocket.Accept(hijacker{w, s}, r, &websocket.AcceptOptions{InsecureSkipVerify: true}); err != nil {
+	s.ws, err = websocket.Accept(hijacker{w, s}, r, &websocket.AcceptOptions{InsecureSkipVerify: true})
+	if err != nil {
 		return nil, err
 	}
 	s.ws.SetReadLimit(maxDrainBytes)
@@ -75,7 +76,7 @@ func Accept(w http.ResponseWriter, r *http.Request) (*Socket, error) {
 	return s, nil
 }
 
-// hijacker gives the library the socket's own connection, whose writes gather in memory.
+// hijacker gives the library a bufferedConn in place of the network connection.
 type hijacker struct {
 	http.ResponseWriter
 	socket *Socket
@@ -88,26 +89,28 @@ func (h hijacker) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 	}
 	h.socket.raw = raw
 	early, _ := buffers.Peek(buffers.Reader.Buffered())
-	conn := &gatheringConn{Conn: raw, socket: h.socket, unread: bytes.Clone(early)}
-	return conn, bufio.NewReadWriter(bufio.NewReaderSize(conn, readBufferBytes), bufio.NewWriterSize(conn, writeBufferBytes)), nil
+	conn := &bufferedConn{Conn: raw, socket: h.socket, unread: bytes.Clone(early)}
+	reader := bufio.NewReaderSize(conn, readBufferBytes)
+	writer := bufio.NewWriterSize(conn, writeBufferBytes)
+	return conn, bufio.NewReadWriter(reader, writer), nil
 }
 
-// keepAlive pings, so that proxies see traffic. A dead peer is found by TCP, or by the stall timeout:
-// a client that is merely not reading just now owes no pong.
+// keepAlive pings, so that proxies see traffic. It does not require a pong, because a healthy client may
+// not be reading at the moment. TCP or stallTimeout detects a dead peer.
 func (s *Socket) keepAlive() {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
 	_ = s.ws.Ping(ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !s.hangUp {
+	if !s.libraryClosed {
 		s.ping.Reset(pingEvery)
 	}
 }
 
 var messageBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
-// Read waits for a message of at most limit bytes, and lends it to use.
+// Read waits for a message of at most limit bytes, and passes it to use, which must not keep it.
 func (s *Socket) Read(limit int, use func(message []byte)) error {
 	// With no context to watch, the library sets up nothing for each read. Closing ends the read.
 	_, reader, err := s.ws.Reader(context.Background())
@@ -140,30 +143,31 @@ func (s *Socket) Send(messages ...[]byte) (backlog int) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.sealed {
+	if s.closing {
 		return 0
 	}
 	backlog = s.queued
-	s.queue, s.queued = append(s.queue, messages...), backlog+size
+	s.queue = append(s.queue, messages...)
+	s.queued += size
 	s.wake()
 	return backlog
 }
 
-// Room waits until at most so many bytes wait to be sent.
-func (s *Socket) Room(ctx context.Context, most int) error {
+// Room waits until at most limit bytes are waiting to be sent.
+func (s *Socket) Room(ctx context.Context, limit int) error {
 	for {
 		s.mu.Lock()
-		if s.queued <= most {
+		if s.queued <= limit {
 			s.mu.Unlock()
 			return nil
 		}
-		if s.roomy == nil {
-			s.roomy = make(chan struct{})
+		if s.drained == nil {
+			s.drained = make(chan struct{})
 		}
-		roomy := s.roomy
+		drained := s.drained
 		s.mu.Unlock()
 		select {
-		case <-roomy:
+		case <-drained:
 		case <-s.closed:
 			return net.ErrClosed
 		case <-ctx.Done():
@@ -175,17 +179,18 @@ func (s *Socket) Room(ctx context.Context, most int) error {
 // Close sends what is queued, and then a close frame. Only the first Close or Abandon counts.
 func (s *Socket) Close(code websocket.StatusCode, reason string) { s.close(code, reason, false) }
 
-// Abandon is Close for a peer that cannot keep up: it drops the queue. The peer still gets an unbroken
-// prefix of what was sent.
+// Abandon is Close for a peer that cannot keep up: it drops the queue. What the peer does
+// receive has no gaps.
 func (s *Socket) Abandon(code websocket.StatusCode, reason string) { s.close(code, reason, true) }
 
 func (s *Socket) close(code websocket.StatusCode, reason string, drop bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.sealed {
+	if s.closing {
 		return
 	}
-	s.sealed, s.farewell = true, &farewell{code, reason, drop}
+	s.closing = true
+	s.pendingClose = &closeFrame{code: code, reason: reason, behind: drop}
 	if drop {
 		for _, message := range s.queue {
 			s.queued -= len(message)
@@ -201,5 +206,5 @@ func (s *Socket) Cut() {
 	_ = s.ws.CloseNow()
 }
 
-// Closed is closed once the connection is.
+// Closed returns a channel that is closed when the connection has closed.
 func (s *Socket) Closed() <-chan struct{} { return s.closed }
