@@ -1,5 +1,5 @@
-// Package mail empties the outbox. A mail is sent at least once: one that a crash interrupts is sent
-// again. It must not know how the outbox is stored.
+// Package mail sends the mails that wait in the outbox. Each is sent at least once: if a crash interrupts a
+// mail, it is sent again. The package must not know how the outbox is stored.
 package mail
 
 import (
@@ -37,19 +37,21 @@ func ToLog(log *slog.Logger) Sender {
 	}
 }
 
-// Courier takes mail from the outbox to a sender.
+// Courier takes each mail from the outbox, and passes it to a Sender.
 type Courier struct {
 	Outbox    *store.Store
 	Vault     *core.Vault
 	Send      Sender
-	PublicURL string // Where the links lead.
+	PublicURL string // The base URL of the links.
 	Log       *slog.Logger
 }
 
 // Run delivers mail until ctx ends. Any number of nodes may run it.
 func (c *Courier) Run(ctx context.Context) {
-	for {
-		for ctx.Err() == nil && c.deliverOne(ctx) { //nolint:revive // The condition does the work.
+	for ctx.Err() == nil {
+		more := c.deliverOne(ctx)
+		if more {
+			continue
 		}
 		select {
 		case <-ctx.Done():
@@ -59,7 +61,7 @@ func (c *Courier) Run(ctx context.Context) {
 	}
 }
 
-// deliverOne reports whether there was a mail to try.
+// deliverOne tries to send one mail. It returns false if there was none, or if the outbox failed.
 func (c *Courier) deliverOne(ctx context.Context) bool {
 	letter, err := c.Outbox.TakeLetter(ctx, lease)
 	if err != nil || letter.ID == 0 {
@@ -83,11 +85,15 @@ func (c *Courier) deliverOne(ctx context.Context) bool {
 	return err == nil
 }
 
-// compose puts no user's text in a mail, so that an invitation cannot carry a stranger's message.
+// compose writes a mail. It includes no text from a user, so nobody can use an invitation to send a message.
 func (c *Courier) compose(m *core.Mail, token string) Message {
-	page, method, subject, opening := "confirm", "confirmEmail", "Confirm your account", "An account has been created for this address."
+	page, method := "confirm", "confirmEmail"
+	subject := "Confirm your account"
+	opening := "An account has been created for this address."
 	if m.Kind == core.MailReset {
-		page, method, subject, opening = "reset", "resetPassword", "Reset your password", "Someone asked to reset the password of your account."
+		page, method = "reset", "resetPassword"
+		subject = "Reset your password"
+		opening = "Someone asked to reset the password of your account."
 	}
 	link := strings.TrimSuffix(c.PublicURL, "/") + "/" + page + "#token=" + token
 	return Message{To: string(m.To), Subject: subject, Link: link, Body: fmt.Sprintf(

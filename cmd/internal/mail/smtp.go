@@ -15,8 +15,8 @@ import (
 
 // SMTP returns a sender for smtp://[user:password@]host[:port], or smtps:// for TLS from the start.
 // smtp:// uses STARTTLS where it is offered, and insists on it if there is a password to protect.
-// ?tls=none turns it off, for a local relay whose certificate is its own. ?ca=FILE names the
-// authorities to trust in place of the system's.
+// ?tls=none turns it off, for a local relay with a self-signed certificate. ?ca=FILE names the
+// certificate authorities to trust in place of the system's.
 func SMTP(address, from string) (Sender, error) {
 	server, err := url.Parse(address)
 	if err != nil || server.Hostname() == "" || server.Scheme != "smtp" && server.Scheme != "smtps" {
@@ -26,9 +26,11 @@ func SMTP(address, from string) (Sender, error) {
 		return nil, fmt.Errorf("the sender of mail must be an address, such as accounts@example.com: %w", err)
 	}
 
-	port, options := 587, []gomail.Option{gomail.WithTimeout(sendTimeout), gomail.WithTLSPolicy(gomail.TLSOpportunistic)}
+	port := 587
+	options := []gomail.Option{gomail.WithTimeout(sendTimeout), gomail.WithTLSPolicy(gomail.TLSOpportunistic)}
 	if server.Scheme == "smtps" {
-		port, options = 465, append(options, gomail.WithSSL())
+		port = 465
+		options = append(options, gomail.WithSSL())
 	}
 	if server.Port() != "" {
 		port, _ = strconv.Atoi(server.Port()) // The client refuses one out of range.
@@ -36,8 +38,12 @@ func SMTP(address, from string) (Sender, error) {
 	options = append(options, gomail.WithPort(port))
 	if server.User != nil {
 		password, _ := server.User.Password()
-		options = append(options, gomail.WithTLSPolicy(gomail.TLSMandatory), gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover),
-			gomail.WithUsername(server.User.Username()), gomail.WithPassword(password))
+		options = append(options,
+			gomail.WithTLSPolicy(gomail.TLSMandatory),
+			gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover),
+			gomail.WithUsername(server.User.Username()),
+			gomail.WithPassword(password),
+		)
 	}
 	security, err := securityOptions(server)
 	if err != nil {

@@ -26,9 +26,9 @@ func metricsHandler(registry *prometheus.Registry) http.Handler {
 	return mux
 }
 
-// serveAside serves what is for the venue's own eyes, on the address that a flag gave, if it gave one.
-// It returns the URL.
-func (n *Node) serveAside(ctx context.Context, flag, address string, handler http.Handler) (string, error) {
+// serveAdmin starts a private HTTP server, for metrics or profiles, and returns its URL. It does nothing if
+// the address is empty. flag names the address in errors.
+func (n *Node) serveAdmin(ctx context.Context, flag, address string, handler http.Handler) (string, error) {
 	if address == "" {
 		return "", nil
 	}
@@ -37,14 +37,16 @@ func (n *Node) serveAside(ctx context.Context, flag, address string, handler htt
 		return "", fmt.Errorf("%s: %w", flag, err)
 	}
 	const maxConnections = 64
-	server := &http.Server{Handler: handler, ReadTimeout: 10 * time.Second, WriteTimeout: 5 * time.Minute, IdleTimeout: 2 * time.Minute}
-	n.asides = append(n.asides, server)
+	server := &http.Server{
+		Handler: handler, ReadTimeout: 10 * time.Second, WriteTimeout: 5 * time.Minute, IdleTimeout: 2 * time.Minute,
+	}
+	n.adminServers = append(n.adminServers, server)
 	go server.Serve(netutil.LimitListener(listener, maxConnections)) //nolint:errcheck // It ends when the node closes it.
 	return URL(listener.Addr().String(), false), nil
 }
 
-func (n *Node) closeAsides() {
-	for _, server := range n.asides {
+func (n *Node) closeAdminServers() {
+	for _, server := range n.adminServers {
 		_ = server.Close()
 	}
 }

@@ -1,4 +1,5 @@
-// Package node wires one Subledger server together, and takes it down in order.
+// Package node builds one Subledger server from the store, the hub and the API, and shuts them down in order.
+// It must hold no business rule, and must not know about flags or the environment.
 package node
 
 import (
@@ -29,12 +30,12 @@ type Config struct {
 	RedisURL    string
 	Listen      string
 	PublicURL   string      // For links in mail. The listening address unless set.
-	Mail        mail.Sender // With none, mail waits in the outbox for a node that has one.
+	Mail        mail.Sender // If nil, mail waits in the outbox for a node that has a sender.
 	Heartbeat   time.Duration
 	DrainDelay  time.Duration // How long to go on serving after /readyz fails, for a load balancer to notice.
 
-	TLSCert, TLSKey string // PEM files. With none, the node speaks plain HTTP.
-	MetricsListen   string // Where to serve /metrics. With none, it is not served.
+	TLSCert, TLSKey string // PEM files. If empty, the node serves plain HTTP.
+	MetricsListen   string // Where to serve /metrics. If empty, it is not served.
 	ProfileListen   string // The same for /debug/pprof.
 
 	API rpc.Config // Start fills in its store, hub and metrics.
@@ -48,7 +49,8 @@ func Defaults() Config {
 }
 
 const (
-	// spareConnections is room for REST, and for refusing WebSockets by name, beyond their limit.
+	// spareConnections is allowed on top of the limit on WebSockets. It is for REST, and for telling further
+	// WebSocket clients why they are refused.
 	spareConnections = 5000
 	stopTimeout      = 20 * time.Second
 )
@@ -59,14 +61,14 @@ type Node struct {
 	MetricsURL string // If it serves them.
 	Store      *store.Store
 
-	config     Config
-	api        *rpc.Server
-	http       *http.Server
-	asides     []*http.Server
-	failed     chan error
-	committed  atomic.Uint64
-	stopChores context.CancelFunc
-	background sync.WaitGroup
+	config         Config
+	api            *rpc.Server
+	http           *http.Server
+	adminServers   []*http.Server
+	failed         chan error
+	committed      atomic.Uint64
+	stopBackground context.CancelFunc
+	background     sync.WaitGroup
 }
 
 // Start migrates the database and starts serving. The caller must Stop the node.
@@ -83,19 +85,20 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	n, registry := &Node{config: config, failed: make(chan error, 1)}, newRegistry()
-	n.MetricsURL, err = n.serveAside(ctx, "--metrics-listen", config.MetricsListen, metricsHandler(registry))
+	n := &Node{config: config, failed: make(chan error, 1)}
+	registry := newRegistry()
+	n.MetricsURL, err = n.serveAdmin(ctx, "--metrics-listen", config.MetricsListen, metricsHandler(registry))
 	if err == nil {
-		_, err = n.serveAside(ctx, "--profile-listen", config.ProfileListen, profileHandler())
+		_, err = n.serveAdmin(ctx, "--profile-listen", config.ProfileListen, profileHandler())
 	}
 	if err == nil {
 		err = n.assemble(ctx, registry)
 	}
 	if err != nil {
-		n.closeAsides()
+		n.closeAdminServers()
 		return nil, errors.Join(err, listener.Close())
 	}
-	ctx, n.stopChores = context.WithCancel(context.WithoutCancel(ctx))
+	ctx, n.stopBackground = context.WithCancel(context.WithoutCancel(ctx))
 	n.URL = URL(listener.Addr().String(), cert != nil)
 	listener = netutil.LimitListener(listener, config.API.MaxConnections+spareConnections)
 	if cert != nil {
@@ -106,14 +109,18 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	n.http = &http.Server{
 		Handler: n.api, ErrorLog: stdlog.New(httpLog{log}, "", 0),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
-		WriteTimeout:   2 * time.Minute, // It covers the longest poll.
+		WriteTimeout:   2 * time.Minute, // Longer than the longest long poll.
 		MaxHeaderBytes: 256 << 10,       // A query string may list 10,000 ids.
 	}
 	n.background.Go(func() { n.failed <- n.http.Serve(listener) })
 
 	if config.Mail != nil {
 		courier := &mail.Courier{
-			Outbox: n.Store, Vault: config.API.Vault, Send: config.Mail, PublicURL: cmp.Or(config.PublicURL, n.URL), Log: log,
+			Outbox:    n.Store,
+			Vault:     config.API.Vault,
+			Send:      config.Mail,
+			PublicURL: cmp.Or(config.PublicURL, n.URL),
+			Log:       log,
 		}
 		n.background.Go(func() { courier.Run(ctx) })
 	}
@@ -126,7 +133,9 @@ func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) erro
 	if err != nil {
 		return err
 	}
-	events, err := hub.New(hub.Config{RedisURL: config.RedisURL, Events: ledger, Log: api.Log, Metrics: metrics, Heartbeat: config.Heartbeat})
+	events, err := hub.New(hub.Config{
+		RedisURL: config.RedisURL, Events: ledger, Log: api.Log, Metrics: metrics, Heartbeat: config.Heartbeat,
+	})
 	if err != nil {
 		ledger.Close()
 		return err
@@ -143,7 +152,7 @@ func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) erro
 // Committed is how many events this node has written.
 func (n *Node) Committed() uint64 { return n.committed.Load() }
 
-// URL is how to reach, from its own machine, a node that listens on an address.
+// URL returns the URL at which a node that listens on address can be reached from the same machine.
 func URL(address string, secure bool) string {
 	host, port, _ := net.SplitHostPort(address)
 	if host == "" || net.ParseIP(host).IsUnspecified() {
@@ -161,7 +170,7 @@ func (n *Node) Failed() <-chan error { return n.failed }
 // Stop fails /readyz, answers the calls in flight, tells subscribers to resume elsewhere, and closes.
 func (n *Node) Stop() {
 	n.api.Drain()
-	n.stopChores()
+	n.stopBackground()
 	time.Sleep(n.config.DrainDelay)
 
 	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)
@@ -175,10 +184,10 @@ func (n *Node) Stop() {
 	n.background.Wait()
 	n.Store.Close()
 	n.config.API.Hub.Close()
-	n.closeAsides()
+	n.closeAdminServers()
 }
 
-// Run carries out a command with the authority of whoever holds the database and the master key.
+// Run runs a command with no API key, as an administrator who holds the database and the master key.
 func Run[R any](ctx context.Context, ledger *store.Store, name string, command core.Command) (R, error) {
 	request := core.Request{Method: name, Access: core.Access{Role: core.ForCommandLine}}
 	result := ledger.Do(ctx, &core.Call{Request: request, Command: command})

@@ -16,16 +16,16 @@ import (
 
 const rereadEvery = time.Second
 
-// certificate is the last good pair of certificate and key that two files held.
+// certificate holds the last valid TLS certificate and private key that were read from two files.
 type certificate struct {
 	certPath, keyPath string
 	log               *slog.Logger
 
 	current atomic.Pointer[tls.Certificate]
-	source  []byte // What the files held then. Only load uses it.
+	source  []byte // The contents of the files when current was loaded. Only load uses it.
 }
 
-// load reads the files, and takes them into use if they have changed and make a pair.
+// load reads the files, and starts to use them if they have changed and match each other.
 func (c *certificate) load() error {
 	cert, errCert := os.ReadFile(c.certPath)
 	key, errKey := os.ReadFile(c.keyPath)
@@ -51,7 +51,7 @@ func (c *certificate) load() error {
 }
 
 // watch picks up renewals until ctx ends. It compares contents, so it does not matter whether a file is
-// rewritten, renamed over, or reached through a link that moves.
+// rewritten, renamed over, or reached through a symbolic link that changes.
 func (c *certificate) watch(ctx context.Context) {
 	ticker := time.NewTicker(rereadEvery)
 	defer ticker.Stop()
@@ -71,7 +71,7 @@ func (c *certificate) watch(ctx context.Context) {
 	}
 }
 
-// secure puts TLS on a listener. It offers only HTTP/1.1: a WebSocket takes its whole connection, and the
+// secure wraps a listener in TLS. It offers only HTTP/1.1: a WebSocket takes its whole connection, and the
 // limit on connections is what bounds the requests in progress.
 func (c *certificate) secure(listener net.Listener) net.Listener {
 	return tls.NewListener(listener, &tls.Config{
@@ -80,7 +80,8 @@ func (c *certificate) secure(listener net.Listener) net.Listener {
 	})
 }
 
-// httpLog takes the HTTP server's complaints. Any stranger can fail a handshake, so that is no warning.
+// httpLog receives the HTTP server's error log. Anyone can make a TLS handshake fail, so that is logged only
+// at the debug level.
 type httpLog struct{ log *slog.Logger }
 
 func (h httpLog) Write(line []byte) (int, error) {
