@@ -41,12 +41,12 @@ type onAccount struct {
 	AccountID int64 `json:"accountId,omitempty"`
 }
 
-// Account shows one account, or the caller's own for 0.
+// Account returns one account. The id 0 means the caller's own.
 func (c *Client) Account(ctx context.Context, id int64) (Profile, error) {
 	return get[Profile](ctx, c, "getAccount", onAccount{id})
 }
 
-// SubAccounts lists the sub-accounts that the key may see.
+// SubAccounts lists the sub-accounts that the API key may see.
 func (c *Client) SubAccounts(ctx context.Context) ([]Account, error) {
 	return get[[]Account](ctx, c, "getSubAccounts", nil)
 }
@@ -80,14 +80,14 @@ type ACL struct {
 	Description       string `json:"description"`
 }
 
-// ACL shows the ACL of some sub-accounts.
+// ACL returns the ACL of some sub-accounts.
 func (c *Client) ACL(ctx context.Context, ids ...int64) ([]ACL, error) {
 	return get[[]ACL](ctx, c, "getAcl", struct {
 		IDs []int64 `json:"subAccountIds"`
 	}{ids})
 }
 
-// ACLChange is a sub-account's new description, and perhaps a new state of its switch.
+// ACLChange is a sub-account's new description, and optionally a new state of its withdrawal switch.
 type ACLChange struct {
 	SubAccountID      int64  `json:"subAccountId"`
 	IsWithdrawEnabled *bool  `json:"isWithdrawEnabled,omitempty"` // Nil leaves it as it is.

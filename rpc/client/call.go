@@ -111,8 +111,8 @@ func (c *Client) send(ctx context.Context, method, key string, params, result an
 	var reply json.RawMessage
 	err = c.retry(ctx, retryRuleOf(method), key, func(ctx context.Context) (bool, error) {
 		select {
-		case c.places <- struct{}{}:
-			defer func() { <-c.places }()
+		case c.slots <- struct{}{}:
+			defer func() { <-c.slots }()
 		case <-ctx.Done():
 			return false, fmt.Errorf("the client has reached its limit of %d calls in flight", maxCallsInFlight)
 		}
@@ -140,7 +140,7 @@ func (c *Client) send(ctx context.Context, method, key string, params, result an
 func (c *Client) retry(ctx context.Context, rule retryRule, key string, attempt func(context.Context) (sent bool, err error)) error {
 	ctx, cancel := c.during(ctx)
 	defer cancel()
-	ctx, cancel = c.patiently(ctx)
+	ctx, cancel = c.withDefaultDeadline(ctx)
 	defer cancel()
 
 	const maxInternalErrors = 3

@@ -1,9 +1,9 @@
 // Package client is the Go client of Subledger.
 //
 // It gives each money call an idempotency key and retries it until it has an answer. It reconnects across
-// a list of nodes, notices a silent link, and resumes a stream with no duplicate and no gap.
+// a list of nodes, notices a silent connection, and resumes a stream with no duplicate and no gap.
 //
-// It speaks only the public API, and must import nothing of the server.
+// It uses only the public API, and must not import any package of the server.
 package client
 
 import (
@@ -22,58 +22,60 @@ import (
 
 // Config says where the nodes are, and who is calling. Give Key with either Secret or PrivateKey, or give Token.
 type Config struct {
-	// URLs are the nodes, such as https://ledger.example.com. They are tried in order, round and round.
+	// URLs are the nodes, such as https://ledger.example.com. They are tried in order, and then again from the first.
 	URLs []string
 
 	Key        string
 	Secret     string             // It signs the login, and is never sent.
-	PrivateKey ed25519.PrivateKey // For a key that was made from a public key.
-	Token      string             // Of a password sign-in.
+	PrivateKey ed25519.PrivateKey // For an API key that was created from an Ed25519 public key.
+	Token      string             // A sign-in token.
 
 	// Patience is how long a call is retried if its context has no deadline. It is a minute unless set.
 	Patience time.Duration
-	// Silence is how long a node may say nothing, not even a pong, before it is given up. It is 15 seconds unless set.
+	// Silence is how long a node may send nothing, not even a pong, before the client moves to the next node.
+	// It is 15 seconds unless set.
 	Silence time.Duration
 	// HTTPClient opens the connections, for a proxy or a private certificate authority. It may be nil.
 	HTTPClient *http.Client
 }
 
-// maxCallsInFlight is well within what the server allows one connection. A further call waits for a place.
+// maxCallsInFlight is well below the server's limit for one connection. A further call waits for a free slot.
 const maxCallsInFlight = 1024
 
-// Client is a caller with one key. It is safe for concurrent use, and concurrent calls share one
-// connection and its commits. The caller must Close it.
+// Client calls the API with one API key or sign-in token. It is safe for concurrent use. Concurrent calls
+// share one connection, and the server commits them together. The caller must Close it.
 type Client struct {
 	config   Config
 	nodes    []string
 	identity Identity
 
-	places chan struct{}
-	node   atomic.Int64 // The one to try first.
-	skewMs atomic.Int64 // The server's clock less ours.
+	slots  chan struct{}
+	node   atomic.Int64 // The index of the node to try first.
+	skewMs atomic.Int64 // The server's clock minus the local clock.
 
-	life  context.Context //nolint:containedctx // The client's lifetime.
-	close context.CancelFunc
+	lifetime context.Context //nolint:containedctx // The client's lifetime.
+	close    context.CancelFunc
 
 	mu     sync.Mutex
-	latest *dialing // Of the connection that calls share.
+	latest *dialAttempt // The latest attempt to open the connection that calls share.
 }
 
-// Identity is whose key a client has. The operator's has no ids.
+// Identity is the account and the scopes of a client's credentials. For an operator key, both ids are 0.
 type Identity struct {
 	AccountID      int64    `json:"accountId"`
 	SuperAccountID int64    `json:"superAccountId"`
 	Scopes         []string `json:"scopes"`
 }
 
-// Dial connects and logs in. Like a call, it goes on trying while no node can be reached.
-// ctx bounds only that, and not the life of the client.
+// Dial connects and logs in. Like a call, it keeps retrying while no node can be reached.
+// ctx bounds only this first connection, and not the lifetime of the client.
 func Dial(ctx context.Context, config Config) (*Client, error) {
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	config.Patience, config.Silence = cmp.Or(config.Patience, time.Minute), cmp.Or(config.Silence, 15*time.Second)
-	c := &Client{config: config, places: make(chan struct{}, maxCallsInFlight)}
+	config.Patience = cmp.Or(config.Patience, time.Minute)
+	config.Silence = cmp.Or(config.Silence, 15*time.Second)
+	c := &Client{config: config, slots: make(chan struct{}, maxCallsInFlight)}
 	for _, text := range config.URLs {
 		node, err := nodeURL(text)
 		if err != nil {
@@ -81,13 +83,13 @@ func Dial(ctx context.Context, config Config) (*Client, error) {
 		}
 		c.nodes = append(c.nodes, node)
 	}
-	c.life, c.close = context.WithCancel(context.Background())
+	c.lifetime, c.close = context.WithCancel(context.Background())
 
 	err := c.retry(ctx, retryReadOnly, "", func(ctx context.Context) (bool, error) {
-		l, err := c.borrow(ctx)
+		conn, err := c.borrow(ctx)
 		if err == nil {
-			c.identity = l.identity
-			l.giveBack()
+			c.identity = conn.identity
+			conn.giveBack()
 		}
 		return false, err
 	})
@@ -116,7 +118,7 @@ func (c *Config) check() error {
 
 const apiPath = "/api/2"
 
-// nodeURL also takes the URL of a node's WebSocket or of its REST routes.
+// nodeURL returns a node's base URL. It also accepts the URL of the node's WebSocket or of its REST routes.
 func nodeURL(text string) (string, error) {
 	u, err := url.Parse(strings.TrimSpace(text))
 	if err == nil {
@@ -129,29 +131,30 @@ func nodeURL(text string) (string, error) {
 	return u.Scheme + "://" + u.Host + path, nil
 }
 
-// Identity is whose key the client has, as of Dial.
+// Identity returns the client's account and scopes, as they were when Dial logged in.
 func (c *Client) Identity() Identity { return c.identity }
 
 func (c *Client) isOperator() bool { return c.identity.AccountID == 0 }
 
-// Close ends the client's connections, streams and mirrors. A write that is under way ends with ErrOutcomeUnknown.
+// Close ends the client's connections, streams and mirrors. A write that is in flight ends
+// with ErrOutcomeUnknown.
 func (c *Client) Close() { c.close() }
 
 // during returns a context that also ends when the client is closed.
 func (c *Client) during(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(ctx)
-	if c.life.Err() != nil {
+	if c.lifetime.Err() != nil {
 		cancel(ErrClosed)
 	}
-	stop := context.AfterFunc(c.life, func() { cancel(ErrClosed) })
+	stop := context.AfterFunc(c.lifetime, func() { cancel(ErrClosed) })
 	return ctx, func() {
 		stop()
 		cancel(nil)
 	}
 }
 
-// patiently gives a context a deadline if it has none.
-func (c *Client) patiently(ctx context.Context) (context.Context, context.CancelFunc) {
+// withDefaultDeadline adds a timeout of Config.Patience to a context that has no deadline.
+func (c *Client) withDefaultDeadline(ctx context.Context) (context.Context, context.CancelFunc) {
 	if _, bounded := ctx.Deadline(); bounded {
 		return context.WithCancel(ctx)
 	}

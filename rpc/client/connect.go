@@ -17,7 +17,7 @@ import (
 	"github.com/coder/websocket"
 )
 
-// pause waits for a random time, which grows with the failures in a row. It reports whether ctx is still alive.
+// pause waits for a random time, which grows with the failures in a row. It returns false if ctx ends first.
 func pause(ctx context.Context, failures int, atLeast time.Duration) bool {
 	const first, longest, doublings = 100 * time.Millisecond, 5 * time.Second, 6
 	timer := time.NewTimer(atLeast + rand.N(min(first<<min(failures, doublings), longest))) //nolint:gosec // Jitter.
@@ -30,21 +30,21 @@ func pause(ctx context.Context, failures int, atLeast time.Duration) bool {
 	}
 }
 
-// dialing is one round of the nodes, which all the calls that need a connection wait for.
-type dialing struct {
+// dialAttempt is one attempt to connect, which tries each node once. All calls that need a connection wait for it.
+type dialAttempt struct {
 	done chan struct{}
-	link *link
+	conn *connection
 	err  error
 }
 
-// borrow returns the connection that calls share, and makes one if need be. The caller must give it back.
-func (c *Client) borrow(ctx context.Context) (*link, error) {
+// borrow returns the connection that calls share, and opens one if needed. The caller must call giveBack on it.
+func (c *Client) borrow(ctx context.Context) (*connection, error) {
 	for {
 		c.mu.Lock()
 		if c.latest == nil {
-			c.latest = &dialing{done: make(chan struct{})}
-			go func(d *dialing) {
-				d.link, d.err = c.connect(c.life, nil)
+			c.latest = &dialAttempt{done: make(chan struct{})}
+			go func(d *dialAttempt) {
+				d.conn, d.err = c.connect(c.lifetime, nil)
 				close(d.done)
 			}(c.latest)
 		}
@@ -57,14 +57,14 @@ func (c *Client) borrow(ctx context.Context) (*link, error) {
 		case <-ctx.Done():
 			return nil, errors.New("no node has answered")
 		}
-		if d.err == nil && d.link.borrow() {
-			return d.link, nil
+		if d.err == nil && d.conn.borrow() {
+			return d.conn, nil
 		}
 		c.mu.Lock()
 		if c.latest == d {
 			c.latest = nil
 			if d.err == nil {
-				c.passOver(d.link.node)
+				c.skipNode(d.conn.node)
 			}
 		}
 		c.mu.Unlock()
@@ -83,18 +83,21 @@ func isClosed(signal <-chan struct{}) bool {
 	}
 }
 
-// passOver has the next connection start with the node after one that failed.
-func (c *Client) passOver(node int64) { c.node.CompareAndSwap(node, (node+1)%int64(len(c.nodes))) }
+// skipNode makes the next connection start with the node after the one that failed.
+func (c *Client) skipNode(node int64) {
+	c.node.CompareAndSwap(node, (node+1)%int64(len(c.nodes)))
+}
 
 // eachNode tries the nodes in turn, once each, until one gives a final answer.
 func (c *Client) eachNode(try func(node int64) error) (err error) {
 	first, count := c.node.Load(), int64(len(c.nodes))
 	for i := range count {
 		node := (first + i) % count
-		if err = try(node); err == nil || isFinal(err) {
+		err = try(node)
+		if err == nil || isFinal(err) {
 			return err
 		}
-		c.passOver(node)
+		c.skipNode(node)
 	}
 	return err
 }
@@ -104,8 +107,8 @@ func isFinal(err error) bool {
 	return refused && !refusal.retryable
 }
 
-// connect returns a link that is logged in, and lives until ctx ends.
-func (c *Client) connect(ctx context.Context, pushes chan<- notification) (l *link, err error) {
+// connect returns a connection that is logged in, and stays open until ctx ends.
+func (c *Client) connect(ctx context.Context, pushes chan<- notification) (conn *connection, err error) {
 	err = c.eachNode(func(node int64) error {
 		opening, cancel := context.WithTimeout(ctx, c.config.Silence)
 		defer cancel()
@@ -117,13 +120,14 @@ func (c *Client) connect(ctx context.Context, pushes chan<- notification) (l *li
 			}
 			return fmt.Errorf("%s: %w", c.nodes[node], err)
 		}
-		l = newLink(ctx, ws, node, c.config.Silence, pushes)
-		if err = c.logIn(opening, l); err != nil {
-			l.end(err)
+		conn = newConnection(ctx, ws, node, c.config.Silence, pushes)
+		err = c.logIn(opening, conn)
+		if err != nil {
+			conn.end(err)
 		}
 		return err
 	})
-	return l, err
+	return conn, err
 }
 
 type login struct {
@@ -133,7 +137,7 @@ type login struct {
 	Token     string `json:"token,omitempty"`
 }
 
-// sign signs a message and the server's time.
+// sign signs a message followed by a timestamp, which it takes from the server's clock.
 func (c *Client) sign(message string) login {
 	if c.config.Token != "" {
 		return login{Token: c.config.Token}
@@ -150,18 +154,18 @@ func (c *Client) sign(message string) login {
 	return login{Key: c.config.Key, Timestamp: timestamp, Signature: hex.EncodeToString(signature)}
 }
 
-// logIn goes by the server's clock if ours is too far off.
-func (c *Client) logIn(ctx context.Context, l *link) error {
-	err := l.call(ctx, "login", c.sign(""), &l.identity)
+// logIn logs a connection in. If the local clock is too far off, it reads the server's clock and tries again.
+func (c *Client) logIn(ctx context.Context, conn *connection) error {
+	err := conn.call(ctx, "login", c.sign(""), &conn.identity)
 	if !errors.Is(err, errClockSkew) {
 		return err
 	}
 	var clock struct {
 		Timestamp int64 `json:"timestamp"`
 	}
-	if err := l.call(ctx, "getTime", nil, &clock); err != nil {
+	if err := conn.call(ctx, "getTime", nil, &clock); err != nil {
 		return err
 	}
 	c.skewMs.Store(clock.Timestamp - time.Now().UnixMilli())
-	return l.call(ctx, "login", c.sign(""), &l.identity)
+	return conn.call(ctx, "login", c.sign(""), &conn.identity)
 }

@@ -8,23 +8,24 @@ import (
 	"github.com/sourcegraph/jsonrpc2"
 )
 
-// Reason is the stable word for why a call failed. Test for one with errors.Is.
+// Reason says why a call failed. Its values never change. Test for one with errors.Is.
 type Reason string
 
 func (r Reason) Error() string { return string(r) }
 
-// What is left of a failure once the client has stopped retrying.
+// The reasons that the client itself gives when it stops retrying.
 const (
-	// ErrUnavailable says that no node took the call in time. A write certainly did not run.
+	// ErrUnavailable says that no node accepted the call in time. A write certainly did not run.
 	ErrUnavailable Reason = "unavailable"
-	// ErrOutcomeUnknown says that a write may or may not have run. To settle a money call, send it again
+	// ErrOutcomeUnknown says that a write may or may not have run. For a money call, find out by sending it again
 	// with the ClientTransferID of its Error.
 	ErrOutcomeUnknown Reason = "outcome_unknown"
 	// ErrClosed says that the client or the mirror has been closed.
 	ErrClosed Reason = "closed"
 )
 
-// The server's refusals that a program is likely to act on. For any other, convert its word: Reason("no_rate").
+// The server's refusals that a program is likely to act on. For any other, convert its string,
+// as in Reason("no_rate").
 const (
 	ErrInsufficientFunds   Reason = "insufficient_funds"
 	ErrWithdrawalLimit     Reason = "withdrawal_limit"
@@ -54,16 +55,16 @@ const (
 	errResync    Reason = "resync_required"
 )
 
-// Error is a call that failed. Get at one with errors.As.
+// Error is a call that failed. Get it with errors.As.
 type Error struct {
 	Reason      Reason `json:"reason"`
 	Description string `json:"description"`    // What happened and what to do, for a person.
 	Code        int    `json:"code,omitempty"` // 0 if the client gave up, and the server refused nothing.
 
-	Field     string           `json:"field,omitempty"`     // The parameter at fault.
-	Available *decimal.Decimal `json:"available,omitempty"` // What could have been had instead.
-	Replayed  bool             `json:"replayed,omitempty"`  // It is the first outcome of a key that had been used.
-	RequestID string           `json:"requestId,omitempty"` // Of an internal error, in the venue's log.
+	Field     string           `json:"field,omitempty"`     // The parameter that caused it.
+	Available *decimal.Decimal `json:"available,omitempty"` // The most that would have been allowed.
+	Replayed  bool             `json:"replayed,omitempty"`  // It is the stored outcome of an earlier call.
+	RequestID string           `json:"requestId,omitempty"` // Identifies an internal error in the venue's log.
 
 	ClientTransferID string `json:"clientTransferId,omitempty"` // The idempotency key of a money call.
 
@@ -77,20 +78,22 @@ func (e *Error) Error() string { return e.Description + " (" + string(e.Reason) 
 // Unwrap returns the Reason, and then whatever made the client give up, such as the context's error.
 func (e *Error) Unwrap() []error { return append([]error{e.Reason}, e.causes...) }
 
-// refusesCaller reports whether the call may have been turned away before its idempotency key was looked
-// up. An account is not found once the key has been narrowed.
+// refusesCaller reports whether the server may have refused the call before it looked up the idempotency key.
+// That includes account_not_found, which a narrowed API key gets for an account that it has lost.
 func (e *Error) refusesCaller() bool {
 	return e.Code == 1002 || e.Code == 2001 || e.Reason == ErrAccountNotFound
 }
 
-// parseRefusal reads the members that an error has in both transports.
+// parseRefusal reads the fields that REST and JSON-RPC errors share. It returns nil if the error is not
+// from Subledger.
 func parseRefusal(data []byte) *Error {
 	var sent struct {
 		Error
 		Retryable         bool  `json:"retryable"`
 		RetryAfterSeconds int64 `json:"retryAfterSeconds"`
 	}
-	if _ = json.Unmarshal(data, &sent); sent.Reason == "" { // It is not ours.
+	_ = json.Unmarshal(data, &sent) // Anything else leaves the reason empty.
+	if sent.Reason == "" {
 		return nil
 	}
 	e := sent.Error

@@ -53,15 +53,15 @@ type BalanceChange struct {
 	Balances         []Balance       `json:"balances"` // The absolute values afterwards, the payer's first.
 }
 
-// stamp is what every notification has.
-type stamp struct {
+// commonFields holds the fields that notifications have in common.
+type commonFields struct {
 	Seq       int64     `json:"seq"`
 	Time      time.Time `json:"time"`
 	AccountID int64     `json:"accountId"`
 }
 
 func decodeEvent(n notification, epoch string) (Event, error) {
-	var s stamp
+	var s commonFields
 	err := json.Unmarshal(n.Params, &s)
 	e := Event{Position: Position{epoch, s.Seq}, Method: n.Method, Time: s.Time, Params: n.Params}
 	var record any
@@ -106,8 +106,10 @@ func (s *Snapshot) add(params json.RawMessage) (last bool, err error) {
 		return false, fmt.Errorf("read a snapshot: %w", err)
 	}
 	for _, a := range page.Accounts {
-		s.Accounts, s.Balances = append(s.Accounts, a.Account), append(s.Balances, a.Balances...)
+		s.Accounts = append(s.Accounts, a.Account)
+		s.Balances = append(s.Balances, a.Balances...)
 	}
-	s.Orders, s.Withdrawals = append(s.Orders, page.Orders...), append(s.Withdrawals, page.Withdrawals...)
+	s.Orders = append(s.Orders, page.Orders...)
+	s.Withdrawals = append(s.Withdrawals, page.Withdrawals...)
 	return page.Last, nil
 }

@@ -29,7 +29,7 @@ type PayoutReceipt struct {
 	ClientTransferID string          `json:"clientTransferId"`
 }
 
-// Withdraw asks for a payout exactly once.
+// Withdraw requests a withdrawal exactly once.
 func (c *Client) Withdraw(ctx context.Context, p Payout) (PayoutReceipt, error) {
 	p.ClientTransferID = newKey(p.ClientTransferID)
 	receipt := PayoutReceipt{ClientTransferID: p.ClientTransferID}
@@ -37,7 +37,7 @@ func (c *Client) Withdraw(ctx context.Context, p Payout) (PayoutReceipt, error) 
 	return receipt, err
 }
 
-// Withdrawal is a payout as it stands.
+// Withdrawal is the current state of a withdrawal.
 type Withdrawal struct {
 	ID               string          `json:"id"`
 	AccountID        int64           `json:"accountId"`
@@ -55,7 +55,7 @@ type Withdrawal struct {
 	UpdatedAt        time.Time       `json:"updatedAt"`
 }
 
-// CancelWithdrawal takes back a withdrawal that is still pending.
+// CancelWithdrawal cancels a withdrawal that is still pending.
 func (c *Client) CancelWithdrawal(ctx context.Context, id string) (Withdrawal, error) {
 	return get[Withdrawal](ctx, c, "cancelWithdrawal", struct {
 		ID string `json:"id"`
@@ -71,7 +71,7 @@ type DepositAddress struct {
 	Network   string `json:"network"`
 }
 
-// DepositAddresses lists the addresses of an account, or of the caller for 0.
+// DepositAddresses lists the addresses of an account. The id 0 means the caller's own.
 func (c *Client) DepositAddresses(ctx context.Context, accountID int64) ([]DepositAddress, error) {
 	return get[[]DepositAddress](ctx, c, "getDepositAddresses", onAccount{accountID})
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Filter picks rows of history. Its zero fields match everything. The server refuses one that the kind of
-// row does not have.
+// Filter picks rows of history. Its zero fields match everything. The server refuses a field that
+// does not apply to the kind of row.
 type Filter struct {
 	AccountIDs  []int64   `json:"accountIds,omitzero"`
 	From        time.Time `json:"from,omitzero"` // Inclusive, like Till.
@@ -81,12 +81,13 @@ type Transaction struct {
 	Time             time.Time       `json:"time"`
 }
 
-// Transactions walks the journal, fetching pages as it goes. An error ends it, as in every walk of history.
+// Transactions iterates over the journal, and fetches pages as it goes. An error ends the iteration, here
+// and in the other histories.
 func (c *Client) Transactions(ctx context.Context, filter Filter) iter.Seq2[Transaction, error] {
 	return pages(ctx, c, "getTransactions", filter, func(t *Transaction) string { return t.ID })
 }
 
-// Withdrawals walks the withdrawals.
+// Withdrawals iterates over the withdrawals.
 func (c *Client) Withdrawals(ctx context.Context, filter Filter) iter.Seq2[Withdrawal, error] {
 	return pages(ctx, c, "getWithdrawals", filter, func(w *Withdrawal) string { return w.ID })
 }
@@ -108,7 +109,7 @@ type Order struct {
 	UpdatedAt        time.Time       `json:"updatedAt"`
 }
 
-// Orders walks the orders.
+// Orders iterates over the orders.
 func (c *Client) Orders(ctx context.Context, filter Filter) iter.Seq2[Order, error] {
 	return pages(ctx, c, "getOrders", filter, func(o *Order) string { return o.ID })
 }
@@ -130,12 +131,12 @@ type Trade struct {
 	CreatedAt   time.Time       `json:"createdAt"`
 }
 
-// Trades walks the trades.
+// Trades iterates over the trades.
 func (c *Client) Trades(ctx context.Context, filter Filter) iter.Seq2[Trade, error] {
 	return pages(ctx, c, "getTrades", filter, func(t *Trade) string { return t.ID })
 }
 
-// AuditRecord is a change, with who made it, with which key and from where.
+// AuditRecord is a change, with who made it, with which API key and from which IP address.
 type AuditRecord struct {
 	ID             string          `json:"id"`
 	Seq            int64           `json:"seq"`
@@ -149,7 +150,7 @@ type AuditRecord struct {
 	Record         json.RawMessage `json:"record"`
 }
 
-// AuditLog walks the family's audit trail, or for an operator key the one that the filter chooses.
+// AuditLog iterates over the family's audit trail, or for an operator key the one that the filter chooses.
 func (c *Client) AuditLog(ctx context.Context, filter Filter) iter.Seq2[AuditRecord, error] {
 	method := "getAuditLog"
 	if c.isOperator() {

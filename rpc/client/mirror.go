@@ -20,7 +20,7 @@ type Mirror struct {
 	balances    map[balanceKey]Balance
 	orders      map[string]Order
 	withdrawals map[string]Withdrawal
-	lastLink    error
+	connErr     error
 	ended       error
 	changed     chan struct{} // Closed at the next change.
 }
@@ -36,25 +36,27 @@ type balanceKey struct {
 func (c *Client) Mirror(ctx context.Context, options StreamOptions) (*Mirror, error) {
 	m := &Mirror{changed: make(chan struct{})}
 	onLink := options.OnLink
-	options.After, options.OnLink = nil, func(err error) {
-		m.change(func() { m.lastLink = err })
+	options.After = nil
+	options.OnLink = func(err error) {
+		m.change(func() { m.connErr = err })
 		if onLink != nil {
 			onLink(err)
 		}
 	}
-	life, stop := context.WithCancelCause(context.WithoutCancel(ctx))
+	lifetime, stop := context.WithCancelCause(context.WithoutCancel(ctx))
 	m.stop = stop
 	go func() {
-		for e, err := range c.Stream(life, options) {
+		for e, err := range c.Stream(lifetime, options) {
 			m.change(func() {
-				if m.ended = err; err == nil {
+				m.ended = err
+				if err == nil {
 					m.apply(&e)
 				}
 			})
 		}
 	}()
 
-	ctx, cancel := c.patiently(ctx)
+	ctx, cancel := c.withDefaultDeadline(ctx)
 	defer cancel()
 	if err := m.await(ctx, func() bool { return m.accounts != nil }); err != nil {
 		m.Close()
@@ -96,7 +98,10 @@ func (m *Mirror) apply(e *Event) {
 }
 
 func (m *Mirror) replace(s *Snapshot) {
-	m.accounts, m.balances, m.orders, m.withdrawals = map[int64]Account{}, map[balanceKey]Balance{}, map[string]Order{}, map[string]Withdrawal{}
+	m.accounts = map[int64]Account{}
+	m.balances = map[balanceKey]Balance{}
+	m.orders = map[string]Order{}
+	m.withdrawals = map[string]Withdrawal{}
 	for _, a := range s.Accounts {
 		m.accounts[a.ID] = a
 	}
@@ -135,7 +140,7 @@ func (m *Mirror) await(ctx context.Context, done func() bool) error {
 }
 
 // WaitFor returns once the mirror has reached a seq, such as that of a Receipt. If the mirror does not
-// cover that event, it waits for a later one that it does.
+// cover that event, it waits for a later event that it does cover.
 func (m *Mirror) WaitFor(ctx context.Context, seq int64) error {
 	return m.await(ctx, func() bool { return m.at.Seq >= seq })
 }
@@ -144,7 +149,7 @@ func (m *Mirror) WaitFor(ctx context.Context, seq int64) error {
 func (m *Mirror) Err() error {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	return cmp.Or(m.ended, m.lastLink)
+	return cmp.Or(m.ended, m.connErr)
 }
 
 // Account returns one member, and whether the mirror has it.
@@ -165,7 +170,7 @@ func (m *Mirror) Balance(accountID int64, wallet Wallet, currency string) Balanc
 	return b
 }
 
-// Snapshot returns a copy of everything, in the order that the server gives it, and the position that it is as of.
+// Snapshot returns a copy of everything, in the server's order, and the position that the copy reflects.
 func (m *Mirror) Snapshot() (Snapshot, Position) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()

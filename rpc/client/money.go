@@ -25,7 +25,7 @@ type Balance struct {
 	Reserved  decimal.Decimal `json:"reserved"`
 }
 
-// BalanceFilter picks balances. Its zero fields match everything that the key may see.
+// BalanceFilter picks balances. Its zero fields match everything that the API key may see.
 type BalanceFilter struct {
 	AccountIDs []int64 `json:"accountIds,omitzero"`
 	Currency   string  `json:"currency,omitempty"`
@@ -51,7 +51,7 @@ type Transfer struct {
 type Receipt struct {
 	TransactionID    string `json:"transactionId"`
 	Seq              int64  `json:"seq"`
-	Replayed         bool   `json:"replayed"` // An earlier call or attempt with this key made it.
+	Replayed         bool   `json:"replayed"` // An earlier call or attempt with this idempotency key made it.
 	ClientTransferID string `json:"clientTransferId"`
 }
 
@@ -103,7 +103,7 @@ func (c *Client) MoveFunds(ctx context.Context, m Move) (Receipt, error) {
 	return receipt, err
 }
 
-// Outcome is what became of an idempotency key: it has either an ID or a Refusal.
+// Outcome is the stored result of an idempotency key. It has either an ID or a Refusal.
 type Outcome struct {
 	ClientTransferID string    `json:"clientTransferId"`
 	ID               string    `json:"id,omitempty"` // Of the transaction or the withdrawal.
@@ -111,19 +111,20 @@ type Outcome struct {
 	Refusal          Reason    `json:"refusal,omitempty"`
 }
 
-// Outcomes looks up to 1,000 idempotency keys of the calling account up. One with no outcome yet is left out.
+// Outcomes returns the outcomes of at most 1,000 idempotency keys of the calling account. It leaves out those
+// that have no outcome yet.
 func (c *Client) Outcomes(ctx context.Context, clientTransferIDs ...string) ([]Outcome, error) {
 	return get[[]Outcome](ctx, c, "getOutcomes", struct {
 		Keys []string `json:"clientTransferIds"`
 	}{clientTransferIDs})
 }
 
-// Currency is something that the ledger counts.
+// Currency is an asset that accounts can hold.
 type Currency struct {
 	Code      string           `json:"currency"`
 	Name      string           `json:"name"`
 	Precision int32            `json:"precision"` // How many decimals an amount may have.
-	Rate      *decimal.Decimal `json:"rate"`      // Its worth in the reference currency, if it has one.
+	Rate      *decimal.Decimal `json:"rate"`      // Its price in the reference currency, if it has one.
 }
 
 // Currencies lists the venue's currencies.

@@ -8,27 +8,29 @@ import (
 	"time"
 )
 
-// StreamOptions says what to follow. Its zero value is all that the key may see, starting with a snapshot.
+// StreamOptions says what to follow. Its zero value follows everything that the API key may see, and
+// starts with a snapshot.
 type StreamOptions struct {
 	AccountIDs     []int64
 	SuperAccountID int64     // The family, for the operator.
 	After          *Position // Resume after this, with no snapshot. &Position{} is the start of history.
 
-	// OnLink, if it is set, is told nil each time the stream is connected, and the cause each time it is not.
+	// OnLink, if it is set, is called with nil each time the stream connects, and with the cause each time it
+	// disconnects or fails to connect.
 	// It runs on the goroutine that reads the stream.
 	OnLink func(err error)
 }
 
-// pushBuffer is how many notifications may wait for the loop. Past it, the server holds them.
+// pushBuffer is how many notifications may wait for the caller's loop. Further ones wait on the server.
 const pushBuffer = 256
 
 // Stream yields a snapshot, and then every change once and in order, on a connection of its own. It
 // reconnects and resumes for as long as it takes. The loop may be slow, and may make calls.
 //
-// If the history cannot be continued, because the database was restored or replaced or the key now
+// If the history cannot be continued, because the database was restored or replaced or the API key now
 // sees other accounts, it yields a new snapshot and goes on from there.
 //
-// It yields an error only as its last item: when ctx ends, the client is closed, or the key is refused.
+// It yields an error only as its last item: when ctx ends, the client is closed, or the credentials are refused.
 func (c *Client) Stream(ctx context.Context, options StreamOptions) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
 		ctx, cancel := c.during(ctx)
@@ -40,7 +42,7 @@ func (c *Client) Stream(ctx context.Context, options StreamOptions) iter.Seq2[Ev
 		for {
 			err := s.follow(ctx)
 			switch {
-			case s.over:
+			case s.finished:
 				return
 			case ctx.Err() != nil:
 				yield(Event{}, context.Cause(ctx))
@@ -49,7 +51,7 @@ func (c *Client) Stream(ctx context.Context, options StreamOptions) iter.Seq2[Ev
 				yield(Event{}, err)
 				return
 			}
-			s.tell(err)
+			s.reportConnection(err)
 			pause(ctx, s.failures, 0)
 			s.failures++
 		}
@@ -61,59 +63,59 @@ type stream struct {
 	options StreamOptions
 	yield   func(Event, error) bool
 
-	at       *Position // Of the last event, snapshot or heartbeat. Nil if a snapshot is needed.
+	at       *Position // The position of the last event, snapshot or heartbeat. Nil if a snapshot is needed.
 	view     *[]int64  // The accounts that the last subscription covered.
-	failures int       // Since a link last lasted.
-	over     bool      // Nothing more may be yielded.
+	failures int       // Counted since the last connection that stayed up for longer than Silence.
+	finished bool      // Nothing more may be yielded.
 }
 
-func (s *stream) tell(err error) {
+func (s *stream) reportConnection(err error) {
 	if s.options.OnLink != nil {
 		s.options.OnLink(err)
 	}
 }
 
-// follow yields what one connection brings, and returns why it ended.
+// follow opens one connection and yields its events. It returns the reason why the connection ended.
 func (s *stream) follow(ctx context.Context) error {
 	pushes := make(chan notification, pushBuffer)
-	l, err := s.client.connect(ctx, pushes)
+	conn, err := s.client.connect(ctx, pushes)
 	if err != nil {
 		return err
 	}
-	defer l.Close()
+	defer conn.Close()
 	defer func() {
-		if time.Since(l.born) > s.client.config.Silence {
+		if time.Since(conn.openedAt) > s.client.config.Silence {
 			s.failures = 0
 		}
-		if !s.over && ctx.Err() == nil {
-			s.client.passOver(l.node)
+		if !s.finished && ctx.Err() == nil {
+			s.client.skipNode(conn.node)
 		}
 	}()
-	epoch, err := s.subscribe(ctx, l)
+	epoch, err := s.subscribe(ctx, conn)
 	if err != nil {
 		return err
 	}
-	s.tell(nil)
+	s.reportConnection(nil)
 
 	snapshot := new(Snapshot)
-	for ctx.Err() == nil && !s.over {
+	for ctx.Err() == nil && !s.finished {
 		select {
 		case n := <-pushes:
-			if err := s.take(n, epoch, snapshot); err != nil {
-				s.over = true
+			if err := s.handle(n, epoch, snapshot); err != nil {
+				s.finished = true
 				s.yield(Event{}, err)
 			}
-		case <-l.ctx.Done():
+		case <-conn.ctx.Done():
 			if len(pushes) > 0 {
-				continue // Such as the freeze that closed it.
+				continue // Yield what has already arrived, such as the freeze that closed it.
 			}
-			return context.Cause(l.ctx)
+			return context.Cause(conn.ctx)
 		}
 	}
 	return nil
 }
 
-func (s *stream) subscribe(ctx context.Context, l *link) (epoch string, err error) {
+func (s *stream) subscribe(ctx context.Context, conn *connection) (epoch string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, s.client.config.Patience)
 	defer cancel()
 	params := struct {
@@ -129,10 +131,11 @@ func (s *stream) subscribe(ctx context.Context, l *link) (epoch string, err erro
 		Epoch      string  `json:"epoch"`
 		AccountIDs []int64 `json:"accountIds"`
 	}
-	switch err = l.call(ctx, "subscribe", params, &start); {
+	err = conn.call(ctx, "subscribe", params, &start)
+	switch {
 	case errors.Is(err, errResync) && s.at != nil:
 		s.at = nil
-		return s.subscribe(ctx, l)
+		return s.subscribe(ctx, conn)
 	case err != nil:
 		return "", err
 	case s.at != nil && s.view != nil && !slices.Equal(*s.view, start.AccountIDs):
@@ -143,20 +146,23 @@ func (s *stream) subscribe(ctx context.Context, l *link) (epoch string, err erro
 	return start.Epoch, nil
 }
 
-// take yields a notification, unless it is a signal or a page that is not the snapshot's last.
-func (s *stream) take(n notification, epoch string, snapshot *Snapshot) error {
+// handle yields the event of a notification. It yields nothing for a heartbeat or a shutdown, and yields a
+// snapshot only after its last page.
+func (s *stream) handle(n notification, epoch string, snapshot *Snapshot) error {
 	e, err := decodeEvent(n, epoch)
 	if err != nil || n.Method == "shutdown" {
 		return err
 	}
 	if n.Method == "snapshot" {
-		if last, err := snapshot.add(n.Params); !last {
+		last, err := snapshot.add(n.Params)
+		if !last {
 			return err
 		}
 		e.Snapshot, e.Params = snapshot, nil
 	}
-	if s.at = new(e.Position); n.Method != "heartbeat" {
-		s.over = !s.yield(e, nil)
+	s.at = new(e.Position)
+	if n.Method != "heartbeat" {
+		s.finished = !s.yield(e, nil)
 	}
 	return nil
 }
