@@ -52,7 +52,8 @@ func (b *bench) measureBaseline(ctx context.Context) (best baseline, err error) 
 func (b *bench) plainTransfers(ctx context.Context, connections int) (rate float64, latencies []time.Duration, err error) {
 	conns := make([]*pgx.Conn, connections)
 	for i := range conns {
-		if conns[i], err = pgx.Connect(ctx, b.url()); err != nil {
+		conns[i], err = pgx.Connect(ctx, b.url())
+		if err != nil {
 			return 0, nil, err
 		}
 		defer conns[i].Close(ctx)
@@ -71,7 +72,8 @@ func (b *bench) plainTransfers(ctx context.Context, connections int) (rate float
 				if err := plainTransfer(ctx, conn); err != nil {
 					return err
 				}
-				if count.Add(1); i == 0 {
+				count.Add(1)
+				if i == 0 {
 					latencies = append(latencies, time.Since(sent))
 				}
 			}
@@ -83,8 +85,9 @@ func (b *bench) plainTransfers(ctx context.Context, connections int) (rate float
 }
 
 func plainTransfer(ctx context.Context, conn *pgx.Conn) error {
-	// With a context that cannot end, pgx sets up no watcher, which is the baseline at its fastest.
-	ctx, payee := context.WithoutCancel(ctx), 1+rand.IntN(hotSubs)
+	// With a context that cannot end, pgx starts no watcher, so the baseline runs at its fastest.
+	ctx = context.WithoutCancel(ctx)
+	payee := 1 + rand.IntN(hotSubs)
 	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
 		if _, err := tx.Exec(ctx, `UPDATE plain.accounts SET balance = balance - $1 WHERE id = 0`, amount); err != nil {
 			return err

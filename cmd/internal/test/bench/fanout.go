@@ -17,7 +17,7 @@ import (
 	"example.com/subledger/core"
 )
 
-// listener is how to subscribe to one kind of server.
+// listener describes how to subscribe to one kind of server.
 type listener struct {
 	path   string
 	header http.Header
@@ -25,10 +25,17 @@ type listener struct {
 }
 
 func ourListener(key core.DemoKey, params string) listener {
-	return listener{"/api/2/ws", http.Header{"Authorization": {wire.Basic(key)}}, []string{`{"id":1,"method":"subscribe","params":` + params + `}`}}
+	return listener{
+		path:   "/api/2/ws",
+		header: http.Header{"Authorization": {wire.Basic(key)}},
+		hello:  []string{`{"id":1,"method":"subscribe","params":` + params + `}`},
+	}
 }
 
-var peerListener = listener{"/ws", nil, []string{`{"id":1,"connect":{}}`, `{"id":2,"subscribe":{"channel":"family"}}`}}
+var peerListener = listener{
+	path:  "/ws",
+	hello: []string{`{"id":1,"connect":{}}`, `{"id":2,"subscribe":{"channel":"family"}}`},
+}
 
 // audience is many subscribers, read by the same code whichever server they listen to.
 type audience struct {
@@ -61,20 +68,22 @@ func (a *audience) join(ctx context.Context, to *rig.Server, l listener) error {
 	return nil
 }
 
-// listen counts the transfers that it is told of. Centrifuge puts many in one message, a line each.
+// listen counts the transfers that a subscriber receives. Centrifuge puts many in one message, one per line.
 func listen(ws *websocket.Conn, count *atomic.Int64) error {
 	var buffer bytes.Buffer
 	for {
 		_, reader, err := ws.Reader(context.Background())
-		if buffer.Reset(); err == nil {
+		buffer.Reset()
+		if err == nil {
 			_, err = buffer.ReadFrom(reader)
 		}
 		if err != nil {
 			return err
 		}
 		for line := range bytes.Lines(buffer.Bytes()) {
-			const head = 64 // Either server names the kind of message within so many bytes.
-			if start := line[:min(len(line), head)]; bytes.Contains(start, []byte(`"balance"`)) || bytes.Contains(start, []byte(`"pub"`)) {
+			const head = 64 // Both servers name the kind of a message within its first bytes.
+			start := line[:min(len(line), head)]
+			if bytes.Contains(start, []byte(`"balance"`)) || bytes.Contains(start, []byte(`"pub"`)) {
 				count.Add(1)
 			} else if string(bytes.TrimSpace(line)) == "{}" { // Centrifuge's ping.
 				_ = ws.Write(context.Background(), websocket.MessageText, []byte("{}"))
@@ -108,8 +117,8 @@ func (a *audience) close() {
 const (
 	fanOutName  = "1,000 subscribers to one family"
 	subscribers = 1000
-	burst       = 100 // Messages are published so many at a time,
-	maxLag      = 300 // whenever the slowest subscriber is at most so far behind.
+	burst       = 100 // How many messages are published at a time.
+	maxLag      = 300 // Publishing waits while the slowest subscriber is more messages behind than this.
 )
 
 // deliveries returns how many messages a second reach the subscribers.
@@ -162,11 +171,11 @@ func (b *bench) fanOut(ctx context.Context) error {
 	defer bot.Close()
 	transfers := func() error {
 		l := &load{more: func() bool { return false }}
-		l.underway.Add(burst)
+		l.inFlight.Add(burst)
 		for range burst {
 			bot.Go("transfer", transferParams(&b.hot), func(reply wire.Reply) {
-				l.note(reply, 1)
-				l.underway.Done()
+				l.record(reply, 1)
+				l.inFlight.Done()
 			})
 		}
 		return l.wait()
@@ -193,7 +202,9 @@ func (b *bench) fanOut(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("the peer: %w", err)
 		}
-		ours, theirs, ratios = append(ours, our), append(theirs, their), append(ratios, our/their)
+		ours = append(ours, our)
+		theirs = append(theirs, their)
+		ratios = append(ratios, our/their)
 		progress("%s: %.0f deliveries a second, and Centrifuge %.0f", fanOutName, our, their)
 	}
 	b.table.add(fanOutName, "at least Centrifuge's", median(ratios) >= 1, "%.2f × Centrifuge: %.0f deliveries/s against %.0f",
@@ -204,11 +215,11 @@ func (b *bench) fanOut(ctx context.Context) error {
 const (
 	idleName        = "10,000 idle subscribed connections"
 	idleConnections = 10_000
-	idleTime        = 12 * time.Second // Past a heartbeat.
+	idleTime        = 12 * time.Second // Long enough to include a heartbeat.
 )
 
-// residentEach returns the kilobytes by which each idle subscriber grows a fresh server.
-func residentEach(ctx context.Context, server *rig.Server, nth func(int) listener) (float64, error) {
+// memoryPerConnection returns how many kilobytes each idle subscriber adds to a new server's resident memory.
+func memoryPerConnection(ctx context.Context, server *rig.Server, nth func(int) listener) (float64, error) {
 	defer server.Stop() //nolint:errcheck // Its part is done.
 	before, err := server.ResidentBytes(ctx)
 	if err != nil {
@@ -237,7 +248,7 @@ func (b *bench) idleMemory(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ours, err := residentEach(ctx, fresh, func(i int) listener { return ourListener(b.hot.Subs[i%hotSubs].DemoKey, "{}") })
+	ours, err := memoryPerConnection(ctx, fresh, func(i int) listener { return ourListener(b.hot.Subs[i%hotSubs].DemoKey, "{}") })
 	if err != nil {
 		return err
 	}
@@ -245,7 +256,7 @@ func (b *bench) idleMemory(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	theirs, err := residentEach(ctx, peer, func(int) listener { return peerListener })
+	theirs, err := memoryPerConnection(ctx, peer, func(int) listener { return peerListener })
 	b.table.add(idleName, "at most 25 KB each", ours <= 25, "%.1f KB each; Centrifuge %.1f KB", ours, theirs)
 	return err
 }

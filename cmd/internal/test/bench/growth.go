@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	diskName    = "Disk for a transfer, with its event, key and indexes"
+	diskName    = "Disk for a transfer, with its event, idempotency key and indexes"
 	subsName    = "Ten times the sub-accounts (10,000), 1,024 in flight"
 	historyName = "Ten times the history (5,000,000 transfers), 1,024 in flight"
 	keptShare   = 0.7
@@ -32,7 +32,7 @@ func (b *bench) growth(ctx context.Context) error {
 	return nil
 }
 
-// fill makes at least so many transfers, each with its own key, and returns how many.
+// fill makes at least the given number of transfers, each with its own idempotency key. It returns the count.
 func (b *bench) fill(ctx context.Context, family *core.DemoFamily, transfers int64) (int64, error) {
 	t := new(trial)
 	defer t.close()

@@ -36,12 +36,13 @@ func (b *bench) compareReads(ctx context.Context, short, long *bench) error {
 	var both [2]reads
 	for i, ledger := range []*bench{short, long} {
 		var pushed atomic.Int64
-		desk, err := wire.Dial(ctx, ledger.nodes[1].URL(), wire.Basic(ledger.hot.Super.DemoKey), func([]byte) { pushed.Add(1) })
+		subscriber, err := wire.Dial(ctx, ledger.nodes[1].URL(), wire.Basic(ledger.hot.Super.DemoKey), func([]byte) { pushed.Add(1) })
 		if err != nil {
 			return err
 		}
-		defer desk.Close()
-		if both[i], err = ledger.readsBy(ctx, desk, &pushed); err != nil {
+		defer subscriber.Close()
+		both[i], err = ledger.readsBy(ctx, subscriber, &pushed)
+		if err != nil {
 			return err
 		}
 	}
@@ -60,21 +61,21 @@ func (b *bench) compareReads(ctx context.Context, short, long *bench) error {
 	return nil
 }
 
-func (b *bench) readsBy(ctx context.Context, desk *wire.Conn, pushed *atomic.Int64) (reads, error) {
+func (b *bench) readsBy(ctx context.Context, subscriber *wire.Conn, pushed *atomic.Int64) (reads, error) {
 	var head core.Profile
-	if err := desk.Call(ctx, "getAccount", nil).Into(&head); err != nil {
+	if err := subscriber.Call(ctx, "getAccount", nil).Into(&head); err != nil {
 		return reads{}, err
 	}
 	middle := core.RecordID{Family: b.hot.Super.ID, Seq: head.Seq / 2}
 	return reads{
-		func() error { return desk.Call(ctx, "getBalances", nil).Err() },
-		func() error { return desk.Call(ctx, "getTransactions", wire.Params{"after": middle}).Err() },
+		func() error { return subscriber.Call(ctx, "getBalances", nil).Err() },
+		func() error { return subscriber.Call(ctx, "getTransactions", wire.Params{"after": middle}).Err() },
 		func() error {
-			return desk.Call(ctx, "getTransactions", wire.Params{"after": middle, "accountIds": b.hot.Subs[7].ID}).Err()
+			return subscriber.Call(ctx, "getTransactions", wire.Params{"after": middle, "accountIds": b.hot.Subs[7].ID}).Err()
 		},
 		func() error {
 			goal := pushed.Load() + 1000
-			if err := desk.Call(ctx, "subscribe", wire.Params{"since": head.Seq - 1000, "epoch": head.Epoch}).Err(); err != nil {
+			if err := subscriber.Call(ctx, "subscribe", wire.Params{"since": head.Seq - 1000, "epoch": head.Epoch}).Err(); err != nil {
 				return err
 			}
 			return await(ctx, "it has caught up", func() bool { return pushed.Load() >= goal })

@@ -18,7 +18,7 @@ const (
 type latencies struct {
 	calls, baselines []time.Duration
 	ratios           []float64
-	pushes           []time.Duration // Every one, of all rounds.
+	pushes           []time.Duration // The samples of all rounds.
 }
 
 func (l *latencies) measure(ctx context.Context, b *bench, p baseline) error {
@@ -28,7 +28,9 @@ func (l *latencies) measure(ctx context.Context, b *bench, p baseline) error {
 			return err
 		}
 		call := median(calls)
-		l.calls, l.baselines, l.ratios = append(l.calls, call), append(l.baselines, p.latency), append(l.ratios, ms(call)/ms(p.latency))
+		l.calls = append(l.calls, call)
+		l.baselines = append(l.baselines, p.latency)
+		l.ratios = append(l.ratios, ms(call)/ms(p.latency))
 		progress("  %s: %.2f ms", oneCallName, ms(call))
 	}
 	if b.only.MatchString(pushName) {
@@ -53,7 +55,7 @@ func (l *latencies) report(t *table) {
 	}
 }
 
-// oneAtATime returns each time from one reply to the next.
+// oneAtATime sends one transfer at a time, and returns the intervals between the replies.
 func (b *bench) oneAtATime(ctx context.Context, more func(*load) bool) ([]time.Duration, error) {
 	t := new(trial)
 	defer t.close()
@@ -70,8 +72,8 @@ func (b *bench) oneAtATime(ctx context.Context, more func(*load) bool) ([]time.D
 	return times, err
 }
 
-// callToPush sends on a fixed schedule, whatever the replies do. Each time runs from when the call was
-// due, so a stall of the sender counts too.
+// callToPush measures the delay from a call to its push. It sends on a fixed schedule, without waiting for
+// replies. Each delay is counted from when the call was due, so a stall of the sender counts too.
 func (b *bench) callToPush(ctx context.Context) (times []time.Duration, err error) {
 	var (
 		mu  sync.Mutex
@@ -95,10 +97,10 @@ func (b *bench) callToPush(ctx context.Context) (times []time.Duration, err erro
 			mu.Lock()
 			due[keyOf(params)] = next
 			mu.Unlock()
-			l.underway.Add(1)
+			l.inFlight.Add(1)
 			bot.Go("transfer", params, func(reply wire.Reply) {
-				l.note(reply, 1)
-				l.underway.Done()
+				l.record(reply, 1)
+				l.inFlight.Done()
 			})
 		}
 	}}}

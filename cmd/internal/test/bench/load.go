@@ -21,8 +21,8 @@ import (
 
 const amount = "0.01"
 
-// appendPayment starts the JSON object of a transfer from the super account to a random sub-account.
-func appendPayment(out []byte, family *core.DemoFamily) []byte {
+// appendTransfer starts the JSON object of a transfer from the super account to a random sub-account.
+func appendTransfer(out []byte, family *core.DemoFamily) []byte {
 	out = strconv.AppendInt(append(out, `{"fromAccountId":`...), int64(family.Super.ID), 10)
 	out = strconv.AppendInt(append(out, `,"toAccountId":`...), int64(family.Subs[rand.IntN(len(family.Subs))].ID), 10)
 	return append(out, `,"amount":"`+amount+`","currency":"USDT"`...)
@@ -41,26 +41,27 @@ func appendKey(out []byte) []byte {
 }
 
 func transferParams(family *core.DemoFamily) []byte {
-	return appendKey(appendPayment(make([]byte, 0, 160), family))
+	return appendKey(appendTransfer(make([]byte, 0, 160), family))
 }
 
 func batchParams(family *core.DemoFamily, size int) []byte {
 	out := append(make([]byte, 0, 80*size), `{"transfers":[`...)
 	for range size {
-		out = append(appendPayment(out, family), '}', ',')
+		out = append(appendTransfer(out, family), '}', ',')
 	}
 	return appendKey(append(out[:len(out)-1], ']'))
 }
 
-// load is one timed stretch of calls. It counts acknowledged successes, and any failure spoils it.
+// load is one timed period of calls. It counts acknowledged successes. Any failure makes the whole load fail.
 type load struct {
 	more     func() bool // Whether to send another call.
 	acked    atomic.Int64
 	failure  atomic.Pointer[error]
-	underway sync.WaitGroup
+	inFlight sync.WaitGroup
 }
 
-func (l *load) note(reply wire.Reply, transfers int) bool {
+// record counts a reply, and reports whether to send another call.
+func (l *load) record(reply wire.Reply, transfers int) bool {
 	if err := reply.Err(); err != nil {
 		l.failure.CompareAndSwap(nil, &err)
 		return false
@@ -70,7 +71,7 @@ func (l *load) note(reply wire.Reply, transfers int) bool {
 }
 
 func (l *load) wait() error {
-	l.underway.Wait()
+	l.inFlight.Wait()
 	if err := l.failure.Load(); err != nil {
 		return *err
 	}
@@ -83,7 +84,7 @@ type sender struct {
 	close func()
 }
 
-// overSocket keeps so many calls in flight on one WebSocket, each of so many transfers.
+// overSocket keeps inFlight calls in flight on one WebSocket. Each call makes size transfers.
 func overSocket(ctx context.Context, to *rig.Server, family *core.DemoFamily, inFlight, size int) (sender, error) {
 	conn, err := wire.Dial(ctx, to.URL(), wire.Basic(family.Super.DemoKey), nil)
 	if err != nil {
@@ -92,10 +93,10 @@ func overSocket(ctx context.Context, to *rig.Server, family *core.DemoFamily, in
 	return sender{close: conn.Close, start: func(l *load) {
 		var send func()
 		done := func(reply wire.Reply) {
-			if l.note(reply, size) {
+			if l.record(reply, size) {
 				send()
 			} else {
-				l.underway.Done()
+				l.inFlight.Done()
 			}
 		}
 		send = func() {
@@ -105,7 +106,7 @@ func overSocket(ctx context.Context, to *rig.Server, family *core.DemoFamily, in
 				conn.Go("transferBatch", batchParams(family, size), done)
 			}
 		}
-		l.underway.Add(inFlight)
+		l.inFlight.Add(inFlight)
 		for range inFlight {
 			send()
 		}
@@ -136,8 +137,10 @@ func overREST(ctx context.Context, to *rig.Server, family *core.DemoFamily) (sen
 		return wire.ReadResponse(response)
 	}
 	return sender{close: func() { _ = conn.Close() }, start: func(l *load) {
-		l.underway.Go(func() {
-			for l.note(call(), 1) { // The condition does the work.
+		l.inFlight.Go(func() {
+			more := true
+			for more {
+				more = l.record(call(), 1)
 			}
 		})
 	}}, nil

@@ -1,4 +1,5 @@
-// Command bench measures the real binary through its public API, beside plain SQL and Centrifuge.
+// Command bench measures the real binary through its public API, and compares it with plain SQL
+// and Centrifuge.
 // docs/performance.md gives the method.
 package main
 
@@ -59,10 +60,12 @@ func main() {
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	var err error
-	if b.only, err = regexp.Compile(*only); err == nil {
+	b.only, err = regexp.Compile(*only)
+	if err == nil {
 		err = b.run(ctx)
 	}
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
@@ -72,15 +75,18 @@ func (b *bench) run(ctx context.Context) (err error) {
 	if b.rounds < 1 || b.duration <= 0 {
 		return errors.New("-rounds and -duration must be above 0")
 	}
-	if b.dir, err = os.MkdirTemp("", "subledger-bench-"); err != nil {
+	b.dir, err = os.MkdirTemp("", "subledger-bench-")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	if b.postgres, err = launch.StartPostgres(ctx, filepath.Join(b.dir, "postgres"), postgresSettings...); err != nil {
+	b.postgres, err = launch.StartPostgres(ctx, filepath.Join(b.dir, "postgres"), postgresSettings...)
+	if err != nil {
 		return err
 	}
 	defer b.postgres.Close()
-	if b.redis, err = launch.StartRedis(ctx); err != nil {
+	b.redis, err = launch.StartRedis(ctx)
+	if err != nil {
 		return err
 	}
 	defer b.redis.Close()
@@ -99,14 +105,14 @@ func (b *bench) run(ctx context.Context) (err error) {
 	})
 }
 
-// install lends use a copy of the bench that has a new database, two nodes and a hot family. It then
-// verifies that ledger.
+// install calls use with a copy of the bench that has a new database, two nodes and a hot family. Afterwards
+// it verifies that database.
 func (b *bench) install(ctx context.Context, database string, use func(*bench) error) (err error) {
 	if err := b.postgres.Exec(ctx, "postgres", "CREATE DATABASE "+database); err != nil {
 		return err
 	}
 	profile := b.profile
-	b.profile = "" // Only the first node of all can have that address.
+	b.profile = "" // Only the very first node can listen on that address.
 	b = new(*b)
 	b.database = database
 	for i := range b.nodes {
@@ -114,16 +120,19 @@ func (b *bench) install(ctx context.Context, database string, use func(*bench) e
 		if i == 0 && profile != "" {
 			more = []string{"--profile-listen", profile}
 		}
-		if b.nodes[i], err = b.startNode(ctx, more...); err != nil {
+		b.nodes[i], err = b.startNode(ctx, more...)
+		if err != nil {
 			return err
 		}
 		defer b.nodes[i].Stop() //nolint:errcheck // The run's result is already decided.
 	}
-	if b.sql, err = pgx.Connect(ctx, b.url()); err != nil {
+	b.sql, err = pgx.Connect(ctx, b.url())
+	if err != nil {
 		return err
 	}
 	defer b.sql.Close(ctx)
-	if b.hot, err = b.family(ctx, hotSubs); err != nil {
+	b.hot, err = b.family(ctx, hotSubs)
+	if err != nil {
 		return err
 	}
 	if err := use(b); err != nil {

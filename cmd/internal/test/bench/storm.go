@@ -20,7 +20,7 @@ const (
 	stormMissed  = 20_000 // Transfers that the family made while they were away.
 )
 
-// storm shows what a node's writes suffer when another node's clients all arrive together.
+// storm measures how a node's writes slow down when the clients of a lost node all reconnect to it at once.
 func (b *bench) storm(ctx context.Context) error {
 	if !b.only.MatchString(stormName) {
 		return nil
@@ -75,7 +75,7 @@ func (b *bench) storm(ctx context.Context) error {
 	return err
 }
 
-// resume returns once the client has its first missed event. Like any client, it comes back after a 503.
+// resume returns once the client has its first missed event. Like any client, it retries after a 503.
 func (b *bench) resume(ctx context.Context, key core.DemoKey, from *core.Profile) (*wire.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
@@ -83,7 +83,8 @@ func (b *bench) resume(ctx context.Context, key core.DemoKey, from *core.Profile
 		heard, hear := context.WithCancel(ctx)
 		conn, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(key), func([]byte) { hear() })
 		if err == nil {
-			if err = conn.Call(ctx, "subscribe", wire.Params{"since": from.Seq, "epoch": from.Epoch}).Err(); err == nil {
+			err = conn.Call(ctx, "subscribe", wire.Params{"since": from.Seq, "epoch": from.Epoch}).Err()
+			if err == nil {
 				<-heard.Done()
 				hear()
 				return conn, ctx.Err()

@@ -16,7 +16,7 @@ type line struct {
 type table []line
 
 func (t *table) add(work, target string, met bool, format string, args ...any) {
-	*t = append(*t, line{work, fmt.Sprintf(format, args...), target, met})
+	*t = append(*t, line{work: work, result: fmt.Sprintf(format, args...), target: target, met: met})
 }
 
 // print writes the table as Markdown, ready for the docs.

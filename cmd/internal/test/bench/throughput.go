@@ -51,7 +51,8 @@ func (b *bench) workloads(ctx context.Context, spread []core.DemoFamily) []*work
 func (b *bench) throughput(ctx context.Context) (err error) {
 	var spread []core.DemoFamily
 	if b.only.MatchString(spreadName) {
-		if spread, err = rig.Families(ctx, b.url(), 1000, 3); err != nil {
+		spread, err = rig.Families(ctx, b.url(), 1000, 3)
+		if err != nil {
 			return err
 		}
 	}

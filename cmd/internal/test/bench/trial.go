@@ -16,19 +16,19 @@ import (
 
 // trial is a set of senders, with a live subscriber for each family that they write to.
 type trial struct {
-	senders []sender
-	desks   []*wire.Conn
-	pushed  atomic.Int64
-	skipped atomic.Bool
-	onPush  func(frame []byte) // Optional.
+	senders     []sender
+	subscribers []*wire.Conn
+	pushed      atomic.Int64
+	skipped     atomic.Bool
+	onPush      func(frame []byte) // Optional.
 }
 
 func (t *trial) close() {
 	for _, s := range t.senders {
 		s.close()
 	}
-	for _, desk := range t.desks {
-		desk.Close()
+	for _, subscriber := range t.subscribers {
+		subscriber.Close()
 	}
 }
 
@@ -39,25 +39,27 @@ func (t *trial) add(s sender, err error) error {
 	return err
 }
 
-// field returns the text of a frame that follows a marker, up to a byte.
+// field returns the text of a frame that is between marker and the next byte end.
 func field(frame []byte, marker string, end byte) []byte {
 	_, rest, _ := bytes.Cut(frame, []byte(marker))
 	return rest[:max(0, bytes.IndexByte(rest, end))]
 }
 
-// subscribe attaches a desk to the whole family, and waits for its snapshot.
+// subscribe attaches a subscriber to the whole family, and waits for its snapshot.
 func (t *trial) subscribe(ctx context.Context, to *rig.Server, family *core.DemoFamily) error {
 	var last int64
 	ready := make(chan struct{})
-	desk, err := wire.Dial(ctx, to.URL(), wire.Basic(family.Super.DemoKey), func(frame []byte) {
+	subscriber, err := wire.Dial(ctx, to.URL(), wire.Basic(family.Super.DemoKey), func(frame []byte) {
 		seq, _ := strconv.ParseInt(string(field(frame, `"seq":`, ',')), 10, 64)
 		switch string(field(frame, `"method":"`, '"')) {
 		case "snapshot":
-			if last = seq; bytes.HasSuffix(frame, []byte(`"last":true}}`)) {
+			last = seq
+			if bytes.HasSuffix(frame, []byte(`"last":true}}`)) {
 				close(ready)
 			}
 		case "balance":
-			if last++; seq != last {
+			last++
+			if seq != last {
 				t.skipped.Store(true)
 			}
 			if t.onPush != nil {
@@ -69,15 +71,15 @@ func (t *trial) subscribe(ctx context.Context, to *rig.Server, family *core.Demo
 	if err != nil {
 		return err
 	}
-	t.desks = append(t.desks, desk)
-	if err := desk.Call(ctx, "subscribe", nil).Err(); err != nil {
+	t.subscribers = append(t.subscribers, subscriber)
+	if err := subscriber.Call(ctx, "subscribe", nil).Err(); err != nil {
 		return err
 	}
 	select {
 	case <-ready:
 		return nil
-	case <-desk.Done():
-		return desk.Err()
+	case <-subscriber.Done():
+		return subscriber.Err()
 	}
 }
 
@@ -85,14 +87,16 @@ func await(ctx context.Context, what string, done func() bool) error {
 	return rig.Await(ctx, what, time.Millisecond, done)
 }
 
-// drive runs the senders for as long as more says. The clock stops when every acknowledged transfer has
+// drive runs the senders while more returns true. The clock stops when every acknowledged transfer has
 // reached its subscriber, and the count must then be the ledger's.
 func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (count int64, elapsed time.Duration, err error) {
 	before, err := b.heads(ctx)
 	if err != nil {
 		return 0, 0, err
 	}
-	l, pushed, start := new(load), t.pushed.Load(), time.Now()
+	l := new(load)
+	pushed := t.pushed.Load()
+	start := time.Now()
 	l.more = func() bool { return ctx.Err() == nil && more(l) }
 	for _, s := range t.senders {
 		s.start(l)
@@ -112,7 +116,8 @@ func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (cou
 		LATERAL (SELECT FROM events WHERE family_id = before.id AND seq > before.seq AND type = 'transfer' OFFSET 0) AS made`,
 		before[0], before[1]).Scan(&stored)
 	if err == nil && (stored != count || t.pushed.Load()-pushed != count || t.skipped.Load()) {
-		err = fmt.Errorf("%d transfers were acknowledged, %d stored and %d pushed (out of order: %t)", count, stored, t.pushed.Load()-pushed, t.skipped.Load())
+		err = fmt.Errorf("%d transfers were acknowledged, %d stored and %d pushed (out of order: %t)",
+			count, stored, t.pushed.Load()-pushed, t.skipped.Load())
 	}
 	return count, elapsed, err
 }
@@ -123,6 +128,7 @@ func (b *bench) heads(ctx context.Context) (heads [2][]int64, err error) {
 	return heads, err
 }
 
+// lasting returns a condition for drive that holds for d, counted from its first use.
 func lasting(d time.Duration) func(*load) bool {
 	var end atomic.Pointer[time.Time]
 	return func(*load) bool {

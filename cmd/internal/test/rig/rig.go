@@ -1,4 +1,5 @@
-// Package rig runs the real binary as a child, for the benchmark and the fault runs.
+// Package rig runs the real binary as a child process, for the tests, the benchmark and the fault runs.
+// The product must not import it.
 package rig
 
 import (
@@ -24,10 +25,10 @@ import (
 	"example.com/subledger/store"
 )
 
-// masterKey guards nothing: these databases are thrown away.
+// masterKey is not a secret, since these databases are thrown away.
 const masterKey = "5ab1ed9e75ab1ed9e75ab1ed9e75ab1ed9e75ab1ed9e75ab1ed9e75ab1ed9e70"
 
-// Server is a child that serves HTTP on loopback, and can be started again on the same port.
+// Server is a child process that serves HTTP on loopback, and can be started again on the same port.
 type Server struct {
 	*launch.Process
 	Address string
@@ -56,7 +57,11 @@ func Start(ctx context.Context, logDir, binary string, args ...string) (*Server,
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{Address: "127.0.0.1:" + strconv.Itoa(port), LogPath: filepath.Join(logDir, fmt.Sprint("server-", port, ".log")), binary: binary}
+	s := &Server{
+		Address: "127.0.0.1:" + strconv.Itoa(port),
+		LogPath: filepath.Join(logDir, fmt.Sprint("server-", port, ".log")),
+		binary:  binary,
+	}
 	s.args = append(args, "--listen", s.Address) //nolint:gocritic // The arguments are this call's own.
 	return s, s.Restart(ctx)
 }
@@ -71,7 +76,8 @@ func StartNode(ctx context.Context, logDir, binary, databaseURL, redisURL string
 func (s *Server) Restart(ctx context.Context) (err error) {
 	cmd := exec.CommandContext(context.WithoutCancel(ctx), s.binary, s.args...)
 	cmd.Env = append(os.Environ(), "SUBLEDGER_MASTER_KEY="+masterKey)
-	if s.Process, err = launch.Start(cmd, s.LogPath, syscall.SIGTERM); err != nil {
+	s.Process, err = launch.Start(cmd, s.LogPath, syscall.SIGTERM)
+	if err != nil {
 		return err
 	}
 	client := &http.Client{Timeout: 5 * time.Second, Transport: &http.Transport{DisableKeepAlives: true}}
@@ -93,7 +99,7 @@ func (s *Server) ResidentBytes(ctx context.Context) (int64, error) {
 	return kilobytes << 10, err
 }
 
-// Families adds demo families, as subledger demo does, with so many sub-accounts each.
+// Families adds demo families, as subledger demo does, each with subs sub-accounts.
 func Families(ctx context.Context, databaseURL string, count, subs int) ([]core.DemoFamily, error) {
 	vault, err := core.NewVault(masterKey)
 	if err != nil {
@@ -106,7 +112,8 @@ func Families(ctx context.Context, databaseURL string, count, subs int) ([]core.
 	defer ledger.Close()
 	families := make([]core.DemoFamily, count)
 	for i := range families {
-		if families[i], err = node.Demo(ctx, ledger, subs); err != nil {
+		families[i], err = node.Demo(ctx, ledger, subs)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -122,7 +129,7 @@ func Verify(ctx context.Context, binary, databaseURL string) (string, error) {
 	return strings.TrimSpace(string(output)), nil
 }
 
-// Await asks every so often until something is done, for a minute at most.
+// Await polls done at the given interval until it returns true, for at most a minute.
 func Await(ctx context.Context, what string, every time.Duration, done func() bool) error {
 	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(every) {
 		if err := ctx.Err(); err != nil {

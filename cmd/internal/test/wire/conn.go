@@ -29,7 +29,8 @@ type Conn struct {
 	err     error
 }
 
-// Open dials a WebSocket at a path of the node, such as /api/2/ws. The response is that of a refused upgrade.
+// Open dials a WebSocket at a path of the node, such as /api/2/ws. If the upgrade is refused,
+// it also returns the server's reply.
 func Open(ctx context.Context, nodeURL, path string, header http.Header) (*websocket.Conn, *Reply, error) {
 	ws, _, refused, err := open(ctx, nodeURL, path, header)
 	return ws, refused, err
@@ -55,8 +56,8 @@ func open(ctx context.Context, nodeURL, path string, header http.Header) (*webso
 	return ws, cork, nil, nil
 }
 
-// Dial connects, logged in unless authorization is empty. notify, which may be nil, is lent each
-// notification on the reading goroutine.
+// Dial connects, logged in unless authorization is empty. notify, which may be nil, gets each
+// notification on the reading goroutine, and must not keep the frame.
 func Dial(ctx context.Context, nodeURL, authorization string, notify func(frame []byte)) (*Conn, error) {
 	header := http.Header{}
 	if authorization != "" {
@@ -74,8 +75,8 @@ func Dial(ctx context.Context, nodeURL, authorization string, notify func(frame 
 	return c, nil
 }
 
-// Go sends a call whose params are JSON. done is called once, on the reading goroutine if the link is
-// up, and is only lent the result.
+// Go sends a call whose params are JSON. done is called once, on the reading goroutine if the connection is
+// up. It must not keep the result.
 func (c *Conn) Go(method string, params []byte, done func(Reply)) {
 	c.mu.Lock()
 	if err := c.err; err != nil {
@@ -88,13 +89,15 @@ func (c *Conn) Go(method string, params []byte, done func(Reply)) {
 	c.waiting[c.lastID] = done
 	message := strconv.AppendInt(append(make([]byte, 0, 64+len(method)+len(params)), `{"jsonrpc":"2.0","id":`...), c.lastID, 10)
 	message = append(append(append(message, `,"method":"`...), method...), `","params":`...)
-	if c.outbox = append(c.outbox, append(append(message, params...), '}')); !c.writing {
+	message = append(append(message, params...), '}')
+	c.outbox = append(c.outbox, message)
+	if !c.writing {
 		c.writing = true
 		go c.write()
 	}
 }
 
-// Start is Go for params that are yet to be encoded, and a reply that is to be waited for.
+// Start encodes the params and sends a call. It returns a channel that delivers the reply.
 func (c *Conn) Start(method string, params Params) <-chan Reply {
 	replies := make(chan Reply, 1)
 	encoded, err := json.Marshal(params)
@@ -130,7 +133,7 @@ func (c *Conn) write() {
 		}
 		c.cork.hold()
 		for _, message := range messages {
-			_ = c.ws.Write(context.Background(), websocket.MessageText, message) // The reader reports a broken link.
+			_ = c.ws.Write(context.Background(), websocket.MessageText, message) // The reader reports a broken connection.
 		}
 		c.cork.release()
 	}
@@ -141,7 +144,8 @@ func (c *Conn) read() {
 	var buffer bytes.Buffer
 	for {
 		_, reader, err := c.ws.Reader(context.Background())
-		if buffer.Reset(); err == nil {
+		buffer.Reset()
+		if err == nil {
 			_, err = buffer.ReadFrom(reader)
 		}
 		if err == nil {
@@ -211,7 +215,7 @@ func (c *Conn) Err() error {
 	return c.err
 }
 
-// Close drops the connection with no goodbye, and waits for the reading goroutine.
+// Close drops the connection with no close frame, and waits for the reading goroutine.
 func (c *Conn) Close() {
 	_ = c.cork.Close()
 	<-c.done
@@ -244,6 +248,6 @@ func (c *corkedConn) hold() {
 func (c *corkedConn) release() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	_, _ = c.Conn.Write(c.gathered) // The reader reports a broken link.
+	_, _ = c.Conn.Write(c.gathered) // The reader reports a broken connection.
 	c.held, c.gathered = false, c.gathered[:0]
 }

@@ -47,7 +47,7 @@ func ParsePush(frame []byte) (p Push, err error) {
 	return p, err
 }
 
-// Numbered reports whether the notification takes a seq of its own.
+// Numbered reports whether the notification is an event, which has its own seq.
 func (p *Push) Numbered() bool {
 	return p.Method != "snapshot" && p.Method != "heartbeat" && p.Method != "shutdown"
 }

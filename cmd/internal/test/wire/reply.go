@@ -33,13 +33,13 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return string(r.Reason) + ": " + r.Description }
 
-// Reply is a result, a refusal, or a broken link.
+// Reply is a result, a refusal, or a broken connection.
 type Reply struct {
 	Result  json.RawMessage
 	Refusal *Refusal
 	Broken  error
 
-	Status int // Of REST.
+	Status int // The HTTP status of a REST reply.
 	Header http.Header
 }
 
@@ -86,7 +86,8 @@ func REST(ctx context.Context, client *http.Client, verb, url string, header htt
 func ReadResponse(response *http.Response) Reply {
 	reply := Reply{Status: response.StatusCode, Header: response.Header}
 	body, err := io.ReadAll(response.Body)
-	if reply.Broken = err; err == nil && reply.Status == http.StatusOK {
+	reply.Broken = err
+	if err == nil && reply.Status == http.StatusOK {
 		reply.Result = body
 	} else if err == nil {
 		var failure struct {

@@ -1,5 +1,5 @@
-// Command peer is the benchmark's yardstick for fan-out: Centrifuge with its Redis broker. It is a module
-// of its own, so that Subledger does not depend on Centrifuge.
+// Command peer runs Centrifuge with its Redis broker, with which the benchmark compares fan-out. It is a
+// separate module, so that Subledger does not depend on Centrifuge.
 package main
 
 import (
@@ -53,7 +53,7 @@ func newNode(redisURL string) (*centrifuge.Node, error) {
 	}
 	node.SetBroker(broker)
 	node.OnConnecting(func(context.Context, centrifuge.ConnectEvent) (centrifuge.ConnectReply, error) {
-		const unlimited = -1 // It delivers more a second so than with its default of 16.
+		const unlimited = -1 // This is faster than its default of 16.
 		return centrifuge.ConnectReply{Credentials: &centrifuge.Credentials{}, MaxMessagesInFrame: unlimited}, nil
 	})
 	node.OnConnect(func(client *centrifuge.Client) {
@@ -64,7 +64,7 @@ func newNode(redisURL string) (*centrifuge.Node, error) {
 	return node, node.Run()
 }
 
-// publish sends the body so many times at once, which lets the broker pipeline them.
+// publish publishes the body as often as ?times= says, concurrently, so that the broker can pipeline them.
 func publish(node *centrifuge.Node, r *http.Request) error {
 	times, err := strconv.Atoi(r.URL.Query().Get("times"))
 	if err != nil {
