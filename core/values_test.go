@@ -11,34 +11,6 @@ import (
 	"example.com/subledger/core"
 )
 
-func FuzzRecordID(f *testing.F) {
-	for _, text := range []string{"1710014", "101", "19999999999", "", "0", "5", "01710014", "171001x", "99999999999999999999910014"} {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		var id core.RecordID
-		if id.UnmarshalText([]byte(text)) == nil && text != "0" {
-			assert.Equal(t, text, id.String(), "one id has one spelling")
-		}
-	})
-}
-
-func TestRecordIDsOfDifferentFamiliesNeverCollide(t *testing.T) {
-	seen := map[string]core.RecordID{}
-	for _, family := range []core.AccountID{1, 11, 111, 1001, 11001, 999_999_999} {
-		for seq := int64(1); seq < 1200; seq++ {
-			id := core.RecordID{Family: family, Seq: seq}
-			require.Zero(t, seen[id.String()])
-			seen[id.String()] = id
-		}
-	}
-	for text, want := range seen {
-		var id core.RecordID
-		require.NoError(t, id.UnmarshalText([]byte(text)))
-		require.Equal(t, want, id)
-	}
-}
-
 func TestTimesAsPeopleWriteThem(t *testing.T) {
 	for _, text := range []string{
 		"2026-01-31", "2026-01-31T00:00:00Z", "2026-01-31t00:00:00.0004z", "2026-01-31 02:00:00+02:00", "2026-01-31T02:00:00 02:00", "1769817600000",
@@ -52,54 +24,44 @@ func TestTimesAsPeopleWriteThem(t *testing.T) {
 	}
 }
 
-func TestASealedSecretOpensOnlyWithItsKeyAndPurpose(t *testing.T) {
-	vault, err := core.NewVault(strings.Repeat("01", 32))
-	require.NoError(t, err)
-	other, err := core.NewVault(strings.Repeat("02", 32))
-	require.NoError(t, err)
-
-	sealed := vault.Seal("row 1", "secret")
-	assert.NotEqual(t, sealed, vault.Seal("row 1", "secret"))
-	secret, err := vault.Open("row 1", sealed)
-	require.NoError(t, err)
-	assert.Equal(t, "secret", secret)
-	_, errRow := vault.Open("row 2", sealed)
-	_, errKey := other.Open("row 1", sealed)
-	_, errCut := vault.Open("row 1", sealed[:5])
-	for _, err := range []error{errRow, errKey, errCut} {
-		assert.Error(t, err)
+// checkReading checks which texts a type reads, and as what.
+func checkReading[T any, P interface {
+	*T
+	UnmarshalText([]byte) error
+}](t *testing.T, readable map[string]T, unreadable ...string) {
+	t.Helper()
+	for text, want := range readable {
+		var got T
+		assert.NoError(t, P(&got).UnmarshalText([]byte(text)), text)
+		assert.Equal(t, want, got, text)
+	}
+	for _, text := range unreadable {
+		assert.Error(t, P(new(T)).UnmarshalText([]byte(text)), text)
 	}
 }
 
-// A frame is written by hand and cut by hand, so whatever a user's key holds must not confuse either.
-func FuzzABalanceFrameForOneSide(f *testing.F) {
-	for _, key := range []string{"", "plain", `"},{"`, `,"balances":[{"accountId":1}]}}`, "é\n\u2028<"} {
-		f.Add(key)
-	}
-	f.Fuzz(func(t *testing.T, key string) {
-		key = strings.ToValidUTF8(key, "?")
-		side := func(id core.AccountID) core.Side {
-			return core.Side{Pocket: core.Pocket{Account: id, Wallet: core.Main}, Available: "1", Reserved: "0"}
-		}
-		notice := core.Notices([]core.Event{{Family: 1, Seq: 2, Method: core.MethodBalance, Entry: &core.Entry{
-			Type: core.EntryTransfer, Currency: "USDT", Amount: "3", From: side(7), To: side(8), ClientTransferID: key,
-		}}})[0]
-		assert.NotContains(t, string(notice.Frame), "\n")
-		assert.Nil(t, notice.For(core.View{9}))
+func TestCodesAndEmailsAsPeopleWriteThem(t *testing.T) {
+	checkReading(t, map[string]core.Code{"usdt": "USDT", "Usdc.e-2_": "USDC.E-2_"}, "", "US DT", "US/DT", "\u00dcSD", strings.Repeat("A", 33))
+	checkReading(t, map[string]core.Email{"Desk@Example.com": "Desk@Example.com"},
+		"", "desk", "Desk <desk@example.com>", "a@example.com, b@example.com", strings.Repeat("a", 250)+"@b.cc")
+}
 
-		for _, view := range []core.View{{7}, {8}, {7, 8}} {
-			var frame struct {
-				Params struct {
-					ClientTransferID string            `json:"clientTransferId"`
-					Balances         []core.BalanceRow `json:"balances"`
-				} `json:"params"`
-			}
-			require.NoError(t, json.Unmarshal(notice.For(view), &frame))
-			var shown core.View
-			for _, row := range frame.Params.Balances {
-				shown = append(shown, row.AccountID)
-			}
-			assert.Equal(t, []any{key, view}, []any{frame.Params.ClientTransferID, shown})
-		}
-	})
+func TestANetworkHasOneSpelling(t *testing.T) {
+	for text, want := range map[string]string{
+		"203.0.113.7": "203.0.113.7", "203.0.113.7/32": "203.0.113.7", "203.0.113.7/24": "203.0.113.0/24",
+		"::ffff:203.0.113.7": "203.0.113.7", "2001:DB8::1/32": "2001:db8::/32",
+	} {
+		var network core.Network
+		require.NoError(t, network.UnmarshalText([]byte(text)), text)
+		assert.Equal(t, `"`+want+`"`, toJSON(t, network))
+	}
+	checkReading[core.Network](t, nil, "", "example.com", "203.0.113.7/33")
+}
+
+func TestTheExamplesInErrorsAreValid(t *testing.T) {
+	for _, value := range []interface{ Example() string }{
+		new(core.AccountID), new(core.RecordID), new(core.KeyID), new(core.Code), new(core.Email), new(core.Time), new(core.Network), new(core.OTP),
+	} {
+		assert.NoError(t, json.Unmarshal([]byte(value.Example()), value), "%T", value)
+	}
 }

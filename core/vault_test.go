@@ -37,3 +37,22 @@ func TestAStoredSecretStillOpensAndMovesToANewKey(t *testing.T) {
 	_, err = old.Open(purpose, moved)
 	assert.ErrorContains(t, err, "under none of the master keys")
 }
+
+func TestASealedSecretOpensOnlyWithItsKeyAndPurpose(t *testing.T) {
+	vault, err := core.NewVault(strings.Repeat("01", 32))
+	require.NoError(t, err)
+	other, err := core.NewVault(strings.Repeat("02", 32))
+	require.NoError(t, err)
+
+	sealed := vault.Seal("row 1", "secret")
+	assert.NotEqual(t, sealed, vault.Seal("row 1", "secret"))
+	secret, err := vault.Open("row 1", sealed)
+	require.NoError(t, err)
+	assert.Equal(t, "secret", secret)
+	_, errRow := vault.Open("row 2", sealed)
+	_, errKey := other.Open("row 1", sealed)
+	_, errCut := vault.Open("row 1", sealed[:5])
+	for _, err := range []error{errRow, errKey, errCut} {
+		assert.Error(t, err)
+	}
+}

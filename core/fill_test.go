@@ -1,0 +1,97 @@
+package core_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"example.com/subledger/core"
+)
+
+func TestReportFillsRefusals(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, order(alice, "buy", "buy", "0.2", "2000"))
+	l.do(operator, order(stranger, "sell", "sell", "1", "2000"))
+	l.do(operator, order(stranger, "closed", "sell", "1", "2000"))
+	l.do(operator, report(fill("old", "closed", "1", "2000")))
+	// The fault is in the second fill, so the first must be undone.
+	second := func(reference, order, quantity, price string) *core.ReportFills {
+		return report(fill("f1", "buy", "0.1", "2000"), fill(reference, order, quantity, price))
+	}
+	const invalid = core.InvalidParameter
+	l.refuses(operator, second("f2", "sell", "0.1", "2000"), []refusal{
+		{when: "the reference is another fill's", with: second("old", "none", "2", "1"), want: core.IdempotencyConflict, at: "fills[1].orderReference"},
+		{when: "the order does not exist", with: second("f2", "none", "2", "1"), want: core.OrderNotFound, at: "fills[1].orderReference"},
+		{when: "the order is closed", with: second("f2", "closed", "2", "1"), want: core.OrderClosed, at: "fills[1].orderReference"},
+		{when: "less is left of the order", with: second("f2", "buy", "0.11", "2001"), want: invalid, at: "fills[1].quantity", says: "0.1 left"},
+		{when: "a buyer would pay more than its limit", with: second("f2", "buy", "1e-9", "2001"), want: invalid, at: "fills[1].price"},
+		{when: "a seller would get less than its limit", with: second("f2", "sell", "1e-9", "1999"), want: invalid, at: "fills[1].price"},
+		{when: "the quantity has too many decimals", with: second("f2", "sell", "1e-9", "1e30"), want: invalid, at: "fills[1].quantity"},
+		{when: "the cost is too large", with: second("f2", "sell", "1", "1e20"), want: invalid, at: "fills[1].price", says: "10^20"},
+	})
+}
+
+func TestAMatchSettlesBothSidesOnce(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, order(alice, "buy", "buy", "0.2", "2000"))
+	l.do(operator, order(stranger, "sell", "sell", "1", "1900"))
+	maker := fill("f2", "sell", "0.2", "1900")
+	maker.Maker = true
+	match := report(fill("f1", "buy", "0.2", "1900"), maker)
+
+	first := l.emits(operator, match,
+		"trade alice: f1",
+		"order alice: buy filled",
+		"trade 380 USDT: alice trading reserved -> venue market",
+		"trade 0.2 ETH: venue market -> alice trading",
+		"fee 0.76 USDT: alice trading reserved -> venue fees",
+		"release 20.04 USDT: alice trading reserved -> alice trading",
+		"trade stranger: f2",
+		"order stranger: sell open",
+		"trade 0.2 ETH: stranger trading reserved -> venue market",
+		"trade 380 USDT: venue market -> stranger trading",
+		"fee 0.38 USDT: stranger trading -> venue fees",
+	).([]core.TradeReceipt)
+	assert.Equal(t, "619.24", l.balance(alice, core.Trading, "USDT"))
+	assert.Equal(t, "9 + 0.8 reserved", l.balance(stranger, core.Trading, "ETH"))
+	assert.Equal(t, []core.Trade{first[0].Trade, first[1].Trade}, l.trades)
+
+	first[0].Replayed, first[1].Replayed = true, true
+	assert.JSONEq(t, toJSON(t, first), toJSON(t, l.emits(operator, match)))
+}
+
+func TestOneFillRoundsAgainstTheAccount(t *testing.T) {
+	for _, c := range []struct{ side, quantity, cost, fee string }{
+		{side: "buy", quantity: "0.010001", cost: "20.01", fee: "0.05"},
+		{side: "sell", quantity: "0.010001", cost: "20", fee: "0.05"},
+		{side: "sell", quantity: "0.000001", cost: "0", fee: "0"}, // The fee is never more than the proceeds.
+	} {
+		l := newLedger(t)
+		l.do(operator, order(alice, "o1", core.OrderSide(c.side), c.quantity, "2000"))
+		trade := l.do(operator, report(fill("f1", "o1", c.quantity, "2000"))).([]core.TradeReceipt)[0]
+		assert.Equal(t, []string{c.cost, c.fee}, []string{trade.Cost.String(), trade.Fee.String()}, "%+v", c)
+	}
+}
+
+func TestABuyerNeverPaysAHigherRateThanWasReserved(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, order(alice, "o1", "buy", "0.2", "2000"))
+	l.do(operator, &core.SetFees{UserGroup: "default", Trading: []core.TradingTier{{Taker: d("0.5")}}})
+	l.do(operator, report(fill("f1", "o1", "0.1", "2000")))
+	assert.Equal(t, "0.4", l.trades[0].Fee.String())
+	assert.Equal(t, "599.2 + 200.4 reserved", l.balance(alice, core.Trading, "USDT"))
+}
+
+func TestTheTradingFeeFollowsTheVolumeOfThirtyDays(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, &core.SetFees{UserGroup: "default", Trading: []core.TradingTier{{Taker: d("0.01")}, {Volume: d("2000"), Taker: d("0.001")}}})
+	l.do(operator, order(alice, "o1", "sell", "3", "2000"))
+	fee := func(reference string) string {
+		return l.do(operator, report(fill(reference, "o1", "1", "2000"))).([]core.TradeReceipt)[0].Fee.String()
+	}
+	assert.Equal(t, "20", fee("f1"))
+	assert.Equal(t, "2", fee("f2"))
+	assert.Equal(t, "4000", l.profile(bob).TradingVolume.String())
+	l.wait(core.Month)
+	assert.Equal(t, "20", fee("f3"))
+}

@@ -1,0 +1,257 @@
+package core_test
+
+import (
+	"cmp"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/core"
+)
+
+// ledger stands in for the store. It keeps every row in memory, and loads into each Book only the rows
+// that the Book's Needs name. So a command that forgets a need fails here, as it would in production.
+//
+// A new kind of record takes one call of load, in open.
+type ledger struct {
+	t   *testing.T
+	now time.Time // The clock. A test may set it.
+
+	tables  map[reflect.Type]map[any]any // By the type of their rows.
+	catalog *core.Catalog
+	vault   *core.Vault
+	lastID  core.AccountID
+	tallies []datedTally
+	events  []core.Event
+	trades  []core.Trade
+	mail    []core.Mail
+
+	otpSecrets map[core.AccountID]string // What each account's authenticator app holds.
+}
+
+type datedTally struct {
+	core.Tally
+	family core.AccountID
+	at     time.Time
+}
+
+const epoch = "test"
+
+// emptyLedger is a new installation, with one operator key.
+func emptyLedger(t *testing.T) *ledger {
+	vault, err := core.NewVault(strings.Repeat("01", 32))
+	require.NoError(t, err)
+	l := &ledger{
+		t: t, now: time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC), tables: map[reflect.Type]map[any]any{},
+		catalog: core.NewCatalog(), vault: vault, lastID: super - 1, otpSecrets: map[core.AccountID]string{},
+	}
+	put(l, core.Venue, core.Family{})
+	put(l, core.Venue, int64(0))
+	l.addKey(operator, core.ScopeCRM, core.ScopeCustody, core.ScopeEngine, core.ScopeKeys)
+	return l
+}
+
+// clone returns a copy that can change without changing l.
+func (l *ledger) clone(t *testing.T) *ledger {
+	c := *l
+	c.t, c.tables, c.otpSecrets = t, maps.Clone(l.tables), maps.Clone(l.otpSecrets)
+	for kind, rows := range c.tables {
+		c.tables[kind] = maps.Clone(rows)
+	}
+	c.tallies, c.events, c.trades, c.mail = slices.Clip(l.tallies), slices.Clip(l.events), slices.Clip(l.trades), slices.Clip(l.mail)
+	return &c
+}
+
+func table[V any](l *ledger) map[any]any {
+	kind := reflect.TypeFor[V]()
+	if l.tables[kind] == nil {
+		l.tables[kind] = map[any]any{}
+	}
+	return l.tables[kind]
+}
+
+func put[V any](l *ledger, key any, row V) { table[V](l)[key] = row }
+
+// get returns a stored row, or the zero value.
+func get[V any](l *ledger, key any) V {
+	row, _ := table[V](l)[key].(V)
+	return row
+}
+
+func where[V any](l *ledger, match func(V) bool) (found []V) {
+	for _, row := range table[V](l) {
+		if match(row.(V)) {
+			found = append(found, row.(V))
+		}
+	}
+	return found
+}
+
+func has[K comparable](set core.Set[K], key K) bool {
+	_, found := set[key]
+	return found
+}
+
+func member(family, account core.AccountID) core.Member {
+	return core.Member{Family: family, Account: account}
+}
+
+// batch runs calls in one transaction, as a writer of the store does.
+func (l *ledger) batch(calls ...*core.Call) []core.Result {
+	tx := &transaction{ledger: l, book: &core.Book{Epoch: epoch, Now: l.now, Vault: l.vault, Catalog: l.catalog}}
+	var locked []core.AccountID
+	for _, call := range calls {
+		if aimed, ok := call.Command.(core.Aimed); ok {
+			call.Targets = l.locate(call.Family, aimed.Subject())
+		}
+		tx.book.Needs.Add(call)
+		locked = append(locked, call.Families()...)
+	}
+	tx.open(locked)
+	results := make([]core.Result, len(calls))
+	for i, call := range calls {
+		results[i] = tx.book.Apply(call)
+	}
+	tx.commit()
+	return results
+}
+
+// locate finds the accounts behind a subject. An account's key finds only those of its own family.
+func (l *ledger) locate(callerFamily core.AccountID, s core.Subject) (targets []core.Member) {
+	add := func(family, account core.AccountID) {
+		if m := member(family, account); (callerFamily == core.Venue || callerFamily == family) && !slices.Contains(targets, m) {
+			targets = append(targets, m)
+		}
+	}
+	for _, a := range where(l, func(a core.Account) bool {
+		return slices.Contains(s.Accounts, a.ID) || a.Email.Folded() == s.Email.Folded()
+	}) {
+		add(a.Family, a.ID)
+	}
+	for _, o := range where(l, func(o core.Order) bool { return slices.Contains(s.Orders, o.Reference) }) {
+		add(o.ID.Family, o.AccountID)
+	}
+	pending := where(l, func(w core.Withdrawal) bool { return w.Status == core.WithdrawalPending })
+	slices.SortFunc(pending, func(a, b core.Withdrawal) int {
+		return cmp.Or(a.CreatedAt.Compare(b.CreatedAt.Time), cmp.Compare(a.ID.Family, b.ID.Family), cmp.Compare(a.ID.Seq, b.ID.Seq))
+	})
+	named := where(l, func(w core.Withdrawal) bool { return slices.Contains(s.Withdrawals, w.ID) })
+	for _, w := range slices.Concat(named, pending[:min(len(pending), s.PendingWithdrawals)]) {
+		add(w.ID.Family, w.AccountID)
+	}
+	return targets
+}
+
+type transaction struct {
+	*ledger
+	book  *core.Book
+	saves map[any]func() // By the address of each table of the book.
+}
+
+// load fills one table of the book with the stored rows that are needed, and has commit save its changes.
+func load[K comparable, V any](tx *transaction, rows *core.Rows[K, V], needed func(K, V) bool) {
+	stored := table[V](tx.ledger)
+	for key, row := range stored {
+		if needed(key.(K), row.(V)) {
+			rows.Load(key.(K), row.(V))
+		}
+	}
+	tx.saves[rows] = func() {
+		for key, row := range rows.Changed() {
+			stored[key] = row
+		}
+	}
+}
+
+// open loads what the book needs.
+func (tx *transaction) open(locked []core.AccountID) {
+	l, b, n := tx.ledger, tx.book, &tx.book.Needs
+	tx.saves = map[any]func(){}
+	whole := func(set core.Set[core.Member], m core.Member) bool { return has(set, m) || has(n.Families, m.Family) }
+
+	load(tx, &b.Heads, func(id core.AccountID, _ int64) bool { return slices.Contains(locked, id) })
+	load(tx, &b.Families, func(id core.AccountID, _ core.Family) bool { return slices.Contains(locked, id) })
+	load(tx, &b.TakenEmails, func(email string, _ struct{}) bool { return slices.Contains(n.Emails, email) })
+	load(tx, &b.Outcomes, func(k core.OutcomeKey, _ core.Outcome) bool { return slices.Contains(n.Outcomes, k) })
+	load(tx, &b.Signatures, func(k core.SignatureKey, _ core.SpentSignature) bool { return slices.Contains(n.Signatures, k) })
+	load(tx, &b.Addresses, func(k core.AddressKey, _ core.DepositAddress) bool { return has(n.Addresses, k.Member) })
+	load(tx, &b.Accounts, func(id core.AccountID, a core.Account) bool {
+		ownsTree := func(key core.KeyID) bool { return l.key(key).Account == id }
+		return whole(n.Accounts, member(a.Family, id)) || slices.ContainsFunc(slices.Collect(maps.Keys(n.KeyTrees)), ownsTree)
+	})
+	load(tx, &b.Keys, func(id core.KeyID, k core.Key) bool {
+		return !k.Revoked && (has(n.Keys, id) || has(n.OperatorKeys, id) || has(n.KeyRings, k.Member) || l.inTree(n.KeyTrees, id))
+	})
+	load(tx, &b.Balances, func(k core.BalanceKey, _ core.Balance) bool {
+		return has(n.Holdings, k.Holding) || has(n.Parties, k.Holding) || whole(n.Balances, k.Member)
+	})
+	load(tx, &b.Orders, func(reference string, o core.Order) bool {
+		return slices.Contains(n.Orders, reference) || o.Status == core.OrderOpen && whole(n.OpenBusiness, member(o.ID.Family, o.AccountID))
+	})
+	load(tx, &b.Withdrawals, func(id core.RecordID, w core.Withdrawal) bool {
+		unsettled := w.Status == core.WithdrawalPending || w.Status == core.WithdrawalProcessing
+		return slices.Contains(n.Withdrawals, id) || unsettled && whole(n.OpenBusiness, member(id.Family, w.AccountID))
+	})
+
+	// The store derives the rest.
+	for holding := range n.Parties {
+		if a := l.account(holding.Account); a.Family == holding.Family {
+			b.Parties.Load(holding.Member, core.Party{Disabled: a.Disabled})
+		}
+	}
+	tx.saves[&b.Parties] = func() {}
+	for family := range n.Tallies {
+		b.Tallies.Load(family, l.tally(family))
+	}
+	tx.saves[&b.Tallies] = func() {
+		for family, tally := range b.Tallies.Changed() {
+			l.tallies = append(l.tallies, datedTally{tally, family, l.now})
+		}
+	}
+	for range n.NewAccounts {
+		l.lastID++
+		b.FreshIDs = append(b.FreshIDs, l.lastID)
+	}
+}
+
+func (tx *transaction) commit() {
+	l, b := tx.ledger, tx.book
+	for field, value := range reflect.ValueOf(b).Elem().Fields() {
+		if field.IsExported() && strings.HasPrefix(field.Type.Name(), "Rows[") {
+			save := tx.saves[value.Addr().Interface()]
+			require.NotNil(l.t, save, "transaction.open does not load Book.%s", field.Name)
+			save()
+		}
+	}
+	l.events, l.trades, l.mail = append(l.events, b.Events...), append(l.trades, b.Trades...), append(l.mail, b.Mail...)
+	var err error
+	l.catalog, err = l.catalog.With(b.Settings...)
+	require.NoError(l.t, err)
+}
+
+// inTree reports whether a key is one of the roots, or descends from one.
+func (l *ledger) inTree(roots core.Set[core.KeyID], id core.KeyID) bool {
+	return id != 0 && (has(roots, id) || l.inTree(roots, l.key(id).MadeBy))
+}
+
+// tally returns a family's totals now, and at the start of each rolling window.
+func (l *ledger) tally(family core.AccountID) (tally core.Tally) {
+	for _, row := range l.tallies {
+		if row.family != family {
+			continue
+		}
+		tally.Now, tally.Unsettled = row.Now, row.Unsettled
+		if l.now.Sub(row.at) >= core.Day {
+			tally.DayAgo = row.Now
+		}
+		if l.now.Sub(row.at) >= core.Month {
+			tally.MonthAgo = row.Now
+		}
+	}
+	return tally
+}
