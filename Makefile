@@ -6,7 +6,7 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)
 ROOMY := GOGC=400
 JS := cmd/internal/test
 
-.PHONY: run build test lint bench chaos servers test-tools
+.PHONY: run build test test-rules lint bench chaos servers test-tools
 
 run: build
 	@.ci/tools postgres
@@ -27,8 +27,14 @@ $(JS)/node_modules: $(JS)/package-lock.json
 test-tools: servers $(JS)/node_modules
 	@.ci/tools chromium
 
+# The rules alone. They need no server, and their tests must cover this much of core.
+MIN_COVERAGE := 80
+test-rules:
+	@go test -vet=off -cover ./core | awk '{ print } $$1 == "ok" { covered = $$(NF-2) + 0 } END { exit covered < $(MIN_COVERAGE) }' || \
+		{ echo "The tests of core must pass, and cover $(MIN_COVERAGE)% of it." >&2; exit 1; }
+
 # Packages build side by side but run in turn, since three of them each fill the machine with servers.
-test: test-tools build
+test: test-rules test-tools build
 	$(ROOMY) go list -race -test -deps -export ./... >/dev/null
 	go test -race -vet=off -p 1 -count=1 -timeout 9m $(ARGS) ./...
 
