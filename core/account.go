@@ -25,6 +25,9 @@ type Family struct {
 	SubAccounts       int
 	Security          Security
 	Fees              FeeSchedule // The super account's own. What it lacks comes from the user group.
+
+	ChangedAt Time      // Of its last event before the batch.
+	Cleanups  []Cleanup // What earlier calls left to be done, oldest first.
 }
 
 // Security is a family's security settings.
@@ -166,6 +169,10 @@ type statusRecord struct {
 // announceStatus stores the account and emits its status.
 func (t *turn) announceStatus(a Account) {
 	t.Accounts.put(t, a.ID, a)
+	t.emitStatus(&a)
+}
+
+func (t *turn) emitStatus(a *Account) {
 	summary := a.Summary(t.family(a.Family))
 	t.emit(Event{
 		Family: a.Family, Method: "status", Account: a.ID,

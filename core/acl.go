@@ -1,7 +1,5 @@
 package core
 
-import "slices"
-
 // ACL is a sub-account's withdrawal switch and its description.
 type ACL struct {
 	SubAccountID      AccountID `json:"subAccountId"`
@@ -62,7 +60,7 @@ func (c *SetACL) Validate() error {
 	return nil
 }
 
-func (c *SetACL) weight() int { return len(c.SubAccountIDs) + len(c.ACL) }
+func (c *SetACL) weight() int { return len(c.SubAccountIDs) + len(c.ACL) + searchWeight }
 
 func (c *SetACL) ids() (field string, ids []AccountID) {
 	if c.ACL == nil {
@@ -76,9 +74,22 @@ func (c *SetACL) ids() (field string, ids []AccountID) {
 
 func (c *SetACL) needs(n *Needs, call *Call) {
 	_, ids := c.ids()
-	for _, id := range ids {
-		n.cancellation(call.member(id))
+	n.members(call, ids)
+	n.searchAll(call, call.Family, c.switchedOff(), CancelOwnWithdrawals)
+}
+
+// switchedOff returns the sub-accounts whose withdrawals the call switches off.
+func (c *SetACL) switchedOff() View {
+	var ids []AccountID
+	if c.IsWithdrawEnabled != nil && !*c.IsWithdrawEnabled {
+		ids = c.SubAccountIDs
 	}
+	for _, change := range c.ACL {
+		if change.IsWithdrawEnabled != nil && !*change.IsWithdrawEnabled {
+			ids = append(ids, change.SubAccountID)
+		}
+	}
+	return exactly(ids)
 }
 
 func (c *SetACL) apply(t *turn) (any, error) {
@@ -86,21 +97,28 @@ func (c *SetACL) apply(t *turn) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	open := t.openItemsByAccount(t.call.Family)
+	// A withdrawal that the super account made for a sub-account does not depend on the switch, so it stays.
+	open, err := t.cleanUp(t.call.Family, c.switchedOff(), CancelOwnWithdrawals)
+	if err != nil {
+		return nil, err
+	}
 	result := make([]ACL, len(accounts))
 	for i, a := range accounts {
 		change := ACLChange{a.ID, c.IsWithdrawEnabled, c.Description}
 		if c.ACL != nil {
 			change = c.ACL[i]
 		}
-		if result[i], err = change.apply(t, a, open[a.ID].withdrawals); err != nil {
+		if result[i], err = change.apply(t, a); err != nil {
+			return nil, err
+		}
+		if err := open.cancelFor(t, a.ID); err != nil {
 			return nil, err
 		}
 	}
 	return result, nil
 }
 
-func (c ACLChange) apply(t *turn, a Account, pending []Withdrawal) (ACL, error) {
+func (c ACLChange) apply(t *turn, a Account) (ACL, error) {
 	before := a.ACL()
 	if c.Description != nil {
 		a.Description = *c.Description
@@ -114,10 +132,5 @@ func (c ACLChange) apply(t *turn, a Account, pending []Withdrawal) (ACL, error) 
 	if a.ACL() != before {
 		t.announceACL(&a)
 	}
-	if a.WithdrawEnabled {
-		return a.ACL(), nil
-	}
-	// A withdrawal that the super account made for it does not depend on the switch, so it stays.
-	own := slices.DeleteFunc(pending, func(w Withdrawal) bool { return w.RequestedBy != a.ID })
-	return a.ACL(), t.cancelAll(openItems{withdrawals: own})
+	return a.ACL(), nil
 }

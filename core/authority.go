@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
@@ -64,12 +65,19 @@ func (c *Caller) IsOperator() bool { return c.Key.ID != 0 && c.Key.Family == Ven
 
 // ExpiresAt is when the caller's key stops working, or the zero time for never.
 func (c *Caller) ExpiresAt() time.Time {
-	if c.Key.Kind == KindSignIn {
-		if end := c.Key.CreatedAt.Add(c.Family.Security.signInLifetime()); end.Before(c.Key.ExpiresAt.Time) {
-			return end
+	if c.Key.Kind != KindSignIn {
+		return c.Key.ExpiresAt.Time
+	}
+	k := c.Key
+	if end := k.CreatedAt.Add(c.Family.Security.signInLifetime()); end.Before(k.ExpiresAt.Time) {
+		k.ExpiresAt = Time{end}
+	}
+	for i := range c.Family.Cleanups {
+		if end, sooner := c.Family.Cleanups[i].signInEnd(&k); sooner {
+			k.ExpiresAt = Time{end}
 		}
 	}
-	return c.Key.ExpiresAt.Time
+	return k.ExpiresAt.Time
 }
 
 // Authorize decides whether the caller may make the request now.
@@ -77,7 +85,12 @@ func (c *Caller) Authorize(r *Request, now time.Time) error {
 	if c.Key.ID == 0 || c.Key.Revoked {
 		return ErrBadCredentials()
 	}
-	if end := c.ExpiresAt(); !end.IsZero() && !now.Before(end) {
+	end := c.ExpiresAt()
+	if c.Key.Kind == KindSignIn && !end.After(c.Key.CreatedAt.Time) {
+		// It was ended, whatever the time is now. While its account is stopped, that is the reason to give.
+		return cmp.Or(c.Account.checkEnabled(&c.Family), error(Refuse(BadCredentials, "this sign-in has been ended; sign in again")))
+	}
+	if !end.IsZero() && !now.Before(end) {
 		return Refuse(KeyExpired, "the key or sign-in expired at %s; get a new one", Time{end})
 	}
 	if !c.Key.IPs.Allows(r.Address) || !c.Family.Security.IPs.Allows(r.Address) {
@@ -176,6 +189,9 @@ func NewView(ids []AccountID) View {
 	slices.Sort(view)
 	return slices.Compact(view)
 }
+
+// exactly is NewView for a list that means no account when it is nil.
+func exactly(ids []AccountID) View { return NewView(append([]AccountID{}, ids...)) }
 
 // Has reports whether the account is in view.
 func (v View) Has(id AccountID) bool {

@@ -12,9 +12,15 @@ import (
 type Book struct {
 	Needs   Needs
 	Epoch   string
-	Now     time.Time
+	Now     time.Time // By Postgres's clock.
 	Vault   *Vault
 	Catalog *Catalog
+
+	// Skew is how far Postgres's clock is ahead of this node's. It is 0 unless they are too far apart to trust.
+	Skew time.Duration
+	// OldNodes says that a node of the first release is connected, so nothing may be stored that it would
+	// ignore or misread. It is read only if Needs.Nodes asks.
+	OldNodes bool
 
 	Heads       Rows[AccountID, int64] // The last seq of each locked family.
 	Families    Rows[AccountID, Family]
@@ -28,6 +34,7 @@ type Book struct {
 	Withdrawals Rows[RecordID, Withdrawal]
 	Addresses   Rows[AddressKey, DepositAddress]
 	Tallies     Rows[AccountID, Tally]
+	MadeKeys    Rows[AccountID, int] // How many of a family's keys were made by other keys.
 	TakenEmails Rows[string, struct{}]
 	FreshIDs    []AccountID
 
@@ -52,15 +59,29 @@ type Needs struct {
 	Orders       []string // By reference.
 	Withdrawals  []RecordID
 
-	Balances     Set[Member]    // Every balance of an account.
-	OpenBusiness Set[Member]    // An account's open orders and unsettled withdrawals.
-	Addresses    Set[Member]    // An account's deposit addresses.
-	KeyRings     Set[Member]    // An account's keys and sign-ins.
-	KeyTrees     Set[KeyID]     // A key with its owner, the keys that it made, and so on.
-	Families     Set[AccountID] // Every member, with all that Balances and OpenBusiness give.
-	Tallies      Set[AccountID]
+	Balances  Set[Member] // Every balance of an account.
+	Addresses Set[Member] // An account's deposit addresses.
+	KeyRings  Set[Member] // An account's keys and sign-ins.
+	KeyTrees  Set[KeyID]  // A key with its owner, the keys that it made and so on, and those that made it.
+	Tallies   Set[AccountID]
 
-	NewAccounts int // How many fresh ids to draw.
+	// AddressOwners asks who has these deposit addresses, in any family. No other batch may assign one meanwhile.
+	AddressOwners []DepositAddress
+	// KeyRoom names the accounts that are to get keys, and asks for their families' MadeKeys. Of one that has
+	// more keys than its number here, the expired keys are needed, with the keys that they made and so on.
+	KeyRoom map[Member]int
+	// Claimable asks for the oldest pending withdrawals of these accounts, MostClaimed of them in all.
+	Claimable   Set[Member]
+	MostClaimed int
+	Searches    []*Search
+
+	NewAccounts int  // How many fresh ids to draw.
+	Nodes       bool // Book.OldNodes.
+
+	// Deprecated: nothing asks for it, since it has no bound. Searches takes its place.
+	OpenBusiness Set[Member]
+	// Deprecated: nothing asks for it, since it has no bound. Searches takes its place.
+	Families Set[AccountID]
 }
 
 // turn is the state of one call while the book applies it.
@@ -69,6 +90,8 @@ type turn struct {
 	call     *Call
 	caller   Caller
 	replayed bool
+	// onBehalfOf is the author of the earlier call whose work this one continues, if it does.
+	onBehalfOf *Author
 	// undo takes back each change, should the call be refused. A command changes the book only through
 	// Rows.put, appendTo and assign, which add to it.
 	undo []func()
@@ -108,7 +131,7 @@ func (t *turn) admit() error {
 		t.caller.Account, _ = t.Accounts.Get(t.call.Account)
 		t.caller.Family, _ = t.Families.Get(t.call.Family)
 	}
-	if err := t.caller.Authorize(&t.call.Request, t.Now); err != nil {
+	if err := t.Authorize(&t.caller, &t.call.Request); err != nil {
 		return err
 	}
 	return t.checkSignature()
@@ -157,6 +180,13 @@ func (t *turn) family(id AccountID) *Family {
 	return &f
 }
 
+func (t *turn) author() Author {
+	if t.onBehalfOf != nil {
+		return *t.onBehalfOf
+	}
+	return Author{Account: t.caller.Account.ID, Key: t.call.Key, Address: t.call.Address, Action: t.call.Method}
+}
+
 // emit gives the event its family's next seq. A balance event has no record.
 func (t *turn) emit(e Event, record any) {
 	if record != nil {
@@ -165,8 +195,8 @@ func (t *turn) emit(e Event, record any) {
 			panic(err)
 		}
 	}
-	e.Seq, e.Time = t.head(e.Family)+1, Time{t.Now}
-	e.Author = Author{Account: t.caller.Account.ID, Key: t.call.Key, Address: t.call.Address, Action: t.call.Method}
+	e.Seq, e.Time = t.head(e.Family)+1, t.JournalTime(e.Family)
+	e.Author = t.author()
 	t.Heads.put(t, e.Family, e.Seq)
 	appendTo(t, &t.Events, e)
 }

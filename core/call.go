@@ -31,6 +31,7 @@ type Call struct {
 	Targets []Member // The accounts behind an Aimed command's subject.
 
 	outcomeKey OutcomeKey
+	searches   []*Search
 }
 
 // Families returns the families to lock for the call, in rising order.

@@ -2,7 +2,6 @@ package core
 
 import (
 	"cmp"
-	"slices"
 )
 
 // SetAccount is the operator's CRM changing an account. What it leaves out stays as it is.
@@ -14,15 +13,39 @@ type SetAccount struct {
 	MaxSubAccounts    *int   `param:"maxSubAccounts,max=1000000" doc:"How many sub-accounts the super account may have."`
 }
 
+func (*SetAccount) weight() int { return searchWeight }
+
+func (c *SetAccount) takesKYCAway() bool {
+	return c.VerificationLevel != nil && *c.VerificationLevel < 1
+}
+
+// cleanupKinds returns what a change of status cleans up. Enabling ends sign-ins too, since a disabling by the
+// first release did not.
+func (c *SetAccount) cleanupKinds() []CleanupKind {
+	if c.Status == StatusDisabled {
+		return stopKinds
+	}
+	return []CleanupKind{ShortenSignIns}
+}
+
+// affectedBy returns the accounts that share an account's status: for a super account, its whole family.
+func affectedBy(m Member) View {
+	if m.Account == m.Family {
+		return nil
+	}
+	return View{m.Account}
+}
+
 func (c *SetAccount) needs(n *Needs, call *Call) {
 	for _, target := range call.Targets {
-		switch {
-		case c.Status == "":
-		case target.Account == target.Family:
-			n.Families.add(target.Family)
-			n.Tallies.add(target.Family)
-		default:
-			n.cancellation(target)
+		if c.Status != "" {
+			n.searchAll(call, target.Family, affectedBy(target), c.cleanupKinds()...)
+		}
+		if c.Status != "" && target.Account == target.Family {
+			n.searchAll(call, target.Family, nil, AnnounceMembers)
+		}
+		if c.takesKYCAway() && c.Status != StatusDisabled {
+			n.searchAll(call, target.Family, nil, CancelWithdrawals)
 		}
 	}
 }
@@ -38,7 +61,7 @@ func (c *SetAccount) apply(t *turn) (any, error) {
 		}
 	}
 	if c.Status != "" {
-		if err := t.setDisabled(a, c.Status == StatusDisabled); err != nil {
+		if err := c.setStatus(t, a); err != nil {
 			return nil, err
 		}
 	}
@@ -58,33 +81,56 @@ func (c *SetAccount) setInherited(t *turn) error {
 	if f.VerificationLevel != before.VerificationLevel || f.MaxSubAccounts != before.MaxSubAccounts || f.UserGroup != before.UserGroup {
 		t.announceFamily(f, profileRecord{Change: changeInherited})
 	}
-	return nil
+	if !c.takesKYCAway() {
+		return nil
+	}
+	open, err := t.cleanUp(f.ID, nil, CancelWithdrawals)
+	if err != nil {
+		return err
+	}
+	return open.cancelRest(t)
 }
 
-// setDisabled disables or enables an account. A super account takes its family with it, and since no
+// setStatus disables or enables an account. A super account takes its family with it, and since no
 // member's own facts change, enabling returns each to the state that it had.
-func (t *turn) setDisabled(a Account, disabled bool) error {
-	f := t.family(a.Family)
-	var affected []Account
+func (c *SetAccount) setStatus(t *turn, a Account) error {
+	f, disabled := t.family(a.Family), c.Status == StatusDisabled
 	switch {
 	case a.isSuper() && f.Disabled != disabled:
 		f.Disabled = disabled
 		t.Families.put(t, f.ID, *f)
-		affected = t.Accounts.where(func(member *Account) bool { return member.Family == f.ID })
-		slices.SortFunc(affected, func(a, b Account) int { return cmp.Compare(a.ID, b.ID) })
 	case !a.isSuper() && a.Disabled != disabled:
 		a.Disabled = disabled
-		affected = []Account{a}
+		t.announceStatus(a)
+	default:
+		return nil
 	}
+	open, err := t.cleanUp(f.ID, affectedBy(a.member()), c.cleanupKinds()...)
+	if err == nil && a.isSuper() {
+		err = t.announceMembers(f.ID, 0, open)
+	}
+	if err != nil {
+		return err
+	}
+	return open.cancelRest(t)
+}
 
-	open := t.openItemsByAccount(f.ID)
-	for _, member := range affected {
-		t.announceStatus(member)
-		if disabled {
-			if err := t.cancelAll(open[member.ID]); err != nil {
-				return err
-			}
-		}
+// RevokeAccountKey is the operator revoking a customer's API key, and every key that it made. It works on a
+// frozen or disabled account too.
+type RevokeAccountKey struct {
+	OnAccount
+	onKey
+}
+
+func (c *RevokeAccountKey) apply(t *turn) (any, error) {
+	a, err := t.target(c.AccountID)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	k, found := t.Keys.Get(c.Key)
+	if !found || k.Revoked || k.Kind == KindSignIn || k.Member != a.member() {
+		return nil, errNoKey(c.Key)
+	}
+	t.revoke(k, t.keysByMaker())
+	return Done(true), nil
 }

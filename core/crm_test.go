@@ -71,3 +71,29 @@ func TestDisablingASuperAccountDisablesItsFamilyAndEnablingRestoresEachMember(t 
 		"status invited: new invited",
 	)
 }
+
+func TestRevokeAccountKeyRefusals(t *testing.T) {
+	l := newLedger(t)
+	revoke := func(account core.AccountID, key core.KeyID) *core.RevokeAccountKey {
+		command := &core.RevokeAccountKey{OnAccount: on(account)}
+		command.Key = key
+		return command
+	}
+	l.refuses(operator, revoke(alice, as(alice).Key), []refusal{
+		{when: "the account does not exist", with: revoke(nobody, 0), want: core.AccountNotFound, at: "accountId"},
+		{when: "the key is another account's", with: revoke(0, as(bob).Key), want: core.KeyNotFound, at: "key"},
+		{when: "the key is the operator's", with: revoke(0, operator.Key), want: core.KeyNotFound, at: "key"},
+		{when: "it is a sign-in", with: revoke(0, l.signIn(alice).Key), want: core.KeyNotFound, at: "key"},
+	})
+}
+
+func TestLosingKYCCancelsTheFamilysPendingWithdrawalsAndNothingElse(t *testing.T) {
+	l := newLedger(t)
+	l.withdraw(alice, alice, "2")
+	l.withdraw(super, super, "1")
+	l.withdraw(stranger, stranger, "3")
+	l.do(operator, order(alice, "stays", "sell", "1", "2000"))
+	l.emits(operator, &core.SetAccount{OnAccount: on(super), VerificationLevel: new(0)}, "profile super: inherited",
+		"withdrawal super: 1 cancelled", "release 2 USDT: super main reserved -> super main",
+		"withdrawal alice: 2 cancelled", "release 3 USDT: alice main reserved -> alice main")
+}

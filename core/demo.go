@@ -47,7 +47,7 @@ func (c *Demo) apply(t *turn) (any, error) {
 	f := t.newFamily(id, 1, "")
 	f.SubAccounts, f.MaxSubAccounts = c.Subs, max(f.MaxSubAccounts, c.Subs)
 	t.Families.put(t, id, *f)
-	t.Needs.Families.add(id) // Being new, it has no row to load.
+	t.Needs.settlement(Member{id, id}) // Being new, it has no row to load.
 
 	members := make([]DemoAccount, 1+c.Subs)
 	for i := range members {

@@ -76,7 +76,12 @@ type SetDepositAddress struct {
 func (c *SetDepositAddress) needs(n *Needs, call *Call) {
 	for _, target := range call.Targets {
 		n.Addresses.add(target)
+		n.AddressOwners = append(n.AddressOwners, c.assignedTo(target.Account))
 	}
+}
+
+func (c *SetDepositAddress) assignedTo(id AccountID) DepositAddress {
+	return DepositAddress{AccountID: id, Currency: c.Currency, Address: c.Address, PaymentID: c.PaymentID, Network: c.Network}
 }
 
 func (c *SetDepositAddress) apply(t *turn) (any, error) {
@@ -91,10 +96,15 @@ func (c *SetDepositAddress) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	key := AddressKey{Holding{a.member(), c.Currency}, c.Network}
-	address := DepositAddress{AccountID: a.ID, Currency: c.Currency, Address: c.Address, PaymentID: c.PaymentID, Network: c.Network}
-	if old, _ := t.Addresses.Get(key); old != address {
-		t.Addresses.put(t, key, address)
-		t.announceProfile(&a, profileRecord{Change: changeDepositAddress, DepositAddress: &address})
+	address := c.assignedTo(a.ID)
+	if old, _ := t.Addresses.Get(key); old == address {
+		return address, nil
 	}
+	if others := t.Addresses.where(func(other *DepositAddress) bool { return *other == c.assignedTo(other.AccountID) }); len(others) > 0 {
+		return nil, Refuse(AddressTaken, "account %d has this address for the same currency, network and paymentId, "+
+			"so a deposit could not be told apart; give another address or paymentId", others[0].AccountID).At("address")
+	}
+	t.Addresses.put(t, key, address)
+	t.announceProfile(&a, profileRecord{Change: changeDepositAddress, DepositAddress: &address})
 	return address, nil
 }

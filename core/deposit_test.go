@@ -35,11 +35,30 @@ func TestADepositIsCreditedOnceEvenToAFrozenAccount(t *testing.T) {
 
 func TestSetDepositAddressRefusals(t *testing.T) {
 	l := newLedger(t)
+	taken := did(operator, &core.SetDepositAddress{OnAccount: on(stranger), Currency: "ETH", Address: "0x1"})
 	l.refuses(operator, &core.SetDepositAddress{OnAccount: on(alice), Currency: "ETH", Address: "0x1"}, []refusal{
 		{when: "the account does not exist", with: &core.SetDepositAddress{OnAccount: on(nobody)}, want: core.AccountNotFound, at: "accountId"},
 		{when: "the currency is unknown", with: &core.SetDepositAddress{Currency: "XXX"}, want: core.UnknownCurrency, at: "currency"},
 		{when: "the family has not passed KYC", given: noKYC(super), want: core.NotVerified},
+		{when: "another account has the address", given: taken, want: core.AddressTaken, at: "address", says: "1005"},
 	})
+}
+
+func TestAnAddressIsTakenOnlyIfAllFourPartsMatch(t *testing.T) {
+	l := newLedger(t)
+	assign := func(id core.AccountID, currency core.Code, network, paymentID string) *core.SetDepositAddress {
+		return &core.SetDepositAddress{OnAccount: on(id), Currency: currency, Network: network, Address: "0x1", PaymentID: paymentID}
+	}
+	l.do(operator, assign(stranger, "ETH", "", ""))
+	l.do(operator, assign(alice, "USDT", "", ""))
+	l.do(operator, assign(alice, "ETH", "ARB", ""))
+	l.do(operator, assign(alice, "ETH", "", "7"))
+	results := l.batch(call(operator, assign(stranger, "ETH", "", "8")), call(operator, assign(bob, "ETH", "", "")), call(operator, assign(super, "ETH", "", "")))
+	assert.Equal(t, []core.Reason{"", "", core.AddressTaken}, reasons(results), "an address that was replaced is free")
+
+	// The first release could store such a pair.
+	put(l, core.AddressKey{Holding: core.Holding{Member: as(super).Member, Currency: "ETH"}}, core.DepositAddress{AccountID: super, Currency: "ETH", Address: "0x1"})
+	l.emits(operator, assign(bob, "ETH", "", ""))
 }
 
 func TestAnAccountHasOneAddressForEachCurrencyAndNetwork(t *testing.T) {

@@ -29,10 +29,10 @@ type Event struct {
 
 // Author is who made a change. The operator and the command line have no account.
 type Author struct {
-	Account AccountID
-	Key     KeyID
-	Address netip.Addr
-	Action  string // The method called.
+	Account AccountID  `json:"account"`
+	Key     KeyID      `json:"key,omitzero"`
+	Address netip.Addr `json:"address"`
+	Action  string     `json:"action"` // The method called.
 }
 
 // Notice is an event ready to be pushed. It is immutable, and shared by all who receive it.

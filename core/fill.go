@@ -82,11 +82,14 @@ func (c *ReportFills) apply(t *turn) (any, error) {
 	return receipts, nil
 }
 
-func (c *Fill) check(o *Order) error {
+func (c *Fill) check(o *Order, f *Family) error {
 	left := o.Quantity.Sub(o.Filled)
 	switch {
 	case o.Status != OrderOpen:
 		return Refuse(OrderClosed, "order %s is %s and takes no more fills", Quote(o.Reference), o.Status).At("orderReference")
+	case f.willCancelOrder(o):
+		return Refuse(OrderClosed, "order %s is being cancelled, since its account was frozen or disabled, and takes no more fills",
+			Quote(o.Reference)).At("orderReference")
 	case c.Quantity.GreaterThan(left):
 		return Invalid("quantity", "is more than the %s left of order %s", left, Quote(o.Reference))
 	case o.Side == buy && c.Price.GreaterThan(o.Price), o.Side == sell && c.Price.LessThan(o.Price):
@@ -100,7 +103,7 @@ func (c *Fill) settle(t *turn) (Trade, error) {
 	if err != nil {
 		return Trade{}, err
 	}
-	if err := c.check(&o); err != nil {
+	if err := c.check(&o, t.family(o.ID.Family)); err != nil {
 		return Trade{}, err
 	}
 	family, symbol := o.ID.Family, t.Catalog.symbols[o.Symbol]
@@ -112,7 +115,7 @@ func (c *Fill) settle(t *turn) (Trade, error) {
 	trade := Trade{
 		ID: t.nextID(family), AccountID: o.AccountID, Reference: c.Reference, OrderID: o.ID, OrderReference: o.Reference,
 		Symbol: o.Symbol, Side: o.Side, Quantity: c.Quantity, Price: c.Price, FeeCurrency: quote.Code, Maker: c.Maker,
-		CreatedAt: Time{t.Now},
+		CreatedAt: t.JournalTime(family),
 	}
 	spent := trade.price(&o, quote, tradingTier(t.Catalog.tradingTiers(t.family(family)), tally.tradedInMonth()))
 	appendTo(t, &t.Trades, trade)
@@ -135,27 +138,33 @@ func (c *Fill) settle(t *turn) (Trade, error) {
 
 // price sets the trade's cost and fee, and returns how much of the order's reserve it spends.
 //
-// A cost finer than the currency rounds against the account, and the fee rounds up. Many roundings
-// can outrun a buyer's reserve by a few of the smallest units. The venue forgoes those, since a
-// match that has happened must never fail to settle.
+// What is rounded is the order's running total, so many fills come to what one would: the cost against the
+// account, and the fee up. The first release rounded each fill, which can have left a buyer's reserve a few of
+// the smallest units short. The venue forgoes those, since a match that has happened must always settle.
 func (tr *Trade) price(o *Order, quote Currency, tier TradingTier) (spent decimal.Decimal) {
 	rate := tier.Taker
 	if tr.Maker {
 		rate = tier.Maker
 	}
-	exact := tr.Quantity.Mul(tr.Price)
 	if o.Side == buy {
 		rate = decimal.Min(rate, o.MaxFeeRate) // No more was reserved, though the schedule may have risen.
 	}
-	fee := exact.Mul(rate).RoundUp(quote.Precision)
-	if o.Side == sell {
-		tr.Cost = exact.Truncate(quote.Precision)
-		tr.Fee = decimal.Min(fee, tr.Cost)
-		return tr.Quantity
+	exact := tr.Quantity.Mul(tr.Price)
+	costDue, feeDue := exact.Add(o.CostCarry), exact.Mul(rate).Add(o.FeeCarry)
+	roundUp := func(due decimal.Decimal) decimal.Decimal {
+		return decimal.Max(due, decimal.Zero).RoundUp(quote.Precision)
 	}
-	tr.Cost = decimal.Min(exact.RoundUp(quote.Precision), o.Reserved)
-	tr.Fee = decimal.Min(fee, o.Reserved.Sub(tr.Cost))
-	return tr.Cost.Add(tr.Fee)
+	if o.Side == sell {
+		tr.Cost = costDue.Truncate(quote.Precision)
+		tr.Fee = decimal.Min(roundUp(feeDue), tr.Cost)
+		spent = tr.Quantity
+	} else {
+		tr.Cost = decimal.Min(roundUp(costDue), o.Reserved)
+		tr.Fee = decimal.Min(roundUp(feeDue), o.Reserved.Sub(tr.Cost))
+		spent = tr.Cost.Add(tr.Fee)
+	}
+	o.CostCarry, o.FeeCarry = costDue.Sub(tr.Cost), feeDue.Sub(tr.Fee)
+	return spent
 }
 
 func (tr *Trade) movements(symbol Symbol) []movement {

@@ -1,6 +1,7 @@
 package core_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -94,4 +95,42 @@ func TestTheTradingFeeFollowsTheVolumeOfThirtyDays(t *testing.T) {
 	assert.Equal(t, "4000", l.profile(bob).TradingVolume.String())
 	l.wait(core.Month)
 	assert.Equal(t, "20", fee("f3"))
+}
+
+func TestManyFillsComeToWhatOneWould(t *testing.T) {
+	for _, c := range []struct {
+		side            core.OrderSide
+		fills           int
+		quantity, price string // Of each fill.
+		wantUSDT        string // It begins at 1,000. The fee is 0.2%.
+	}{
+		{"sell", 500, "0.000009", "2000", "1008.98"},
+		{"sell", 1, "0.0045", "2000", "1008.98"},
+		{"buy", 500, "0.000009", "2000", "990.98"},
+		{"buy", 1, "0.0045", "2000", "990.98"},
+		{"sell", 300, "0.00000001", "1999.99", "1000"},
+		{"buy", 300, "0.00000001", "1999.99", "999.98"},
+		{"sell", 7, "0.01", "1234.567", "1086.23"},
+		{"buy", 7, "0.01", "1234.567", "913.4"},
+	} {
+		l := newLedger(t)
+		l.do(operator, order(alice, "o", c.side, d(c.quantity).Mul(d(fmt.Sprint(c.fills))).String(), c.price))
+		for i := range c.fills {
+			l.do(operator, report(fill(fmt.Sprint(i), "o", c.quantity, c.price)))
+		}
+		assert.Equal(t, c.wantUSDT, l.balance(alice, core.Trading, "USDT"), c)
+	}
+}
+
+func TestAnOrderThatTheFirstReleaseLeftShortStillSettles(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, order(alice, "o", "buy", "0.00001", "2000")) // It reserves 0.02, and 0.01 for the fee.
+	for i := range 10 {
+		l.do(operator, report(fill(fmt.Sprint(i), "o", "0.000001", "2000")))
+		o := get[core.Order](l, "o")
+		o.CostCarry, o.FeeCarry = d("0"), d("0") // As that release rounds.
+		put(l, "o", o)
+	}
+	assert.Equal(t, "999.97", l.balance(alice, core.Trading, "USDT"))
+	assert.Equal(t, "10.00001", l.balance(alice, core.Trading, "ETH"))
 }

@@ -19,6 +19,7 @@ func TestFreezeRefusals(t *testing.T) {
 		{when: "an account is in another family", with: &core.Freeze{IDs: ids(bob, stranger)}, want: core.AccountNotFound, at: "ids"},
 		{when: "an account is outside the key's accountIds", by: l.employee(bob), want: core.AccountNotFound, at: "ids", says: "1002"},
 		{when: "the operator has disabled an account", given: disabled(bob), want: core.AccountDisabled, at: "ids", says: "1003"},
+		{when: "it has too much to cancel beside an old node", given: tooManyBesideAnOldNode, want: core.WrongState, says: "first release"},
 	})
 }
 
@@ -94,4 +95,27 @@ func TestAFreezeIsFinalWithinItsBatch(t *testing.T) {
 	assert.Equal(t, []core.Reason{"", "", "", core.AccountFrozen, core.AccountFrozen}, reasons(results))
 	assert.Equal(t, "999", l.balance(alice, core.Main, "USDT"))
 	assert.Equal(t, "10", l.balance(alice, core.Trading, "ETH"), "the order of the same batch is cancelled")
+}
+
+func TestEveryFreezeLeavesWithdrawalsOff(t *testing.T) {
+	l := newLedger(t)
+	l.do(as(super), &core.Freeze{IDs: ids(alice)})
+	l.do(as(super), switchWithdrawals(alice, true))
+	l.emits(as(super), &core.Freeze{IDs: ids(alice)}, "acl alice: isWithdrawEnabled=false")
+	l.do(as(super), &core.Activate{IDs: ids(alice)})
+	assert.False(t, l.account(alice).WithdrawEnabled)
+}
+
+func TestAFreezeEndsSignInsForGoodEvenWithinItsBatch(t *testing.T) {
+	l := newLedger(t)
+	stolen, pay := l.signIn(alice), transfer(alice, super, "1", "")
+	results := l.batch(
+		call(as(super), &core.Activate{IDs: ids(alice)}), call(stolen, pay),
+		call(as(super), &core.Freeze{IDs: ids(alice)}), call(stolen, pay),
+		call(as(super), &core.Activate{IDs: ids(alice)}), call(stolen, pay),
+	)
+	assert.Equal(t, []core.Reason{"", "", "", core.AccountFrozen, "", core.BadCredentials}, reasons(results))
+	l.do(l.signIn(alice), pay)
+	l.wait(-core.Day)
+	l.fails(stolen, pay, core.BadCredentials)
 }

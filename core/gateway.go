@@ -17,13 +17,19 @@ func (c *ClaimWithdrawals) Subject() Subject { return Subject{PendingWithdrawals
 
 func (c *ClaimWithdrawals) needs(n *Needs, call *Call) {
 	for _, target := range call.Targets {
-		n.OpenBusiness.add(target)
+		n.Claimable.add(target)
 	}
+	n.MostClaimed += c.limit()
 }
 
 func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
+	var targets Set[Member]
+	for _, target := range t.call.Targets {
+		targets.add(target)
+	}
 	pending := t.Withdrawals.where(func(w *Withdrawal) bool {
-		return w.Status == WithdrawalPending && slices.Contains(t.call.Targets, Member{w.ID.Family, w.AccountID})
+		return w.Status == WithdrawalPending && targets.has(Member{w.ID.Family, w.AccountID}) &&
+			!t.family(w.ID.Family).willCancelWithdrawal(w)
 	})
 	slices.SortFunc(pending, oldestFirst)
 	claimed := append([]Withdrawal{}, pending[:min(len(pending), c.limit())]...)
@@ -53,6 +59,9 @@ func (c *SettleWithdrawal) apply(t *turn) (any, error) {
 	}
 
 	// It counts against the limit for 24 hours from now, when the money leaves.
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
 	tally := t.tally(w.ID.Family)
 	tally.Unsettled, tally.Now.Withdrawn = tally.Unsettled.Sub(w.Value), tally.Now.Withdrawn.Add(w.Value)
 	t.Tallies.put(t, w.ID.Family, tally)

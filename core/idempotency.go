@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -79,36 +78,6 @@ func (c *Call) SafeToRepeat() bool {
 	return !takesKey || c.idempotencyKey() != ""
 }
 
-// fingerprint is the parameters that two calls with one key must share. No value holds a line break.
-type fingerprint struct {
-	values []string           // The first is the method.
-	name   func(i int) string // Of values[i+1].
-}
-
-func named(names ...string) func(int) string {
-	return func(i int) string { return names[min(i, len(names)-1)] }
-}
-
-func (s fingerprint) String() string { return strings.Join(s.values, "\n") }
-
-// checkAgainst names the first parameter that differs from a stored outcome's.
-func (s fingerprint) checkAgainst(stored, keyField string) error {
-	if s.String() == stored {
-		return nil
-	}
-	was := strings.Split(stored, "\n")
-	at := 0
-	for at < len(was)-1 && at < len(s.values)-1 && was[at] == s.values[at] {
-		at++
-	}
-	field := "method"
-	if at > 0 {
-		field = s.name(at - 1)
-	}
-	return Refuse(IdempotencyConflict, "this %s was first used with %s here; repeat that call exactly, or use a new %s",
-		keyField, Quote(was[at]), keyField).At(field)
-}
-
 // once runs a money command at most once for the call's idempotency key, and otherwise returns what
 // the first call got. do may return a detail to keep with the outcome.
 func (t *turn) once(s fingerprint, do func() (detail any, err error)) (Outcome, error) {
@@ -126,6 +95,9 @@ func (t *turn) once(s fingerprint, do func() (detail any, err error)) (Outcome, 
 		t.Outcomes.put(t, key, outcome)
 	} else if refusal, ok := errors.AsType[*Error](err); ok && refusal.isFinal {
 		outcome.Detail = mustJSON(refusal)
+		if batch, ok := t.call.Command.(*TransferBatch); ok && batch.isLong() && !t.OldNodes {
+			outcome.Terms = s.hashed()
+		}
 		t.keepOnRefusal = append(t.keepOnRefusal, func() { t.Outcomes.put(t, key, outcome) })
 	}
 	return outcome, err
@@ -140,7 +112,7 @@ func referenceKey(kind, reference string) OutcomeKey {
 func onceByReference[R any](t *turn, reference string, s fingerprint, do func() (R, error)) (result R, replayed bool, err error) {
 	key := referenceKey(s.values[0], reference)
 	if first, seen := t.Outcomes.Get(key); seen {
-		if err := s.checkAgainst(first.Terms, "reference"); err != nil {
+		if err := s.checkAgainst(first.Terms, "reference", nil); err != nil {
 			return result, false, err
 		}
 		err := json.Unmarshal([]byte(first.Detail), &result)
@@ -167,7 +139,7 @@ func (t *turn) attempt(family AccountID, do func() (any, error)) (Outcome, error
 }
 
 func (t *turn) replay(first Outcome, s fingerprint) error {
-	if err := s.checkAgainst(first.Terms, "clientTransferId"); err != nil {
+	if err := s.checkAgainst(first.Terms, "clientTransferId", t.caller.Key.AccountIDs); err != nil {
 		return err
 	}
 	t.replayed = true

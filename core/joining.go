@@ -91,6 +91,9 @@ func (c *CreateAccount) needs(n *Needs, _ *Call) {
 }
 
 func (c *CreateAccount) apply(t *turn) (any, error) {
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
 	a, err := t.newAccount(Venue, c.Email)
 	if err != nil {
 		return nil, err
@@ -113,6 +116,9 @@ func (c *CreateSubAccount) needs(n *Needs, _ *Call) {
 }
 
 func (c *CreateSubAccount) apply(t *turn) (any, error) {
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
 	if t.caller.Key.AccountIDs != nil {
 		return nil, Refuse(MissingScope, "a key limited by accountIds cannot create accounts")
 	}
@@ -168,6 +174,9 @@ func (t *turn) reinvite(a Account) (any, error) {
 	if a.Confirmed {
 		return nil, Refuse(WrongState, "account %d has confirmed its email; for a lost password, call requestPasswordReset", a.ID)
 	}
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
 	t.mailLink(&a)
 	t.announceAccount(a, changeInvitation)
 	return Done(true), nil
@@ -184,6 +193,9 @@ type RequestReset struct {
 func (c *RequestReset) Subject() Subject { return Subject{Email: c.Email} }
 
 func (c *RequestReset) apply(t *turn) (any, error) {
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
 	if a, err := t.target(0); err == nil && a.checkActive(t.family(a.Family)) == nil {
 		// Anyone can ask, so the request is not a change by the account and takes no seq.
 		t.mailLink(&a)
@@ -225,6 +237,9 @@ func (c *Redeem) Check(a *Account, now time.Time) error {
 }
 
 func (c *Redeem) apply(t *turn) (any, error) {
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
 	a, _ := t.target(0)
 	if err := c.Check(&a, t.Now); err != nil {
 		return nil, err

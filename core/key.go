@@ -109,7 +109,8 @@ type Key struct {
 	Material  []byte // An encrypted secret, or a public key.
 	MadeBy    KeyID  // Revoking or narrowing that key does the same to this one.
 	CreatedAt Time
-	Narrowed  int // How many times. An open connection ends when this changes.
+	Seq       int64 // Of the event that made it, or 0 if the first release did.
+	Narrowed  int   // How many times. An open connection ends when this changes.
 	Revoked   bool
 }
 
@@ -165,7 +166,7 @@ func (t *turn) announceKey(k Key, revokes bool) {
 
 // issue stores a new key, and returns its secret if it has one.
 func (t *turn) issue(k *Key) (secret string) {
-	k.ID, k.CreatedAt = newKeyID(), Time{t.Now}
+	k.ID, k.CreatedAt, k.Seq = newKeyID(), Time{t.Now}, t.nextID(k.Family).Seq
 	if k.Kind != KindEd25519 {
 		secret = newSecret()
 		k.Material = t.Vault.Seal(keyPurpose(k.ID), secret)

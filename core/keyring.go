@@ -5,8 +5,6 @@ import (
 	"slices"
 )
 
-const maxKeysPerAccount = 1000
-
 // CreateKey issues an API key to the caller, to one of its sub-accounts, or to the operator.
 type CreateKey struct {
 	AccountID  AccountID   `param:"accountId" doc:"The key's owner. Left out, it is the caller."`
@@ -26,10 +24,8 @@ type NewKey struct {
 
 func (c *CreateKey) needs(n *Needs, call *Call) {
 	n.Accounts.add(call.member(c.AccountID))
-	n.KeyRings.add(call.member(c.AccountID))
-	for _, id := range c.AccountIDs {
-		n.Accounts.add(call.member(id))
-	}
+	n.roomForKey(call.member(c.AccountID))
+	n.members(call, c.AccountIDs)
 }
 
 func (c *CreateKey) apply(t *turn) (any, error) {
@@ -61,8 +57,8 @@ func (c *CreateKey) apply(t *turn) (any, error) {
 	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
 		return nil, err
 	}
-	if len(t.keysOf(k.Member, false)) >= maxKeysPerAccount {
-		return nil, Refuse(LimitReached, "an account has at most %d keys; revoke one first", maxKeysPerAccount)
+	if err := t.makeRoomFor(&k); err != nil {
+		return nil, err
 	}
 	secret := t.issue(&k)
 	return NewKey{k.Record(), secret}, nil
@@ -107,8 +103,13 @@ func (t *turn) checkGrant(k *Key, newExpiry Time) error {
 		}
 	}
 	k.Scopes = slices.DeleteFunc(possible, func(s Scope) bool { return !k.has(s) })
-	if !newExpiry.IsZero() && !newExpiry.After(t.Now) {
-		return Invalid("expiresAt", "is in the past; give a time after %s", Time{t.Now})
+	if !newExpiry.IsZero() {
+		if err := t.checkClock(); err != nil {
+			return err
+		}
+		if !newExpiry.After(t.Now) {
+			return Invalid("expiresAt", "is in the past; give a time after %s", Time{t.Now})
+		}
 	}
 	return t.checkWithinCaller(k)
 }
@@ -136,10 +137,14 @@ type onKey struct {
 
 func (c *onKey) needs(n *Needs, _ *Call) { n.KeyTrees.add(c.Key) }
 
+func errNoKey(id KeyID) error {
+	return Refuse(KeyNotFound, "no such key: %s; it may have been revoked", id).At("key")
+}
+
 func (c *onKey) find(t *turn) (Key, error) {
 	k, found := t.Keys.Get(c.Key)
 	if !found || k.Kind == KindSignIn || !t.caller.Sees(&k) {
-		return Key{}, Refuse(KeyNotFound, "no such key: %s; it may have been revoked", c.Key).At("key")
+		return Key{}, errNoKey(c.Key)
 	}
 	if _, err := t.managed("key", k.Account); err != nil {
 		return Key{}, err
@@ -171,9 +176,7 @@ func (c *UpdateKey) Validate() error {
 
 func (c *UpdateKey) needs(n *Needs, call *Call) {
 	c.onKey.needs(n, call)
-	for _, id := range c.AccountIDs {
-		n.Accounts.add(call.member(id))
-	}
+	n.members(call, c.AccountIDs)
 }
 
 func (c *UpdateKey) apply(t *turn) (any, error) {
@@ -210,37 +213,12 @@ func (c *UpdateKey) apply(t *turn) (any, error) {
 	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
 		return nil, err
 	}
+	if field := before.excess(&k.Grant); field != "" && !t.mayWiden(&k) {
+		return nil, Refuse(MissingScope, "an API key can widen only the keys that it made, since nothing else ends with it; "+
+			"create a new key, or sign in with the password").At(field)
+	}
 	t.changeKey(&before, k, t.keysByMaker())
 	return k.Record(), nil
-}
-
-func (t *turn) keysByMaker() map[KeyID][]Key {
-	made := make(map[KeyID][]Key)
-	for _, k := range t.liveKeys(func(k *Key) bool { return k.MadeBy != 0 }) {
-		made[k.MadeBy] = append(made[k.MadeBy], k)
-	}
-	return made
-}
-
-// changeKey stores a changed or revoked key, and cuts the keys that it made down to match.
-func (t *turn) changeKey(before *Key, k Key, made map[KeyID][]Key) {
-	narrowed := k.Revoked || k.excess(&before.Grant) != ""
-	if !narrowed {
-		if k.Label != before.Label || before.excess(&k.Grant) != "" {
-			t.announceKey(k, false)
-		}
-		return
-	}
-	k.Narrowed++
-	t.announceKey(k, true)
-	for _, child := range made[k.ID] {
-		cut := child
-		if k.Revoked || !cut.clip(&k.Grant) {
-			cut = child
-			cut.Revoked = true
-		}
-		t.changeKey(&child, cut, made)
-	}
 }
 
 // RevokeKey ends a key, and every key that it made.
@@ -251,8 +229,6 @@ func (c *RevokeKey) apply(t *turn) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	k := before
-	k.Revoked = true
-	t.changeKey(&before, k, t.keysByMaker())
+	t.revoke(before, t.keysByMaker())
 	return Done(true), nil
 }

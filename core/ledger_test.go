@@ -20,7 +20,11 @@ import (
 // A new kind of record takes one call of load, in open.
 type ledger struct {
 	t   *testing.T
-	now time.Time // The clock. A test may set it.
+	now time.Time // The clock. A test may set it, and these:
+
+	skew      time.Duration // How far it is ahead of the node's.
+	oldNodes  bool          // Whether a node of the first release is connected.
+	mostItems int           // How many items a search loads.
 
 	tables  map[reflect.Type]map[any]any // By the type of their rows.
 	catalog *core.Catalog
@@ -48,7 +52,7 @@ func emptyLedger(t *testing.T) *ledger {
 	require.NoError(t, err)
 	l := &ledger{
 		t: t, now: time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC), tables: map[reflect.Type]map[any]any{},
-		catalog: core.NewCatalog(), vault: vault, lastID: super - 1, otpSecrets: map[core.AccountID]string{},
+		mostItems: 100, catalog: core.NewCatalog(), vault: vault, lastID: super - 1, otpSecrets: map[core.AccountID]string{},
 	}
 	put(l, core.Venue, core.Family{})
 	put(l, core.Venue, int64(0))
@@ -103,7 +107,7 @@ func member(family, account core.AccountID) core.Member {
 
 // batch runs calls in one transaction, as a writer of the store does.
 func (l *ledger) batch(calls ...*core.Call) []core.Result {
-	tx := &transaction{ledger: l, book: &core.Book{Epoch: epoch, Now: l.now, Vault: l.vault, Catalog: l.catalog}}
+	tx := &transaction{ledger: l, book: &core.Book{Epoch: epoch, Now: l.now, Skew: l.skew, Vault: l.vault, Catalog: l.catalog}}
 	var locked []core.AccountID
 	for _, call := range calls {
 		if aimed, ok := call.Command.(core.Aimed); ok {
@@ -172,31 +176,34 @@ func load[K comparable, V any](tx *transaction, rows *core.Rows[K, V], needed fu
 func (tx *transaction) open(locked []core.AccountID) {
 	l, b, n := tx.ledger, tx.book, &tx.book.Needs
 	tx.saves = map[any]func(){}
-	whole := func(set core.Set[core.Member], m core.Member) bool { return has(set, m) || has(n.Families, m.Family) }
+	b.OldNodes = n.Nodes && l.oldNodes
 
 	load(tx, &b.Heads, func(id core.AccountID, _ int64) bool { return slices.Contains(locked, id) })
 	load(tx, &b.Families, func(id core.AccountID, _ core.Family) bool { return slices.Contains(locked, id) })
 	load(tx, &b.TakenEmails, func(email string, _ struct{}) bool { return slices.Contains(n.Emails, email) })
 	load(tx, &b.Outcomes, func(k core.OutcomeKey, _ core.Outcome) bool { return slices.Contains(n.Outcomes, k) })
 	load(tx, &b.Signatures, func(k core.SignatureKey, _ core.SpentSignature) bool { return slices.Contains(n.Signatures, k) })
-	load(tx, &b.Addresses, func(k core.AddressKey, _ core.DepositAddress) bool { return has(n.Addresses, k.Member) })
+	load(tx, &b.Addresses, func(k core.AddressKey, a core.DepositAddress) bool {
+		return has(n.Addresses, k.Member) || slices.ContainsFunc(n.AddressOwners, func(asked core.DepositAddress) bool { return asked.Address == a.Address })
+	})
 	load(tx, &b.Accounts, func(id core.AccountID, a core.Account) bool {
 		ownsTree := func(key core.KeyID) bool { return l.key(key).Account == id }
-		return whole(n.Accounts, member(a.Family, id)) || slices.ContainsFunc(slices.Collect(maps.Keys(n.KeyTrees)), ownsTree)
+		return has(n.Accounts, member(a.Family, id)) || slices.ContainsFunc(slices.Collect(maps.Keys(n.KeyTrees)), ownsTree)
 	})
+	roots, above := tx.keyTrees()
 	load(tx, &b.Keys, func(id core.KeyID, k core.Key) bool {
-		return !k.Revoked && (has(n.Keys, id) || has(n.OperatorKeys, id) || has(n.KeyRings, k.Member) || l.inTree(n.KeyTrees, id))
+		return !k.Revoked && (has(n.Keys, id) || has(n.OperatorKeys, id) || has(n.KeyRings, k.Member) || l.inTree(roots, id) || has(above, id))
 	})
 	load(tx, &b.Balances, func(k core.BalanceKey, _ core.Balance) bool {
-		return has(n.Holdings, k.Holding) || has(n.Parties, k.Holding) || whole(n.Balances, k.Member)
+		return has(n.Holdings, k.Holding) || has(n.Parties, k.Holding) || has(n.Balances, k.Member)
 	})
-	load(tx, &b.Orders, func(reference string, o core.Order) bool {
-		return slices.Contains(n.Orders, reference) || o.Status == core.OrderOpen && whole(n.OpenBusiness, member(o.ID.Family, o.AccountID))
-	})
+	load(tx, &b.Orders, func(reference string, _ core.Order) bool { return slices.Contains(n.Orders, reference) })
 	load(tx, &b.Withdrawals, func(id core.RecordID, w core.Withdrawal) bool {
-		unsettled := w.Status == core.WithdrawalPending || w.Status == core.WithdrawalProcessing
-		return slices.Contains(n.Withdrawals, id) || unsettled && whole(n.OpenBusiness, member(id.Family, w.AccountID))
+		return slices.Contains(n.Withdrawals, id) || w.Status == core.WithdrawalPending && has(n.Claimable, member(id.Family, w.AccountID))
 	})
+	for _, s := range n.Searches {
+		tx.search(s)
+	}
 
 	// The store derives the rest.
 	for holding := range n.Parties {
@@ -205,6 +212,10 @@ func (tx *transaction) open(locked []core.AccountID) {
 		}
 	}
 	tx.saves[&b.Parties] = func() {}
+	for owner := range n.KeyRoom {
+		b.MadeKeys.Load(owner.Family, len(where(l, func(k core.Key) bool { return k.Family == owner.Family && k.MadeBy != 0 && !k.Revoked })))
+	}
+	tx.saves[&b.MadeKeys] = func() {}
 	for family := range n.Tallies {
 		b.Tallies.Load(family, l.tally(family))
 	}
@@ -228,10 +239,77 @@ func (tx *transaction) commit() {
 			save()
 		}
 	}
+	for id := range b.Heads.Changed() {
+		f := get[core.Family](l, id)
+		f.ChangedAt = b.JournalTime(id)
+		put(l, id, f)
+	}
 	l.events, l.trades, l.mail = append(l.events, b.Events...), append(l.trades, b.Trades...), append(l.mail, b.Mail...)
 	var err error
 	l.catalog, err = l.catalog.With(b.Settings...)
 	require.NoError(l.t, err)
+}
+
+// keyTrees returns the keys whose trees are needed, and the keys above those that are named.
+func (tx *transaction) keyTrees() (roots, above core.Set[core.KeyID]) {
+	roots, above = core.Set[core.KeyID]{}, core.Set[core.KeyID]{}
+	for id := range tx.book.Needs.KeyTrees {
+		roots[id] = struct{}{}
+		for ; id != 0; id = tx.key(id).MadeBy {
+			above[id] = struct{}{}
+		}
+	}
+	for owner := range tx.book.Needs.KeyRoom {
+		for _, k := range where(tx.ledger, func(k core.Key) bool { return k.Member == owner && !k.ExpiresAt.IsZero() && !k.ExpiresAt.After(tx.now) }) {
+			roots[k.ID] = struct{}{}
+		}
+	}
+	return roots, above
+}
+
+// search loads some of a cleanup's items, each with the balance that it reserves from.
+func (tx *transaction) search(s *core.Search) {
+	l, b, found := tx.ledger, tx.book, 0
+	take := func(m core.Member, seq int64) bool {
+		if m.Family != s.Family || !s.Accounts.Has(m.Account) || s.Before != 0 && seq >= s.Before {
+			return false
+		}
+		found++
+		s.Truncated = found > l.mostItems
+		return !s.Truncated
+	}
+	loadBalance := func(m core.Member, currency core.Code, wallet core.Wallet) {
+		key := core.BalanceKey{Holding: core.Holding{Member: m, Currency: currency}, Wallet: wallet}
+		b.Balances.Load(key, get[core.Balance](l, key))
+	}
+	switch s.Kind {
+	case core.CancelOrders:
+		for _, o := range where(l, func(o core.Order) bool {
+			return o.Status == core.OrderOpen && take(member(o.ID.Family, o.AccountID), o.ID.Seq)
+		}) {
+			b.Orders.Load(o.Reference, o)
+			loadBalance(member(s.Family, o.AccountID), o.ReservedCurrency, core.Trading)
+		}
+	case core.CancelWithdrawals, core.CancelOwnWithdrawals:
+		for _, w := range where(l, func(w core.Withdrawal) bool {
+			wanted := s.Kind == core.CancelWithdrawals || w.RequestedBy == w.AccountID
+			return wanted && w.Status == core.WithdrawalPending && take(member(w.ID.Family, w.AccountID), w.ID.Seq)
+		}) {
+			b.Withdrawals.Load(w.ID, w)
+			loadBalance(member(s.Family, w.AccountID), w.Currency, core.Main)
+		}
+	case core.ShortenSignIns:
+		for _, k := range where(l, func(k core.Key) bool {
+			longer := k.ExpiresAt.Sub(k.CreatedAt.Time) > time.Duration(s.Seconds)*time.Second
+			return k.Kind == core.KindSignIn && !k.Revoked && longer && take(k.Member, k.Seq)
+		}) {
+			b.Keys.Load(k.ID, k)
+		}
+	case core.AnnounceMembers:
+		for _, a := range where(l, func(a core.Account) bool { return a.Family == s.Family && a.ID > s.After }) {
+			b.Accounts.Load(a.ID, a)
+		}
+	}
 }
 
 // inTree reports whether a key is one of the roots, or descends from one.

@@ -23,6 +23,7 @@ type Holding struct {
 
 // Add notes what one call needs.
 func (n *Needs) Add(call *Call) {
+	call.searches = nil
 	if call.IsOperator() {
 		n.OperatorKeys.add(call.Key)
 	} else if call.Key != 0 {
@@ -42,6 +43,13 @@ func (n *Needs) Add(call *Call) {
 	call.Command.needs(n, call)
 }
 
+// members notes some accounts of the caller's family.
+func (n *Needs) members(call *Call, ids []AccountID) {
+	for _, id := range ids {
+		n.Accounts.add(call.member(id))
+	}
+}
+
 // holding notes an account and its balances in one currency.
 func (n *Needs) holding(m Member, currency Code) {
 	n.Accounts.add(m)
@@ -56,12 +64,6 @@ func (n *Needs) settlement(m Member) {
 	n.Tallies.add(m.Family)
 }
 
-// cancellation notes what cancelling all of an account's open orders and withdrawals reads.
-func (n *Needs) cancellation(m Member) {
-	n.settlement(m)
-	n.OpenBusiness.add(m)
-}
-
 func (n *Needs) coversBalance(k BalanceKey) bool {
-	return n.Parties.has(k.Holding) || n.Holdings.has(k.Holding) || n.Balances.has(k.Member) || n.Families.has(k.Family)
+	return n.Parties.has(k.Holding) || n.Holdings.has(k.Holding) || n.Balances.has(k.Member)
 }

@@ -48,6 +48,10 @@ type Order struct {
 	MaxFeeRate       decimal.Decimal `json:"maxFeeRate"` // The worst of the schedule when it opened.
 	CreatedAt        Time            `json:"createdAt"`
 	UpdatedAt        Time            `json:"updatedAt"`
+
+	// What rounding has left out of the costs and the fees of its fills so far. The next fill makes up for it.
+	CostCarry decimal.Decimal `json:"-"`
+	FeeCarry  decimal.Decimal `json:"-"`
 }
 
 // requiredReserve returns what the unfilled part must hold. A seller's fee comes out of the proceeds.
@@ -61,7 +65,7 @@ func (o *Order) requiredReserve(quote Currency) decimal.Decimal {
 }
 
 func (t *turn) announceOrder(o *Order) {
-	o.UpdatedAt = Time{t.Now}
+	o.UpdatedAt = t.JournalTime(o.ID.Family)
 	t.Orders.put(t, o.Reference, *o)
 	t.emit(Event{Family: o.ID.Family, Method: "order", Account: o.AccountID}, o)
 }
@@ -141,7 +145,7 @@ func (c *OpenOrder) open(t *turn) (Order, error) {
 	o := Order{
 		ID: t.nextID(f.ID), AccountID: a.ID, Reference: c.Reference, Symbol: c.Symbol, Side: c.Side, Status: OrderOpen,
 		Quantity: c.Quantity, Price: c.Price, ReservedCurrency: symbol.Base,
-		MaxFeeRate: worstRate(t.Catalog.tradingTiers(f)), CreatedAt: Time{t.Now},
+		MaxFeeRate: worstRate(t.Catalog.tradingTiers(f)), CreatedAt: t.JournalTime(f.ID),
 	}
 	if o.Side == buy {
 		o.ReservedCurrency = symbol.Quote

@@ -1,8 +1,6 @@
 package core
 
 import (
-	"slices"
-
 	"github.com/shopspring/decimal"
 )
 
@@ -30,6 +28,10 @@ const (
 	changeTwoFactorBegun change = "twoFactorBegun"
 	changeTwoFactor      change = "twoFactor"
 	changeDepositAddress change = "depositAddress"
+	changeSignedOut      change = "signedOut"
+	// Too many wrong 2FA codes were given, by API keys or with the password.
+	changeAPIKeysLockedOut change = "apiKeysLockedOut"
+	changeSignInsLockedOut change = "signInsLockedOut"
 )
 
 // Values lists the changes.
@@ -37,6 +39,7 @@ func (change) Values() []change {
 	return []change{
 		changeInherited, changeSecurity, changeFees, changeInvitation, changePassword,
 		changeTwoFactorBegun, changeTwoFactor, changeDepositAddress,
+		changeSignedOut, changeAPIKeysLockedOut, changeSignInsLockedOut,
 	}
 }
 
@@ -58,7 +61,7 @@ func (t *turn) announceAccount(a Account, what change) {
 
 func (t *turn) announceProfile(a *Account, record profileRecord) {
 	record.AccountID, record.Inherited = a.ID, t.family(a.Family).inherited()
-	t.emit(Event{Family: a.Family, Method: "profile", Account: a.ID}, record)
+	t.emit(Event{Family: a.Family, Method: "profile", Account: a.ID, Revokes: record.Change == changeSignedOut}, record)
 }
 
 // announceFamily stores a change that every member inherits.
@@ -108,63 +111,4 @@ func (a *Account) Profile(f *Family, tally *Tally, catalog *Catalog, at Position
 		profile.WithdrawalFees = append(profile.WithdrawalFees, catalog.withdrawalTier(f, currency.Code, tally.withdrawnInMonth()))
 	}
 	return profile
-}
-
-// SetSecurity changes the security settings of the caller's family.
-type SetSecurity struct {
-	targetOnly
-	IPs                   []Network `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
-	SignInLifetimeSeconds int       `param:"signInLifetimeSeconds,min=1,max=2592000" doc:"How long a password sign-in lasts."`
-}
-
-func (c *SetSecurity) apply(t *turn) (any, error) {
-	if !t.caller.Account.isSuper() {
-		return nil, Refuse(NotSuperAccount, "a sub-account inherits its security settings from its super account")
-	}
-	security := t.caller.Family.Security
-	if c.IPs != nil {
-		security.IPs = c.IPs
-	}
-	if c.SignInLifetimeSeconds != 0 {
-		security.SignInLifetimeSeconds = c.SignInLifetimeSeconds
-	}
-	if !security.IPs.Allows(t.call.Address) {
-		return nil, Invalid("ips", "leaves out your own address, %s, and would lock you out; add it", t.call.Address)
-	}
-	t.setSecurity(&t.caller.Family, security)
-	return security, nil
-}
-
-func (t *turn) setSecurity(f *Family, to Security) {
-	if !slices.Equal(f.Security.IPs, to.IPs) || f.Security.SignInLifetimeSeconds != to.SignInLifetimeSeconds {
-		f.Security = to
-		t.announceFamily(f, profileRecord{Change: changeSecurity})
-	}
-}
-
-// ResetSecurity is the operator's way to let in a family that its own allow-list shuts out.
-type ResetSecurity struct {
-	targetOnly
-	OnAccount
-}
-
-func (c *ResetSecurity) apply(t *turn) (any, error) {
-	f, err := t.targetFamily(c.AccountID)
-	if err != nil {
-		return nil, err
-	}
-	t.setSecurity(f, defaultSecurity())
-	return f.Security, nil
-}
-
-// targetFamily returns the family that the targeted account heads.
-func (t *turn) targetFamily(id AccountID) (*Family, error) {
-	a, err := t.target(id)
-	if err != nil {
-		return nil, err
-	}
-	if !a.isSuper() {
-		return nil, Invalid("accountId", "%d is a sub-account and inherits this; set it on its super account, %d", a.ID, a.Family)
-	}
-	return t.family(a.Family), nil
 }

@@ -60,3 +60,15 @@ func (t *turn) target(id AccountID) (Account, error) {
 	}
 	return a, nil
 }
+
+// targetFamily returns the family that the targeted account heads.
+func (t *turn) targetFamily(id AccountID) (*Family, error) {
+	a, err := t.target(id)
+	if err != nil {
+		return nil, err
+	}
+	if !a.isSuper() {
+		return nil, Invalid("accountId", "%d is a sub-account and inherits this; set it on its super account, %d", a.ID, a.Family)
+	}
+	return t.family(a.Family), nil
+}

@@ -40,6 +40,7 @@ const (
 	UnknownRoute        Reason = "unknown_route"
 	WrongHTTPMethod     Reason = "wrong_http_method"
 	EmailTaken          Reason = "email_taken"
+	AddressTaken        Reason = "address_taken"
 	IdempotencyConflict Reason = "idempotency_conflict"
 	OrderClosed         Reason = "order_closed"
 	WrongState          Reason = "wrong_state"
@@ -98,7 +99,7 @@ var classes = []struct {
 	}},
 	{Class{codeValidation, messageValidation, 405, false}, []Reason{WrongHTTPMethod}},
 	{Class{codeValidation, messageValidation, 409, false}, []Reason{
-		EmailTaken, IdempotencyConflict, OrderClosed, WrongState, ResyncRequired,
+		EmailTaken, AddressTaken, IdempotencyConflict, OrderClosed, WrongState, ResyncRequired,
 	}},
 	{Class{codeValidation, messageValidation, 413, false}, []Reason{TooLarge}},
 	{Class{-32700, "Parse error", 400, false}, []Reason{ParseError}},

@@ -30,6 +30,9 @@ func (r *Rows[K, V]) Get(key K) (V, bool) {
 	return found.value, ok
 }
 
+// Len is how many rows there are.
+func (r *Rows[K, V]) Len() int { return len(r.rows) }
+
 // Changed yields the rows to save, in the order in which they first changed.
 func (r *Rows[K, V]) Changed() iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {

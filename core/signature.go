@@ -32,6 +32,10 @@ func (t *turn) checkSignature() error {
 	if t.call.Signature == nil {
 		return nil
 	}
+	// This node accepted the timestamp by its clock, and the record of a first run expires by Postgres's.
+	if err := t.checkClock(); err != nil {
+		return err
+	}
 	spent, seen := t.Signatures.Get(t.call.signatureKey())
 	if !seen {
 		return nil

@@ -49,13 +49,16 @@ func (c *SignIn) apply(t *turn) (any, error) {
 	if err := a.checkActive(f); err != nil {
 		return nil, err
 	}
+	if err := t.checkClock(); err != nil {
+		return nil, err
+	}
+	t.caller.Account = a
 	if a.TwoFactor.enabled() {
 		if err := t.spendCode(&a, c.OTP); err != nil {
 			return nil, err
 		}
 	}
 
-	t.caller.Account = a
 	member := a.member()
 	if open := t.keysOf(member, true); len(open) >= maxSignInsPerAccount {
 		t.endSignIn(open[0])
@@ -80,6 +83,30 @@ func (*SignOut) apply(t *turn) (any, error) {
 	return Done(true), nil
 }
 
+// SignOutSubAccounts ends every password sign-in of some sub-accounts. Their API keys go on working.
+type SignOutSubAccounts struct {
+	IDs []AccountID `param:"ids,required,max=10000" doc:"The sub-accounts to sign out."`
+}
+
+func (c *SignOutSubAccounts) weight() int { return len(c.IDs) + searchWeight }
+
+func (c *SignOutSubAccounts) needs(n *Needs, call *Call) {
+	n.members(call, c.IDs)
+	n.searchAll(call, call.Family, exactly(c.IDs), ShortenSignIns)
+}
+
+func (c *SignOutSubAccounts) apply(t *turn) (any, error) {
+	accounts, err := t.subAccounts("ids", c.IDs)
+	if err != nil {
+		return nil, err
+	}
+	for i := range accounts {
+		t.announceProfile(&accounts[i], profileRecord{Change: changeSignedOut})
+	}
+	_, err = t.cleanUp(t.call.Family, exactly(c.IDs), ShortenSignIns)
+	return Done(true), err
+}
+
 // ChangePassword replaces a password that was checked, outside the lock, against ProvedHash.
 type ChangePassword struct {
 	ProvedHash, NewHash string
@@ -99,6 +126,10 @@ func (c *ChangePassword) apply(t *turn) (any, error) {
 func (t *turn) setPassword(a Account, hash string) {
 	a.PasswordHash, a.Link = hash, Link{}
 	t.announceAccount(a, changePassword)
+	t.endOtherSignIns(&a)
+}
+
+func (t *turn) endOtherSignIns(a *Account) {
 	for _, k := range t.keysOf(a.member(), true) {
 		if k.ID != t.call.Key {
 			t.endSignIn(k)

@@ -85,3 +85,14 @@ func TestChangingAPasswordEndsTheOtherSignInsAndTheResetLink(t *testing.T) {
 	l.do(as(bob), transfer(bob, super, "1", ""))
 	l.emits(mine, &core.SignOut{}, "key bob: sign-in revoked=true")
 }
+
+func TestSignOutSubAccountsRefusals(t *testing.T) {
+	l := newLedger(t)
+	l.refuses(as(super), &core.SignOutSubAccounts{IDs: ids(alice, bob)}, []refusal{
+		{when: "the caller is a sub-account", by: as(invited), want: core.NotSuperAccount},
+		{when: "the super account has no 2FA", given: noTwoFactor(super), want: core.NotVerified, says: "2FA"},
+		{when: "it names itself", by: as(super), with: &core.SignOutSubAccounts{IDs: ids(nobody, bob, super)}, want: core.InvalidParameter, at: "ids"},
+		{when: "an account is outside the key's accountIds", by: l.employee(bob), want: core.AccountNotFound, at: "ids"},
+		{when: "the operator has disabled an account", given: disabled(bob), want: core.AccountDisabled, at: "ids"},
+	})
+}

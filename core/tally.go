@@ -23,15 +23,17 @@ type Totals struct {
 // two of them, so it costs the same however long the history is.
 type Tally struct {
 	Now, DayAgo, MonthAgo Totals
-	Unsettled             decimal.Decimal // Withdrawals under way, which count at any age.
+	Unsettled             decimal.Decimal // Withdrawals under way, which count against the limit at any age.
+	ChangedAt             time.Time       // Before the batch.
 }
 
 func (t *Tally) withdrawnInDay() decimal.Decimal {
 	return t.Now.Withdrawn.Sub(t.DayAgo.Withdrawn).Add(t.Unsettled)
 }
 
+// withdrawnInMonth leaves out the unsettled: a withdrawal that can still be cancelled must not earn a fee tier.
 func (t *Tally) withdrawnInMonth() decimal.Decimal {
-	return t.Now.Withdrawn.Sub(t.MonthAgo.Withdrawn).Add(t.Unsettled)
+	return t.Now.Withdrawn.Sub(t.MonthAgo.Withdrawn)
 }
 
 func (t *Tally) tradedInMonth() decimal.Decimal { return t.Now.Traded.Sub(t.MonthAgo.Traded) }

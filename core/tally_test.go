@@ -58,3 +58,20 @@ func TestTheWithdrawalFeeFollowsWhatWasPaidInThirtyDays(t *testing.T) {
 	l.wait(core.Month)
 	assert.Equal(t, "1", fee())
 }
+
+func TestOnlyASuccessfulWithdrawalEarnsAFeeTier(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, &core.SetLevel{Level: 1, WithdrawalLimit: d("1000000")})
+	l.do(operator, &core.SetFees{UserGroup: "default", Withdrawal: []core.WithdrawalTier{
+		{Currency: "USDT", Rate: d("0.01")}, {Currency: "USDT", Volume: d("50000"), Rate: d("0.001")},
+	}})
+	fee := func(id core.RecordID) string { return get[core.Withdrawal](l, id).Fee.String() }
+	first := l.withdraw(super, super, "50000")
+	assert.Equal(t, "400", fee(l.withdraw(super, super, "40000")))
+	assert.Equal(t, "0", l.profile(super).WithdrawalVolume.String())
+
+	l.do(operator, &core.ClaimWithdrawals{})
+	l.do(operator, settle(first, core.WithdrawalSuccess))
+	assert.Equal(t, "50000", l.profile(super).WithdrawalVolume.String())
+	assert.Equal(t, "1", fee(l.withdraw(super, super, "1000")))
+}

@@ -118,7 +118,10 @@ type BatchReceipt struct {
 
 func (c *TransferBatch) weight() int { return len(c.Transfers) }
 
+func (c *TransferBatch) isLong() bool { return len(c.Transfers) > longBatch }
+
 func (c *TransferBatch) needs(n *Needs, call *Call) {
+	n.Nodes = n.Nodes || c.isLong() // It decides how a refusal is stored.
 	for i := range c.Transfers {
 		c.Transfers[i].needs(n, call)
 	}

@@ -16,6 +16,8 @@ const (
 	otpDriftSteps  = 1 // Either way, for a phone's clock and a slow typist.
 	maxOTPGuesses  = 10
 	otpGuessWindow = 15 * time.Minute
+	// keptOTPSteps is more than can be valid at once. They are dropped by count, so a wrong clock drops none.
+	keptOTPSteps = 8
 )
 
 // OTP is a code from an authenticator app.
@@ -40,8 +42,11 @@ type TwoFactor struct {
 	Secret     []byte // Encrypted.
 	Pending    []byte // Encrypted: shown to the owner, and not yet proved.
 	UsedSteps  []int64
-	Guesses    int // Wrong ones, since FirstGuess.
+	Guesses    int // Wrong codes given with the password or in a sign-in, since FirstGuess.
 	FirstGuess Time
+	// The same for all the account's API keys together. They count apart, so that no key can lock its owner out.
+	KeyGuesses    int
+	FirstKeyGuess Time
 }
 
 // enabled reports whether 2FA is set.
@@ -61,12 +66,12 @@ func (t *turn) spendCodeOf(a *Account, encrypted []byte, code OTP) error {
 	if code == "" {
 		return Refuse(TwoFactorRequired, `is required: the current code of the authenticator app, for example "012345"`).At("otp")
 	}
-	state := &a.TwoFactor
-	wait := state.FirstGuess.Add(otpGuessWindow).Sub(t.Now)
-	if wait <= 0 {
-		state.Guesses = 0
+	if err := t.checkClock(); err != nil {
+		return err
 	}
-	if state.Guesses >= maxOTPGuesses {
+	state := &a.TwoFactor
+	if guesses, first, _ := t.guessesOf(state); *guesses >= maxOTPGuesses {
+		wait := first.Add(otpGuessWindow).Sub(t.Now)
 		return Refuse(RateLimited, "the limit of %d wrong codes in %s is reached; try later", maxOTPGuesses, otpGuessWindow).After(wait)
 	}
 	secret, err := t.Vault.Open(twoFactorPurpose(a.ID), encrypted)
@@ -86,8 +91,7 @@ func (t *turn) spendCodeOf(a *Account, encrypted []byte, code OTP) error {
 		}
 		spent = slices.Contains(state.UsedSteps, step)
 		if !spent {
-			live := slices.DeleteFunc(slices.Clone(state.UsedSteps), func(used int64) bool { return used < now-otpDriftSteps })
-			state.UsedSteps = append(live, step) //nolint:gocritic // The old list belongs to the row as it was.
+			state.UsedSteps = slices.Concat(state.UsedSteps[max(0, len(state.UsedSteps)-keptOTPSteps+1):], []int64{step})
 			t.Accounts.put(t, a.ID, *a)
 			return nil
 		}
@@ -95,19 +99,34 @@ func (t *turn) spendCodeOf(a *Account, encrypted []byte, code OTP) error {
 	if spent {
 		return Refuse(BadOTP, "this code has been used; wait for the next one").At("otp")
 	}
-	t.countGuess(a.ID, state.Guesses+1)
+	t.keepOnRefusal = append(t.keepOnRefusal, func() { t.countGuess(a.ID) })
 	return Refuse(BadOTP, "the code is wrong or too old; check the clock of the device").At("otp")
 }
 
-func (t *turn) countGuess(id AccountID, guesses int) {
-	t.keepOnRefusal = append(t.keepOnRefusal, func() {
-		a, _ := t.Accounts.Get(id)
-		a.TwoFactor.Guesses = guesses
-		if guesses == 1 {
-			a.TwoFactor.FirstGuess = Time{t.Now}
-		}
-		t.Accounts.put(t, id, a)
-	})
+// guessesOf returns the count of wrong codes that applies to the caller, started afresh if its window is over,
+// and the change that announces a lock-out. A node of the first release knows only one count.
+func (t *turn) guessesOf(state *TwoFactor) (guesses *int, first *Time, lockOut change) {
+	guesses, first, lockOut = &state.Guesses, &state.FirstGuess, changeSignInsLockedOut
+	if t.call.Key != 0 && t.caller.Key.Kind != KindSignIn && !t.OldNodes {
+		guesses, first, lockOut = &state.KeyGuesses, &state.FirstKeyGuess, changeAPIKeysLockedOut
+	}
+	if t.Now.Sub(first.Time).Abs() >= otpGuessWindow { // It is in the future if the clock was wrong.
+		*guesses = 0
+	}
+	return guesses, first, lockOut
+}
+
+func (t *turn) countGuess(id AccountID) {
+	a, _ := t.Accounts.Get(id)
+	guesses, first, lockOut := t.guessesOf(&a.TwoFactor)
+	if *guesses == 0 {
+		*first = Time{t.Now}
+	}
+	*guesses++
+	t.Accounts.put(t, id, a)
+	if *guesses == maxOTPGuesses {
+		t.announceProfile(&a, profileRecord{Change: lockOut})
+	}
 }
 
 // BeginTwoFactor makes a secret for an authenticator app. It counts once ConfirmTwoFactor proves it.
@@ -177,17 +196,25 @@ func (c *DisableTwoFactor) apply(t *turn) (any, error) {
 	return Done(true), nil
 }
 
-// ResetTwoFactor is the operator's way to clear the 2FA of an account that lost its device.
-type ResetTwoFactor struct {
-	targetOnly
-	OnAccount
+// ResetTwoFactor is the operator's way to clear the 2FA of an account that lost its device. Whoever has the
+// device may be signed in, so it ends the account's sign-ins too.
+type ResetTwoFactor struct{ OnAccount }
+
+func (*ResetTwoFactor) needs(n *Needs, call *Call) {
+	for _, target := range call.Targets {
+		n.KeyRings.add(target)
+	}
 }
 
 func (c *ResetTwoFactor) apply(t *turn) (any, error) {
 	a, err := t.target(c.AccountID)
-	if err == nil && (a.TwoFactor.enabled() || a.TwoFactor.Pending != nil) {
+	if err != nil {
+		return nil, err
+	}
+	if a.TwoFactor.enabled() || a.TwoFactor.Pending != nil {
 		a.TwoFactor = TwoFactor{}
 		t.announceAccount(a, changeTwoFactor)
 	}
-	return Done(true), err
+	t.endOtherSignIns(&a)
+	return Done(true), nil
 }

@@ -98,3 +98,32 @@ func TestTenWrongCodesBlockCodesForFifteenMinutesFromTheFirst(t *testing.T) {
 func TestACodeIsSixDigits(t *testing.T) {
 	checkReading(t, map[string]core.OTP{"012345": "012345", "012 345": "012345"}, "", "12345", "1234567", "12345a")
 }
+
+func TestWrongCodesOfAPIKeysAndOfSignInsAreCountedApart(t *testing.T) {
+	withdraw := func(code core.OTP) *core.Withdraw { return &core.Withdraw{Amount: d("1"), Currency: "USDT", OTP: code} }
+	for _, c := range []struct {
+		name            string
+		byKey, oldNodes bool
+		event           string
+		other           core.Reason // What a right code gets on the other side.
+	}{
+		{"an API key", true, false, "profile alice: apiKeysLockedOut", ""},
+		{"a sign-in", false, false, "profile alice: signInsLockedOut", ""},
+		{"beside an old node, which has one count", true, true, "profile alice: signInsLockedOut", core.RateLimited},
+	} {
+		l := newLedger(t)
+		l.oldNodes = c.oldNodes
+		guessers, others := []core.Request{as(alice), l.newKey(as(alice), core.CreateKey{})}, []core.Request{l.signIn(alice), l.signIn(alice)}
+		if !c.byKey {
+			guessers, others = others, guessers
+		}
+		before := len(l.events)
+		for i := range 10 {
+			l.fails(guessers[i%2], withdraw(wrongCode), core.BadOTP)
+		}
+		l.fails(guessers[0], withdraw(l.code(alice)), core.RateLimited)
+		assert.Len(t, l.events, before+1, c.name)
+		assert.Equal(t, []any{c.event, guessers[1].Key}, []any{l.describe(l.lastEvent()), l.lastEvent().Author.Key}, c.name)
+		assert.Equal(t, c.other, core.ReasonOf(l.try(others[0], withdraw(l.code(alice))).Err), c.name)
+	}
+}

@@ -48,7 +48,7 @@ func oldestFirst(a, b Withdrawal) int {
 }
 
 func (t *turn) announceWithdrawal(w *Withdrawal, status WithdrawalStatus) {
-	w.Status, w.UpdatedAt = status, Time{t.Now}
+	w.Status, w.UpdatedAt = status, t.JournalTime(w.ID.Family)
 	t.Withdrawals.put(t, w.ID, *w)
 	t.emit(Event{Family: w.ID.Family, Method: "withdrawal", Account: w.AccountID}, w)
 }
@@ -79,7 +79,10 @@ type WithdrawalReceipt struct {
 	Replayed bool             `json:"replayed"`
 }
 
-func (c *Withdraw) needs(n *Needs, call *Call) { n.settlement(call.member(c.AccountID)) }
+func (c *Withdraw) needs(n *Needs, call *Call) {
+	n.settlement(call.member(c.AccountID))
+	n.Nodes = true // It decides where a wrong code is counted.
+}
 
 func (c *Withdraw) apply(t *turn) (any, error) {
 	id := t.call.member(c.AccountID).Account
@@ -145,7 +148,7 @@ func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err erro
 		Amount: c.Amount, Currency: c.Currency, Value: c.Amount.Mul(*rate),
 		Fee:     tier.Fixed.Add(c.Amount.Mul(tier.Rate)).RoundUp(currency.Precision),
 		Address: c.Address, PaymentID: c.PaymentID, Network: c.Network,
-		ClientTransferID: orNull(c.ClientTransferID), CreatedAt: Time{t.Now},
+		ClientTransferID: orNull(c.ClientTransferID), CreatedAt: t.JournalTime(f.ID),
 	}
 	t.announceWithdrawal(&w, WithdrawalPending)
 	if err := t.post(w.movement(entryReserve, w.Amount.Add(w.Fee), available(id, Main), reserved(id, Main))); err != nil {

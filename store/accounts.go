@@ -36,6 +36,8 @@ var accountTable = newTable("accounts", "family_id, id", func(a *core.Account) [
 		intsColumn("otp_used_steps", &a.TwoFactor.UsedSteps),
 		intColumn("otp_guesses", &a.TwoFactor.Guesses),
 		timeColumn("otp_first_guess", &a.TwoFactor.FirstGuess),
+		intColumn("otp_key_guesses", &a.TwoFactor.KeyGuesses),
+		timeColumn("otp_first_key_guess", &a.TwoFactor.FirstKeyGuess),
 		bytesColumn("link_digest", &a.Link.Digest),
 		timeColumn("link_expires_at", &a.Link.ExpiresAt),
 	}
@@ -44,7 +46,7 @@ var accountTable = newTable("accounts", "family_id, id", func(a *core.Account) [
 var (
 	accountByID      = accountTable.selectAll + `WHERE id = $1`
 	accountsByMember = byMember(accountTable.selectAll + ofFamily + `AND id = n.account`)
-	accountsByFamily = byFamily(accountTable.selectAll + ofFamily)
+	accountsAfter    = accountTable.selectAll + `WHERE family_id = $1 AND id > $2 ORDER BY family_id, id LIMIT $3`
 	accountsByKey    = accountTable.selectAll + `WHERE id = ANY(ARRAY(SELECT account_id FROM keys WHERE id = ANY($1)))`
 )
 
@@ -57,8 +59,10 @@ func loadAccounts(stmts *pgx.Batch, book *core.Book) {
 	if len(needs.Accounts) > 0 {
 		load(accountsByMember, memberArrays(needs.Accounts)...)
 	}
-	if len(needs.Families) > 0 {
-		load(accountsByFamily, idArray(needs.Families))
+	for _, search := range needs.Searches {
+		if search.Kind == core.AnnounceMembers {
+			load(accountsAfter, search.Family, search.After, core.MembersPerStep+1)
+		}
 	}
 	if len(needs.KeyTrees) > 0 {
 		load(accountsByKey, idArray(needs.KeyTrees))

@@ -24,6 +24,9 @@ var addressTable = newTable("deposit_addresses", "family_id, account_id, currenc
 	}
 })
 
+// addressLocks is the class of the advisory locks on addresses: any number that other programs are unlikely to use.
+const addressLocks = 0x5ab1ed9e
+
 var addressesByMember = byMember(addressTable.selectAll + ofMember)
 
 func loadAddresses(stmts *pgx.Batch, book *core.Book) {
@@ -33,6 +36,11 @@ func loadAddresses(stmts *pgx.Batch, book *core.Book) {
 	}
 	if members := book.Needs.Addresses; len(members) > 0 {
 		queueQuery(stmts, addressTable.scanner(), use, addressesByMember, memberArrays(members)...)
+	}
+	for _, a := range book.Needs.AddressOwners {
+		// No family's lock covers an address, and no unique index can, so it has a lock of its own.
+		stmts.Queue(`SELECT pg_advisory_xact_lock($1::integer, hashtext($2::text || $3::text))`, addressLocks, a.Address, a.PaymentID)
+		queueQuery(stmts, addressTable.scanner(), use, addressTable.selectAll+`WHERE address = $1 AND payment_id = $2`, a.Address, a.PaymentID)
 	}
 }
 

@@ -122,7 +122,7 @@ func (l *cacheLease) confirm(ctx context.Context, conn *pgx.Conn) error {
 func (l *cacheLease) update() {
 	book := l.book
 	for id, seq := range book.Heads.Changed() {
-		l.heads[id] = logHead{seq: seq, changedAtMs: book.Now.UnixMilli()}
+		l.heads[id] = logHead{seq: seq, changedAtMs: book.JournalTime(id).UnixMilli()}
 	}
 	for key := range book.Balances.Changed() {
 		if entry := l.families[key.Family]; entry != nil {

@@ -48,7 +48,6 @@ var (
 	balancesByHolding = lookup(`$1::bigint[], $2::bigint[], $3::text[]`, `family, account, code`,
 		selectBalances+ofMember+`AND currency = n.code`)
 	balancesByMember = byMember(selectBalances + ofMember)
-	balancesByFamily = byFamily(selectBalances + ofFamily)
 	partiesByMember  = byMember(`SELECT family_id, id, disabled FROM accounts ` + ofFamily + `AND id = n.account`)
 )
 
@@ -83,9 +82,6 @@ func loadBalances(stmts *pgx.Batch, book *core.Book) {
 	}
 	if len(needs.Balances) > 0 {
 		queueQuery(stmts, scanBalance, use, balancesByMember, memberArrays(needs.Balances)...)
-	}
-	if len(needs.Families) > 0 {
-		queueQuery(stmts, scanBalance, use, balancesByFamily, idArray(needs.Families))
 	}
 }
 

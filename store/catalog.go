@@ -46,7 +46,7 @@ var errNewEpoch = errors.New("the database has a new epoch")
 // queueClockAndCatalog reads the book's clock, epoch, vault and catalogue. Only the settings newer than the cached
 // catalogue travel, so every transaction sees the current one for the price of an index probe.
 func (s *Store) queueClockAndCatalog(stmts *pgx.Batch, book *core.Book) {
-	cached := s.catalog.Load()
+	cached, asked := s.catalog.Load(), time.Now()
 	stmts.Queue(`
 		SELECT epoch, date_trunc('milliseconds', clock_timestamp()), CASE WHEN seq > $1 THEN settings_after($1) END, seq, `+selectMasterKey+`
 		FROM epoch, (SELECT coalesce((SELECT seq FROM catalog ORDER BY seq DESC LIMIT 1), 0) AS seq OFFSET 0) AS newest`, cached.Seq,
@@ -64,10 +64,7 @@ func (s *Store) queueClockAndCatalog(stmts *pgx.Batch, book *core.Book) {
 		if book.Vault, err = s.vaultFor(core.MasterKeyID(key)); err != nil {
 			return err
 		}
-		// A family's time never falls, even if the server's clock does.
-		if now.After(book.Now) {
-			book.Now = now
-		}
+		s.setClock(book, now, asked)
 		if cached.Seq > 0 && cached.epoch != book.Epoch {
 			s.catalog.CompareAndSwap(cached, &cachedCatalog{Catalog: core.NewCatalog()})
 			return errNewEpoch

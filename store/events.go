@@ -20,6 +20,7 @@ var eventRecord = record{table: "events", save: func(stmts *pgx.Batch, book *cor
 // commonColumns holds the columns that journal entries and changed records share.
 type commonColumns struct {
 	families, seqs, actors, keys []int64
+	times                        []pgtype.Timestamptz
 	addresses                    []netip.Addr
 	actions, types               []string
 }
@@ -29,7 +30,7 @@ func withCapacity[T any](n int) []T { return make([]T, 0, n) }
 func newCommonColumns(n int) commonColumns {
 	return commonColumns{
 		families: withCapacity[int64](n), seqs: withCapacity[int64](n), actors: withCapacity[int64](n), keys: withCapacity[int64](n),
-		addresses: withCapacity[netip.Addr](n), actions: withCapacity[string](n), types: withCapacity[string](n),
+		times: withCapacity[pgtype.Timestamptz](n), addresses: withCapacity[netip.Addr](n), actions: withCapacity[string](n), types: withCapacity[string](n),
 	}
 }
 
@@ -37,16 +38,16 @@ func (o *commonColumns) add(e *core.Event, eventType string) {
 	o.families, o.seqs = append(o.families, int64(e.Family)), append(o.seqs, e.Seq)
 	o.actors, o.keys = append(o.actors, int64(e.Author.Account)), append(o.keys, int64(e.Author.Key))
 	o.addresses, o.actions = append(o.addresses, e.Author.Address), append(o.actions, e.Author.Action)
-	o.types = append(o.types, eventType)
+	o.types, o.times = append(o.types, eventType), append(o.times, pgtype.Timestamptz{Time: e.Time.Time, Valid: true})
 }
 
-func (o *commonColumns) args(book *core.Book, more ...any) []any {
-	return append([]any{book.Now, o.families, o.seqs, o.actors, o.keys, o.addresses, o.actions, o.types}, more...)
+func (o *commonColumns) args(more ...any) []any {
+	return append([]any{o.times, o.families, o.seqs, o.actors, o.keys, o.addresses, o.actions, o.types}, more...)
 }
 
 const (
 	commonNames  = `time, family_id, seq, actor_account, actor_key, actor_address, action, type`
-	commonValues = `$1::timestamptz, unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]), unnest($5::bigint[]),
+	commonValues = `unnest($1::timestamptz[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]), unnest($5::bigint[]),
 		unnest($6::inet[]), unnest($7::text[]), unnest($8::text[])`
 )
 
@@ -95,7 +96,7 @@ func saveEntries(stmts *pgx.Batch, book *core.Book) {
 			unnest($9::text[]), unnest($10::text[])::numeric, nullif(unnest($11::text[]), ''), nullif(unnest($12::text[]), ''),
 			unnest($13::bigint[]), unnest($14::text[]), unnest($15::boolean[]), unnest($16::text[])::numeric, unnest($17::text[])::numeric,
 			unnest($18::bigint[]), unnest($19::text[]), unnest($20::boolean[]), unnest($21::text[])::numeric, unnest($22::text[])::numeric`,
-		common.args(book, currencies, amounts, keys, references,
+		common.args(currencies, amounts, keys, references,
 			from.accounts, from.wallets, from.held, from.available, from.reserved,
 			to.accounts, to.wallets, to.held, to.available, to.reserved)...)
 }
@@ -120,7 +121,7 @@ func saveChanges(stmts *pgx.Batch, book *core.Book) {
 			INSERT INTO events (`+commonNames+`, from_account, to_account, record, shared, revokes)
 			SELECT `+commonValues+`,
 				0, unnest($9::bigint[]), unnest($10::text[])::json, unnest($11::boolean[]), unnest($12::boolean[])`,
-			common.args(book, accounts, records, shared, revokes)...)
+			common.args(accounts, records, shared, revokes)...)
 	}
 }
 

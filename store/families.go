@@ -11,15 +11,14 @@ var familyRecord = record{table: "families", save: saveFamilies}
 
 type familyRow struct {
 	core.Family
-	seq       int64
-	changedAt core.Time
+	seq int64
 }
 
 var familyTable = newTable("families", "id", func(f *familyRow) []column {
 	return []column{
 		intColumn("id", &f.ID),
 		intColumn("seq", &f.seq).immutable(),
-		timeColumn("changed_at", &f.changedAt).immutable(),
+		timeColumn("changed_at", &f.ChangedAt).immutable(),
 		boolColumn("disabled", &f.Disabled),
 		intColumn("verification_level", &f.VerificationLevel),
 		textColumn("user_group", &f.UserGroup),
@@ -28,6 +27,7 @@ var familyTable = newTable("families", "id", func(f *familyRow) []column {
 		allowListColumn("ips", &f.Security.IPs),
 		intColumn("sign_in_lifetime_seconds", &f.Security.SignInLifetimeSeconds),
 		jsonColumn("fees", &f.Fees),
+		jsonColumn("cleanups", &f.Cleanups),
 	}
 })
 
@@ -46,16 +46,14 @@ func queueLock(stmts *pgx.Batch, book *core.Book, families []core.AccountID, wai
 	queueQuery(stmts, familyTable.scanner(), func(f familyRow) {
 		book.Families.Load(f.ID, f.Family)
 		book.Heads.Load(f.ID, f.seq)
-		heads[f.ID] = logHead{seq: f.seq, changedAtMs: f.changedAt.UnixMilli()}
-		if f.changedAt.After(book.Now) {
-			book.Now = f.changedAt.Time
-		}
+		heads[f.ID] = logHead{seq: f.seq, changedAtMs: f.ChangedAt.UnixMilli()}
 	}, sql, int64s(families))
 }
 
 func saveFamilies(stmts *pgx.Batch, book *core.Book) {
 	familyTable.save(stmts, rowsOf(book.Families.Changed(), func(_ core.AccountID, f core.Family) familyRow {
-		return familyRow{Family: f, changedAt: core.Time{Time: book.Now}}
+		f.ChangedAt = book.JournalTime(f.ID)
+		return familyRow{Family: f}
 	}))
 	saveHeads(stmts, book)
 }
@@ -67,7 +65,7 @@ func saveHeads(stmts *pgx.Batch, book *core.Book) {
 	}
 	if len(families) > 0 {
 		stmts.Queue(`
-			UPDATE families SET seq = head.seq, changed_at = $3
+			UPDATE families SET seq = head.seq, changed_at = greatest(changed_at, $3)
 			FROM unnest($1::bigint[], $2::bigint[]) AS head (id, seq) WHERE families.id = head.id`, families, seqs, book.Now)
 	}
 }

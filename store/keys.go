@@ -32,6 +32,7 @@ var keyTable = newTable("keys", "id", func(k *core.Key) []column {
 		bytesColumn("material", &k.Material).immutable(),
 		intColumn("made_by", &k.MadeBy),
 		timeColumn("created_at", &k.CreatedAt),
+		intColumn("seq", &k.Seq).immutable(),
 		intColumn("narrowed", &k.Narrowed),
 	}
 })
@@ -42,21 +43,40 @@ var (
 	keyByID      = keyTable.selectAll + `WHERE id = $1`
 	keysByID     = keyTable.selectAll + `WHERE id = ANY($1)`
 	keysByMember = byMember(keyTable.selectAll + ofMember)
-	keyTrees     = `
-		WITH RECURSIVE tree AS (
+	keyTrees     = withKeysBelow(`SELECT * FROM keys WHERE id = ANY($1)`)
+	keysAbove    = `
+		WITH RECURSIVE chain AS (
 			SELECT * FROM keys WHERE id = ANY($1)
 			UNION ALL
+			SELECT maker.* FROM chain, LATERAL (SELECT * FROM keys WHERE id = chain.made_by OFFSET 0) AS maker
+		)
+		SELECT ` + keyTable.selectList + ` FROM chain`
+	// The expired keys of the account $2 of the family $1, if it has more than $3 keys.
+	expiredKeyTrees = withKeysBelow(`
+		SELECT * FROM (SELECT * FROM keys WHERE family_id = $1 AND account_id = $2 OFFSET 0) AS own
+		WHERE expires_at <= clock_timestamp() + interval '1 minute' AND NOT ` + isSignIn + `
+		  AND (SELECT count(*) FROM keys WHERE family_id = $1 AND account_id = $2) > $3`)
+
+	liveSignIns = itemSearch[core.Key]{
+		table: keyTable, indexed: "true", filter: isSignIn + ` AND expires_at > created_at + cleanup.seconds * interval '1 second'`,
+	}
+)
+
+// withKeysBelow is SQL for some keys, the keys that they made, and so on.
+func withKeysBelow(roots string) string {
+	return `
+		WITH RECURSIVE tree AS (
+			` + roots + `
+			UNION
 			SELECT made.* FROM tree, LATERAL (SELECT * FROM keys WHERE made_by = tree.id OFFSET 0) AS made
 		)
 		SELECT ` + keyTable.selectList + ` FROM tree`
-)
+}
 
 func loadKeys(stmts *pgx.Batch, book *core.Book) {
-	needs := &book.Needs
+	needs, use := &book.Needs, func(k core.Key) { book.Keys.Load(k.ID, k) }
 	book.Keys.Expect(len(needs.Keys))
-	load := func(sql string, args ...any) {
-		queueQuery(stmts, keyTable.scanner(), func(k core.Key) { book.Keys.Load(k.ID, k) }, sql, args...)
-	}
+	load := func(sql string, args ...any) { queueQuery(stmts, keyTable.scanner(), use, sql, args...) }
 	if len(needs.Keys) > 0 {
 		load(keysByID, idArray(needs.Keys))
 	}
@@ -70,7 +90,18 @@ func loadKeys(stmts *pgx.Batch, book *core.Book) {
 	}
 	if len(needs.KeyTrees) > 0 {
 		load(keyTrees, idArray(needs.KeyTrees))
+		load(keysAbove, idArray(needs.KeyTrees))
 	}
+	counted := core.Set[core.AccountID]{}
+	for owner, room := range needs.KeyRoom {
+		load(expiredKeyTrees, owner.Family, owner.Account, room)
+		counted[owner.Family] = struct{}{}
+	}
+	for family := range counted {
+		queueQuery(stmts, pgx.RowTo[int], func(n int) { book.MadeKeys.Load(family, n) },
+			`SELECT count(*) FROM keys WHERE family_id = $1 AND made_by <> 0`, family)
+	}
+	liveSignIns.queue(stmts, book, core.ShortenSignIns, use)
 }
 
 func saveKeys(stmts *pgx.Batch, book *core.Book) {

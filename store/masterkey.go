@@ -12,7 +12,7 @@ import (
 )
 
 // The one row of installation names the master key that the secrets are encrypted with.
-var installationRecord = record{table: "installation"}
+var installationRecord = record{table: "installation", load: loadNodes}
 
 // controlName starts the application_name of a node's control connections. The ids of the master keys that
 // it holds follow, which is how a rotation knows that every node is ready for it.
@@ -20,7 +20,7 @@ const controlName = "subledger holding "
 
 func controlSettings(vault *core.Vault) map[string]string {
 	settings := maps.Clone(readerSettings)
-	settings["application_name"] = controlName + listKeys(vault, " ")
+	settings["application_name"] = controlName + listKeys(vault, " ") + nodeVersion
 	return settings
 }
 

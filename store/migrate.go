@@ -5,6 +5,8 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -18,6 +20,8 @@ var migrations embed.FS
 const (
 	migrationLock    = 0x5ab1ed9e7 // Any number that other programs are unlikely to lock.
 	migrationTimeout = 30 * time.Minute
+	// migrationLockWait is how long a migration waits for a table before it tries again. Live nodes queue behind it.
+	migrationLockWait = 250 * time.Millisecond
 )
 
 func connect(ctx context.Context, url string) (*pgx.Conn, error) {
@@ -33,7 +37,7 @@ func connect(ctx context.Context, url string) (*pgx.Conn, error) {
 }
 
 // migrate brings the schema up to date. Nodes that start together take turns.
-func migrate(ctx context.Context, url string) error {
+func migrate(ctx context.Context, url string, log *slog.Logger) error {
 	ctx, cancel := context.WithTimeout(ctx, migrationTimeout)
 	defer cancel()
 	conn, err := connect(ctx, url)
@@ -46,13 +50,37 @@ func migrate(ctx context.Context, url string) error {
 		return fmt.Errorf("the database's encoding is %s, which cannot hold all text; create it with ENCODING 'UTF8'", encoding)
 	}
 	// goose's own lock does not cover the creation of its version table.
-	if _, err := conn.Exec(ctx, `SELECT pg_advisory_lock($1)`, migrationLock); err != nil {
+	if err := lockMigrations(ctx, conn); err != nil {
 		return fmt.Errorf("wait for another node's migration: %w", err)
 	}
-	if err := migrateLocked(ctx, conn.Config()); err != nil {
-		return fmt.Errorf("migrate the database: %w", err)
+	config := conn.Config()
+	config.RuntimeParams["lock_timeout"] = migrationLockWait.String()
+	var lastNotice atomic.Int64
+	for {
+		err := migrateLocked(ctx, config)
+		if state := sqlState(err); state != lockNotAvailable && state != deadlock {
+			if err != nil {
+				return fmt.Errorf("migrate the database: %w", err)
+			}
+			return nil
+		}
+		if oncePer(&lastNotice, time.Minute) {
+			log.Warn("the migration waits for a table that a long transaction, such as a dump, is using; other nodes go on serving")
+		}
+		time.Sleep(time.Second)
 	}
-	return nil
+}
+
+// lockMigrations polls. A statement that waited for the lock would hold a snapshot, and the node that has the
+// lock would wait for that snapshot in order to build an index.
+func lockMigrations(ctx context.Context, conn *pgx.Conn) error {
+	for {
+		var locked bool
+		if err := conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1)`, migrationLock).Scan(&locked); err != nil || locked {
+			return err
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
 }
 
 func migrateLocked(ctx context.Context, config *pgx.ConnConfig) error {

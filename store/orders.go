@@ -25,6 +25,8 @@ var orderTable = newTable("orders", "family_id, seq", func(o *core.Order) []colu
 		amountColumn("max_fee_rate", &o.MaxFeeRate),
 		timeColumn("created_at", &o.CreatedAt),
 		timeColumn("updated_at", &o.UpdatedAt),
+		amountColumn("cost_carry", &o.CostCarry),
+		amountColumn("fee_carry", &o.FeeCarry),
 	}
 })
 
@@ -33,24 +35,17 @@ const isOpen = `status = '` + string(core.OrderOpen) + `'`
 
 var (
 	ordersByReference = orderTable.selectAll + `WHERE reference = ANY($1)`
-	ordersByMember    = byMember(orderTable.selectAll + ofMember + `AND ` + isOpen)
-	ordersByFamily    = byFamily(orderTable.selectAll + ofFamily + `AND ` + isOpen)
+	openOrders        = itemSearch[core.Order]{
+		table: orderTable, indexed: isOpen, filter: "true", wallet: core.Trading, currency: "reserved_currency",
+	}
 )
 
 func loadOrders(stmts *pgx.Batch, book *core.Book) {
-	needs := &book.Needs
-	load := func(sql string, args ...any) {
-		queueQuery(stmts, orderTable.scanner(), func(o core.Order) { book.Orders.Load(o.Reference, o) }, sql, args...)
+	use := func(o core.Order) { book.Orders.Load(o.Reference, o) }
+	if references := book.Needs.Orders; len(references) > 0 {
+		queueQuery(stmts, orderTable.scanner(), use, ordersByReference, references)
 	}
-	if len(needs.OpenBusiness) > 0 {
-		load(ordersByMember, memberArrays(needs.OpenBusiness)...)
-	}
-	if len(needs.Families) > 0 {
-		load(ordersByFamily, idArray(needs.Families))
-	}
-	if len(needs.Orders) > 0 {
-		load(ordersByReference, needs.Orders)
-	}
+	openOrders.queue(stmts, book, core.CancelOrders, use)
 }
 
 func saveOrders(stmts *pgx.Batch, book *core.Book) {

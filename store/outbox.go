@@ -37,16 +37,20 @@ type Letter struct {
 	Attempts int // This one included.
 }
 
+func firstMail(condition string) string {
+	return `(SELECT id FROM outbox WHERE ` + condition + ` AND expires_at > now() ORDER BY due_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)`
+}
+
 // TakeLetter leases the mail that has been due longest. Unless it is settled within the lease,
-// another node gets it. If no mail is due, the letter has no ID.
+// another node gets it. If no mail is due, the letter has no ID. No wait is as long as ten minutes, so a mail
+// that is due later than that was put off while the clock was ahead, and is due now.
 func (s *Store) TakeLetter(ctx context.Context, lease time.Duration) (Letter, error) {
 	return one(ctx, s, func(row pgx.CollectableRow) (l Letter, err error) {
 		l.Mail, err = outboxTable.scanner(&l.ID, &l.Attempts)(row)
 		return l, err
 	}, `
 		UPDATE outbox SET attempts = attempts + 1, due_at = now() + $1::interval
-		WHERE id = (SELECT id FROM outbox WHERE due_at <= now() AND expires_at > now()
-		            ORDER BY due_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
+		WHERE id = coalesce(`+firstMail(`due_at <= now()`)+`, `+firstMail(`due_at > now() + interval '10 minutes'`)+`)
 		RETURNING `+outboxTable.selectList+`, id, attempts`, lease)
 }
 

@@ -36,9 +36,7 @@ func byMember(query string) string {
 	return lookup(`$1::bigint[], $2::bigint[]`, `family, account`, query)
 }
 
-func byFamily(query string) string { return lookup(`$1::bigint[]`, `family`, query) }
-
-// The conditions for the queries of byFamily and byMember.
+// The conditions for the queries of byMember.
 const (
 	ofFamily = `WHERE family_id = n.family `
 	ofMember = ofFamily + `AND account_id = n.account `

@@ -81,7 +81,7 @@ func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request,
 	r.Caller.Family, r.At.Epoch, r.Now, r.Catalog = r.Family, present.Epoch, present.Now, present.Catalog
 
 	if request.Access.Role != core.ForAnyone {
-		if err := r.Caller.Authorize(request, r.Now); err != nil {
+		if err := present.Authorize(&r.Caller, request); err != nil {
 			return err
 		}
 	}

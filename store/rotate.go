@@ -82,7 +82,7 @@ func (r *rotation) prepare(ctx context.Context, url string) error {
 		return errors.New("another rotate-key is running on this database; wait for it, or stop it")
 	}
 	// This refuses a newer schema, which may have secrets in places that we do not know.
-	return migrate(ctx, url)
+	return migrate(ctx, url, r.log)
 }
 
 // switchKey makes the new key the one that encrypts. A node that is starting either shows among the connections,

@@ -35,9 +35,11 @@ type Store struct {
 	control *pgxpool.Pool // Small lookups: keys, logins, throttles and the outbox.
 	stream  *pgxpool.Pool // The check of heads, and the repair of gaps.
 
-	readers                readLimiter
-	lastReset, lastWarning atomic.Int64 // Unix milliseconds.
-	lastKeyAlarm           atomic.Int64
+	readers                          readLimiter
+	lastReset, lastWarning           atomic.Int64 // Unix milliseconds.
+	lastKeyAlarm                     atomic.Int64
+	lastClockAlarm, lastCleanupAlarm atomic.Int64
+	cleanupsDue                      chan struct{}
 
 	vault     *core.Vault
 	log       *slog.Logger
@@ -59,10 +61,11 @@ const (
 
 // Open migrates the database, checks the master key against it, and starts the writers.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	if err := migrate(ctx, config.URL); err != nil {
+	if err := migrate(ctx, config.URL, config.Log); err != nil {
 		return nil, err
 	}
 	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue(), balances: newBalanceCache()}
+	s.cleanupsDue = make(chan struct{}, 1)
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 	s.measure(config.Metrics)
 
@@ -88,6 +91,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 		s.background.Go(func() { s.write(true) })
 	}
 	s.background.Go(func() { s.sweep(ctx) })
+	s.background.Go(func() { s.finishCleanups(ctx) })
 	return s, nil
 }
 

@@ -33,13 +33,16 @@ func (s *Store) sweep(ctx context.Context) {
 	}
 }
 
+// deleteExpired deletes nothing while Postgres's clock is ahead of ours, or a signature could be used twice.
 func (s *Store) deleteExpired(ctx context.Context, r *record) error {
 	for {
 		var deleted int64
 		err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
 			tag, err := conn.Exec(ctx, `
 				DELETE FROM `+r.table+` WHERE ctid = ANY(ARRAY(
-					SELECT ctid FROM `+r.table+` WHERE `+r.expired+` LIMIT $1 FOR UPDATE SKIP LOCKED))`, sweepRows)
+					SELECT ctid FROM `+r.table+`
+					WHERE `+r.expired+` AND now() < $2
+					LIMIT $1 FOR UPDATE SKIP LOCKED))`, sweepRows, time.Now().Add(maxSkew))
 			deleted = tag.RowsAffected()
 			return err
 		})

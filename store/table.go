@@ -14,6 +14,7 @@ import (
 // table maps a Go type to a table. One list of columns gives the SQL, the scanning and the saving, so they
 // cannot disagree. The tables that every transfer writes have faster code of their own.
 type table[R any] struct {
+	name    string
 	columns func(*R) []column
 
 	// selectList and selectAll read rows in the form that scanner takes. selectAll ends before WHERE.
@@ -34,7 +35,7 @@ func newTable[R any](name, key string, columns func(*R) []column) *table[R] {
 			updates = append(updates, c.name+" = excluded."+c.name)
 		}
 	}
-	t := &table[R]{columns: columns, selectList: strings.Join(reads, ", ")}
+	t := &table[R]{name: name, columns: columns, selectList: strings.Join(reads, ", ")}
 	t.selectAll = `SELECT ` + t.selectList + ` FROM ` + name + ` `
 	t.upsert = `INSERT INTO ` + name + ` (` + strings.Join(names, ", ") + `) SELECT ` + strings.Join(values, ", ")
 	if key != "" {

@@ -21,6 +21,9 @@ type Throttle struct {
 
 func (t Throttle) digest() any { return uuid(core.DigestOf(t.Name + "\n" + t.Of)) }
 
+// A window that ends too far off was opened while the clock was ahead. Concurrent attempts differ a little in now().
+const windowIsOpen = `t.ends_at BETWEEN now() AND excluded.ends_at + interval '1 minute'`
+
 // Attempt counts an attempt before it is made, so that attempts in parallel cannot pass the limit.
 func (s *Store) Attempt(ctx context.Context, t Throttle) error {
 	type count struct {
@@ -30,8 +33,8 @@ func (s *Store) Attempt(ctx context.Context, t Throttle) error {
 	c, err := one(ctx, s, pgx.RowToStructByPos[count], `
 		INSERT INTO throttles AS t (digest, attempts, ends_at) VALUES ($1, 1, now() + $2::interval)
 		ON CONFLICT (digest) DO UPDATE SET
-			attempts = CASE WHEN t.ends_at > now() THEN t.attempts + 1 ELSE 1 END,
-			ends_at  = CASE WHEN t.ends_at > now() THEN t.ends_at ELSE excluded.ends_at END
+			attempts = CASE WHEN `+windowIsOpen+` THEN t.attempts + 1 ELSE 1 END,
+			ends_at  = CASE WHEN `+windowIsOpen+` THEN t.ends_at ELSE excluded.ends_at END
 		RETURNING attempts, ends_at - now()`, t.digest(), t.Window)
 	if err == nil && c.Attempts > t.Limit {
 		return core.Refuse(core.RateLimited, "the limit of %d %s in %s is reached; try later", t.Limit, t.Name, t.Window).After(c.Wait)

@@ -42,7 +42,7 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	// Each statement must see what was committed while the one before it waited for the lock.
 	stmts.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
 	if weight > maxBatchWeight {
-		stmts.Queue(`SELECT set_config('idle_in_transaction_session_timeout', $1, true)`, fmt.Sprint(roundTripTimeout(weight).Milliseconds()))
+		stmts.Queue(setIdleTimeout, fmt.Sprint(roundTripTimeout(weight).Milliseconds()))
 	}
 	cached := s.balances.checkOut(book, families)
 	queueLock(&stmts, book, families, patient, cached.heads)
@@ -51,12 +51,15 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 	cached.queueUnknown(&stmts)
 
 	var results [][]core.Result
-	limit := roundTripTimeout(weight + len(book.Needs.Families)*maxBatchWeight)
+	limit := roundTripTimeout(weight + loadWeight(&book.Needs))
 	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
 		if err := conn.SendBatch(ctx, &stmts).Close(); err != nil {
 			return err
 		}
 		if err := cached.confirm(ctx, conn); err != nil {
+			return err
+		}
+		if err := allowTimeFor(ctx, conn, book, weight); err != nil {
 			return err
 		}
 		results = apply(book, shares)
@@ -82,11 +85,32 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		shares[i].jobs = shares[i].jobs[len(results[i]):]
 	}
 	s.balances.checkIn(cached)
+	s.noteCleanups(book)
 	if answered > 0 {
 		s.batchSize.Observe(float64(answered))
 	}
 	return book, nil
 }
+
+// loadWeight allows for the reads whose size is not known beforehand.
+func loadWeight(needs *core.Needs) int {
+	if len(needs.Searches) > 0 || len(needs.KeyTrees) > 0 {
+		return maxBatchWeight
+	}
+	return 0
+}
+
+// allowTimeFor keeps Postgres from taking the work on a large book for a stalled node.
+func allowTimeFor(ctx context.Context, conn *pgx.Conn, book *core.Book, weight int) error {
+	rows := book.Accounts.Len() + book.Keys.Len() + book.Orders.Len() + book.Withdrawals.Len()
+	if rows <= max(weight, maxBatchWeight) {
+		return nil
+	}
+	_, err := conn.Exec(ctx, setIdleTimeout, fmt.Sprint(roundTripTimeout(rows).Milliseconds()))
+	return err
+}
+
+const setIdleTimeout = `SELECT set_config('idle_in_transaction_session_timeout', $1, true)`
 
 // apply returns the results of each share whose families are locked.
 func apply(book *core.Book, shares []share) [][]core.Result {

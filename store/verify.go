@@ -129,14 +129,16 @@ var invariants = [...]string{
 	FROM balances FULL JOIN holds USING (family_id, account_id, currency, wallet)
 	WHERE coalesce(reserved, 0) <> coalesce(held, 0)`,
 
-	// A frozen or disabled account has no open order and no pending withdrawal.
+	// A frozen or disabled account has no open order and no pending withdrawal, unless a cleanup is cancelling it.
 	`SELECT format('family %s, account %s: it is frozen or disabled, yet has %s from seq %s', a.family_id, a.id, b.what, b.seq)
-	FROM (SELECT account_id, seq, 'an open order' AS what FROM orders WHERE ` + isOpen + `
+	FROM (SELECT account_id, seq, 'an open order' AS what, 'orders' AS kind FROM orders WHERE ` + isOpen + `
 	      UNION ALL
-	      SELECT account_id, seq, 'a pending withdrawal' FROM withdrawals WHERE status = 'pending') AS b
+	      SELECT account_id, seq, 'a pending withdrawal', 'withdrawals' FROM withdrawals WHERE status = 'pending') AS b
 	JOIN accounts AS a ON a.id = b.account_id
 	JOIN families AS f ON f.id = a.family_id
-	WHERE a.frozen OR a.disabled OR f.disabled`,
+	WHERE (a.frozen OR a.disabled OR f.disabled) AND NOT EXISTS (
+		SELECT FROM jsonb_to_recordset(f.cleanups) AS c (kind text, accounts bigint[], before bigint)
+		WHERE c.kind = b.kind AND b.seq < c.before AND (c.accounts IS NULL OR a.id = ANY(c.accounts)))`,
 
 	// The totals behind the AML limit match the withdrawals.
 	`SELECT format('family %s: its totals say %s withdrawn and %s unsettled, but its withdrawals give %s and %s', family_id,

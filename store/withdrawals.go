@@ -34,26 +34,31 @@ const (
 	isUnsettled = `status IN ('` + string(core.WithdrawalPending) + `', '` + string(core.WithdrawalProcessing) + `')`
 )
 
+const oldestFirst = `created_at, family_id, seq`
+
 var (
-	withdrawalByID      = withdrawalTable.selectAll + `WHERE family_id = $1 AND seq = $2`
-	withdrawalsByMember = byMember(withdrawalTable.selectAll + ofMember + `AND ` + isUnsettled)
-	withdrawalsByFamily = byFamily(withdrawalTable.selectAll + ofFamily + `AND ` + isUnsettled)
+	withdrawalByID = withdrawalTable.selectAll + `WHERE family_id = $1 AND seq = $2`
+	claimable      = withdrawalTable.selectAll + `WHERE ` + isPending + ` AND account_id + 0 = ANY($1) ORDER BY ` + oldestFirst + ` LIMIT $2`
+
+	pendingWithdrawals = itemSearch[core.Withdrawal]{
+		table: withdrawalTable, indexed: isUnsettled, filter: isPending, wallet: core.Main, currency: "currency",
+	}
+	ownPendingWithdrawals = itemSearch[core.Withdrawal]{
+		table: withdrawalTable, indexed: isUnsettled, filter: isPending + ` AND requested_by = account_id`, wallet: core.Main, currency: "currency",
+	}
 )
 
 func loadWithdrawals(stmts *pgx.Batch, book *core.Book) {
-	needs := &book.Needs
-	load := func(sql string, args ...any) {
-		queueQuery(stmts, withdrawalTable.scanner(), func(w core.Withdrawal) { book.Withdrawals.Load(w.ID, w) }, sql, args...)
-	}
-	if len(needs.OpenBusiness) > 0 {
-		load(withdrawalsByMember, memberArrays(needs.OpenBusiness)...)
-	}
-	if len(needs.Families) > 0 {
-		load(withdrawalsByFamily, idArray(needs.Families))
-	}
+	needs, use := &book.Needs, func(w core.Withdrawal) { book.Withdrawals.Load(w.ID, w) }
 	for _, id := range needs.Withdrawals {
-		load(withdrawalByID, id.Family, id.Seq)
+		queueQuery(stmts, withdrawalTable.scanner(), use, withdrawalByID, id.Family, id.Seq)
 	}
+	if len(needs.Claimable) > 0 {
+		// The + 0 keeps the query on the index that is in this order, and off each account's whole history.
+		queueQuery(stmts, withdrawalTable.scanner(), use, claimable, memberArrays(needs.Claimable)[1], needs.MostClaimed)
+	}
+	pendingWithdrawals.queue(stmts, book, core.CancelWithdrawals, use)
+	ownPendingWithdrawals.queue(stmts, book, core.CancelOwnWithdrawals, use)
 }
 
 func saveWithdrawals(stmts *pgx.Batch, book *core.Book) {
@@ -79,11 +84,10 @@ func (r *Reader) Payouts(filter PayoutFilter) ([]core.Withdrawal, error) {
 	if filter.Status == "" {
 		where.conditions = append(where.conditions, isUnsettled)
 	}
-	const order = `created_at, family_id, seq`
 	if filter.After.Seq != 0 {
-		where.and(`(`+order+`) > (SELECT `+order+` FROM withdrawals WHERE family_id = `+where.param(filter.After.Family)+` AND seq = ?)`,
+		where.and(`(`+oldestFirst+`) > (SELECT `+oldestFirst+` FROM withdrawals WHERE family_id = `+where.param(filter.After.Family)+` AND seq = ?)`,
 			filter.After.Seq)
 	}
-	sql := withdrawalTable.selectAll + where.String() + ` ORDER BY ` + order + ` LIMIT ` + where.param(Page{Limit: filter.Limit}.limit())
+	sql := withdrawalTable.selectAll + where.String() + ` ORDER BY ` + oldestFirst + ` LIMIT ` + where.param(Page{Limit: filter.Limit}.limit())
 	return list(r, withdrawalTable.scanner(), sql, where.args...)
 }

@@ -18,9 +18,13 @@ var crmOperations = []*Operation{
 	op("operator.resendInvitation", "POST /operator/accounts/{accountId}/invitation", crm, write[core.Reinvite, core.Done](),
 		"Mails a fresh invitation."),
 	op("operator.resetTwoFactor", "DELETE /operator/accounts/{accountId}/2fa", crm, write[core.ResetTwoFactor, core.Done](),
-		"Clears a lost 2FA."),
+		"Clears a lost 2FA, and ends the account's sign-ins."),
 	op("operator.resetSecurity", "DELETE /operator/accounts/{accountId}/security", crm, write[core.ResetSecurity, core.Security](),
 		"Returns a family's security settings to their defaults."),
+	op("operator.getAccountKeys", "GET /operator/accounts/{accountId}/keys", crm, read(getAccountKeys),
+		"Lists the API keys of any account."),
+	op("operator.revokeAccountKey", "DELETE /operator/accounts/{accountId}/keys/{key}", crm, write[core.RevokeAccountKey, core.Done](),
+		"Revokes an API key of any account, and the keys that it made."),
 	op("operator.getBalances", "GET /operator/balances", systems, read(getAnyBalances),
 		"Lists the balances of any account."),
 	op("operator.getAuditLog", "GET /operator/audit", crm, read(getAnyAuditLog),
@@ -36,18 +40,33 @@ type anyBalancesQuery struct {
 	Currency core.Code `param:"currency"`
 }
 
-func getAnyBalances(r *store.Reader, q *anyBalancesQuery) ([]core.BalanceRow, error) {
-	found, err := r.FindAccounts(store.AccountFilter{AccountID: q.AccountID})
+// enterFamilyOf turns the operator's reader to an account's family, and returns the view of that account.
+func enterFamilyOf(r *store.Reader, id core.AccountID) (core.View, error) {
+	found, err := r.FindAccounts(store.AccountFilter{AccountID: id})
 	if err != nil {
 		return nil, err
 	}
 	if len(found) == 0 {
-		return nil, core.ErrAccountsNotFound("accountId", q.AccountID)
+		return nil, core.ErrAccountsNotFound("accountId", id)
 	}
-	if err := cmp.Or(checkCurrency(r, q.Currency), r.Enter(found[0].SuperAccountID)); err != nil {
+	return core.View{id}, r.Enter(found[0].SuperAccountID)
+}
+
+func getAnyBalances(r *store.Reader, q *anyBalancesQuery) ([]core.BalanceRow, error) {
+	view, err := enterFamilyOf(r, q.AccountID)
+	if err = cmp.Or(err, checkCurrency(r, q.Currency)); err != nil {
 		return nil, err
 	}
-	return r.Balances(core.View{q.AccountID}, q.Currency)
+	return r.Balances(view, q.Currency)
+}
+
+func getAccountKeys(r *store.Reader, q *core.OnAccount) ([]core.KeyRecord, error) {
+	view, err := enterFamilyOf(r, q.AccountID)
+	if err != nil {
+		return nil, err
+	}
+	keys, err := r.Keys(view)
+	return Each(keys, (*core.Key).Record), err
 }
 
 type anyAuditQuery struct {

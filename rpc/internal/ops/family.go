@@ -15,6 +15,8 @@ var familyOperations = []*Operation{
 		"Freezes sub-accounts, all or none.").bare("ids").idempotent(),
 	op("activateSubAccounts", "POST /sub-acc/activate", super(core.ScopeManage), write[core.Activate, core.Done](),
 		"Lifts a freeze. Withdrawals stay off.").bare("ids"),
+	op("signOutSubAccounts", "POST /sub-acc/sign-out", super(core.ScopeManage), write[core.SignOutSubAccounts, core.Done](),
+		"Ends every password sign-in of sub-accounts. Their API keys go on working.").bare("ids").idempotent(),
 	op("getAcl", "GET /sub-acc/acl", super(core.ScopeRead), read(getACL),
 		"Shows whether sub-accounts may withdraw."),
 	op("setAcl", "PUT /sub-acc/acl", super(core.ScopeManage), write[core.SetACL, []core.ACL](),

@@ -141,9 +141,10 @@ func gather(r *http.Request, body []byte, op *ops.Operation, key string) ([]inpu
 		}
 		members = append(members, query.Items...)
 	}
-	if _, rest, found := strings.Cut(op.Path, "{"); found {
-		name, _, _ := strings.Cut(rest, "}")
-		members = append(members, input.Text(name, r.PathValue(name)))
+	for segment := range strings.SplitSeq(op.Path, "/") {
+		if name := strings.Trim(segment, "{}"); name != segment {
+			members = append(members, input.Text(name, r.PathValue(name)))
+		}
 	}
 	if op.Writes && op.Params.Has(key) {
 		for _, value := range r.Header.Values("Idempotency-Key") {

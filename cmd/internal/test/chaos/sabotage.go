@@ -32,7 +32,7 @@ var sabotages = []sabotage{
 		{"hub/feed.go", "go f.repair(f.known)", ""},
 	}},
 	{"the authority check in the transaction", checkFreeze, []cut{
-		{"core/book.go", "t.Now); err != nil {", "t.Now); false {"},
+		{"core/book.go", "&t.call.Request); err != nil {", "&t.call.Request); false {"},
 		// A transfer by a sub-account looks at its status a second time.
 		{"core/transfer.go", "} else if err := caller.Account.checkActive(&caller.Family); err != nil {", "} else if err := error(nil); err != nil {"},
 	}},

@@ -113,5 +113,5 @@ func TestResettingTwoFactorAlsoVoidsASetUpThatWasBegun(t *testing.T) {
 	setup := get[core.TwoFactorSetup](owner, "beginTwoFactor", nil)
 	assert.Contains(t, setup.QRCode, "data:image/png;base64,")
 	v.operator().must("operator.resetTwoFactor", params{"accountId": a.ID})
-	owner.refused(core.WrongState, "confirmTwoFactor", params{"otp": v.code(setup.Secret)})
+	v.restAs(0, v.signIn(a)).refused(core.WrongState, "confirmTwoFactor", params{"otp": v.code(setup.Secret)})
 }

@@ -37,8 +37,8 @@ func TestAnEmployeesKeySeesAndTouchesOnlyItsAccounts(t *testing.T) {
 
 	// Nor by widening one that the owner made.
 	readOnly := v.super().newKey(params{"accountId": a, "scopes": "read"})
-	employee.must("updateApiKey", params{"key": readOnly.Key, "scopes": "read,transfer"})
-	v.rest(0, readOnly).refused(core.AccountNotFound, "transfer", pay(a, c, "1"))
+	employee.refused(core.MissingScope, "updateApiKey", params{"key": readOnly.Key, "scopes": "read,transfer"})
+	v.rest(0, readOnly).refused(core.MissingScope, "transfer", pay(a, c, "1"))
 }
 
 func TestAKeyNeverGoesBeyondTheKeyThatMakesIt(t *testing.T) {

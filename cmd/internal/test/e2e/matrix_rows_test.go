@@ -74,6 +74,7 @@ var matrix = map[string]row{
 	"getAuditLog":         {audience: superAccounts, scopes: "read", params: aimed("accountIds", nil), outsider: notFound},
 	"freezeSubAccounts":   management(func(s *scene) params { return ids(s.Subs[3].ID) }),
 	"activateSubAccounts": management(aimed("ids", nil)),
+	"signOutSubAccounts":  management(func(s *scene) params { return ids(s.Subs[3].ID) }),
 	"setAcl":              management(aimed("subAccountIds", params{"description": privateText})),
 	"resendInvitation":    management(func(s *scene) params { return params{"accountId": s.invited} }),
 	"createSubAccount": {
@@ -125,6 +126,8 @@ var matrix = map[string]row{
 	"operator.setAccount":           by(operators, "crm", aimed("accountId", params{"status": "active"})),
 	"operator.resendInvitation":     by(operators, "crm", func(s *scene) params { return params{"accountId": s.invited} }),
 	"operator.resetTwoFactor":       by(operators, "crm", func(s *scene) params { return params{"accountId": s.Subs[3].ID} }),
+	"operator.getAccountKeys":       by(operators, "crm", aimed("accountId", nil)),
+	"operator.revokeAccountKey":     by(operators, "crm", func(s *scene) params { return params{"accountId": s.Subs[0].ID, "key": s.spareKey()} }),
 	"operator.resetSecurity":        by(operators, "crm", func(s *scene) params { return params{"accountId": s.Super.ID} }),
 	"operator.setReferenceCurrency": by(operators, "crm", fixed(params{"currency": "USDT"})),
 	"operator.setCurrency":          by(operators, "crm", fixed(params{"currency": "XRP", "precision": 6})),

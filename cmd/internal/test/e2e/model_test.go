@@ -39,6 +39,15 @@ type modelOrder struct {
 	member            int
 	buy, open         bool
 	left, price, held *big.Rat
+	cost, fee         runningTotal
+}
+
+// runningTotal is what an order's fills come to exactly, and what has been settled for them.
+type runningTotal struct{ exact, settled big.Rat }
+
+// due adds a fill, and returns what brings the settled total to the rounded exact one.
+func (r *runningTotal) due(exact *big.Rat, roundUp bool) *big.Rat {
+	return sub(toMicros(r.exact.Add(&r.exact, exact), roundUp), &r.settled)
 }
 
 type modelPayout struct {
@@ -153,7 +162,9 @@ func (m *model) freeze(member int, frozen bool) core.Reason {
 	}
 	if m.frozen[member] != frozen {
 		m.frozen[member], m.events = frozen, append(m.events, "status")
-		if frozen && m.mayPay[member] {
+	}
+	if frozen {
+		if m.mayPay[member] {
 			m.mayPay[member], m.events = false, append(m.events, "acl")
 		}
 		m.cancelAll(member)
@@ -267,12 +278,10 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 		rate = mul(rate, rat("1/2"))
 	}
 	worth := mul(quantity, o.price)
-	cost, fee, spent := toMicros(worth, o.buy), toMicros(mul(worth, rate), true), quantity
+	cost, fee, spent := o.cost.due(worth, o.buy), o.fee.due(mul(worth, rate), true), quantity
 	usdt, eth := pocket{member: -1, currency: "USDT"}, pocket{member: -1, currency: "ETH"}
 	m.events = append(m.events, "trade", "order")
 	if o.buy {
-		cost = least(cost, o.held)
-		fee = least(fee, sub(o.held, cost))
 		spent = add(cost, fee)
 		m.shift(o.pocket(true), usdt, cost)
 		m.shift(eth, pocket{o.member, "trading", "ETH", false}, quantity)
@@ -281,8 +290,11 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 		proceeds := pocket{o.member, "trading", "USDT", false}
 		m.shift(o.pocket(true), eth, quantity)
 		m.shift(usdt, proceeds, cost)
-		m.shift(proceeds, usdt, least(fee, cost))
+		fee = least(fee, cost)
+		m.shift(proceeds, usdt, fee)
 	}
+	o.cost.settled.Add(&o.cost.settled, cost)
+	o.fee.settled.Add(&o.fee.settled, fee)
 	m.volume, o.left = add(m.volume, cost), sub(o.left, quantity)
 	rest := sub(o.held, spent)
 	o.held, o.open = least(rest, o.needs()), o.left.Sign() > 0

@@ -82,7 +82,7 @@ func TestGuessesAtACodeAreThrottledAcrossNodes(t *testing.T) {
 	refusal(t, core.RateLimited, right)
 	assert.NotEmpty(t, right.Header.Get("Retry-After"))
 
-	v.sql("UPDATE accounts SET otp_first_guess = otp_first_guess - interval '15 minutes'")
+	v.sql("UPDATE accounts SET otp_first_key_guess = otp_first_key_guess - interval '15 minutes'")
 	v.withdraw(v.Super, "1")
 }
 

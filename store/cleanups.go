@@ -1,0 +1,84 @@
+package store
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+const (
+	// cleanupPoll is how soon a node takes over the cleanups of one that has died.
+	cleanupPoll = time.Second
+	// cleanupFamilies is how many families a node cleans up at once.
+	cleanupFamilies = 4
+)
+
+const familiesCancellingWithdrawals = `
+	SELECT id FROM families
+	WHERE cleanups IS NOT NULL AND (cleanups @> '[{"kind": "` + string(core.CancelWithdrawals) + `"}]'
+	                             OR cleanups @> '[{"kind": "` + string(core.CancelOwnWithdrawals) + `"}]')`
+
+// finishCleanups runs the steps of every family's cleanups until ctx ends. Each step is a transaction that
+// also records what is left, so any node can go on after a crash, and two nodes can take turns.
+func (s *Store) finishCleanups(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-s.cleanupsDue:
+		case <-time.After(cleanupPoll):
+		}
+		for ctx.Err() == nil {
+			if !s.stepCleanups(ctx) {
+				break
+			}
+		}
+	}
+}
+
+// noteCleanups wakes finishCleanups if a committed batch has left work.
+func (s *Store) noteCleanups(book *core.Book) {
+	for _, f := range book.Families.Changed() {
+		if len(f.Cleanups) > 0 {
+			select {
+			case s.cleanupsDue <- struct{}{}:
+			default:
+			}
+		}
+	}
+}
+
+// stepCleanups runs one step for each of a few families, and reports whether any succeeded. They are drawn at
+// random, so that a stuck one cannot keep the others waiting for good.
+func (s *Store) stepCleanups(ctx context.Context) (progress bool) {
+	var families []familyRow
+	err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) (err error) {
+		rows, _ := conn.Query(ctx, familyTable.selectAll+`WHERE cleanups IS NOT NULL ORDER BY random() LIMIT $1`, cleanupFamilies)
+		families, err = pgx.CollectRows(rows, familyTable.scanner()) // It reports the query's error too.
+		return err
+	})
+	if err != nil {
+		return false // The outage is logged, and the next poll tries again.
+	}
+	var (
+		running sync.WaitGroup
+		errs    = make([]error, len(families))
+	)
+	for i, f := range families {
+		call := &core.Call{Command: &core.ContinueCleanup{Cleanup: f.Cleanups[0]}}
+		call.Family, call.Access.Role = f.ID, core.ForCommandLine
+		running.Go(func() { errs[i] = s.Do(ctx, call).Err })
+	}
+	running.Wait()
+	for i, err := range errs {
+		progress = progress || err == nil
+		if core.ReasonOf(err) == core.Internal && oncePer(&s.lastCleanupAlarm, time.Minute) {
+			s.log.Error("a step of a family's cleanup failed, and will be tried again", "family", families[i].ID, "error", err)
+		}
+	}
+	return progress
+}

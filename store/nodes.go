@@ -1,0 +1,23 @@
+package store
+
+import (
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+// A node's control connections are named controlName, the ids of its master keys, and then nodeVersion. The
+// first release has no version there. Once the schema is newer than it knows, it cannot start again.
+const nodeVersion = " v2"
+
+// hasOldNodes is SQL that says whether a node of the first release is connected. Postgres reads the list of
+// connections once for a transaction, so every use in it has the same answer.
+const hasOldNodes = `EXISTS (
+	SELECT FROM pg_stat_activity
+	WHERE datname = current_database() AND starts_with(application_name, '` + controlName + `') AND application_name !~ ' v[0-9]+$')`
+
+func loadNodes(stmts *pgx.Batch, book *core.Book) {
+	if book.Needs.Nodes {
+		queueQuery(stmts, pgx.RowTo[bool], func(found bool) { book.OldNodes = found }, `SELECT `+hasOldNodes)
+	}
+}
