@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/subledger/cmd/internal/test/rig"
+	"example.com/subledger/cmd/internal/test/wire"
+	"example.com/subledger/core"
+)
+
+const (
+	freezeName   = "A freeze of an account with 100,000 open orders"
+	disableName  = "A disabling of a family of 10,000 sub-accounts, with 100,000 open orders"
+	freezeAll    = "A freeze of 10,000 sub-accounts, with 100,000 open orders"
+	freezeOrders = 100_000
+	freezeSubs   = 10_000
+)
+
+// freezes measures how long a large freeze takes to be answered, and then to cancel everything.
+func (b *bench) freezes(ctx context.Context) error {
+	if !b.only.MatchString(freezeName) && !b.only.MatchString(disableName) && !b.only.MatchString(freezeAll) {
+		return nil
+	}
+	return b.install(ctx, "freezes", func(b *bench) error {
+		family, err := b.family(ctx, freezeSubs)
+		if err != nil {
+			return err
+		}
+		everyone := make([]core.AccountID, freezeSubs)
+		for i := range everyone {
+			everyone[i] = family.Subs[i].ID
+		}
+		for _, row := range []struct {
+			name, method string
+			key          core.DemoKey
+			traders      []core.AccountID
+			params       wire.Params
+		}{
+			{freezeName, "freezeSubAccounts", family.Super.DemoKey, everyone[:1], wire.Params{"ids": everyone[:1]}},
+			{freezeAll, "freezeSubAccounts", family.Super.DemoKey, everyone[1:101], wire.Params{"ids": everyone}},
+			{disableName, "operator.setAccount", family.Operator, []core.AccountID{family.Super.ID}, wire.Params{"accountId": family.Super.ID, "status": "disable"}},
+		} {
+			if !b.only.MatchString(row.name) {
+				continue
+			}
+			progress("%s", row.name)
+			if err := b.openOrders(ctx, &family, row.traders); err != nil {
+				return err
+			}
+			if err := b.timeFreeze(ctx, row.name, row.key, row.method, row.params); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// openOrders spreads freezeOrders over some accounts. Many connections share the commits.
+func (b *bench) openOrders(ctx context.Context, family *core.DemoFamily, traders []core.AccountID) error {
+	super, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(family.Super.DemoKey), nil)
+	if err != nil {
+		return err
+	}
+	defer super.Close()
+	for _, id := range traders {
+		funds := func(more wire.Params) wire.Params {
+			more["amount"], more["currency"] = "1000", "ETH"
+			return more
+		}
+		if id != family.Super.ID {
+			err = super.Call(ctx, "transfer", funds(wire.Params{"fromAccountId": family.Super.ID, "toAccountId": id})).Err()
+		}
+		if err = errors.Join(err, super.Call(ctx, "moveFunds", funds(wire.Params{"accountId": id, "from": "main", "to": "trading"})).Err()); err != nil {
+			return err
+		}
+	}
+	const connections = 200
+	var engines errgroup.Group
+	for first := range connections {
+		engines.Go(func() error {
+			engine, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(family.Operator), nil)
+			if err != nil {
+				return err
+			}
+			defer engine.Close()
+			for i := first; i < freezeOrders && err == nil; i += connections {
+				err = engine.Call(ctx, "operator.openOrder", wire.Params{
+					"accountId": traders[i%len(traders)], "reference": fmt.Sprint(traders[0], "-", i),
+					"symbol": "ETHUSDT", "side": "sell", "quantity": "0.001", "price": "2000",
+				}).Err()
+			}
+			return err
+		})
+	}
+	return engines.Wait()
+}
+
+func (b *bench) timeFreeze(ctx context.Context, name string, key core.DemoKey, method string, params wire.Params) error {
+	conn, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(key), nil)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	start := time.Now()
+	if err := conn.Call(ctx, method, params).Err(); err != nil {
+		return err
+	}
+	answered := time.Since(start)
+	var errQuery error
+	err = rig.Await(ctx, "every order is cancelled", 100*time.Millisecond, func() (done bool) {
+		errQuery = b.sql.QueryRow(ctx, `SELECT NOT EXISTS (SELECT FROM orders WHERE status = 'open')`).Scan(&done)
+		return done || errQuery != nil
+	})
+	b.table.add(name, "answered within 1 s", answered < time.Second, "answered in %.0f ms; all cancelled after %.1f s", ms(answered), time.Since(start).Seconds())
+	return errors.Join(err, errQuery)
+}
