@@ -5,11 +5,12 @@ import (
 	"net/mail"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"golang.org/x/text/unicode/norm"
+
+	"example.com/subledger/core/internal/timetext"
 )
 
 // Code names a currency or a symbol, in upper case.
@@ -73,29 +74,18 @@ func (t Time) MarshalJSON() ([]byte, error) {
 	return t.appendJSON(nil), nil
 }
 
-// UnmarshalText reads RFC 3339, a date (as midnight UTC) or Unix milliseconds.
+// ParseTime reads a time with its zone, in any usual form, or a date, or Unix milliseconds. It returns the first
+// and the last instant that the text stands for, which differ only for a date. The error continues a sentence
+// that starts with the text.
+func ParseTime(text string) (first, last time.Time, err error) { return timetext.Parse(text) }
+
+// UnmarshalText reads what ParseTime does, to the millisecond. A date is its start.
 func (t *Time) UnmarshalText(raw []byte) error {
-	text := strings.ToUpper(string(raw))
-	if ms, err := strconv.ParseUint(text, 10, 47); err == nil {
-		// Read as milliseconds, Unix seconds and dates such as 20260131 would all fall before 1974.
-		const earliestMs = 100_000_000_000
-		if ms != 0 && ms < earliestMs {
-			return errors.New("is too small for Unix milliseconds; multiply seconds by 1000")
-		}
-		t.Time = time.UnixMilli(int64(ms))
-		return nil
+	first, _, err := ParseTime(string(raw))
+	if err == nil {
+		t.Time = first.Truncate(time.Millisecond)
 	}
-	if date := len(time.DateOnly); len(text) > date {
-		// A space may stand for the T. Later on, it is a plus sign that a query string lost.
-		text = text[:date] + strings.ReplaceAll(strings.Replace(text[date:date+1], " ", "T", 1)+text[date+1:], " ", "+")
-	}
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
-		if parsed, err := time.Parse(layout, text); err == nil && parsed.UTC().Year() > 1 && parsed.UTC().Year() <= 9999 {
-			t.Time = parsed.Truncate(time.Millisecond)
-			return nil
-		}
-	}
-	return errors.New("is not an RFC 3339 time with its zone, a date, or Unix milliseconds")
+	return err
 }
 
 // Example is a valid value, for error messages.

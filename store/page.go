@@ -13,13 +13,21 @@ type Page struct {
 	After core.RecordID `param:"after"`
 	Limit int           `param:"limit,min=1,max=1000"`
 	Sort  string        `param:"sort,oneof=asc|desc" doc:"Oldest first unless it is desc."`
-	From  core.Time     `param:"from" doc:"The earliest time, inclusive."`
-	Till  core.Time     `param:"till" doc:"The latest time, inclusive."`
+	From  core.Time     `param:"from,start" doc:"The earliest time, inclusive. A date is the start of that day, in UTC."`
+	Till  core.Time     `param:"till,end" doc:"The latest time, inclusive, and not before from. A date is the end of that day, in UTC."`
 }
 
 const defaultPageRows = 100
 
 func (p Page) limit() int { return cmp.Or(p.Limit, defaultPageRows) }
+
+// start is the first time in the page. A record's time is a whole millisecond, and a bound may be finer.
+func (p Page) start() time.Time {
+	return p.From.Add(time.Millisecond - time.Nanosecond).Truncate(time.Millisecond)
+}
+
+// end is the first time after the page.
+func (p Page) end() time.Time { return p.Till.Truncate(time.Millisecond).Add(time.Millisecond) }
 
 // bound confines a clause from inFamily to the page, and returns the SQL that orders and limits it.
 func (r *Reader) bound(where *clause, p Page) (string, error) {
@@ -32,10 +40,10 @@ func (r *Reader) bound(where *clause, p Page) (string, error) {
 	}
 	andIf(where, beyond, p.After.Seq)
 	if !p.From.IsZero() {
-		where.and(`seq >= (SELECT first_seq_at($1, ?))`, p.From.Time)
+		where.and(`seq >= (SELECT first_seq_at($1, ?))`, p.start())
 	}
 	if !p.Till.IsZero() {
-		where.and(`seq < (SELECT first_seq_at($1, ?))`, p.Till.Add(time.Microsecond))
+		where.and(`seq < (SELECT first_seq_at($1, ?))`, p.end())
 	}
 	return ` ORDER BY ` + order + ` LIMIT ` + strconv.Itoa(p.limit()), nil
 }

@@ -13,8 +13,8 @@ import (
 // does not apply to the kind of row.
 type Filter struct {
 	AccountIDs  []int64   `json:"accountIds,omitzero"`
-	From        time.Time `json:"from,omitzero"` // Inclusive, like Till.
-	Till        time.Time `json:"till,omitzero"`
+	From        time.Time `json:"from,omitzero"`   // Inclusive, and not later than Till.
+	Till        time.Time `json:"till,omitzero"`   // Inclusive. It is an instant: for all of a day, give the day's last, not its midnight.
 	After       string    `json:"after,omitempty"` // The last id already seen.
 	NewestFirst bool      `json:"-"`
 

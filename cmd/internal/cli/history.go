@@ -7,7 +7,6 @@ import (
 	"iter"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -34,12 +33,10 @@ func (f timeFlag) String() string {
 }
 
 func (f timeFlag) Set(text string) error {
-	text = strings.TrimSpace(text)
-	var t core.Time
-	err := t.UnmarshalText([]byte(text))
-	*f.to = t.Time
-	if f.endOfDay && len(text) == len(time.DateOnly) {
-		*f.to = t.AddDate(0, 0, 1).Add(-time.Millisecond)
+	first, last, err := core.ParseTime(text)
+	*f.to = first
+	if f.endOfDay {
+		*f.to = last
 	}
 	return err
 }

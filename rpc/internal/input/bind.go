@@ -17,30 +17,34 @@ import (
 )
 
 // Bind checks named values against the schema, and returns a pointer to a struct that holds them.
-// If the struct has a Validate method, that has passed too.
+// If the struct has a Validate method, that has passed too. If it has an Inspect method, that is shown the values
+// as they were given.
 func (s *Schema) Bind(members []Value) (any, error) {
 	target := reflect.New(s.Type)
 	if bad := s.bind(members, target.Elem()); bad != nil {
 		return nil, core.Refuse(cmp.Or(bad.reason, core.InvalidParameter), "%s", bad.cause).At(bad.path)
 	}
 	params := target.Interface()
+	if inspector, ok := params.(interface{ Inspect(given []Value) }); ok {
+		inspector.Inspect(members)
+	}
 	if checked, ok := params.(interface{ Validate() error }); ok {
 		return params, checked.Validate()
 	}
 	return params, nil
 }
 
-// fault is a bad value, with a path that grows as it is handed outwards.
-type fault struct {
+// valueError is a bad value. Each list that it is in adds itself to the front of the path.
+type valueError struct {
 	path, cause string
 	reason      core.Reason
 }
 
-func (f *Field) fault(format string, args ...any) *fault {
-	return &fault{path: f.Name, cause: fmt.Sprintf(format, args...) + "; for example, send " + f.example()}
+func (f *Field) invalid(format string, args ...any) *valueError {
+	return &valueError{path: f.Name, cause: fmt.Sprintf(format, args...) + "; for example, send " + f.example()}
 }
 
-// fieldName makes a name that the caller chose safe to repeat.
+// fieldName quotes a name that the caller chose, if it is not safe to show as it is.
 func fieldName(name string) string {
 	if quoted := core.Quote(name); quoted != `"`+name+`"` || name == "" {
 		return quoted
@@ -48,7 +52,7 @@ func fieldName(name string) string {
 	return name
 }
 
-func (s *Schema) bind(members []Value, target reflect.Value) *fault {
+func (s *Schema) bind(members []Value, target reflect.Value) *valueError {
 	var given [maxFields]*Value
 	for i := range members {
 		member := &members[i]
@@ -57,9 +61,9 @@ func (s *Schema) bind(members []Value, target reflect.Value) *fault {
 		case at < 0 && s.Lenient:
 			continue
 		case at < 0:
-			return &fault{path: fieldName(member.Name), cause: "is not a parameter here; " + s.list()}
+			return &valueError{path: fieldName(member.Name), cause: "is not a parameter here; " + s.listNames()}
 		case given[at] != nil && !given[at].equal(member):
-			return s.Fields[at].fault(twoValues)
+			return s.Fields[at].invalid(twoValues)
 		}
 		given[at] = member
 	}
@@ -67,7 +71,7 @@ func (s *Schema) bind(members []Value, target reflect.Value) *fault {
 		f := &s.Fields[i]
 		if given[i] == nil {
 			if f.Required {
-				return f.fault("is required")
+				return f.invalid("is required")
 			}
 			continue
 		}
@@ -80,7 +84,7 @@ func (s *Schema) bind(members []Value, target reflect.Value) *fault {
 
 const twoValues = "is given two values, and must have one"
 
-func (s *Schema) list() string {
+func (s *Schema) listNames() string {
 	if len(s.Fields) == 0 {
 		return "there are none"
 	}
@@ -91,13 +95,13 @@ func (s *Schema) list() string {
 	return "the parameters are " + strings.Join(names, ", ")
 }
 
-func (f *Field) bind(v *Value, target reflect.Value) *fault {
+func (f *Field) bind(v *Value, target reflect.Value) *valueError {
 	if f.List {
 		return f.bindList(v, target)
 	}
 	if v.repeated {
 		if slices.ContainsFunc(v.Items, func(item Value) bool { return item.Text != v.Items[0].Text }) {
-			return f.fault(twoValues)
+			return f.invalid(twoValues)
 		}
 		v = &v.Items[0]
 	}
@@ -108,24 +112,27 @@ func (f *Field) bind(v *Value, target reflect.Value) *fault {
 	return f.bindScalar(v, target)
 }
 
-func (f *Field) bindList(v *Value, target reflect.Value) *fault {
+func (f *Field) bindList(v *Value, target reflect.Value) *valueError {
 	items, bad := f.elements(v)
 	switch {
 	case bad != nil:
 		return bad
 	case len(items) > f.Max:
-		return &fault{f.Name, fmt.Sprintf("has more than the limit of %d elements; split the call", f.Max), core.TooLarge}
+		return &valueError{path: f.Name, cause: fmt.Sprintf("has more than the limit of %d elements; split the call", f.Max), reason: core.TooLarge}
 	case len(items) == 0 && !f.empty:
-		return f.fault("is empty")
+		return f.invalid("is empty")
 	}
 	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
 	for i := range items {
 		if f.form != asObject {
 			bad = f.bindScalar(&items[i], target.Index(i))
 		} else if items[i].Kind != Object {
-			bad = f.fault("must be a list of objects")
-		} else if bad = f.Element.bind(items[i].Items, target.Index(i)); bad != nil {
-			bad.path = fmt.Sprintf("%s[%d].%s", f.Name, i, bad.path)
+			bad = f.invalid("must be a list of objects")
+		} else {
+			bad = f.Element.bind(items[i].Items, target.Index(i))
+			if bad != nil {
+				bad.path = fmt.Sprintf("%s[%d].%s", f.Name, i, bad.path)
+			}
 		}
 		if bad != nil {
 			return bad
@@ -136,11 +143,11 @@ func (f *Field) bindList(v *Value, target reflect.Value) *fault {
 
 // elements reads a list from an array, from texts with commas, or from JSON inside a form's value.
 // It stops one past the limit. A verbatim text is never split.
-func (f *Field) elements(v *Value) ([]Value, *fault) {
-	if v.Kind == String && strings.HasPrefix(strings.TrimSpace(v.Text), "[") {
+func (f *Field) elements(v *Value) ([]Value, *valueError) {
+	if v.holdsJSONList() {
 		inner, err := ParseJSON([]byte(v.Text))
 		if err != nil {
-			return nil, f.fault("is not a valid list: %v", err)
+			return nil, f.invalid("is not a valid list: %v", err)
 		}
 		v = &inner
 	}
@@ -158,7 +165,8 @@ func (f *Field) elements(v *Value) ([]Value, *fault) {
 			continue
 		}
 		for text := range strings.SplitSeq(part.Text, ",") {
-			if text = strings.TrimSpace(text); text != "" && len(items) <= f.Max {
+			text = strings.TrimSpace(text)
+			if text != "" && len(items) <= f.Max {
 				items = append(items, Text("", text))
 			}
 		}
@@ -166,36 +174,36 @@ func (f *Field) elements(v *Value) ([]Value, *fault) {
 	return items, nil
 }
 
-func (f *Field) bindScalar(v *Value, target reflect.Value) *fault {
+func (f *Field) bindScalar(v *Value, target reflect.Value) *valueError {
 	switch {
 	case v.Kind == Null && f.Required:
-		return f.fault("is null")
+		return f.invalid("is null")
 	case v.Kind == Null:
-		return f.fault("is null; leave it out, or give it a value")
+		return f.invalid("is null; leave it out, or give it a value")
 	case v.Kind == Array || v.Kind == Object:
-		return f.fault("must be a single value, not a list or an object")
+		return f.invalid("must be a single value, not a list or an object")
 	case v.Kind == Bool && f.form != asBool:
-		return f.fault("cannot be %s", v.Text)
+		return f.invalid("cannot be %s", v.Text)
 	case !utf8.ValidString(v.Text):
-		return f.fault("is not valid UTF-8; send UTF-8, or declare the charset in Content-Type")
+		return f.invalid("is not valid UTF-8; send UTF-8, or declare the charset in Content-Type")
 	case strings.IndexByte(v.Text, 0) >= 0:
-		return f.fault("holds a NUL character, which cannot be stored")
+		return f.invalid("holds a NUL character, which cannot be stored")
 	}
 	text := v.Text
 	if !f.verbatim {
 		text = strings.TrimSpace(text)
 	}
 	if text == "" && !f.empty {
-		return f.fault("is empty")
+		return f.invalid("is empty")
 	}
 	err := f.set(text, target)
 	switch {
 	case err == nil:
 		return nil
-	case f.form == asText: // It may be a password.
-		return f.fault("%v", err)
+	case f.form == asText: // The text is not quoted, since it may be a password.
+		return f.invalid("%v", err)
 	default:
-		return f.fault("%s %v", core.Quote(text), err)
+		return f.invalid("%s %v", core.Quote(text), err)
 	}
 }
 
@@ -208,6 +216,13 @@ func (f *Field) set(text string, target reflect.Value) error {
 		}
 		into, _ := reflect.TypeAssert[*decimal.Decimal](target.Addr())
 		*into = amount
+		return err
+	case asStart, asEnd:
+		bound, last, err := core.ParseTime(text)
+		if f.form == asEnd {
+			bound = last
+		}
+		target.Set(reflect.ValueOf(core.Time{Time: bound}))
 		return err
 	case asParsed:
 		into, _ := reflect.TypeAssert[parsed](target.Addr())

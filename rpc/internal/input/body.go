@@ -13,21 +13,22 @@ import (
 
 const bodyExample = `{"ids":"1002,1003"} or ids=1002,1003`
 
-// ParseBody reads an HTTP body as JSON or as a form. It goes by the body itself, since the content type
+// ParseBody reads an HTTP body as JSON or as a form. It looks at the body to tell which, since the content type
 // is so often missing or wrong. An empty body is Absent.
 func ParseBody(body []byte, contentType string) (Value, error) {
 	var charset string
 	if strings.Contains(contentType, ";") {
-		media, params, _ := mime.ParseMediaType(contentType) // A wrong type is no fault.
-		if charset = params["charset"]; media == "multipart/form-data" && bytes.HasPrefix(bytes.TrimSpace(body), []byte("--")) {
+		media, params, _ := mime.ParseMediaType(contentType) // A malformed type is ignored.
+		charset = params["charset"]
+		if media == "multipart/form-data" && bytes.HasPrefix(bytes.TrimSpace(body), []byte("--")) {
 			return parseMultipart(body, params["boundary"], charset)
 		}
 	}
-	body, marked, err := Unmark(body)
+	body, detected, err := DetectEncoding(body)
 	if err != nil {
 		return Value{}, err
 	}
-	if marked {
+	if detected {
 		charset = ""
 	}
 	body = bytes.Trim(body, " \t\r\n")

@@ -12,9 +12,9 @@ import (
 	"example.com/subledger/core"
 )
 
-// Unmark returns data as UTF-8 if its own bytes say what it is: by a byte-order mark, or by the zero
-// bytes of UTF-16. What the bytes say outranks any declared charset, so it reports whether they spoke.
-func Unmark(data []byte) (text []byte, marked bool, err error) {
+// DetectEncoding returns data as UTF-8, if it has a byte-order mark or the zero bytes of UTF-16. It reports
+// whether it found either, since they outrank a declared charset.
+func DetectEncoding(data []byte) (text []byte, detected bool, err error) {
 	if rest, found := bytes.CutPrefix(data, []byte("\xef\xbb\xbf")); found {
 		return rest, true, nil
 	}
@@ -47,7 +47,8 @@ func fromUTF16(data []byte, order binary.ByteOrder) ([]byte, error) {
 			if len(data) < 4 {
 				break
 			}
-			if r, size = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))), 4; r == utf8.RuneError {
+			r, size = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))), 4
+			if r == utf8.RuneError {
 				break
 			}
 		}

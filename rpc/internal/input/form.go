@@ -36,10 +36,11 @@ type form struct {
 
 // node is one key of a form: the texts given for it, and the keys in brackets under it.
 type node struct {
-	name     string
-	texts    []string
-	children []*node
-	byName   map[string]*node
+	name      string
+	texts     []string
+	bracketed bool // It was written as key[].
+	children  []*node
+	byName    map[string]*node
 }
 
 func (f *form) add(key, text, charset string) error {
@@ -51,14 +52,15 @@ func (f *form) add(key, text, charset string) error {
 	if len(path) > maxDepth {
 		return errTooDeep()
 	}
-	if f.count += len(path); f.count > maxValues {
+	f.count += len(path)
+	if f.count > maxValues {
 		return errTooMany()
 	}
 	at := &f.root
 	for _, name := range path {
 		at = at.child(name)
 	}
-	at.texts = append(at.texts, text)
+	at.texts, at.bracketed = append(at.texts, text), strings.HasSuffix(key, "[]")
 	return nil
 }
 
@@ -81,7 +83,7 @@ func (n *node) members() []Value {
 	for _, child := range n.children {
 		// A key with both texts and brackets is listed twice, and so refused as having two values.
 		if len(child.texts) == 1 {
-			members = append(members, Text(child.name, child.texts[0]))
+			members = append(members, Value{Kind: String, Name: child.name, Text: child.texts[0], bracketed: child.bracketed})
 		} else if len(child.texts) > 1 {
 			list := Value{Kind: Array, Name: child.name, repeated: true}
 			for _, text := range child.texts {

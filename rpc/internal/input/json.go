@@ -40,19 +40,27 @@ const (
 	Object
 )
 
-// Value is a parsed value that has lost nothing: numbers keep their digits, and objects their order
-// and their duplicates.
+// Value is a parsed value, exactly as it was sent: numbers keep their digits, and objects keep their order and
+// any duplicate names.
 type Value struct {
 	Kind  Kind
 	Name  string // Within an object.
 	Text  string // Of a scalar. It may be invalid UTF-8, which binding refuses.
 	Items []Value
 
-	repeated bool // An array made of a form's repeated key.
+	repeated  bool // An array made of a form's repeated key.
+	bracketed bool // A string under a form's key[].
 }
 
 // Text makes a named string, for a parameter that comes from a path or a header.
 func Text(name, text string) Value { return Value{Kind: String, Name: name, Text: text} }
+
+// IsBareText reports whether the value is a single text, and not any form of list.
+func (v *Value) IsBareText() bool { return v.Kind == String && !v.bracketed && !v.holdsJSONList() }
+
+func (v *Value) holdsJSONList() bool {
+	return v.Kind == String && strings.HasPrefix(strings.TrimSpace(v.Text), "[")
+}
 
 func (v *Value) equal(other *Value) bool {
 	return v.Text == other.Text && (v.Kind == Null) == (other.Kind == Null) &&
@@ -74,12 +82,12 @@ type parser struct {
 
 var (
 	parsers = sync.Pool{New: func() any { return new(parser) }}
-	// Duplicates and bad text are left to the binder, which can name the parameter, and which fails
-	// one call of a batch and not its neighbours.
+	// The parser lets duplicate names and invalid UTF-8 through. The binder refuses them, since it can name the
+	// parameter, and fail one call of a batch without the others.
 	lenient = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
 )
 
-// ParseJSON parses one JSON value. The error is a *SyntaxError, or too_large. It keeps no hold on data.
+// ParseJSON parses one JSON value. The error is a *SyntaxError, or too_large. The result does not refer to data.
 func ParseJSON(data []byte) (Value, error) {
 	p, _ := parsers.Get().(*parser)
 	defer p.recycle()
@@ -118,7 +126,8 @@ func (p *parser) recycle() {
 }
 
 func (p *parser) value(depth int) (Value, error) {
-	if p.count++; p.count > maxValues {
+	p.count++
+	if p.count > maxValues {
 		return Value{}, errTooMany()
 	}
 	switch p.decoder.PeekKind() {
@@ -178,7 +187,8 @@ func (p *parser) container(kind Kind, depth int) (Value, error) {
 		var name Value
 		if kind == Object {
 			var err error
-			if name, err = p.scalar(); err != nil {
+			name, err = p.scalar()
+			if err != nil {
 				return Value{}, err
 			}
 		}

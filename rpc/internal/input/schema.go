@@ -44,6 +44,8 @@ const (
 	asInteger
 	asBool
 	asAmount
+	asStart // Of a period.
+	asEnd
 	asParsed // By its type's UnmarshalText.
 	asObject
 )
@@ -70,7 +72,7 @@ func schemaOf(t reflect.Type) *Schema {
 	return s
 }
 
-const maxFields = 16
+const maxFields = 24
 
 func newField(member *reflect.StructField, tag string) Field {
 	options := strings.Split(tag, ",")
@@ -87,6 +89,7 @@ func newField(member *reflect.StructField, tag string) Field {
 	}
 
 	switch kind := f.Type.Kind(); {
+	case f.form == asStart || f.form == asEnd:
 	case f.Type == reflect.TypeFor[decimal.Decimal]():
 		f.form = asAmount
 	case reflect.PointerTo(f.Type).Implements(reflect.TypeFor[parsed]()):
@@ -126,6 +129,10 @@ func (f *Field) setOption(option string) (err error) {
 		f.empty = true
 	case "verbatim":
 		f.verbatim = true
+	case "start":
+		f.form = asStart
+	case "end":
+		f.form = asEnd
 	case "min":
 		f.Min, err = strconv.Atoi(argument)
 	case "max":
@@ -188,7 +195,7 @@ func (f *Field) exampleOfOne() string {
 	switch f.form {
 	case asAmount:
 		return `"1.5"`
-	case asParsed:
+	case asParsed, asStart, asEnd:
 		sample, _ := reflect.New(f.Type).Interface().(parsed)
 		return sample.Example()
 	case asChoice:

@@ -54,6 +54,18 @@ func AsksForCSV(params any) *Listing {
 	return nil
 }
 
+// Validate refuses a period that ends before it starts.
+func (l *Listing) Validate() error { return CheckPeriod(l.From, l.Till, "till") }
+
+// CheckPeriod refuses a period that ends before it starts, which would otherwise look like an empty history.
+// tillName is the parameter that gave the end.
+func CheckPeriod(from, till core.Time, tillName string) error {
+	if from.IsZero() || till.IsZero() || !from.After(till.Time) {
+		return nil
+	}
+	return core.Invalid("from", "%s is later than %s, which is %s; swap them, or correct one", from, tillName, till)
+}
+
 func (l *Listing) listing() *Listing { return l }
 
 // within returns the members whose history is asked for. REST clears the format before it reads the pages of a CSV export.

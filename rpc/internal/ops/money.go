@@ -2,8 +2,10 @@ package ops
 
 import (
 	"cmp"
+	"strings"
 
 	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/input"
 	"example.com/subledger/store"
 )
 
@@ -42,11 +44,23 @@ func getBalances(r *store.Reader, q *BalancesQuery) ([]core.BalanceRow, error) {
 }
 
 type outcomesQuery struct {
-	ClientTransferIDs []string `param:"clientTransferIds,required,max=1000,verbatim" doc:"Idempotency keys. In a query string, repeat the parameter for each."`
+	ClientTransferIDs []string `param:"clientTransferIds,required,max=1000,verbatim" doc:"Idempotency keys. They are never split at commas: in a query, repeat the parameter."`
+
+	bare bool // One text was given in place of a list.
 }
 
+// Inspect notes the form of the list.
+func (q *outcomesQuery) Inspect(given []input.Value) { q.bare = given[0].IsBareText() }
+
+// getOutcomes never splits a text at its commas, since a key may hold them. If the caller meant "a,b" as a list,
+// an empty answer would read as "neither ran", and so it is refused.
 func getOutcomes(r *store.Reader, q *outcomesQuery) ([]core.KeyOutcome, error) {
-	return r.Outcomes(q.ClientTransferIDs)
+	outcomes, err := r.Outcomes(q.ClientTransferIDs)
+	if key := q.ClientTransferIDs[0]; err == nil && len(outcomes) == 0 && q.bare && strings.Contains(key, ",") {
+		return nil, core.Invalid("clientTransferIds",
+			`%s has no outcome as one key, and is not split, since a key may hold a comma; send an array, such as ["a","b"]`, core.Quote(key))
+	}
+	return outcomes, err
 }
 
 // AddressesQuery is the parameters of getDepositAddresses.

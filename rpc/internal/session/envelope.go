@@ -27,7 +27,7 @@ type envelope struct {
 // parseMessage splits a message into envelopes, and reports whether it was a batch. It never fails.
 // If the whole message is invalid, it returns one envelope that holds the error.
 func parseMessage(message []byte, into []envelope) (envelopes []envelope, batch bool) {
-	message, _, err := input.Unmark(message)
+	message, _, err := input.DetectEncoding(message)
 	var value input.Value
 	if err == nil {
 		value, err = input.ParseJSON(message)
