@@ -75,6 +75,16 @@ func (c *Catalog) withdrawalTier(f *Family, currency Code, volume decimal.Decima
 	return WithdrawalTier{Currency: currency}
 }
 
+// WithdrawalFee is what a family would be charged now, on top of an amount that it withdraws.
+func (c *Catalog) WithdrawalFee(f *Family, tally *Tally, amount decimal.Decimal, code Code) (decimal.Decimal, error) {
+	currency, err := c.checkAmount("amount", amount, code)
+	if err != nil {
+		return decimal.Zero, err
+	}
+	tier := c.withdrawalTier(f, code, tally.withdrawnInMonth())
+	return tier.Fixed.Add(amount.Mul(tier.Rate)).RoundUp(currency.Precision), nil
+}
+
 // SetFees sets the schedule of a user group, or a super account's own. A list that it leaves out
 // stays as it is, and an empty one is removed.
 type SetFees struct {

@@ -129,8 +129,7 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 
 // reserve accepts the withdrawal, and returns its fee.
 func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err error) {
-	currency, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency)
-	if err != nil {
+	if _, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency); err != nil {
 		return fee, err
 	}
 	if err := c.authorize(t, id); err != nil {
@@ -142,11 +141,14 @@ func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err erro
 		return fee, Refuse(NoRate, "%s has no rate in %s, so it cannot be held to the withdrawal limit; ask the venue",
 			c.Currency, t.Catalog.Reference).At("currency").final()
 	}
-	tier := t.Catalog.withdrawalTier(f, c.Currency, tally.withdrawnInMonth())
+	fee, err = t.Catalog.WithdrawalFee(f, &tally, c.Amount, c.Currency)
+	if err != nil {
+		return fee, err
+	}
 	w := Withdrawal{
 		ID: t.nextID(f.ID), AccountID: id, RequestedBy: t.call.Account,
 		Amount: c.Amount, Currency: c.Currency, Value: c.Amount.Mul(*rate),
-		Fee:     tier.Fixed.Add(c.Amount.Mul(tier.Rate)).RoundUp(currency.Precision),
+		Fee:     fee,
 		Address: c.Address, PaymentID: c.PaymentID, Network: c.Network,
 		ClientTransferID: orNull(c.ClientTransferID), CreatedAt: t.JournalTime(f.ID),
 	}

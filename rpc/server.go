@@ -43,6 +43,7 @@ type Config struct {
 	LoginTimeout    time.Duration  // How long a WebSocket may go without a login.
 	TrustedProxies  core.AllowList // Whose X-Forwarded-For is believed.
 	AllowedOrigins  []string       // Web origins, besides our own, whose pages may call.
+	V3WrapLists     bool           // /api/3 wraps its lists of sub-accounts and ACLs in {"result": …}.
 }
 
 // Server is the API as an http.Handler. It is safe for concurrent use.
@@ -62,7 +63,7 @@ func New(config Config) *Server {
 	s := &Server{
 		mux: http.NewServeMux(), origins: config.AllowedOrigins, stop: stop,
 		native: &rest.Router{Service: service, Gate: gate, Dialect: ops.Native},
-		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3.REST},
+		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3.REST(config.V3WrapLists)},
 		sessions: &session.Server{
 			Service: service, Gate: gate,
 			MaxSessions: config.MaxConnections, MaxBacklogBytes: config.MaxBacklogBytes, LoginTimeout: config.LoginTimeout,
@@ -91,7 +92,7 @@ func New(config Config) *Server {
 	s.handle("/", func(_ http.ResponseWriter, r *http.Request) error {
 		return core.Refuse(core.UnknownRoute, "there is no route %s; routes look like %s/sub-acc", core.Quote(r.URL.Path), ops.Native.Prefix)
 	})
-	s.handle(v3.REST.Prefix+"/", func(_ http.ResponseWriter, r *http.Request) error {
+	s.handle(s.v3.Dialect.Prefix+"/", func(_ http.ResponseWriter, r *http.Request) error {
 		return core.Refuse(core.UnknownRoute, "%s is not supported here: this service keeps sub-accounts, balances and funding, and does not trade",
 			core.Quote(r.URL.Path))
 	})
@@ -109,7 +110,7 @@ func (s *Server) handle(pattern string, serve func(http.ResponseWriter, *http.Re
 // fail answers in the dialect that the path belongs to.
 func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	router := s.native
-	if strings.HasPrefix(r.URL.Path, v3.REST.Prefix+"/") {
+	if strings.HasPrefix(r.URL.Path, s.v3.Dialect.Prefix+"/") {
 		router = s.v3
 	}
 	router.Fail(w, err)

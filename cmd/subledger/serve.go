@@ -37,6 +37,7 @@ func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	flags.DurationVar(&api.LoginTimeout, "login-timeout", api.LoginTimeout, "how long a WebSocket may stay open without a login")
 	flags.StringSliceVar(&f.proxies, "trusted-proxies", nil, "addresses or CIDR ranges whose X-Forwarded-For is believed")
 	flags.StringSliceVar(&api.AllowedOrigins, "allowed-origins", nil, "other web origins whose pages may call, such as https://desk.example.com")
+	flags.BoolVar(&api.V3WrapLists, "v3-wrap-lists", false, `wrap the lists of /api/3/sub-account and its /acl in {"result": …}, as some SDKs expect`)
 	flags.StringVar(&f.ProfileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
 	return f
 }

@@ -2,6 +2,7 @@ package ops
 
 import (
 	"context"
+	"fmt"
 
 	"example.com/subledger/core"
 	"example.com/subledger/store"
@@ -38,6 +39,11 @@ func (d *Dialect) Find(method string) *Operation { return d.byMethod[method] }
 // Translate words an operation of the table differently. ask makes its parameters from the dialect's, and
 // show makes the dialect's result from its own. Who may call it, and all its rules, stay the same.
 func Translate[P, Asked, Got, R any](base string, ask func(*core.Request, *P) (*Asked, error), show func(*P, Got) R) *Operation {
+	return TranslateOrRefuse(base, ask, func(params *P, got Got) (R, error) { return show(params, got), nil })
+}
+
+// TranslateOrRefuse is Translate for a query whose result the dialect cannot always show.
+func TranslateOrRefuse[P, Asked, Got, R any](base string, ask func(*core.Request, *P) (*Asked, error), show func(*P, Got) (R, error)) *Operation {
 	o := Native.Find(base)
 	return o.as(custom[P, R](func(ctx context.Context, s *Service, r *core.Request, params *P) core.Result {
 		asked, err := ask(r, params)
@@ -45,12 +51,26 @@ func Translate[P, Asked, Got, R any](base string, ask func(*core.Request, *P) (*
 			return core.Result{Err: err}
 		}
 		result := o.run(ctx, s, r, asked)
-		if got, ok := result.Value.(Got); ok && result.Err == nil {
-			result.Value = show(params, got)
+		if result.Err != nil {
+			result.Err = BaseError{error: result.Err, Params: params}
+			return result
 		}
+		got, ok := result.Value.(Got)
+		if !ok {
+			return core.Result{Err: fmt.Errorf("%s gave a %T, and its translation takes a %T", base, result.Value, got)}
+		}
+		result.Value, result.Err = show(params, got)
 		return result
 	}))
 }
+
+// BaseError is an error of the operation behind a translation, and so it uses the table's names.
+type BaseError struct {
+	error
+	Params any // As the dialect's caller gave them.
+}
+
+func (e BaseError) Unwrap() error { return e.error }
 
 // Query is Translate for a query that shows more than the table's does. The same callers may make it.
 func Query[P, R any](base string, query func(*store.Reader, *P) (R, error)) *Operation {

@@ -12,7 +12,7 @@ type balance struct {
 }
 
 func showBalance(row *core.BalanceRow) balance {
-	return balance{row.Currency, row.Available, row.Reserved}
+	return balance{Currency: row.Currency, Available: row.Available, Reserved: row.Reserved}
 }
 
 func nonZero(rows []core.BalanceRow, wallet core.Wallet) []balance {
@@ -51,6 +51,10 @@ type oneSubAccount struct {
 	ID core.AccountID `param:"sub_account_id,required"`
 }
 
+func (p *oneSubAccount) callerNames() map[string]string {
+	return map[string]string{"accountId": "sub_account_id", "accountIds": "sub_account_id"}
+}
+
 type bothWallets struct {
 	Wallet []balance `json:"wallet"`
 	Spot   []balance `json:"spot"`
@@ -59,24 +63,5 @@ type bothWallets struct {
 var subAccountBalances = ops.Translate("getBalances",
 	func(_ *core.Request, p *oneSubAccount) (*ops.BalancesQuery, error) { return balancesOf(p.ID, ""), nil },
 	func(_ *oneSubAccount, rows []core.BalanceRow) result[bothWallets] {
-		return result[bothWallets]{bothWallets{nonZero(rows, core.Main), nonZero(rows, core.Trading)}}
-	})
-
-type addressFilter struct {
-	Currency core.Code `param:"currency"`
-}
-
-type address struct {
-	Currency  core.Code `json:"currency"`
-	Address   string    `json:"address"`
-	PaymentID string    `json:"payment_id,omitempty"`
-	Network   string    `json:"network_code,omitempty"`
-}
-
-var addresses = ops.Translate("getDepositAddresses",
-	func(_ *core.Request, p *addressFilter) (*ops.AddressesQuery, error) {
-		return &ops.AddressesQuery{Currency: p.Currency}, nil
-	},
-	func(_ *addressFilter, list []core.DepositAddress) []address {
-		return ops.Each(list, func(a *core.DepositAddress) address { return address{a.Currency, a.Address, a.PaymentID, a.Network} })
+		return result[bothWallets]{bothWallets{Wallet: nonZero(rows, core.Main), Spot: nonZero(rows, core.Trading)}}
 	})

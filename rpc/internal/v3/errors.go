@@ -3,6 +3,7 @@ package v3
 import (
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"example.com/subledger/core"
@@ -15,6 +16,9 @@ func class(p *ops.Problem, cause error) (code int, message string, status int) {
 	if _, malformed := errors.AsType[auth.MalformedError](cause); malformed {
 		return 1004, "Unsupported authorization method", http.StatusUnauthorized
 	}
+	if _, missing := errors.AsType[transactionNotFound](cause); missing {
+		return 20004, "Transaction not found", http.StatusBadRequest
+	}
 	switch p.Reason {
 	case core.AccountFrozen, core.AccountDisabled:
 		return 10021, "User disabled", http.StatusNotFound
@@ -24,6 +28,8 @@ func class(p *ops.Problem, cause error) (code int, message string, status int) {
 		return 22011, "Verification level is too low", http.StatusForbidden
 	case core.WithdrawalsDisabled:
 		return 20018, "Withdrawals are unavailable", http.StatusBadRequest
+	case core.UnknownSymbol:
+		return 2001, "Symbol not found", http.StatusBadRequest
 	case core.UnknownCurrency:
 		return 2002, "Currency not found", http.StatusBadRequest
 	case core.InsufficientFunds:
@@ -46,19 +52,35 @@ func class(p *ops.Problem, cause error) (code int, message string, status int) {
 	return p.Code, p.Message, p.Status
 }
 
-var fieldNames = map[string]string{
-	"ids": "sub_account_ids", "subAccountIds": "sub_account_ids",
-	"accountId": "sub_account_id", "accountIds": "sub_account_id", "fromAccountId": "sub_account_id", "toAccountId": "sub_account_id",
-	"from": "source", "to": "destination", "paymentId": "payment_id", "network": "network_code",
+// renamer is parameters whose names differ from the table's.
+type renamer interface {
+	// callerNames maps the table's name of a parameter to the one that the caller wrote.
+	callerNames() map[string]string
 }
 
-var advice = strings.NewReplacer("clientTransferId", "client_transfer_id", "moveFunds", "POST /wallet/transfer")
+// impliedFields are the table's parameters that a route fills in with the caller or its super account.
+var impliedFields = []string{"accountId", "accountIds", "fromAccountId", "toAccountId"}
+
+// advice rewords the table's names inside a description.
+var advice = strings.NewReplacer(
+	"clientTransferId", "client_transfer_id", "fromAccountId", "the caller's own account", "moveFunds", "POST /wallet/transfer",
+	"getCurrencies", "GET /public/currency", "getSymbols", "GET /public/symbol",
+)
 
 func reword(p *ops.Problem, cause error) {
 	p.Code, p.Message, p.Status = class(p, cause)
-	// The filter on time is called from here too, and only its own value can be invalid under that name.
-	if name, renamed := fieldNames[p.Field]; renamed && (p.Field != "from" || p.Reason == core.IdempotencyConflict) {
+	base, fromTable := errors.AsType[ops.BaseError](cause)
+	if !fromTable && p.Reason == core.InvalidParameter {
+		return // It is about the request as written, and so has the caller's names already.
+	}
+	var names map[string]string
+	if params, ok := base.Params.(renamer); ok {
+		names = params.callerNames()
+	}
+	if name := names[p.Field]; name != "" {
 		p.Field, p.Description = name, name+strings.TrimPrefix(p.Description, p.Field)
+	} else if slices.Contains(impliedFields, p.Field) {
+		p.Field, p.Description = "", strings.TrimPrefix(p.Description, p.Field+": ")
 	}
 	p.Description = advice.Replace(p.Description)
 }

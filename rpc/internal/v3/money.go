@@ -14,10 +14,10 @@ type money struct {
 	Key      string          `param:"client_transfer_id,max=128,verbatim"`
 }
 
-func (m *money) key() core.Idempotent { return core.Idempotent{ClientTransferID: m.Key} }
+func (m *money) idempotent() core.Idempotent { return core.Idempotent{ClientTransferID: m.Key} }
 
 func (m *money) transfer(from, to core.AccountID) *core.Transfer {
-	return &core.Transfer{Payment: core.Payment{From: from, To: to, Amount: m.Amount, Currency: m.Currency}, Idempotent: m.key()}
+	return &core.Transfer{Payment: core.Payment{From: from, To: to, Amount: m.Amount, Currency: m.Currency}, Idempotent: m.idempotent()}
 }
 
 func showReceipt[P any](_ *P, receipt core.Receipt) result[core.RecordID] {
@@ -29,9 +29,21 @@ type withSubAccount struct {
 	money
 }
 
+func (p *withSubAccount) callerNames() map[string]string {
+	return map[string]string{"toAccountId": "sub_account_id"}
+}
+
 type superTransfer struct {
 	withSubAccount
 	Type string `param:"type,required,oneof=to_sub_account|from_sub_account"`
+}
+
+// callerNames blames type for the super account's side, since type is what put it there.
+func (p *superTransfer) callerNames() map[string]string {
+	if p.Type == "to_sub_account" {
+		return map[string]string{"fromAccountId": "type", "toAccountId": "sub_account_id"}
+	}
+	return map[string]string{"fromAccountId": "sub_account_id", "toAccountId": "type"}
 }
 
 // transfer runs between the super account and a sub-account. A sub-account that calls it is refused,
@@ -46,7 +58,7 @@ var transfer = ops.Translate("transfer", func(r *core.Request, p *superTransfer)
 	return p.transfer(p.ID, r.Family), nil
 }, showReceipt)
 
-func bySubAccount(r *core.Request) error {
+func checkCallerIsSubAccount(r *core.Request) error {
 	if r.Account == r.Family && !r.IsOperator() {
 		return core.Refuse(core.MissingScope, "this route is for a sub-account's own key; a super account calls POST /sub-account/transfer")
 	}
@@ -54,11 +66,11 @@ func bySubAccount(r *core.Request) error {
 }
 
 var subToSuper = ops.Translate("transfer", func(r *core.Request, p *money) (*core.Transfer, error) {
-	return p.transfer(r.Account, r.Family), bySubAccount(r)
+	return p.transfer(r.Account, r.Family), checkCallerIsSubAccount(r)
 }, showReceipt)
 
 var subToSub = ops.Translate("transfer", func(r *core.Request, p *withSubAccount) (*core.Transfer, error) {
-	return p.transfer(r.Account, p.ID), bySubAccount(r)
+	return p.transfer(r.Account, p.ID), checkCallerIsSubAccount(r)
 }, showReceipt)
 
 var wallets = map[string]core.Wallet{"wallet": core.Main, "spot": core.Trading}
@@ -69,37 +81,15 @@ type walletTransfer struct {
 	Destination string `param:"destination,required,oneof=spot|wallet"`
 }
 
+func (p *walletTransfer) callerNames() map[string]string {
+	return map[string]string{"from": "source", "to": "destination"}
+}
+
 var moveFunds = ops.Translate("moveFunds", func(_ *core.Request, p *walletTransfer) (*core.MoveFunds, error) {
 	if p.Source == p.Destination {
 		return nil, core.Invalid("destination", `is the same as source; for example, move from "wallet" to "spot"`)
 	}
-	return &core.MoveFunds{From: wallets[p.Source], To: wallets[p.Destination], Amount: p.Amount, Currency: p.Currency, Idempotent: p.key()}, nil
+	return &core.MoveFunds{From: wallets[p.Source], To: wallets[p.Destination], Amount: p.Amount, Currency: p.Currency, Idempotent: p.idempotent()}, nil
 }, func(_ *walletTransfer, receipt core.Receipt) []core.RecordID {
 	return []core.RecordID{receipt.TransactionID}
 })
-
-type payout struct {
-	money
-	Address    string   `param:"address,required,max=256"`
-	PaymentID  string   `param:"payment_id,max=256,empty"`
-	Network    string   `param:"network_code,max=64,empty"`
-	OTP        core.OTP `param:"otp"`
-	AutoCommit *bool    `param:"auto_commit"`
-	IncludeFee bool     `param:"include_fee"`
-}
-
-type accepted struct {
-	ID core.RecordID `json:"id"`
-}
-
-var withdraw = ops.Translate("withdraw", func(_ *core.Request, p *payout) (*core.Withdraw, error) {
-	switch {
-	case p.AutoCommit != nil && !*p.AutoCommit:
-		return nil, core.Invalid("auto_commit", "false is not supported here: a withdrawal needs no second call; leave it out")
-	case p.IncludeFee:
-		return nil, core.Invalid("include_fee", "true is not supported here: the fee is added to the amount; leave it out")
-	}
-	return &core.Withdraw{
-		Amount: p.Amount, Currency: p.Currency, Address: p.Address, PaymentID: p.PaymentID, Network: p.Network, OTP: p.OTP, Idempotent: p.key(),
-	}, nil
-}, func(_ *payout, receipt core.WithdrawalReceipt) accepted { return accepted{receipt.ID} })

@@ -22,7 +22,7 @@ type credentials struct {
 	Signature string `param:"signature,max=256"`
 }
 
-// Proof is what the login claims.
+// Proof returns the credentials in the form that the gate checks.
 func (c *credentials) Proof() (auth.Proof, error) {
 	if c.Type == "BASIC" {
 		return auth.Secret(c.Key, c.Secret), nil
@@ -32,7 +32,7 @@ func (c *credentials) Proof() (auth.Proof, error) {
 
 var login = ops.InSession[credentials]("login")
 
-// spotSubscription takes either mode. Both get every balance on each change.
+// spotSubscription takes either mode. Both get the whole wallet as soon as it changes.
 type spotSubscription struct {
 	Mode string `param:"mode,oneof=updates|batches"`
 }
@@ -61,7 +61,7 @@ func paramsOf[P any](frame []byte, method string) *P {
 
 // changedBalance returns the row of a wallet that a native notification holds, if it holds one.
 func changedBalance(frame []byte, wallet core.Wallet) (balance, bool) {
-	if !bytes.Contains(frame, []byte(`"wallet":"`+wallet+`"`)) { // Spares a spot subscriber every transfer.
+	if !bytes.Contains(frame, []byte(`"wallet":"`+wallet+`"`)) { // So that most frames are never decoded.
 		return balance{}, false
 	}
 	if change := paramsOf[core.BalanceChange](frame, core.MethodBalance); change != nil {

@@ -1,15 +1,11 @@
 package v3
 
 import (
-	"cmp"
-
 	"example.com/subledger/core"
-	"example.com/subledger/rpc/internal/ops"
-	"example.com/subledger/store"
 )
 
 type transaction struct {
-	ID          int64         `json:"id"` // The seq: our own ids can pass 2^53.
+	ID          int64         `json:"id"` // The seq, since a transaction id can be too large for a JSON number.
 	OperationID core.RecordID `json:"operation_id"`
 	Status      string        `json:"status"`
 	Type        string        `json:"type"`
@@ -54,14 +50,14 @@ func showEntry(tx *core.Transaction) *transaction {
 	return shown
 }
 
-var statuses = map[core.WithdrawalStatus]string{
+var withdrawalStatuses = map[core.WithdrawalStatus]string{
 	core.WithdrawalPending: "CREATED", core.WithdrawalProcessing: "PENDING", core.WithdrawalSuccess: "SUCCESS",
 	core.WithdrawalFailed: "FAILED", core.WithdrawalCancelled: "ROLLED_BACK",
 }
 
 func showWithdrawal(w *core.Withdrawal) *transaction {
 	return &transaction{
-		ID: w.ID.Seq, OperationID: w.ID, Status: statuses[w.Status], Type: "WITHDRAW", Subtype: "BLOCKCHAIN",
+		ID: w.ID.Seq, OperationID: w.ID, Status: withdrawalStatuses[w.Status], Type: "WITHDRAW", Subtype: "BLOCKCHAIN",
 		CreatedAt: w.CreatedAt, UpdatedAt: w.UpdatedAt,
 		Native: native{
 			TxID: w.ID, Index: w.ID.Seq, Currency: w.Currency, Amount: w.Amount.String(), Fee: w.Fee.String(),
@@ -69,49 +65,3 @@ func showWithdrawal(w *core.Withdrawal) *transaction {
 		},
 	}
 }
-
-type transactionFilter struct {
-	Currencies []core.Code `param:"currencies,max=1000"`
-	Types      []string    `param:"types,max=10,oneof=DEPOSIT|WITHDRAW|TRANSFER"`
-	From       core.Time   `param:"from"`
-	Till       core.Time   `param:"till"`
-	Sort       string      `param:"sort,oneof=desc|asc"`
-	Limit      int         `param:"limit,min=1,max=1000"`
-	Offset     int         `param:"offset,max=100000"`
-}
-
-var entryTypes = map[string][]core.EntryType{
-	"DEPOSIT": {core.EntryDeposit}, "WITHDRAW": {core.EntryWithdrawal}, "TRANSFER": {core.EntryTransfer, core.EntryMove},
-}
-
-var transactions = ops.Query("getTransactions", func(r *store.Reader, p *transactionFilter) ([]*transaction, error) {
-	own, err := r.Own()
-	if err != nil {
-		return nil, err
-	}
-	for _, code := range p.Currencies {
-		if _, err := r.Catalog.Currency("currencies", code); err != nil {
-			return nil, err
-		}
-	}
-	filter := store.FundingFilter{
-		Page:   store.Page{From: p.From, Till: p.Till, Sort: cmp.Or(p.Sort, "desc"), Limit: p.Limit},
-		Offset: p.Offset, Currencies: p.Currencies,
-	}
-	if p.Types == nil {
-		p.Types = []string{"DEPOSIT", "WITHDRAW", "TRANSFER"}
-	}
-	for _, name := range p.Types {
-		filter.Types = append(filter.Types, entryTypes[name]...)
-	}
-	page, err := r.Funding(own, filter)
-	if err != nil {
-		return nil, err
-	}
-	return ops.Each(page, func(f *store.Funding) *transaction {
-		if f.Withdrawal != nil {
-			return showWithdrawal(f.Withdrawal)
-		}
-		return showEntry(f.Transaction)
-	}), nil
-})

@@ -9,31 +9,40 @@ import (
 
 var dialect = ops.Dialect{Prefix: "/api/3", KeyParam: "client_transfer_id", Reword: reword}
 
-// REST is the routes.
-var REST = table(
-	route("GET /public/currency", currencies),
-	route("GET /public/currency/{currency}", oneCurrency),
-	route("GET /public/symbol", symbols),
+// REST returns the routes. wrapLists puts the lists of sub-accounts and of ACLs in {"result": …}, as some SDKs expect.
+func REST(wrapLists bool) *ops.Dialect {
+	return table(
+		route("GET /public/currency", currencies),
+		route("GET /public/currency/{currency}", oneCurrency),
+		route("GET /public/symbol", symbols),
+		route("GET /public/symbol/{symbol}", oneSymbol),
 
-	route("GET /sub-account", subAccounts),
-	route("POST /sub-account/freeze", freeze),
-	route("POST /sub-account/activate", activate),
-	route("POST /sub-account/transfer", transfer),
-	route("POST /sub-account/transfer/sub-to-super", subToSuper),
-	route("POST /sub-account/transfer/sub-to-sub", subToSub),
-	route("GET /sub-account/acl", getACL),
-	route("POST /sub-account/acl", setACL),
-	route("GET /sub-account/balance/{sub_account_id}", subAccountBalances),
+		route("GET /sub-account", subAccounts(wrapLists)),
+		route("POST /sub-account/freeze", freeze),
+		route("POST /sub-account/activate", activate),
+		route("POST /sub-account/transfer", transfer),
+		route("POST /sub-account/transfer/sub-to-super", subToSuper),
+		route("POST /sub-account/transfer/sub-to-sub", subToSub),
+		route("GET /sub-account/acl", getACL(wrapLists)),
+		route("POST /sub-account/acl", setACL(wrapLists)),
+		route("GET /sub-account/balance/{sub_account_id}", subAccountBalances),
+		route("GET /sub-account/crypto/address/{sub_account_id}/{currency}", subAccountAddress),
 
-	route("GET /wallet/balance", balances(core.Main)),
-	route("GET /wallet/balance/{currency}", oneBalance(core.Main)),
-	route("GET /spot/balance", balances(core.Trading)),
-	route("GET /spot/balance/{currency}", oneBalance(core.Trading)),
-	route("POST /wallet/transfer", moveFunds),
-	route("POST /wallet/crypto/withdraw", withdraw),
-	route("GET /wallet/crypto/address", addresses),
-	route("GET /wallet/transactions", transactions),
-)
+		route("GET /wallet/balance", balances(core.Main)),
+		route("GET /wallet/balance/{currency}", oneBalance(core.Main)),
+		route("POST /wallet/transfer", moveFunds),
+		route("POST /wallet/crypto/withdraw", withdraw),
+		route("GET /wallet/crypto/fee/estimate", withdrawalFee),
+		route("GET /wallet/crypto/address", addresses),
+		route("GET /wallet/transactions", transactions),
+		route("GET /wallet/transactions/{tx_id}", oneTransaction),
+
+		route("GET /spot/balance", balances(core.Trading)),
+		route("GET /spot/balance/{currency}", oneBalance(core.Trading)),
+		route("GET /spot/fee", tradingFees),
+		route("GET /spot/fee/{symbol}", oneTradingFee),
+	)
+}
 
 // WalletSocket is the methods at /ws/wallet.
 var WalletSocket = table(
@@ -52,6 +61,8 @@ var TradingSocket = table(
 	method("login", login),
 	method("spot_balances", balances(core.Trading)),
 	method("spot_balance", oneBalance(core.Trading)),
+	method("spot_fees", tradingFees),
+	method("spot_fee", oneTradingFee),
 	method("spot_balance_subscribe", ops.InSession[spotSubscription]("subscribe").On(spotTopic)),
 	method("spot_balance_unsubscribe", ops.InSession[none]("unsubscribe").On(spotTopic)),
 )
@@ -61,7 +72,8 @@ type none struct{}
 func route(route string, op *ops.Operation) *ops.Operation { return op.Named("", route) }
 func method(name string, op *ops.Operation) *ops.Operation { return op.Named(name, "") }
 
-// table has every operation ignore unknown parameters, but for those that move money.
+// table makes a dialect. Its operations ignore unknown parameters, except those that move money. So each parameter
+// of BEQUANT or ccxt that could change an answer must be declared, and then honoured or refused.
 func table(operations ...*ops.Operation) *ops.Dialect {
 	for _, op := range operations {
 		op.Params.Lenient = !op.Params.Has(dialect.KeyParam)
@@ -72,4 +84,16 @@ func table(operations ...*ops.Operation) *ops.Dialect {
 // result is the reply of most writes.
 type result[T any] struct {
 	Result T `json:"result"`
+}
+
+func wrapIf[T any](wrap bool, list []T) any {
+	if wrap {
+		return result[[]T]{list}
+	}
+	return list
+}
+
+// unsupported refuses a parameter, or one value of it, that BEQUANT has and we do not.
+func unsupported(param, what, why string) error {
+	return core.Invalid(param, "%s is not supported here: %s; leave it out", what, why)
 }

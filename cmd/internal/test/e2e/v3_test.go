@@ -30,6 +30,10 @@ func (v *venue) script(name string, args ...string) *exec.Cmd {
 func TestCCXTWorksWithOnlyItsURLsChanged(t *testing.T) {
 	v := newVenue(t, 1)
 	v.operator().must("operator.setDepositAddress", params{"accountId": v.Super.ID, "currency": "BTC", "address": "bc1-deposit-address", "paymentId": "memo-1"})
+	v.operator().must("operator.setDepositAddress", params{"accountId": v.Subs[0].ID, "currency": "BTC", "address": "bc1-sub-address"})
+	for network, address := range map[string]string{"ETH": "0xEtherAddress", "TRX": "TTronAddress"} {
+		v.operator().must("operator.setDepositAddress", params{"accountId": v.Super.ID, "currency": "USDT", "network": network, "address": address})
+	}
 	v.code(v.Super.TOTPSecret) // The code after this one lasts however slowly Node.js starts.
 	given := mustHave(json.Marshal(params{"family": v.DemoFamily, "otp": v.code(v.Super.TOTPSecret)}))
 	v.finish(true, v.script("ccxt.js", v.nodes[0].URL, string(given)))

@@ -48,7 +48,35 @@ assert.equal(history[1].id, withdrawal.id);
 assert.equal((await exchange.fetchDeposits()).length, 3);
 assert.equal((await exchange.fetchWithdrawals(undefined, Date.now() + 60_000)).length, 0);
 
+// Filters, and paging forward.
+assert.equal((await exchange.fetchDepositAddress("USDT", { network_code: "TRX" })).address, "TTronAddress");
+assert.equal((await exchange.fetchDepositAddress("BTC", { network: "BEP20" })).address, undefined);
+await assert.rejects(exchange.fetchDepositAddress("USDT", { network: "TRC20" }), /TRX is not a currency/);
+const deposits = await exchange.fetchDeposits();
+const paged = [];
+for (let from = 0; ; ) {
+  const [next] = await exchange.fetchDeposits(undefined, undefined, 1, { sort: "ASC", id_from: from });
+  if (!next) break;
+  paged.push(next.id);
+  from = Number(next.info.id) + 1;
+}
+assert.deepEqual(paged.sort(), deposits.map((/** @type {any} */ t) => t.id).sort());
+assert.equal((await exchange.fetchDeposits(undefined, undefined, undefined, { until: deposits[0].timestamp - 1 })).length, 0);
+assert.equal((await exchange.fetchDepositsWithdrawals(undefined, undefined, undefined, { statuses: "CREATED" })).length, 1);
+await assert.rejects(exchange.fetchDeposits(undefined, undefined, undefined, { paginate: true }), /paginate/);
+assert.equal((await exchange.privateGetWalletTransactionsTxId({ tx_id: withdrawal.id })).native.amount, "12.5");
+await assert.rejects(exchange.withdraw("ETH", 1, "0xAddress", { network: "ERC20", public_comment: "rent" }), /otp: is required/);
+
+// Fees.
+assert.deepEqual(await exchange.privateGetWalletCryptoFeeEstimate({ currency: "USDT", amount: 12.5 }), { fee: "1" });
+assert.equal((await exchange.fetchTradingFees())["ETH/USDT"].taker, 0.002);
+assert.equal((await exchange.fetchTradingFee("ETH/USDT")).maker, 0.001);
+assert.deepEqual(await exchange.publicGetPublicSymbolSymbol({ symbol: "ETHUSDT" }), market.info);
+await assert.rejects(exchange.publicGetPublicSymbolSymbol({ symbol: "NOPE" }), ccxt.BadSymbol);
+
 // Sub-accounts.
+const { result } = await exchange.privateGetSubAccountCryptoAddressSubAccIDCurrency({ subAccID: first, currency: "BTC" });
+assert.equal(result.address, "bc1-sub-address");
 assert.deepEqual((await exchange.privateGetSubAccount())[0], { sub_account_id: first, email: family.subs[0].email, status: "active" });
 const funding = { sub_account_id: first, amount: 40, currency: "USDT", type: "to_sub_account", client_transfer_id: "fund-1" };
 assert.deepEqual(await exchange.privatePostSubAccountTransfer(funding), await exchange.privatePostSubAccountTransfer(funding));

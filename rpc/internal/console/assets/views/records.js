@@ -4,7 +4,7 @@
 /** @import { Session } from "../model/session.js" */
 /** @import { IconName } from "../ui/icons.js" */
 /** @import { Column } from "../ui/table.js" */
-import { explain } from "../api/errors.js";
+import { explain, invalid } from "../api/errors.js";
 import { exportCsv } from "../api/rest.js";
 import { fill, h, updaterOf } from "../ui/dom.js";
 import { field, input, select } from "../ui/fields.js";
@@ -127,6 +127,8 @@ export function recordsPage(session, signal, query, kind) {
     const params = filter.params();
     [reading, seenAt] = [!inBackground, seen()];
     try {
+      if (params.from && params.till && params.from > params.till)
+        throw invalid("from", "“From” is later than “Until”. Swap them, or correct one");
       const page = { sort: "desc", limit: pageRows + 1, after: pageEnds.at(-1) };
       const found = /** @type {T[]} */ (await session.connection.call(kind.method, { ...params, ...page }));
       if (request !== lastRequest) return;
