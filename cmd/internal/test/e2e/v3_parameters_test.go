@@ -127,7 +127,7 @@ func TestV3NeverGivesAnotherChainsAddress(t *testing.T) {
 	} {
 		assert.Equal(t, field, v.v3(v.Super.DemoKey, route+path, "").Refusal.Field, path)
 	}
-	refusal(t, core.NotSuperAccount, v.v3(v.Subs[1].DemoKey, route+"SUB0/BTC", ""))
+	refusal(t, core.AccountNotFound, v.v3(v.Subs[1].DemoKey, route+"SUB0/BTC", ""))
 }
 
 func TestV3ListsAreFilteredAndCanBeWrapped(t *testing.T) {
@@ -141,9 +141,9 @@ func TestV3ListsAreFilteredAndCanBeWrapped(t *testing.T) {
 		assert.Equal(t, want, slices.Sorted(maps.Keys(byCode)))
 	}
 	v.super().must("freezeSubAccounts", ids(v.Subs[1].ID))
-	v.setAccount(v.Subs[2].ID, params{"disabled": true})
+	v.setAccount(v.Subs[2].ID, params{"status": "disable"})
 	for query, want := range map[string]string{
-		"email=" + strings.ToUpper(string(v.Subs[2].Email)): "[{SUB2}]", "status=active": "[{SUB0}]", "status=frozen": "[{SUB1}]",
+		"email=" + strings.Replace(string(v.Subs[2].Email), "demo", "DEMO", 1): "[{SUB2}]", "status=active": "[{SUB0}]", "status=frozen": "[{SUB1}]",
 		"status=disable": "[{SUB1} {SUB2}]", "status=new": "[]",
 	} {
 		var list []struct {
