@@ -63,7 +63,7 @@ func (s *scene) spareOperatorKey() core.KeyID {
 }
 
 func (s *scene) clearTwoFactor() {
-	s.operator().must("operator.resetTwoFactor", params{"accountId": s.owner.ID})
+	s.restAs(0, s.ownerToken).send("disableTwoFactor", params{"otp": s.code(s.owner.TOTPSecret)}) // It may be off already.
 }
 
 func newScene(v *venue) *scene {
@@ -195,7 +195,7 @@ func (s *scene) try(transport, method string, k *kind, countEvents func() int64)
 	}
 	p := r.params(s)
 	if k.unverified {
-		s.operator().must("operator.resetTwoFactor", params{"accountId": s.Super.ID})
+		s.sql("UPDATE accounts SET otp_secret = NULL WHERE id = %d", s.Super.ID) // A reset would end its sign-in too.
 		defer s.restoreTwoFactor()
 	}
 
@@ -214,7 +214,7 @@ func (s *scene) try(transport, method string, k *kind, countEvents func() int64)
 	before := countEvents()
 	got := c.send(method, p)
 	if strings.Contains(fmt.Sprint(p["token"]), "guess") {
-		want = core.BadToken // Past the door, which is open to all.
+		want = core.BadToken // Anyone may try.
 	}
 	assert.Equal(s.t, map[core.Reason]int{want: 1}, reasons([]reply{got}), "%s: %v", label, got.Err())
 	if want != "" {
