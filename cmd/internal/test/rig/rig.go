@@ -72,10 +72,16 @@ func StartNode(ctx context.Context, logDir, binary, databaseURL, redisURL string
 	return Start(ctx, logDir, binary, append(args, more...)...)
 }
 
+// Command prepares a run of a binary, with the master key that the nodes have.
+func Command(ctx context.Context, binary string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, binary, args...)
+	cmd.Env = append(os.Environ(), "SUBLEDGER_MASTER_KEY="+masterKey)
+	return cmd
+}
+
 // Restart runs the server again after it has ended.
 func (s *Server) Restart(ctx context.Context) (err error) {
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), s.binary, s.args...)
-	cmd.Env = append(os.Environ(), "SUBLEDGER_MASTER_KEY="+masterKey)
+	cmd := Command(context.WithoutCancel(ctx), s.binary, s.args...)
 	s.Process, err = launch.Start(cmd, s.LogPath, syscall.SIGTERM)
 	if err != nil {
 		return err

@@ -1,0 +1,112 @@
+package release_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/cmd/internal/test/rig"
+	"example.com/subledger/cmd/internal/test/wire"
+	"example.com/subledger/core"
+)
+
+func TestAReleasedDatabaseOpensWhole(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, release *build) {
+		c := newCluster(t, release)
+		released := c.start(release)
+		early := released.head(c.super)
+		r := writeRecords(c, released)
+		paySheet := c.sheet()
+		paySheet(released)
+		routes, last := released.routes(), released.head(c.super)
+		was := r.read(released, routes)
+		released.stop()
+		assert.Empty(t, c.emptyTables(), "writeRecords must put a row in each table of the release")
+
+		box := newMailbox(t)
+		upgraded := c.start(current, box.flags...)
+		c.run(current, "verify")
+		checkAnswers(t, release, was, r.read(upgraded, routes))
+		paySheet(upgraded)
+		require.Equal(t, last, upgraded.head(c.super), "a sheet that the release had paid was paid again")
+
+		resumed := upgraded.subscribe(c.super, params{"epoch": early.Epoch, "since": early.Seq})
+		require.True(t, resumed.start.Resumed)
+		r.use(upgraded, box)
+		resumed.between(early.Seq, upgraded.head(c.super).Seq)
+	})
+}
+
+func (c *cluster) emptyTables() (empty []string) {
+	ctx := c.t.Context()
+	conn, err := pgx.Connect(ctx, c.databaseURL)
+	require.NoError(c.t, err)
+	defer conn.Close(ctx)
+	rows, _ := conn.Query(ctx, `SELECT tablename FROM pg_tables WHERE schemaname = current_schema()`) // The rows carry the error.
+	tables, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	require.NoError(c.t, err)
+	require.Contains(c.t, tables, "events")
+	for _, table := range tables {
+		var filled bool
+		require.NoError(c.t, conn.QueryRow(ctx, `SELECT EXISTS (SELECT FROM `+pgx.Identifier{table}.Sanitize()+`)`).Scan(&filled))
+		if !filled {
+			empty = append(empty, table)
+		}
+	}
+	return empty
+}
+
+// sheet returns a function that pays one spreadsheet through a node, with the command line of its build.
+func (c *cluster) sheet() func(*node) {
+	home := c.t.TempDir()
+	path := filepath.Join(home, "salaries.csv")
+	rows := fmt.Sprintf("to,amount,currency\n%d,12.50,USDT\n%s,7,USDT\n", c.Subs[0].ID, c.Subs[1].Email)
+	require.NoError(c.t, os.WriteFile(path, []byte(rows), 0o600))
+	return func(n *node) {
+		cmd := rig.Command(c.t.Context(), n.build.binary, "transfer", "--file", path, "--yes", "--url", n.URL())
+		cmd.Env = append(cmd.Env, "HOME="+home, "XDG_CACHE_HOME="+home, "SUBLEDGER_KEY="+c.Super.Key.String(), "SUBLEDGER_SECRET="+c.Super.Secret)
+		_, err := outputOf(cmd)
+		require.NoError(c.t, err)
+	}
+}
+
+func TestAReleasedDevFolderOpens(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, release *build) {
+		folder := t.TempDir()
+		released, family := startDev(t, release, folder)
+		super, payment := wire.Basic(family.Super.DemoKey), pay(family.Super.ID, family.Subs[0].ID, "1", "before the upgrade")
+		before := released.head(super)
+		first := get[core.Receipt](released, super, "transfer", payment)
+		released.stop()
+
+		upgraded, sameFamily := startDev(t, current, folder)
+		require.Equal(t, family, sameFamily)
+		first.Replayed = true
+		assert.Equal(t, first, get[core.Receipt](upgraded, super, "transfer", payment))
+		upgraded.subscribe(super, params{"epoch": before.Epoch, "since": before.Seq}).between(before.Seq, first.Seq)
+		_, err := output(t.Context(), folder, current.binary, "balances", "--data-dir", folder, "--url", upgraded.URL())
+		assert.NoError(t, err)
+	})
+}
+
+func startDev(t *testing.T, b *build, folder string) (n *node, family core.DemoFamily) {
+	server, err := rig.Start(t.Context(), t.TempDir(), b.binary, "dev", "--data-dir", folder)
+	require.NoError(t, err, "dev of the %s build does not start", b)
+	t.Cleanup(func() { _ = server.Stop() })
+	// It writes its address once the demo family is there.
+	require.NoError(t, rig.Await(t.Context(), "dev has written its address", 20*time.Millisecond, func() bool {
+		url, _ := os.ReadFile(filepath.Join(folder, "url"))
+		return string(url) == server.URL()
+	}))
+	credentials, err := os.ReadFile(filepath.Join(folder, "credentials.json"))
+	require.NoError(t, err)
+	require.NoError(t, json.Unmarshal(credentials, &family))
+	return &node{Server: server, t: t, build: b}, family
+}
