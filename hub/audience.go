@@ -57,6 +57,7 @@ type audience struct {
 
 	watches        index[*Watch]
 	lastRevocation int64 // The seq of the last notice that may have revoked someone's access.
+	warnedUpTo     int64 // The watches know of the revocations up to this seq, even those not delivered.
 }
 
 func (a *audience) attach(s *Subscription) {
@@ -91,7 +92,7 @@ func (a *audience) deliver(run []core.Notice) {
 		if !n.Revokes {
 			continue
 		}
-		a.lastRevocation = n.Seq
+		a.lastRevocation = max(a.lastRevocation, n.Seq)
 		if !n.Shared && len(a.byHolder[n.Accounts[1]])+len(a.watches[n.Accounts[1]]) == 0 {
 			continue
 		}
@@ -107,6 +108,18 @@ func (a *audience) deliver(run []core.Notice) {
 		a.watches.eachConcerned(n, func(w *Watch) { w.watcher.Doubt() })
 	}
 	a.fanOut(run[start:])
+}
+
+// warn tells the watches, once, of the revocations in a run that is not being delivered. It returns how far they know.
+func (a *audience) warn(run []core.Notice) int64 {
+	for i := range run {
+		if n := &run[i]; n.Revokes && n.Seq > a.warnedUpTo {
+			a.lastRevocation = max(a.lastRevocation, n.Seq)
+			a.watches.eachConcerned(n, func(w *Watch) { w.watcher.Doubt() })
+		}
+	}
+	a.warnedUpTo = max(a.warnedUpTo, run[len(run)-1].Seq)
+	return a.warnedUpTo
 }
 
 func (a *audience) fanOut(run []core.Notice) {

@@ -129,6 +129,7 @@ func (f *feed) repair(goal int64) {
 				return
 			}
 			if err != nil || f.ctx.Err() != nil {
+				f.warnWatchers(events, goal)
 				wait = retryEvery
 				break
 			}
@@ -144,6 +145,21 @@ func (f *feed) repair(goal int64) {
 		if done {
 			return
 		}
+	}
+}
+
+// warnWatchers has sessions checked for the events, up to goal, that cannot be delivered yet. So a frozen account's
+// connections close even while the stream waits for a standby. withheld is the first page of those events.
+func (f *feed) warnWatchers(withheld []core.Event, goal int64) {
+	for len(withheld) > 0 {
+		notices := core.Notices(withheld)
+		f.mu.Lock()
+		warned := f.warn(notices)
+		f.mu.Unlock()
+		if warned >= goal {
+			return
+		}
+		withheld, _ = f.hub.events.Missed(f.ctx, f.position(warned), pageEvents) // With none, the next repair goes on.
 	}
 }
 

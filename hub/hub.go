@@ -28,6 +28,8 @@ type Log interface {
 	// A position in another history gets resync_required.
 	EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error)
 	// Missed is EventsAfter for the whole family. It must not queue behind the reads of resuming subscribers.
+	// With an error it may still return events. They are committed, but a failover could lose them, so no one
+	// may be shown them yet.
 	Missed(ctx context.Context, at core.Position, limit int) ([]core.Event, error)
 }
 

@@ -51,6 +51,9 @@ func unreachable(err error) bool {
 	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errLinkLost) || errors.Is(err, errNewEpoch) {
 		return true
 	}
+	if errors.Is(err, errWaitCancelled) {
+		return true
+	}
 	if state := sqlState(err); state != "" {
 		const connection, resources, intervention, system = "08", "53", "57", "58"
 		class := state[:2]
@@ -94,6 +97,14 @@ func (s *Store) explain(err error) error {
 		return errUnavailable("the ledger cannot be reached")
 	}
 	return errUnavailable("the ledger did not answer in time")
+}
+
+// explainCommit is explain for a statement that waits for the standby.
+func (s *Store) explainCommit(err error) error {
+	if err != nil && unreachable(err) && s.standby.stuck.Load() {
+		return errStandbyLost
+	}
+	return s.explain(err)
 }
 
 // oncePer reports whether it has not said yes within the period. last holds when it did.

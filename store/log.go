@@ -10,6 +10,7 @@ import (
 )
 
 // Heads returns the epoch, and the last seq of each of the families that exists.
+// The standby may not have them yet, so they only say where to read.
 func (s *Store) Heads(ctx context.Context, families []core.AccountID) (epoch string, heads map[core.AccountID]int64, err error) {
 	var ids, seqs []int64
 	err = s.ask(ctx, s.stream, func(ctx context.Context, conn *pgx.Conn) error {
@@ -32,17 +33,22 @@ func (s *Store) EventsAfter(ctx context.Context, at core.Position, view core.Vie
 		return nil, 0, err
 	}
 	defer leave()
-	return s.readLog(ctx, s.reads, at, view, limit)
+	events, upTo, err := s.readLog(ctx, s.reads, at, view, limit)
+	if err != nil {
+		return nil, 0, err
+	}
+	return events, upTo, nil
 }
 
 // Missed is EventsAfter for a gap that all of a family's subscribers wait on. It never queues behind a query.
+// If the standby may lack the events, it returns them with the error.
 func (s *Store) Missed(ctx context.Context, at core.Position, limit int) ([]core.Event, error) {
 	events, _, err := s.readLog(ctx, s.stream, at, nil, limit)
 	return events, err
 }
 
 func (s *Store) readLog(ctx context.Context, pool *pgxpool.Pool, at core.Position, view core.View, limit int) (events []core.Event, upTo int64, err error) {
-	err = s.readFrom(ctx, pool, &core.Request{Access: core.Access{Role: core.ForAnyone}}, func(r *Reader) error {
+	err = s.readConfirmed(ctx, pool, &core.Request{Access: core.Access{Role: core.ForAnyone}}, func(r *Reader) error {
 		if err := r.Enter(at.Family); core.ReasonOf(err) == core.AccountNotFound {
 			return core.ErrResync("the family is not in this database")
 		} else if err != nil {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
 	"example.com/subledger/core"
 )
 
@@ -51,17 +53,32 @@ func (b masterKeys) check(vault *core.Vault) error {
 	return nil
 }
 
-// checkMasterKey binds a new database to the master key, and refuses any other key from then on. Being an
-// update, it waits for a rotation that is just beginning.
+// checkMasterKey binds a new database to the master key, and refuses any other key from then on. It commits
+// nothing to a database that has a key, so that a node can start while the standby is lost.
 func (s *Store) checkMasterKey(ctx context.Context) error {
-	var b masterKeys
-	err := s.control.QueryRow(ctx,
-		`UPDATE installation SET master_key_id = coalesce(master_key_id, $1) RETURNING `+masterKeyColumns, s.vault.MasterKeyIDs()[0],
-	).Scan(&b.current, &b.retiring)
+	keys, err := s.readMasterKeys(ctx)
+	if err == nil && keys.current == "" {
+		err = s.exec(ctx, `UPDATE installation SET master_key_id = coalesce(master_key_id, $1)`, s.vault.MasterKeyIDs()[0])
+		if err == nil {
+			keys, err = s.readMasterKeys(ctx)
+		}
+	}
 	if err != nil {
 		return fmt.Errorf("check the master key: %w", err)
 	}
-	return b.check(s.vault)
+	return keys.check(s.vault)
+}
+
+func (s *Store) readMasterKeys(ctx context.Context) (keys masterKeys, err error) {
+	var stmts pgx.Batch
+	stmts.Queue(`BEGIN`)
+	stmts.Queue(`SELECT FROM installation FOR KEY SHARE`) // It waits for a rotation that is just beginning.
+	stmts.Queue(`SELECT ` + masterKeyColumns + ` FROM installation`).QueryRow(func(row pgx.Row) error {
+		return row.Scan(&keys.current, &keys.retiring)
+	})
+	stmts.Queue(`ROLLBACK`)
+	err = s.control.SendBatch(ctx, &stmts).Close()
+	return keys, err
 }
 
 // selectMasterKey is a column for vaultFor. Every transaction reads it, so none encrypts with a key that is gone.

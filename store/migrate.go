@@ -24,23 +24,11 @@ const (
 	migrationLockWait = 250 * time.Millisecond
 )
 
-func connect(ctx context.Context, url string) (*pgx.Conn, error) {
-	config, err := parseURL(url)
-	if err != nil {
-		return nil, err
-	}
-	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
-	if err != nil {
-		return nil, fmt.Errorf("connect to Postgres: %w", err)
-	}
-	return conn, nil
-}
-
 // migrate brings the schema up to date. Nodes that start together take turns.
-func migrate(ctx context.Context, url string, log *slog.Logger) error {
+func (d *database) migrate(ctx context.Context, log *slog.Logger) error {
 	ctx, cancel := context.WithTimeout(ctx, migrationTimeout)
 	defer cancel()
-	conn, err := connect(ctx, url)
+	conn, err := d.connect(ctx)
 	if err != nil {
 		return err
 	}
@@ -53,11 +41,9 @@ func migrate(ctx context.Context, url string, log *slog.Logger) error {
 	if err := lockMigrations(ctx, conn); err != nil {
 		return fmt.Errorf("wait for another node's migration: %w", err)
 	}
-	config := conn.Config()
-	config.RuntimeParams["lock_timeout"] = migrationLockWait.String()
 	var lastNotice atomic.Int64
 	for {
-		err := migrateLocked(ctx, config)
+		err := d.migrateLocked(ctx, conn)
 		if state := sqlState(err); state != lockNotAvailable && state != deadlock {
 			if err != nil {
 				return fmt.Errorf("migrate the database: %w", err)
@@ -83,8 +69,10 @@ func lockMigrations(ctx context.Context, conn *pgx.Conn) error {
 	}
 }
 
-func migrateLocked(ctx context.Context, config *pgx.ConnConfig) error {
-	db := stdlib.OpenDB(*config)
+func (d *database) migrateLocked(ctx context.Context, conn *pgx.Conn) error {
+	config := d.config.ConnConfig.Copy()
+	config.RuntimeParams["lock_timeout"] = migrationLockWait.String()
+	db := stdlib.OpenDB(*config, stdlib.OptionBeforeConnect(d.beforeConnect), stdlib.OptionAfterConnect(prepareForGoose))
 	defer db.Close()
 	files, err := fs.Sub(migrations, "migrations")
 	if err != nil {
@@ -94,13 +82,37 @@ func migrateLocked(ctx context.Context, config *pgx.ConnConfig) error {
 	if err != nil {
 		return err
 	}
+	// goose would create its table in order to read it, and that commit too must not hang.
+	var isNew bool
+	if err := conn.QueryRow(ctx, `SELECT to_regclass('schema_versions') IS NULL`).Scan(&isNew); err != nil {
+		return err
+	}
+	if isNew {
+		if err := requireStandby(ctx, conn); err != nil {
+			return err
+		}
+	}
 	current, known, err := provider.GetVersions(ctx)
 	if err != nil {
 		return err
+	}
+	if current < known && !isNew {
+		// A migration would hold its tables' locks for as long as it waited.
+		if err := requireStandby(ctx, conn); err != nil {
+			return err
+		}
 	}
 	if current > known {
 		return fmt.Errorf("its schema is version %d, and this subledger knows only up to %d; run a newer one", current, known)
 	}
 	_, err = provider.Up(ctx)
+	return err
+}
+
+// prepareForGoose guards a connection for its whole life, since goose commits when it likes. A wait that someone
+// else cancels is harmless here: no write is acknowledged until the standby has all that came before it.
+func prepareForGoose(ctx context.Context, conn *pgx.Conn) error {
+	guardOf(conn).committing.Store(true)
+	_, err := conn.Exec(ctx, durableCommits)
 	return err
 }

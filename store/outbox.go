@@ -45,7 +45,7 @@ func firstMail(condition string) string {
 // another node gets it. If no mail is due, the letter has no ID. No wait is as long as ten minutes, so a mail
 // that is due later than that was put off while the clock was ahead, and is due now.
 func (s *Store) TakeLetter(ctx context.Context, lease time.Duration) (Letter, error) {
-	return one(ctx, s, func(row pgx.CollectableRow) (l Letter, err error) {
+	return changeOne(ctx, s, func(row pgx.CollectableRow) (l Letter, err error) {
 		l.Mail, err = outboxTable.scanner(&l.ID, &l.Attempts)(row)
 		return l, err
 	}, `

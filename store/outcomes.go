@@ -58,6 +58,7 @@ func saveOutcomes(stmts *pgx.Batch, book *core.Book) {
 
 // Outcomes returns the outcomes that the calling account's idempotency keys have, in the order asked.
 func (r *Reader) Outcomes(keys []string) ([]core.KeyOutcome, error) {
+	r.beyondLog = true // A stored refusal takes no seq.
 	return list(r, func(row pgx.CollectableRow) (core.KeyOutcome, error) {
 		var (
 			place   int

@@ -2,12 +2,10 @@ package store
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -51,37 +49,24 @@ var readerSettings = map[string]string{
 	"jit":                                 "off",
 }
 
-func parseURL(url string) (*pgxpool.Config, error) {
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
-		return nil, fmt.Errorf("read the database URL: %w", err)
-	}
-	conn := config.ConnConfig
-	conn.RuntimeParams["client_encoding"] = "UTF8"
-	if conn.ConnectTimeout == 0 {
-		conn.ConnectTimeout = connectTimeout
-	}
-	// Among several hosts, this finds the primary.
-	conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
-	return config, nil
-}
+// A pool's connections either commit, or only read.
+const commits, onlyReads = true, false
 
-func newPool(ctx context.Context, url string, size int32, settings map[string]string) (*pgxpool.Pool, error) {
-	config, err := parseURL(url)
-	if err != nil {
-		return nil, err
-	}
+func (d *database) newPool(ctx context.Context, size int32, settings map[string]string, commits bool) (*pgxpool.Pool, error) {
+	config := d.config.Copy()
 	maps.Copy(config.ConnConfig.RuntimeParams, settings)
+	config.BeforeConnect = d.beforeConnect
+	setUp := `SELECT set_config('subledger.server', server_identity(), false)`
+	if commits {
+		setUp += `;` + durableCommits
+	}
 	// A dead connection is found by using it, and the work is then tried again. A ping that timed out would
 	// keep its place in the pool for the 15 seconds that pgx takes to cancel it.
 	config.MaxConns, config.ShouldPing = size, func(context.Context, pgxpool.ShouldPingParams) bool { return false }
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
 		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
-		// A reply promises that the change is durable, whatever the server's default.
-		_, err := conn.Exec(ctx, `
-			SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-			SELECT set_config('subledger.server', server_identity(), false)`)
+		_, err := conn.Exec(ctx, setUp)
 		return linkError(conn, err)
 	}
 	return pgxpool.NewWithConfig(ctx, config)
@@ -114,9 +99,7 @@ func (s *Store) release(conn *pgxpool.Conn, outcome error) {
 	if pg.IsClosed() || state == readOnlyTransaction || state == notInRightState {
 		// The other connections are as likely to be dead, or to lead to a server that is no longer the primary.
 		if oncePer(&s.lastReset, 100*time.Millisecond) {
-			for _, pool := range s.pools() {
-				pool.Reset()
-			}
+			s.resetPools()
 		}
 	}
 	if pg.IsClosed() {
@@ -126,18 +109,53 @@ func (s *Store) release(conn *pgxpool.Conn, outcome error) {
 	}
 }
 
-// ask is use for a small statement that is safe to run twice.
-func (s *Store) ask(ctx context.Context, pool *pgxpool.Pool, do func(context.Context, *pgx.Conn) error) error {
+func (s *Store) resetPools() {
+	for _, pool := range s.pools() {
+		pool.Reset()
+	}
+}
+
+// useOrRetry is use for a small statement that is safe to run twice.
+func (s *Store) useOrRetry(ctx context.Context, pool *pgxpool.Pool, do func(context.Context, *pgx.Conn) error) error {
 	err := s.use(ctx, pool, askTimeout, do)
 	if worthRetrying(err) {
 		err = s.use(ctx, pool, askTimeout, do)
 	}
-	return s.explain(err)
+	return err
 }
 
-// exec is ask for a statement that returns nothing.
+// ask runs a small statement that writes nothing.
+func (s *Store) ask(ctx context.Context, pool *pgxpool.Pool, do func(context.Context, *pgx.Conn) error) error {
+	return s.explain(s.useOrRetry(ctx, pool, do))
+}
+
+// change runs a small statement that writes, outside any family's transaction. It must be safe to run twice.
+func (s *Store) change(ctx context.Context, do func(context.Context, *pgx.Conn) error) error {
+	if s.standby.lost.Load() {
+		return errStandbyLost
+	}
+	return s.explainCommit(s.useOrRetry(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		return guarded(conn, func() error { return do(ctx, conn) })
+	}))
+}
+
+// changeOne is change for a statement that returns one row. It returns the zero value if there is none.
+func changeOne[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string, args ...any) (value T, err error) {
+	err = s.change(ctx, func(ctx context.Context, conn *pgx.Conn) error {
+		rows, _ := conn.Query(ctx, sql, args...) // Collecting reports the error.
+		// Only the end of the result says that the commit succeeded.
+		values, err := pgx.CollectRows(rows, scan)
+		if len(values) > 0 {
+			value = values[0]
+		}
+		return err
+	})
+	return value, err
+}
+
+// exec is change for a statement that returns nothing.
 func (s *Store) exec(ctx context.Context, sql string, args ...any) error {
-	return s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+	return s.change(ctx, func(ctx context.Context, conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, sql, args...)
 		return err
 	})

@@ -21,10 +21,13 @@ type Reader struct {
 
 	ctx  context.Context //nolint:containedctx // A Reader lives no longer than the call that made it.
 	conn *pgx.Conn
+
+	hasStandby bool // Commits wait for a synchronous standby.
+	beyondLog  bool // It has read something that can change while the family's seq does not.
 }
 
 // Read checks the request's authority, and runs query in the same snapshot. query may be run again if a
-// connection fails.
+// connection fails. What it read may be shown only if Read succeeds.
 func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Reader) error) error {
 	tenant := request.Credential
 	if !request.IsOperator() {
@@ -35,10 +38,10 @@ func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Rea
 		return err
 	}
 	defer leave()
-	return s.readFrom(ctx, s.reads, request, query)
+	return s.readConfirmed(ctx, s.reads, request, query)
 }
 
-// Identify only checks the request's authority. It never queues behind a query.
+// Identify only checks the request's authority. It never queues behind a query, nor waits for the standby.
 func (s *Store) Identify(ctx context.Context, request *core.Request) (caller core.Caller, at core.Position, err error) {
 	err = s.readFrom(ctx, s.control, request, func(r *Reader) error {
 		caller, at = r.Caller, r.At
@@ -70,6 +73,7 @@ func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request,
 	)
 	stmts.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`)
 	s.queueClockAndCatalog(&stmts, &present)
+	queueQuery(&stmts, pgx.RowTo[bool], func(set bool) { r.hasStandby = set }, `SELECT `+standbyIsSet)
 	if request.Key != 0 {
 		queueQuery(&stmts, keyTable.scanner(), func(k core.Key) { r.Caller.Key = k }, keyByID, int64(request.Key))
 		queueQuery(&stmts, accountTable.scanner(), func(a core.Account) { r.Caller.Account = a }, accountByID, request.Account)

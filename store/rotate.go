@@ -33,16 +33,20 @@ type rotation struct {
 // many it encrypted again. The vault must hold the database's present key too. If it is stopped, every secret is
 // under one of the two keys, no node starts without both, and running it again goes on.
 func Rotate(ctx context.Context, config Config) (resealed int, err error) {
-	conn, err := connect(ctx, config.URL)
+	db, err := parseURL(config.URL)
+	if err != nil {
+		return 0, err
+	}
+	conn, err := db.connect(ctx)
 	if err != nil {
 		return 0, err
 	}
 	defer conn.Close(context.WithoutCancel(ctx))
 	r := &rotation{conn, config.Vault, config.Vault.MasterKeyIDs()[0], config.Log}
-	if err := r.prepare(ctx, config.URL); err != nil {
+	if err := r.prepare(ctx, db); err != nil {
 		return 0, err
 	}
-	if err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return r.switchKey(ctx, tx) }); err != nil {
+	if err := r.commit(ctx, r.switchKey); err != nil {
 		return 0, err
 	}
 	r.log.Info("nodes now seal with the new master key; sealing the stored secrets anew", "masterKeyId", r.to)
@@ -51,7 +55,10 @@ func Rotate(ctx context.Context, config Config) (resealed int, err error) {
 		resealed, err = r.reencryptAll(ctx)
 	}
 	if err == nil {
-		_, err = conn.Exec(ctx, `UPDATE installation SET retiring_key_id = NULL`)
+		err = r.commit(ctx, func(ctx context.Context, tx pgx.Tx) error {
+			_, err := tx.Exec(ctx, `UPDATE installation SET retiring_key_id = NULL`)
+			return err
+		})
 	}
 	if err != nil {
 		return resealed, fmt.Errorf("the rotation is unfinished, so keep both keys and run it again: %w", err)
@@ -59,7 +66,7 @@ func Rotate(ctx context.Context, config Config) (resealed int, err error) {
 	return resealed, nil
 }
 
-func (r *rotation) prepare(ctx context.Context, url string) error {
+func (r *rotation) prepare(ctx context.Context, db *database) error {
 	var isLedger, alone bool
 	// Under a writer's name, nodes evict it if it stalls while it holds a family's lock.
 	err := r.conn.QueryRow(ctx, `
@@ -70,8 +77,7 @@ func (r *rotation) prepare(ctx context.Context, url string) error {
 		     set_config('idle_in_transaction_session_timeout', $4, false) AS idling,
 		     set_config('enable_seqscan', 'off', false) AS scans,
 		     set_config('jit', 'off', false) AS compiling,
-		     set_config('default_transaction_isolation', 'read committed', false) AS isolation,
-		     set_config('synchronous_commit', regexp_replace(current_setting('synchronous_commit'), '^off$', 'on'), false) AS commits`,
+		     set_config('default_transaction_isolation', 'read committed', false) AS isolation`,
 		rotationLock, writerName, rotationTimeout.String(), maxLockIdle.String()).Scan(&isLedger, &alone)
 	switch {
 	case err != nil:
@@ -81,8 +87,29 @@ func (r *rotation) prepare(ctx context.Context, url string) error {
 	case !alone:
 		return errors.New("another rotate-key is running on this database; wait for it, or stop it")
 	}
+	if err := requireStandby(ctx, r.conn); err != nil {
+		return fmt.Errorf("nothing was changed: %w", err)
+	}
 	// This refuses a newer schema, which may have secrets in places that we do not know.
-	return migrate(ctx, url, r.log)
+	return db.migrate(ctx, r.log)
+}
+
+// commit runs one step in a transaction, and returns once the standby has it.
+func (r *rotation) commit(ctx context.Context, step func(context.Context, pgx.Tx) error) error {
+	tx, err := r.conn.Begin(ctx)
+	if err != nil {
+		return err
+	}
+	if err := step(ctx, tx); err != nil {
+		_ = tx.Rollback(ctx) // If it fails, the connection is closed, which ends the transaction too.
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, rotationTimeout)
+	defer cancel()
+	if err := guarded(r.conn, func() error { return tx.Commit(ctx) }); err != nil {
+		return fmt.Errorf("a commit was not confirmed, so check the synchronous standby, keep both keys and run it again: %w", err)
+	}
+	return nil
 }
 
 // switchKey makes the new key the one that encrypts. A node that is starting either shows among the connections,

@@ -33,7 +33,12 @@ type Store struct {
 	writes  *pgxpool.Pool
 	reads   *pgxpool.Pool // The API's queries, snapshots and replays.
 	control *pgxpool.Pool // Small lookups: keys, logins, throttles and the outbox.
-	stream  *pgxpool.Pool // The check of heads, and the repair of gaps.
+	stream  *pgxpool.Pool // The checks of heads and of the standby, and the repair of gaps.
+	barrier *pgxpool.Pool // Unused unless there is a synchronous standby.
+
+	standby   *standby
+	barriers  *barrierQueue
+	confirmed confirmed
 
 	readers                          readLimiter
 	lastReset, lastWarning           atomic.Int64 // Unix milliseconds.
@@ -61,38 +66,53 @@ const (
 
 // Open migrates the database, checks the master key against it, and starts the writers.
 func Open(ctx context.Context, config Config) (*Store, error) {
-	if err := migrate(ctx, config.URL, config.Log); err != nil {
+	db, err := parseURL(config.URL)
+	if err != nil {
 		return nil, err
 	}
-	s := &Store{vault: config.Vault, log: config.Log, queue: newQueue(), balances: newBalanceCache()}
-	s.cleanupsDue = make(chan struct{}, 1)
+	if err := db.migrate(ctx, config.Log); err != nil {
+		return nil, err
+	}
+	s := &Store{
+		vault: config.Vault, log: config.Log, queue: newQueue(), balances: newBalanceCache(),
+		standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
+	}
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 	s.measure(config.Metrics)
-
-	var errWrites, errReads, errControl, errStream error
-	s.writes, errWrites = newPool(ctx, config.URL, eagerWriters()+patientWriters, writerSettings)
-	s.reads, errReads = newPool(ctx, config.URL, readConnections, readerSettings)
-	s.control, errControl = newPool(ctx, config.URL, controlConnections, controlSettings(config.Vault))
-	s.stream, errStream = newPool(ctx, config.URL, streamConnections, readerSettings)
-	err := errors.Join(errWrites, errReads, errControl, errStream)
-	if err == nil {
-		err = s.checkMasterKey(ctx)
-	}
-	if err != nil {
+	if err := s.openPools(ctx, db); err != nil {
 		s.closePools()
 		return nil, err
 	}
 
-	ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	s.stop = stop
+	s.background.Go(func() { s.watchStandby(running) })
+	s.background.Go(func() { s.runBarriers(running) })
+	s.awaitStandbyCheck(ctx)
+	if err := s.checkMasterKey(ctx); err != nil {
+		s.Close()
+		return nil, err
+	}
+
 	for range eagerWriters() {
 		s.background.Go(func() { s.write(false) })
 	}
 	for range patientWriters {
 		s.background.Go(func() { s.write(true) })
 	}
-	s.background.Go(func() { s.sweep(ctx) })
-	s.background.Go(func() { s.finishCleanups(ctx) })
+	s.background.Go(func() { s.sweep(running) })
+	s.background.Go(func() { s.finishCleanups(running) })
 	return s, nil
+}
+
+func (s *Store) openPools(ctx context.Context, db *database) error {
+	var errWrites, errReads, errControl, errStream, errBarrier error
+	s.writes, errWrites = db.newPool(ctx, eagerWriters()+patientWriters, writerSettings, commits)
+	s.reads, errReads = db.newPool(ctx, readConnections, readerSettings, onlyReads)
+	s.control, errControl = db.newPool(ctx, controlConnections, controlSettings(s.vault), commits)
+	s.stream, errStream = db.newPool(ctx, streamConnections, readerSettings, onlyReads)
+	s.barrier, errBarrier = db.newPool(ctx, 1, barrierSettings, commits)
+	return errors.Join(errWrites, errReads, errControl, errStream, errBarrier)
 }
 
 // OnCommit registers the function that is given each batch's events once they are durable. It runs on
@@ -108,7 +128,7 @@ func (s *Store) Close() {
 }
 
 func (s *Store) pools() []*pgxpool.Pool {
-	return []*pgxpool.Pool{s.writes, s.reads, s.control, s.stream}
+	return []*pgxpool.Pool{s.writes, s.reads, s.control, s.stream, s.barrier}
 }
 
 func (s *Store) closePools() {
@@ -119,7 +139,8 @@ func (s *Store) closePools() {
 	}
 }
 
-// Ping reports whether the ledger can be reached, and its secrets opened.
+// Ping reports whether the ledger can be reached, and its secrets opened. A lost standby does not fail it: that
+// strikes every node alike, and each can still log callers in and tell them why a write is refused.
 func (s *Store) Ping(ctx context.Context) error {
 	current, err := one(ctx, s, pgx.RowTo[core.MasterKeyID], `SELECT `+selectMasterKey+` FROM epoch WHERE epoch <> ''`)
 	if err == nil {
@@ -130,11 +151,12 @@ func (s *Store) Ping(ctx context.Context) error {
 
 // ClaimForDemo marks an empty database as one in which money may be minted. It refuses one in real use.
 func (s *Store) ClaimForDemo(ctx context.Context) error {
-	tag, err := s.control.Exec(ctx, `UPDATE installation SET demo = true WHERE demo OR NOT EXISTS (SELECT FROM events)`)
+	claimed, err := changeOne(ctx, s, pgx.RowTo[bool],
+		`UPDATE installation SET demo = true WHERE demo OR NOT EXISTS (SELECT FROM events) RETURNING demo`)
 	if err != nil {
 		return fmt.Errorf("check that the database is empty: %w", err)
 	}
-	if tag.RowsAffected() == 0 {
+	if !claimed {
 		return errors.New("this database is in real use, and a demo family would mint money in it; give demo an empty database")
 	}
 	return nil

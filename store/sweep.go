@@ -23,7 +23,7 @@ func (s *Store) sweep(ctx context.Context) {
 		case <-ticker.C:
 		}
 		for _, r := range records {
-			if r.expired == "" {
+			if r.expired == "" || s.standby.lost.Load() {
 				continue
 			}
 			if err := s.deleteExpired(ctx, &r); err != nil && ctx.Err() == nil {
@@ -37,7 +37,7 @@ func (s *Store) sweep(ctx context.Context) {
 func (s *Store) deleteExpired(ctx context.Context, r *record) error {
 	for {
 		var deleted int64
-		err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		err := s.change(ctx, func(ctx context.Context, conn *pgx.Conn) error {
 			tag, err := conn.Exec(ctx, `
 				DELETE FROM `+r.table+` WHERE ctid = ANY(ARRAY(
 					SELECT ctid FROM `+r.table+`

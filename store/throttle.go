@@ -30,7 +30,7 @@ func (s *Store) Attempt(ctx context.Context, t Throttle) error {
 		Attempts int
 		Wait     time.Duration
 	}
-	c, err := one(ctx, s, pgx.RowToStructByPos[count], `
+	c, err := changeOne(ctx, s, pgx.RowToStructByPos[count], `
 		INSERT INTO throttles AS t (digest, attempts, ends_at) VALUES ($1, 1, now() + $2::interval)
 		ON CONFLICT (digest) DO UPDATE SET
 			attempts = CASE WHEN `+windowIsOpen+` THEN t.attempts + 1 ELSE 1 END,

@@ -72,6 +72,7 @@ func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
 		return nil, err
 	}
 
+	s.noteCommit(book)
 	answered := 0
 	for i := range shares {
 		answered += len(results[i])
@@ -130,13 +131,14 @@ func apply(book *core.Book, shares []share) [][]core.Result {
 
 // commit commits even when nothing changed. A replay may have read a commit that was never confirmed, and
 // that a synchronous standby does not have yet: this one waits for the standby, and so for that one too.
+// Postgres waits only for a transaction that has written WAL, which locking a family does.
 func commit(conn *pgx.Conn, book *core.Book) error {
 	var stmts pgx.Batch
 	queueSaves(&stmts, book)
 	stmts.Queue(`COMMIT`)
 	ctx, cancel := context.WithTimeout(context.Background(), roundTripTimeout(len(book.Events)+stmts.Len()))
 	defer cancel()
-	err := conn.SendBatch(ctx, &stmts).Close()
+	err := guarded(conn, func() error { return conn.SendBatch(ctx, &stmts).Close() })
 	if err != nil && !rolledBack(err) {
 		return fmt.Errorf("%w: %w", errInDoubt, err)
 	}

@@ -71,6 +71,10 @@ func (s *Store) settle(shares []share, patient bool) []*core.Book {
 
 	const maxAttempts = 3
 	for attempt := 1; ; attempt++ {
+		if s.standby.lost.Load() {
+			failAll(shares, errStandbyLost)
+			return nil
+		}
 		book, err := s.transact(shares, patient)
 		state := sqlState(err)
 		switch {
@@ -79,7 +83,7 @@ func (s *Store) settle(shares []share, patient bool) []*core.Book {
 		case errors.Is(err, errInDoubt):
 			s.log.Warn("a commit is in doubt, and its callers are told so", "calls", count, "error", err)
 			failAll(shares, core.Refuse(core.OutcomeUnknown,
-				"the link to the ledger broke during the commit, so the call may or may not have run; "+
+				"the ledger did not confirm the commit, so the call may or may not have run; "+
 					"send it again with the same idempotency key"))
 		case state == lockNotAvailable || state == deadlock:
 			s.evictStalledWriters()
@@ -134,7 +138,7 @@ func (s *Store) evictStalledWriters() {
 		WHERE datname = current_database() AND usename = current_user AND application_name = $1
 		  AND state = 'active' AND wait_event_type = 'Client' AND query_start < clock_timestamp() - $2::interval`,
 		writerName, maxLockIdle)
-	if err != nil {
+	if err != nil && !errors.Is(err, errStandbyLost) {
 		s.log.Warn("could not look for a stalled holder of a family's lock", "error", err)
 	}
 }

@@ -62,7 +62,7 @@ func explain(t *Trace, result core.Result) *Problem {
 	if _, unsafe := errors.AsType[unrepeatable](result.Err); unsafe {
 		detail.Retryable = false
 		if detail.Reason == core.OutcomeUnknown {
-			detail.Description = "the link to the ledger broke during the commit, so the call may or may not have run"
+			detail.Description = "the ledger did not confirm the commit, so the call may or may not have run"
 		}
 		detail.Description += "; it had no clientTransferId, so check the history before you send it again"
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"example.com/subledger/cmd/internal/launch"
 	"example.com/subledger/cmd/internal/mail"
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/proxy"
@@ -35,6 +36,7 @@ const (
 // venue is one installation: a database of its own, its nodes, and usually a demo family.
 type venue struct {
 	t        *testing.T
+	server   *launch.Postgres
 	database string
 	nodes    []*testNode
 	http     *http.Client
@@ -74,11 +76,17 @@ var databases atomic.Int64
 // emptyVenue has a database with nothing in it, and no node.
 func emptyVenue(t *testing.T) *venue {
 	t.Helper()
+	return emptyVenueOn(t, postgres)
+}
+
+// emptyVenueOn is emptyVenue on a server that the test may have to itself.
+func emptyVenueOn(t *testing.T, server *launch.Postgres) *venue {
+	t.Helper()
 	v := &venue{
-		t: t, database: fmt.Sprint("test", databases.Add(1)), mail: make(chan mail.Message, 1000),
+		t: t, server: server, database: fmt.Sprint("test", databases.Add(1)), mail: make(chan mail.Message, 1000),
 		http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64}}, usedSteps: map[string]int64{},
 	}
-	require.NoError(t, postgres.Exec(t.Context(), "postgres", "CREATE DATABASE "+v.database))
+	require.NoError(t, server.Exec(t.Context(), "postgres", "CREATE DATABASE "+v.database))
 	t.Cleanup(func() {
 		v.http.CloseIdleConnections()
 		for _, n := range v.nodes {
@@ -93,7 +101,9 @@ func emptyVenue(t *testing.T) *venue {
 		if t.Failed() {
 			t.Logf("the nodes' log:\n%.4000s", regexp.MustCompile(`.*level=DEBUG.*\n`).ReplaceAllString(v.log.String(), ""))
 		}
-		assert.NoError(t, postgres.Exec(context.Background(), "postgres", "DROP DATABASE "+v.database+" WITH (FORCE)"))
+		if server == postgres {
+			assert.NoError(t, postgres.Exec(context.Background(), "postgres", "DROP DATABASE "+v.database+" WITH (FORCE)"))
+		}
 	})
 	return v
 }
@@ -110,7 +120,7 @@ func newVenue(t *testing.T, nodes int, tune ...func(*node.Config)) *venue {
 	return v
 }
 
-func (v *venue) url() string { return postgres.URL(v.database) }
+func (v *venue) url() string { return v.server.URL(v.database) }
 
 func (v *venue) config() node.Config {
 	config := node.Defaults()
@@ -156,7 +166,7 @@ func (v *venue) link(socket string) *proxy.Proxy {
 
 // addLinkedNode starts a node whose links to Postgres and Redis the test can break.
 func (v *venue) addLinkedNode() (n int, toPostgres, toRedis *proxy.Proxy) {
-	toPostgres, toRedis = v.link(postgres.Socket()), v.link(redis.Socket())
+	toPostgres, toRedis = v.link(v.server.Socket()), v.link(redis.Socket())
 	return v.addNode(func(c *node.Config) {
 		c.DatabaseURL = "postgres://subledger@" + toPostgres.Address() + "/" + v.database + "?sslmode=disable"
 		c.RedisURL = "redis://" + toRedis.Address()
@@ -168,7 +178,7 @@ func (v *venue) sql(statement string, args ...any) {
 	if len(args) > 0 {
 		statement = fmt.Sprintf(statement, args...)
 	}
-	require.NoError(v.t, postgres.Exec(v.t.Context(), v.database, statement))
+	require.NoError(v.t, v.server.Exec(v.t.Context(), v.database, statement))
 }
 
 func (v *venue) connect() *pgx.Conn {
