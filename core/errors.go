@@ -16,6 +16,11 @@ type Error struct {
 
 	RetryAfter time.Duration `json:"retryAfterNanoseconds,omitempty"`
 
+	// RefusedAt is when a refusal became the outcome of an idempotency key. Older outcomes lack it.
+	RefusedAt Time `json:"refusedAt,omitzero"`
+	// Advice is set on a replay, whose Description stays that of the first answer.
+	Advice string `json:"-"`
+
 	// isFinal marks a refusal that depended on the ledger's state. It becomes the outcome of its
 	// idempotency key, so that a late duplicate cannot succeed after the caller heard "no".
 	isFinal bool

@@ -94,6 +94,7 @@ func (t *turn) once(s fingerprint, do func() (detail any, err error)) (Outcome, 
 	if err == nil {
 		t.Outcomes.put(t, key, outcome)
 	} else if refusal, ok := errors.AsType[*Error](err); ok && refusal.isFinal {
+		refusal.RefusedAt = Time{t.Now}
 		outcome.Detail = mustJSON(refusal)
 		if batch, ok := t.call.Command.(*TransferBatch); ok && batch.isLong() && !t.OldNodes {
 			outcome.Terms = s.hashed()
@@ -146,13 +147,25 @@ func (t *turn) replay(first Outcome, s fingerprint) error {
 	if first.LastSeq > 0 {
 		return nil
 	}
-	return t.replayRefusal(first.Detail)
+	return t.replayStored(first.Detail, true)
 }
 
-func (t *turn) replayRefusal(stored string) error {
+// replayRefusal repeats the refusal that a signed request got.
+func (t *turn) replayRefusal(stored string) error { return t.replayStored(stored, false) }
+
+func (t *turn) replayStored(stored string, isOutcome bool) error {
 	refusal := new(Error)
 	if err := json.Unmarshal([]byte(stored), refusal); err != nil {
 		return fmt.Errorf("read a stored refusal: %w", err)
+	}
+	const outcomeAdvice = "this clientTransferId was refused %s, and the figures are from then; to try again, use a new clientTransferId"
+	switch {
+	case !refusal.RefusedAt.IsZero():
+		refusal.Advice = fmt.Sprintf(outcomeAdvice, "at "+refusal.RefusedAt.String())
+	case isOutcome:
+		refusal.Advice = fmt.Sprintf(outcomeAdvice, "earlier")
+	default:
+		refusal.Advice = "this signed request was refused earlier, and was not tried again; to try again, sign it with a new timestamp"
 	}
 	t.replayed = true
 	return refusal

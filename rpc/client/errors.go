@@ -3,6 +3,7 @@ package client
 import (
 	"encoding/json"
 	"errors"
+	"time"
 
 	"github.com/shopspring/decimal"
 	"github.com/sourcegraph/jsonrpc2"
@@ -64,6 +65,7 @@ type Error struct {
 	Field     string           `json:"field,omitempty"`     // The parameter that caused it.
 	Available *decimal.Decimal `json:"available,omitempty"` // The most that would have been allowed.
 	Replayed  bool             `json:"replayed,omitempty"`  // It is the stored outcome of an earlier call.
+	RefusedAt time.Time        `json:"refusedAt,omitzero"`  // When a replayed refusal was first given, if that is known.
 	RequestID string           `json:"requestId,omitempty"` // Identifies an internal error in the venue's log.
 
 	ClientTransferID string `json:"clientTransferId,omitempty"` // The idempotency key of a money call.
@@ -73,7 +75,17 @@ type Error struct {
 	causes            []error
 }
 
-func (e *Error) Error() string { return e.Description + " (" + string(e.Reason) + ")" }
+func (e *Error) Error() string {
+	text := e.Description + " (" + string(e.Reason) + ")"
+	if !e.Replayed {
+		return text
+	}
+	when := "an earlier refusal"
+	if !e.RefusedAt.IsZero() {
+		when = "the refusal of " + e.RefusedAt.UTC().Format("2006-01-02 15:04:05Z")
+	}
+	return "this is a replay of " + when + ", and nothing was checked again: " + text + "; to try again, use a new clientTransferId"
+}
 
 // Unwrap returns the Reason, and then whatever made the client give up, such as the context's error.
 func (e *Error) Unwrap() []error { return append([]error{e.Reason}, e.causes...) }

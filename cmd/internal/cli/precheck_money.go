@@ -101,7 +101,7 @@ func (c *precheck) earlierUse(ctx context.Context, idempotencyKey string, entrie
 	first := outcomes[0]
 	if first.Refusal != "" {
 		return &client.Error{
-			Reason: first.Refusal, Code: core.Reason(first.Refusal).Class().Code, Description: "this would get the first call's refusal",
+			Reason: first.Refusal, Code: core.Reason(first.Refusal).Class().Code, Description: "the first call with this clientTransferId was refused",
 			Replayed: true, ClientTransferID: idempotencyKey,
 		}
 	}

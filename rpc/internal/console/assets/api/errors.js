@@ -2,18 +2,29 @@
 export class Refusal extends Error {
   /**
    * @param {{description: string, reason: string, code?: number, field?: string, retryable?: boolean,
-   *   retryAfterSeconds?: number}} detail
+   *   retryAfterSeconds?: number, replayed?: boolean, refusedAt?: string}} detail
    */
-  constructor({ description, reason, code = 0, field = "", retryable = false, retryAfterSeconds = 0 }) {
+  constructor(detail) {
+    const { description, reason, code = 0, field = "", retryable = false, retryAfterSeconds = 0 } = detail;
     // Drop the field's name and the advice on encoding, which are meant for programmers.
     const cause = field && description.startsWith(`${field}: `) ? description.slice(field.length + 2) : description;
-    super(cause.replace(/; (for example, send|send it as a string).*$/, ""));
+    const text = cause.replace(/; (for example, send|send it as a string).*$/, "");
+    super(detail.replayed ? describeReplay(text, detail.refusedAt) : text);
     this.reason = reason;
     this.code = code;
     this.field = field;
     this.retryable = retryable;
     this.retryAfterSeconds = retryAfterSeconds;
   }
+}
+
+/**
+ * A retry gets the first attempt's refusal, whose figures may be out of date.
+ * @param {string} text @param {string} [refusedAt]
+ */
+function describeReplay(text, refusedAt) {
+  const when = refusedAt ? `at ${refusedAt.slice(0, 19).replace("T", " ")} UTC` : "earlier";
+  return `This is a replay of the refusal given ${when}: ${text}. Nothing moved. Send it again for a new attempt`;
 }
 
 /** @param {string} field @param {string} description */
