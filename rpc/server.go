@@ -132,10 +132,10 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		// No credentials are allowed, so such a page can use only a key that it holds itself.
 		h := w.Header()
 		h.Set("Access-Control-Allow-Origin", origin)
-		h.Set("Access-Control-Expose-Headers", "Ledger-Epoch, Ledger-Seq, Idempotent-Replayed, Retry-After, Request-Id")
+		h.Set("Access-Control-Expose-Headers", "Ledger-Epoch, Ledger-Seq, Idempotent-Replayed, Retry-After, Request-Id, End-Marker")
 		if r.Method == http.MethodOptions {
 			h.Set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE")
-			h.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key")
+			h.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Idempotency-Key, Prefer")
 			w.WriteHeader(http.StatusNoContent)
 			return
 		}

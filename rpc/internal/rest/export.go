@@ -1,10 +1,11 @@
 package rest
 
 import (
-	"encoding/csv"
-	"encoding/json"
+	"context"
+	"crypto/rand"
 	"net/http"
 	"path"
+	"strconv"
 	"strings"
 	"time"
 
@@ -13,100 +14,77 @@ import (
 )
 
 const (
-	exportPageRows = 1000
-	exportPageTime = time.Minute // For the client to take one page.
+	exportPageTime = time.Minute      // For the client to take one page.
+	spoolSendTime  = 30 * time.Minute // For it to take all of an export that is held in memory.
 )
 
-// export streams a history as CSV, a page at a time, holding nothing in Postgres between pages.
-// With no limit it runs to the family's last record as of its first page. listing is a part of params.
+// export sends a history as CSV, in a way that lets the receiver tell a whole export from one that broke off.
+// listing is a part of params.
+//
+//   - Over HTTP/1.1, a stream that breaks off lacks its last chunk.
+//   - Over HTTP/1.0, which nginx speaks to a node by default, a stream ends when the connection does, and
+//     the proxy passes a broken one on as complete. So the export is built first, and sent with its length.
+//   - A client that asks for an end marker always gets a stream, and checks that the marker ends it.
 func (rt *Router) export(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, params any, listing *ops.Listing) {
-	op, onePage := trace.Op, listing.Limit != 0
-	listing.Format = ""
-	if !onePage {
-		listing.Limit = exportPageRows
+	query := func(ctx context.Context) core.Result { return trace.Op.Run(ctx, rt.Service, request, params) }
+	pages := openPages(r.Context(), query, listing, trace.Op.CSVColumns)
+	switch {
+	case pages.first.Err != nil:
+		rt.answer(w, trace, pages.first)
+	case strings.Contains(strings.ToLower(strings.Join(r.Header.Values("Prefer"), ",")), "end-marker"):
+		marker := "end-" + rand.Text() // Random, so that no user's text can be taken for it.
+		w.Header().Set("End-Marker", marker)
+		rt.stream(w, r, trace, pages)
+		_ = sendPage(w, []byte(marker)) // It fails only if the client has gone.
+	case r.ProtoAtLeast(1, 1):
+		rt.stream(w, r, trace, pages)
+	default:
+		rt.sendWithLength(w, r, trace, pages)
 	}
-	result := op.Run(r.Context(), rt.Service, request, params)
-	if result.Err != nil {
-		rt.answer(w, trace, result)
+}
+
+// stream returns only if it has sent every page. Otherwise it breaks the connection.
+func (rt *Router) stream(w http.ResponseWriter, r *http.Request, trace *ops.Trace, pages *csvPages) {
+	rt.beginExport(w, trace, pages.first)
+	if pages.each(r.Context(), func(page []byte) error { return sendPage(w, page) }) != nil {
+		panic(http.ErrAbortHandler)
+	}
+}
+
+func (rt *Router) sendWithLength(w http.ResponseWriter, r *http.Request, trace *ops.Trace, pages *csvPages) {
+	whole := newSpool(defaultSpoolLimits, &rt.spoolBytes)
+	defer whole.release()
+	// The server's own write timeout may pass while the export is built.
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(whole.limits.buildTime + exportPageTime))
+	if err := pages.each(r.Context(), whole.add); err != nil {
+		rt.answer(w, trace, core.Result{Err: err})
 		return
 	}
-	rt.Service.Conclude(rt.Dialect, trace, result)
-	name, end := path.Base(op.Path), result.Position
-	describe(w.Header(), &result)
-	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-	w.Header().Set("Content-Disposition", `attachment; filename="`+name+`.csv"`)
-	w.Header()["Cache-Control"], w.Header()["X-Content-Type-Options"] = noStore, noSniff
-
-	out := csv.NewWriter(w)
-	_ = out.Write(op.CSVColumns) // Errors show in out.Error.
-	for {
-		page, err := exportLines(result.Value, op.CSVColumns)
-		if err != nil || result.Err != nil || result.Position.Epoch != end.Epoch {
-			// Break the connection, so that an export cut short cannot pass for a whole one.
-			panic(http.ErrAbortHandler)
+	w.Header().Set("Content-Length", strconv.FormatInt(whole.length, 10))
+	rt.beginExport(w, trace, pages.first)
+	giveUp := time.Now().Add(spoolSendTime)
+	err := whole.replay(func(page []byte) error {
+		if time.Now().After(giveUp) {
+			return context.DeadlineExceeded
 		}
-		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(exportPageTime))
-		more := !onePage && len(page) == listing.Limit
-		for _, line := range page {
-			if end.Epoch != "" && line.id.Seq > end.Seq { // The venue's own audit trail comes with no position.
-				more = false
-				break
-			}
-			_ = out.Write(line.cells)
-			listing.After = line.id
-		}
-		out.Flush()
-		if !more || out.Error() != nil {
-			return
-		}
-		result = op.Run(r.Context(), rt.Service, request, params)
-	}
-}
-
-type exportLine struct {
-	id    core.RecordID
-	cells []string
-}
-
-// exportLines takes the cells from a page's JSON, so that the two forms cannot disagree.
-func exportLines(page any, columns []string) ([]exportLine, error) {
-	encoded, err := ops.Encode(page)
+		return sendPage(w, page)
+	})
 	if err != nil {
-		return nil, err
+		panic(http.ErrAbortHandler)
 	}
-	var records []map[string]cell
-	if err := json.Unmarshal(encoded, &records); err != nil {
-		return nil, err
-	}
-	lines := make([]exportLine, len(records))
-	for i, record := range records {
-		if err := lines[i].id.UnmarshalText([]byte(record["id"])); err != nil {
-			return nil, err
-		}
-		lines[i].cells = make([]string, len(columns))
-		for j, column := range columns {
-			lines[i].cells[j] = record[column].inert()
-		}
-	}
-	return lines, nil
 }
 
-// cell is a JSON value as a spreadsheet gets it: a string's text, nothing for null, and anything else as it is written.
-type cell string
-
-func (c *cell) UnmarshalJSON(value []byte) error {
-	if value[0] == '"' || string(value) == "null" {
-		return json.Unmarshal(value, (*string)(c))
-	}
-	*c = cell(value)
-	return nil
+func (rt *Router) beginExport(w http.ResponseWriter, trace *ops.Trace, first core.Result) {
+	rt.Service.Conclude(rt.Dialect, trace, first)
+	h := w.Header()
+	describe(h, &first)
+	h.Set("Content-Type", "text/csv; charset=utf-8")
+	h.Set("Content-Disposition", `attachment; filename="`+path.Base(trace.Op.Path)+`.csv"`)
+	h["Cache-Control"], h["X-Content-Type-Options"] = noStore, noSniff
 }
 
-// inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.
-func (c cell) inert() string {
-	value := string(c)
-	if trimmed := strings.TrimSpace(value); strings.IndexAny(trimmed, "=+-@＝＋－＠") == 0 || strings.IndexAny(value, "\t\r\n") == 0 {
-		return "'" + value
-	}
-	return value
+func sendPage(w http.ResponseWriter, page []byte) error {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(exportPageTime))
+	_, err := w.Write(page)
+	return err
 }

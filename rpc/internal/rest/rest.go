@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"example.com/subledger/core"
@@ -23,6 +24,8 @@ type Router struct {
 	Service *ops.Service
 	Gate    *auth.Gate
 	Dialect *ops.Dialect
+
+	spoolBytes atomic.Int64 // Held by exports that wait to be sent.
 }
 
 // Register adds every route of the dialect.

@@ -41,8 +41,13 @@ export async function exportCsv(path, filter, credentials) {
     "token" in credentials
       ? `Bearer ${credentials.token}`
       : `Basic ${btoa(`${credentials.key}:${credentials.secret}`)}`;
-  const response = await send(`${path}?${query}`, { headers: { authorization } });
-  return response.blob().catch(() => {
+  const response = await send(`${path}?${query}`, { headers: { authorization, prefer: "end-marker" } });
+  // Some proxies make a broken download look complete. The node ends a whole export with this marker.
+  const marker = response.headers.get("End-Marker") ?? "";
+  const body = await response.blob().catch(() => null);
+  const length = (body?.size ?? 0) - marker.length;
+  if (!body || length < 0 || (await body.slice(length).text()) !== marker) {
     throw new Unanswered("The export was cut short, so no file was saved. Try again.");
-  });
+  }
+  return body.slice(0, length, body.type);
 }

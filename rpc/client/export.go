@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -12,8 +13,8 @@ import (
 	"time"
 )
 
-// Statement writes the transactions as CSV, however many there are. If the link breaks once it has begun
-// to write, it returns an error, and what was written is not the whole statement.
+// Statement writes the transactions as CSV, however many there are. If the export breaks off once it has
+// begun to write, even behind a proxy that hides it, it returns an error. What was written is then incomplete.
 func (c *Client) Statement(ctx context.Context, filter Filter, out io.Writer) error {
 	return c.export(ctx, "/sub-acc/transactions", filter, out)
 }
@@ -44,10 +45,36 @@ func (c *Client) export(ctx context.Context, route string, filter Filter, out io
 		return err
 	}
 	defer body.Close()
-	if _, err := io.Copy(out, body); err != nil {
-		return fmt.Errorf("the statement was cut short: %w", err)
+	if err := copyUntilMarker(out, body, body.endMarker); err != nil {
+		return fmt.Errorf("the export was cut short, and is incomplete: %w", err)
 	}
 	return nil
+}
+
+// copyUntilMarker copies all but the marker, which must end the input. An older node sends an empty one.
+func copyUntilMarker(out io.Writer, in io.Reader, marker string) error {
+	const chunkBytes = 32 << 10
+	buffer := make([]byte, len(marker)+chunkBytes)
+	held := 0 // The bytes at the start of the buffer, which may be the marker.
+	for {
+		count, errRead := in.Read(buffer[held:])
+		held += count
+		if ready := held - len(marker); ready > 0 {
+			if _, err := out.Write(buffer[:ready]); err != nil {
+				return err
+			}
+			held = copy(buffer, buffer[ready:held])
+		}
+		switch {
+		case errRead == nil:
+		case !errors.Is(errRead, io.EOF):
+			return errRead
+		case string(buffer[:held]) != marker:
+			return io.ErrUnexpectedEOF
+		default:
+			return nil
+		}
+	}
 }
 
 func exportTarget(route string, filter Filter) (string, error) {
@@ -67,10 +94,11 @@ func exportTarget(route string, filter Filter) (string, error) {
 
 // download is a response's body that is given up if the node goes silent.
 type download struct {
-	body    io.ReadCloser
-	timer   *time.Timer
-	silence time.Duration
-	cancel  context.CancelFunc
+	body      io.ReadCloser
+	endMarker string
+	timer     *time.Timer
+	silence   time.Duration
+	cancel    context.CancelFunc
 }
 
 func (d *download) Read(buffer []byte) (int, error) {
@@ -104,11 +132,13 @@ func (c *Client) fetch(ctx, opening context.Context, node, target string) (_ *do
 		return nil, err
 	}
 	request.Header.Set("Authorization", c.authorization(http.MethodGet+target))
+	request.Header.Set("Prefer", "end-marker")
 	response, err := cmp.Or(c.config.HTTPClient, http.DefaultClient).Do(request) //nolint:bodyclose // The download closes it.
 	if err != nil {
 		return nil, err
 	}
-	if d.body = response.Body; response.StatusCode == http.StatusOK {
+	d.body, d.endMarker = response.Body, response.Header.Get("End-Marker")
+	if response.StatusCode == http.StatusOK {
 		return d, nil
 	}
 	const maxErrorBytes = 64 << 10

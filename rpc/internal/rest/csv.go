@@ -1,0 +1,116 @@
+package rest
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"strings"
+	"time"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/internal/ops"
+)
+
+const exportPageRows = 1000
+
+// csvPages reads a history as CSV, a page at a time, and holds nothing in Postgres between pages.
+// With no limit it runs to the family's last record as of the first page.
+type csvPages struct {
+	query   func(context.Context) core.Result
+	listing *ops.Listing // A part of the query's parameters.
+	columns []string
+	onePage bool
+	first   core.Result
+}
+
+func openPages(ctx context.Context, query func(context.Context) core.Result, listing *ops.Listing, columns []string) *csvPages {
+	p := &csvPages{query: query, listing: listing, columns: columns, onePage: listing.Limit != 0}
+	listing.Format = ""
+	if !p.onePage {
+		listing.Limit = exportPageRows
+	}
+	p.first = query(ctx)
+	return p
+}
+
+// each gives every page to send, the first with the header line. The bytes are reused for the next page.
+func (p *csvPages) each(ctx context.Context, send func(page []byte) error) error {
+	var buffer bytes.Buffer
+	out := csv.NewWriter(&buffer)
+	_ = out.Write(p.columns) // Writing to memory cannot fail.
+	for result, end := p.first, p.first.Position; ; result = p.query(ctx) {
+		if result.Err != nil {
+			return result.Err
+		}
+		if result.Position.Epoch != end.Epoch {
+			return core.Refuse(core.Unavailable, "the database was replaced during the export; ask for it again").After(time.Second)
+		}
+		lines, err := exportLines(result.Value, p.columns)
+		if err != nil {
+			return err
+		}
+		more := !p.onePage && len(lines) == p.listing.Limit
+		for _, line := range lines {
+			if end.Epoch != "" && line.id.Seq > end.Seq { // The venue's own audit trail comes with no position.
+				more = false
+				break
+			}
+			_ = out.Write(line.cells)
+			p.listing.After = line.id
+		}
+		out.Flush()
+		if err := send(buffer.Bytes()); err != nil || !more {
+			return err
+		}
+		buffer.Reset()
+	}
+}
+
+type exportLine struct {
+	id    core.RecordID
+	cells []string
+}
+
+// exportLines takes the cells from a page's JSON, so that the two forms cannot disagree.
+func exportLines(page any, columns []string) ([]exportLine, error) {
+	encoded, err := ops.Encode(page)
+	if err != nil {
+		return nil, err
+	}
+	var records []map[string]cell
+	if err := json.Unmarshal(encoded, &records); err != nil {
+		return nil, err
+	}
+	lines := make([]exportLine, len(records))
+	for i, record := range records {
+		if err := lines[i].id.UnmarshalText([]byte(record["id"])); err != nil {
+			return nil, err
+		}
+		lines[i].cells = make([]string, len(columns))
+		for j, column := range columns {
+			lines[i].cells[j] = record[column].inert()
+		}
+	}
+	return lines, nil
+}
+
+// cell is a JSON value as a spreadsheet gets it: a string's text, nothing for null, and anything else as it is written.
+type cell string
+
+func (c *cell) UnmarshalJSON(value []byte) error {
+	if value[0] == '"' || string(value) == "null" {
+		return json.Unmarshal(value, (*string)(c))
+	}
+	*c = cell(value)
+	return nil
+}
+
+// inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.
+func (c cell) inert() string {
+	value := string(c)
+	if trimmed := strings.TrimSpace(value); strings.IndexAny(trimmed, "=+-@＝＋－＠") == 0 || strings.IndexAny(value, "\t\r\n") == 0 {
+		return "'" + value
+	}
+	return value
+}
