@@ -83,7 +83,7 @@ func (r *rotation) prepare(ctx context.Context, db *database) error {
 	case err != nil:
 		return fmt.Errorf("begin the rotation: %w", err)
 	case !isLedger:
-		return errors.New("this database holds no ledger, so it has no key to rotate; check --database-url")
+		return errNoLedger
 	case !alone:
 		return errors.New("another rotate-key is running on this database; wait for it, or stop it")
 	}
@@ -122,10 +122,18 @@ func (r *rotation) switchKey(ctx context.Context, tx pgx.Tx) error {
 	if err := b.check(r.vault); err != nil || b.current == r.to {
 		return err
 	}
+	if err := checkNodesHold(ctx, tx, r.to); err != nil {
+		return err
+	}
+	_, err := tx.Exec(ctx, `UPDATE installation SET master_key_id = $1, retiring_key_id = master_key_id`, r.to)
+	return err
+}
+
+func checkNodesHold(ctx context.Context, tx pgx.Tx, key core.MasterKeyID) error {
 	rows, _ := tx.Query(ctx, `
 		SELECT DISTINCT coalesce(host(client_addr), 'a local socket') FROM pg_stat_activity
 		WHERE datname = current_database() AND starts_with(application_name, $1) AND strpos(application_name, $2) = 0
-		ORDER BY 1 LIMIT 20`, controlName, r.to) // Collecting reports the error.
+		ORDER BY 1 LIMIT 20`, controlName, key) // Collecting reports the error.
 	unready, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	if err != nil {
 		return fmt.Errorf("list the nodes: %w", err)
@@ -134,8 +142,7 @@ func (r *rotation) switchKey(ctx context.Context, tx pgx.Tx) error {
 		return fmt.Errorf("nothing was changed, because a node does not hold the new master key (it connects from %s); "+
 			"restart every node with SUBLEDGER_NEW_MASTER_KEY first", strings.Join(unready, ", "))
 	}
-	_, err = tx.Exec(ctx, `UPDATE installation SET master_key_id = $1, retiring_key_id = master_key_id`, r.to)
-	return err
+	return nil
 }
 
 // awaitOldWriters waits for the transactions that may have read the old key's id, and so may yet store a

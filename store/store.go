@@ -157,7 +157,7 @@ func (s *Store) ClaimForDemo(ctx context.Context) error {
 		return fmt.Errorf("check that the database is empty: %w", err)
 	}
 	if !claimed {
-		return errors.New("this database is in real use, and a demo family would mint money in it; give demo an empty database")
+		return errInRealUse
 	}
 	return nil
 }

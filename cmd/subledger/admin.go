@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -14,22 +16,32 @@ import (
 	"example.com/subledger/store"
 )
 
-// onLedger makes a command open the database, run produce, and print its result as JSON.
-func onLedger(cmd *cobra.Command, produce func(*store.Store) (any, error)) *cobra.Command {
+// ledgerTask is the work of a command that opens the database itself.
+type ledgerTask struct {
+	check   func() error                           // Of the flags, before anything is opened.
+	preview func(store.Inspection) (string, error) // What run would do, to complete "This would ...".
+	run     func(*store.Store) (any, error)
+}
+
+// onLedger makes a command do a task, and print its result as JSON.
+func onLedger(cmd *cobra.Command, task ledgerTask) *cobra.Command {
 	var url string
 	databaseFlag(cmd, &url)
 	logs := newLogFlags(cmd.Flags())
+	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := task.check(); err != nil {
+			return err
+		}
 		vault, err := masterVault()
 		if err != nil {
 			return err
 		}
-		ledger, err := store.Open(cmd.Context(), store.Config{URL: url, Vault: vault, Log: logs.logger()})
-		if err != nil {
-			return err
+		do := task.open
+		if cmdline.DryRun(cmd) {
+			do = task.inspect
 		}
-		defer ledger.Close()
-		result, err := produce(ledger)
+		result, err := do(cmd.Context(), store.Config{URL: url, Vault: vault, Log: logs.logger()})
 		if err != nil {
 			return err
 		}
@@ -37,7 +49,28 @@ func onLedger(cmd *cobra.Command, produce func(*store.Store) (any, error)) *cobr
 		out.SetIndent("", "  ")
 		return out.Encode(result)
 	}
-	return cmd
+	return cmdline.Writes(cmd)
+}
+
+func (t ledgerTask) open(ctx context.Context, config store.Config) (any, error) {
+	ledger, err := store.Open(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	defer ledger.Close()
+	return t.run(ledger)
+}
+
+func (t ledgerTask) inspect(ctx context.Context, config store.Config) (any, error) {
+	found, err := store.Inspect(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	step, err := t.preview(found)
+	return struct {
+		DryRun bool     `json:"dryRun"`
+		Notes  []string `json:"notes"`
+	}{true, []string{dryRunSentence(afterMigration(found, step)...)}}, err
 }
 
 func demoCommand() *cobra.Command {
@@ -48,12 +81,18 @@ func demoCommand() *cobra.Command {
 			"It mints money, so it takes only an empty database, or one that demo or dev first set up.",
 	}
 	subs := cmd.Flags().Int("subs", demoSubs, "how many sub-accounts")
-	return onLedger(cmd, func(ledger *store.Store) (any, error) {
-		const most = 100_000
-		if *subs < 0 || *subs > most {
-			return nil, fmt.Errorf("--subs must be from 0 to %d", most)
-		}
-		return node.Demo(cmd.Context(), ledger, *subs)
+	return onLedger(cmd, ledgerTask{
+		check: func() error {
+			const most = 100_000
+			if *subs < 0 || *subs > most {
+				return fmt.Errorf("--subs must be from 0 to %d", most)
+			}
+			return nil
+		},
+		preview: func(found store.Inspection) (string, error) {
+			return fmt.Sprintf("add a demo family, with sub-accounts: %d", *subs), found.DemoErr
+		},
+		run: func(ledger *store.Store) (any, error) { return node.Demo(cmd.Context(), ledger, *subs) },
 	})
 }
 
@@ -63,18 +102,31 @@ func operatorKeyCommand() *cobra.Command {
 		Short: "Create an operator key: the first step on a real database",
 		Long:  "Create an operator key and print it as JSON. Its secret is shown this once. It needs SUBLEDGER_MASTER_KEY.",
 	}
-	label := cmd.Flags().String("label", "operator", "what the key is for")
-	scopes := cmd.Flags().StringSlice("scopes", []string{"crm", "custody", "engine", "keys"}, "what the key may do")
-	return onLedger(cmd, func(ledger *store.Store) (any, error) {
-		const most = 200
-		if len(*scopes) == 0 || *label == "" || !utf8.ValidString(*label) || utf8.RuneCountInString(*label) > most {
-			return nil, fmt.Errorf("give at least one of --scopes, and a --label of 1 to %d characters in UTF-8", most)
-		}
-		command := &core.CreateKey{Label: *label}
-		for _, scope := range *scopes {
-			command.Scopes = append(command.Scopes, core.Scope(strings.ToLower(strings.TrimSpace(scope))))
-		}
-		return node.Run[core.NewKey](cmd.Context(), ledger, cmd.Name(), command)
+	operatorScopes := []string{"crm", "custody", "engine", "keys"}
+	var key core.CreateKey
+	cmd.Flags().StringVar(&key.Label, "label", "operator", "what the key is for")
+	scopes := cmd.Flags().StringSlice("scopes", operatorScopes, "what the key may do")
+	return onLedger(cmd, ledgerTask{
+		check: func() error {
+			const most = 200
+			if len(*scopes) == 0 || key.Label == "" || !utf8.ValidString(key.Label) || utf8.RuneCountInString(key.Label) > most {
+				return fmt.Errorf("give at least one of --scopes, and a --label of 1 to %d characters in UTF-8", most)
+			}
+			for _, given := range *scopes {
+				scope := strings.ToLower(strings.TrimSpace(given))
+				if !slices.Contains(operatorScopes, scope) {
+					return fmt.Errorf("--scopes: %q is not a scope of this kind of key; choose from %s", given, strings.Join(operatorScopes, ", "))
+				}
+				key.Scopes = append(key.Scopes, core.Scope(scope))
+			}
+			return nil
+		},
+		preview: func(store.Inspection) (string, error) {
+			return fmt.Sprintf("create the operator key %q, with the scopes %s", key.Label, strings.Join(*scopes, ", ")), nil
+		},
+		run: func(ledger *store.Store) (any, error) {
+			return node.Run[core.NewKey](cmd.Context(), ledger, cmd.Name(), &key)
+		},
 	})
 }
 
@@ -87,6 +139,7 @@ func verifyCommand() *cobra.Command {
 	}
 	var url string
 	databaseFlag(cmd, &url)
+	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		report, err := store.Verify(cmd.Context(), url)
 		if err != nil {

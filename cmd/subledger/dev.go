@@ -42,13 +42,17 @@ func devCommand() *cobra.Command {
 		}
 		return err
 	}
-	return cmd
+	return cmdline.Writes(cmd)
 }
 
 func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
 	ctx := cmd.Context()
 	if err := f.resolve(); err != nil {
 		return err
+	}
+	reportDevEnvironment(f.API.Log)
+	if cmdline.DryRun(cmd) {
+		return f.previewServer(cmd, "start a private Postgres and Redis with their data in "+dir, "serve a demo family on "+f.Listen)
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return fmt.Errorf("--data-dir: %w", err)
@@ -61,7 +65,7 @@ func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
 	}
 	defer lock.Close()
 
-	masterKey, err := keep(filepath.Join(dir, "master.key"), func() ([]byte, error) {
+	masterKey, err := readOrCreate(filepath.Join(dir, "master.key"), func() ([]byte, error) {
 		var key [32]byte
 		_, err := rand.Read(key[:])
 		return []byte(hex.EncodeToString(key[:]) + "\n"), err
@@ -97,6 +101,18 @@ func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
 	})
 }
 
+// reportDevEnvironment names the variables of serve that dev does not use, and the one that only dev uses.
+func reportDevEnvironment(log *slog.Logger) {
+	for _, name := range []string{"DATABASE_URL", "REDIS_URL", "MASTER_KEY", "NEW_MASTER_KEY", "SMTP_URL", "MAIL_FROM", "DRAIN_DELAY"} {
+		if os.Getenv("SUBLEDGER_"+name) != "" {
+			log.Warn("SUBLEDGER_" + name + " is for serve, and has no effect on dev")
+		}
+	}
+	if folder := os.Getenv("SUBLEDGER_POSTGRES_BIN"); folder != "" {
+		log.Info("settings from the environment", "variables", "SUBLEDGER_POSTGRES_BIN="+folder)
+	}
+}
+
 func startRedis(ctx context.Context, log *slog.Logger) (url string, stop func(), err error) {
 	redis, err := launch.StartRedis(ctx)
 	if err == nil {
@@ -106,13 +122,13 @@ func startRedis(ctx context.Context, log *slog.Logger) (url string, stop func(),
 		return "", nil, err
 	}
 	log.Warn("redis-server is not installed, so an in-process miniredis stands in for it")
-	standIn := miniredis.NewMiniRedis()
+	fallback := miniredis.NewMiniRedis()
 	password := rand.Text() // It listens on TCP, where any local user could reach it.
-	standIn.RequireAuth(password)
-	if err := standIn.Start(); err != nil {
+	fallback.RequireAuth(password)
+	if err := fallback.Start(); err != nil {
 		return "", nil, fmt.Errorf("start miniredis: %w", err)
 	}
-	return "redis://:" + password + "@" + standIn.Addr(), standIn.Close, nil
+	return "redis://:" + password + "@" + fallback.Addr(), fallback.Close, nil
 }
 
 // demoFamily returns the family in the credentials file, and makes one if the database does not have it.
@@ -125,7 +141,7 @@ func demoFamily(ctx context.Context, n *node.Node, path string) (family core.Dem
 		return json.MarshalIndent(made, "", "  ")
 	}
 	for range 2 {
-		data, err := keep(path, create)
+		data, err := readOrCreate(path, create)
 		if err != nil {
 			return family, err
 		}
@@ -136,15 +152,15 @@ func demoFamily(ctx context.Context, n *node.Node, path string) (family core.Dem
 		if err != nil || super.ID != 0 {
 			return family, err
 		}
-		if err := os.Remove(path); err != nil { // The database was deleted from under it.
+		if err := os.Remove(path); err != nil { // The database was deleted, and the file was not.
 			return family, err
 		}
 	}
 	return family, errors.New("the demo family was not stored")
 }
 
-// keep returns a private file's content, which create makes if the file is not there.
-func keep(path string, create func() ([]byte, error)) ([]byte, error) {
+// readOrCreate returns the content of a private file. If there is no such file, it stores what create returns.
+func readOrCreate(path string, create func() ([]byte, error)) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if !errors.Is(err, os.ErrNotExist) {
 		return data, err

@@ -8,11 +8,11 @@ import (
 	"time"
 )
 
-// paceCollector sets how much garbage may gather, until ctx ends: a little on a quiet node, and about a
-// second's worth on one that is writing. Go's default is a share of the heap, which is wrong at both
-// ends: a busy node would collect many times a second, and one with many idle connections would double
-// their memory. Setting GOGC turns this off.
-func paceCollector(ctx context.Context, committed func() uint64) {
+// tuneGC adjusts the garbage collector until ctx ends. It allows little garbage on a quiet node, and about
+// one second's worth on a node that is writing. Go's default, a fixed share of the heap, would make a busy
+// node collect many times a second, and would double the memory of many idle connections.
+// Setting GOGC turns this off.
+func tuneGC(ctx context.Context, committed func() uint64) {
 	const (
 		leastBytes, mostBytes, bytesPerEvent = 24 << 20, 256 << 20, 16 << 10
 		leastPercent, mostPercent            = 20, 800

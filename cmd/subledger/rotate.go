@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/store"
 )
 
@@ -21,6 +23,7 @@ func rotateKeyCommand() *cobra.Command {
 	var url string
 	databaseFlag(cmd, &url)
 	logs := newLogFlags(cmd.Flags())
+	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		vault, err := masterVault()
 		if err != nil {
@@ -32,13 +35,23 @@ func rotateKeyCommand() *cobra.Command {
 			return errors.New("set SUBLEDGER_NEW_MASTER_KEY to a key that differs from SUBLEDGER_MASTER_KEY; make one with `openssl rand -hex 32`")
 		}
 		vault, _ = vault.SealingWith(to)
-		resealed, err := store.Rotate(cmd.Context(), store.Config{URL: url, Vault: vault, Log: logs.logger()})
+		config := store.Config{URL: url, Vault: vault, Log: logs.logger()}
+		if cmdline.DryRun(cmd) {
+			found, err := store.Inspect(cmd.Context(), config)
+			if err := cmp.Or(err, found.RotationErr); err != nil {
+				return err
+			}
+			step := fmt.Sprintf("encrypt every secret that is under the master key %s with %s", from, to)
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), dryRunSentence(afterMigration(found, step)...))
+			return err
+		}
+		reencrypted, err := store.Rotate(cmd.Context(), config)
 		if err != nil {
 			return err
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "Every secret is under the master key %s. Sealed anew in this run: %d.\n"+
-			"Now make it SUBLEDGER_MASTER_KEY on every node. Keep the old key, %s, as long as the backups made before now.\n", to, resealed, from)
+			"Now make it SUBLEDGER_MASTER_KEY on every node. Keep the old key, %s, as long as the backups made before now.\n", to, reencrypted, from)
 		return nil
 	}
-	return cmd
+	return cmdline.Writes(cmd)
 }

@@ -14,6 +14,7 @@ import (
 	"example.com/subledger/cmd/internal/mail"
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/core"
+	"example.com/subledger/store"
 )
 
 // serverFlags is what serve and dev share.
@@ -78,7 +79,7 @@ func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) e
 		return err
 	}
 	defer n.Stop()
-	go paceCollector(ctx, n.Committed)
+	go tuneGC(ctx, n.Committed)
 	if err := ready(n); err != nil {
 		return err
 	}
@@ -97,7 +98,8 @@ func serveCommand() *cobra.Command {
 		Short: "Run a node against your own Postgres and Redis",
 		Long: "Run a node. It migrates the database first, safely when several nodes start together.\n" +
 			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.\n" +
-			"During a rotation it also needs SUBLEDGER_NEW_MASTER_KEY: see rotate-key.",
+			"During a rotation it also needs SUBLEDGER_NEW_MASTER_KEY: see rotate-key.\n" +
+			"With --dry-run it checks the settings, the database and the master key, and exits without serving.",
 	}
 	f := newServerFlags(cmd.Flags())
 	var smtpURL, from string
@@ -116,15 +118,25 @@ func serveCommand() *cobra.Command {
 		if f.API.Vault, err = masterVault(); err != nil {
 			return err
 		}
+		if smtpURL == "" && cmd.Flags().Changed("mail-from") {
+			f.API.Log.Warn("--mail-from has no effect without --smtp-url")
+		}
 		if smtpURL == "" {
 			f.API.Log.Warn("no --smtp-url is set, so invitations and reset links wait in the outbox for a node that has one")
 		} else if f.Mail, err = mail.SMTP(smtpURL, from); err != nil {
 			return err
+		}
+		if cmdline.DryRun(cmd) {
+			found, err := store.Inspect(cmd.Context(), store.Config{URL: f.DatabaseURL, Vault: f.API.Vault})
+			if err != nil {
+				return err
+			}
+			return f.previewServer(cmd, afterMigration(found, "connect to Redis and serve on "+f.Listen)...)
 		}
 		return f.serve(cmd.Context(), func(n *node.Node) error {
 			f.API.Log.Info("serving", "url", n.URL, "version", buildVersion(), "masterKeyIds", f.API.Vault.MasterKeyIDs())
 			return nil
 		})
 	}
-	return cmd
+	return cmdline.Writes(cmd)
 }

@@ -65,7 +65,7 @@ func welcome(out io.Writer, g greeting) error {
 		return err
 	}
 	if atTerminal() {
-		// In a background job the read then fails, where it would otherwise stop the server.
+		// Without this, reading the terminal from a background job would suspend the server.
 		signal.Ignore(syscall.SIGTTIN)
 		go offerCodes(os.Stdin, out, g.Super.TOTPSecret)
 	}
@@ -75,12 +75,12 @@ func welcome(out io.Writer, g greeting) error {
 // atTerminal reports whether a person may be typing. Any other input belongs to whoever started us.
 func atTerminal() bool {
 	in, err := os.Stdin.Stat()
-	null, _ := os.Stat(os.DevNull) // SameFile takes nil.
+	null, _ := os.Stat(os.DevNull) // SameFile accepts nil.
 	return err == nil && in.Mode()&os.ModeCharDevice != 0 && !os.SameFile(in, null)
 }
 
-// offerCodes stands in for an authenticator app, with a code for each line typed. A code works once, and
-// the server takes that of the next half minute too, so a second one need not be waited for.
+// offerCodes acts as an authenticator app: it prints a 2FA code for each line typed. A code works only once.
+// The server also accepts the code of the next 30 seconds, so a second code can be given at once.
 func offerCodes(in io.Reader, out io.Writer, secret string) {
 	const step = 30 * time.Second
 	var last time.Time
