@@ -123,6 +123,10 @@ func (c *precheck) newEmail(ctx context.Context, email core.Email) error {
 
 func (c *precheck) newKey(ctx context.Context, command *core.CreateKey) error {
 	for _, scope := range command.Scopes {
+		operatorsOnly := scope == core.ScopeCRM || scope == core.ScopeCustody || scope == core.ScopeEngine
+		if scope != core.ScopeKeys && operatorsOnly != c.isOperator() {
+			return core.Invalid("scopes", "%q is not a scope of this kind of key", scope)
+		}
 		if c.login.Token == "" && !c.may(scope) {
 			return core.Refuse(core.MissingScope, "a key cannot create a key that goes beyond its own scopes, and this one lacks %s", scope).At("scopes")
 		}

@@ -34,7 +34,7 @@ func (c *precheck) transfers(ctx context.Context, idempotencyKey string, payment
 			from: holding{int64(p.From), client.Main, string(p.Currency)}, to: holding{int64(p.To), client.Main, string(p.Currency)}, amount: p.Amount,
 		}
 	}
-	if err := c.earlierUse(ctx, idempotencyKey, entries); err != nil || c.alreadyDone {
+	if err := c.earlierUse(ctx, idempotencyKey, c.sameEntries(entries)); err != nil || c.alreadyDone {
 		return err
 	}
 	for _, p := range payments {
@@ -61,7 +61,7 @@ func (c *precheck) move(ctx context.Context, m *core.MoveFunds) error {
 	entries := []entry{{
 		from: holding{id, client.Wallet(m.From), string(m.Currency)}, to: holding{id, client.Wallet(m.To), string(m.Currency)}, amount: m.Amount,
 	}}
-	if err := c.earlierUse(ctx, m.ClientTransferID, entries); err != nil || c.alreadyDone {
+	if err := c.earlierUse(ctx, m.ClientTransferID, c.sameEntries(entries)); err != nil || c.alreadyDone {
 		return err
 	}
 	if _, err := c.accounts(ctx, "accountId", core.AccountID(id)); err != nil {
@@ -71,10 +71,10 @@ func (c *precheck) move(ctx context.Context, m *core.MoveFunds) error {
 }
 
 func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
-	if err := c.earlierUse(ctx, w.ClientTransferID, nil); err != nil || c.alreadyDone {
+	id := cmp.Or(int64(w.AccountID), c.Identity().AccountID)
+	if err := c.earlierUse(ctx, w.ClientTransferID, c.sameWithdrawal(id, w)); err != nil || c.alreadyDone {
 		return err
 	}
-	id := cmp.Or(int64(w.AccountID), c.Identity().AccountID)
 	owner, err := c.accounts(ctx, "accountId", core.AccountID(id))
 	if err != nil {
 		return err
@@ -89,8 +89,11 @@ func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
 	return c.funds(ctx, []entry{{from: holding{id, client.Main, string(w.Currency)}, amount: w.Amount}})
 }
 
-// earlierUse looks an idempotency key up. If it has moved money, and entries are given, it must have moved those.
-func (c *precheck) earlierUse(ctx context.Context, idempotencyKey string, entries []entry) error {
+// comparison reports whether an outcome is that of the call being checked.
+type comparison func(context.Context, client.Outcome) (bool, error)
+
+// earlierUse looks an idempotency key up. If it has moved money, that must have been for the same call.
+func (c *precheck) earlierUse(ctx context.Context, idempotencyKey string, isSame comparison) error {
 	if idempotencyKey == "" {
 		return nil
 	}
@@ -107,24 +110,42 @@ func (c *precheck) earlierUse(ctx context.Context, idempotencyKey string, entrie
 	}
 	c.alreadyDone = true
 	c.note("The clientTransferId %q was used at %s, for %s, so it moves nothing more.", idempotencyKey, timeText(first.Time), first.ID)
-	if entries == nil {
-		return nil
+	same, err := isSame(ctx, first)
+	if err == nil && !same {
+		err = core.Refuse(core.IdempotencyConflict,
+			"this clientTransferId was first used for something else, %s; repeat that call exactly, or use a new one", first.ID)
 	}
-	// Another member may have used the same key, so the first call's transactions start at its outcome's id.
-	var made []entry
-	for tx, err := range c.Transactions(ctx, client.Filter{ClientTransferID: idempotencyKey, From: first.Time, Till: first.Time}) {
-		if err != nil {
-			return err
+	return err
+}
+
+func (c *precheck) sameEntries(entries []entry) comparison {
+	return func(ctx context.Context, first client.Outcome) (bool, error) {
+		var made []entry
+		for tx, err := range c.Transactions(ctx, client.Filter{ClientTransferID: first.ClientTransferID, From: first.Time, Till: first.Time}) {
+			if err != nil {
+				return false, err
+			}
+			if tx.ID == first.ID || len(made) > 0 { // Those before it are of another member who used the same key.
+				made = append(made, entry{from: holding{tx.From, tx.FromWallet, tx.Currency}, to: holding{tx.To, tx.ToWallet, tx.Currency}, amount: tx.Amount})
+			}
 		}
-		if tx.ID == first.ID || len(made) > 0 {
-			made = append(made, entry{from: holding{tx.From, tx.FromWallet, tx.Currency}, to: holding{tx.To, tx.ToWallet, tx.Currency}, amount: tx.Amount})
+		return slices.EqualFunc(made, entries, func(a, b entry) bool { return a.from == b.from && a.to == b.to && a.amount.Equal(b.amount) }), nil
+	}
+}
+
+func (c *precheck) sameWithdrawal(account int64, w *core.Withdraw) comparison {
+	return func(ctx context.Context, first client.Outcome) (bool, error) {
+		for made, err := range c.Withdrawals(ctx, client.Filter{From: first.Time, Till: first.Time}) {
+			if err != nil {
+				return false, err
+			}
+			if made.ID == first.ID {
+				return made.AccountID == account && made.Amount.Equal(w.Amount) && made.Currency == string(w.Currency) &&
+					made.Address == w.Address && made.PaymentID == w.PaymentID && made.Network == w.Network, nil
+			}
 		}
+		return false, nil
 	}
-	if !slices.EqualFunc(made, entries, func(a, b entry) bool { return a.from == b.from && a.to == b.to && a.amount.Equal(b.amount) }) {
-		return core.Refuse(core.IdempotencyConflict,
-			"this clientTransferId was first used for something else, in transaction %s; repeat that call exactly, or use a new one", first.ID)
-	}
-	return nil
 }
 
 // funds plays the entries in order on the present balances, since one may fund the next.

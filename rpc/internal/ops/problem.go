@@ -16,8 +16,8 @@ type Detail struct {
 	Available         string      `json:"available,omitempty"`
 	RetryAfterSeconds int64       `json:"retryAfterSeconds,omitempty"`
 	Replayed          bool        `json:"replayed,omitempty"`
-	RefusedAt         core.Time   `json:"refusedAt,omitzero"` // Of a replay, if it is known.
-	Advice            string      `json:"advice,omitempty"`   // Of a replay.
+	RefusedAt         *core.Time  `json:"refusedAt,omitempty"` // Of a replay, if it is known.
+	Advice            string      `json:"advice,omitempty"`    // Of a replay.
 	RequestID         string      `json:"requestId,omitempty"`
 }
 
@@ -55,8 +55,9 @@ func explain(t *Trace, result core.Result) *Problem {
 			Description: refusal.Description, Reason: refusal.Reason, Field: refusal.Field, Available: refusal.Available,
 			RetryAfterSeconds: int64((refusal.RetryAfter + time.Second - 1) / time.Second), Replayed: result.Replayed,
 		}
-		if result.Replayed {
-			detail.RefusedAt, detail.Advice = refusal.RefusedAt, refusal.Advice
+		detail.Advice = refusal.Advice
+		if result.Replayed && !refusal.RefusedAt.IsZero() {
+			detail.RefusedAt = &refusal.RefusedAt
 		}
 	} else {
 		detail = Detail{Reason: core.Internal, RequestID: t.RequestID()}

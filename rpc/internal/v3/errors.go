@@ -83,4 +83,5 @@ func reword(p *ops.Problem, cause error) {
 		p.Field, p.Description = "", strings.TrimPrefix(p.Description, p.Field+": ")
 	}
 	p.Description = advice.Replace(p.Description)
+	p.Advice = advice.Replace(p.Advice)
 }

@@ -61,6 +61,20 @@ export default {
     assert.equal((await exported(user)).length, 1 + seq);
   },
 
+  async "an export that a proxy cuts short is not saved"(user) {
+    const family = await newFamily(1);
+    await user.signIn(family.super);
+    await user.go("History");
+    await user.page.route(/format=csv/, async (route) => {
+      const response = await route.fetch();
+      const [header, first] = (await response.text()).split("\n");
+      const headers = { "end-marker": response.headers()["end-marker"], "content-type": "text/csv" };
+      await route.fulfill({ headers, body: `${header}\n${first}\n` });
+    });
+    await user.press("Export CSV");
+    await user.sees("The export was cut short, so no file was saved");
+  },
+
   async "only the console's own paths are served"() {
     const page = await fetch(`${url}/console/main.js`);
     const again = await fetch(page.url, {

@@ -1,0 +1,179 @@
+package e2e_test
+
+import (
+	"encoding/json"
+	"maps"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc"
+)
+
+// with is the same terminal with more variables.
+func (term *terminal) with(variables ...string) *terminal {
+	more := *term
+	more.env = slices.Clone(term.env)
+	for _, variable := range variables {
+		more.env = append(more.env, term.fill(variable))
+	}
+	return &more
+}
+
+var listedCommand = regexp.MustCompile(`(?m)^  ([a-z][a-z-]*)  +[A-Z]|^  ([a-z][a-z-]*) [A-Z][a-z]`)
+
+// commandsBelow walks the tree of commands, by their help.
+func (term *terminal) commandsBelow(path string) (paths []string) {
+	help, _ := term.exits(0, strings.TrimSpace(path+" --help"))
+	_, listing, _ := strings.Cut(help, "\nUsage:")
+	for _, match := range listedCommand.FindAllStringSubmatch(listing, -1) {
+		child := strings.TrimSpace(path + " " + match[1] + match[2])
+		paths = append(append(paths, child), term.commandsBelow(child)...)
+	}
+	return paths
+}
+
+// A new command fails this test until it has a line here, which then shows whether its dry run writes.
+func TestNoCommandChangesAnythingInADryRun(t *testing.T) {
+	term := newVenue(t, 1).terminal()
+	term.env = append(term.env, "SUBLEDGER_MASTER_KEY="+masterKey, "SUBLEDGER_DATABASE_URL="+term.url(), "SUBLEDGER_REDIS_URL="+redis.URL())
+	term.restartHolding(0, masterKey, newMasterKey)
+	term.write("../.data/url", term.nodes[0].URL)
+	term.write("pay.csv", "to,amount,currency\nSUB0,5,USDT\n")
+	term.super().must("freezeSubAccounts", ids(term.Subs[2].ID))
+	writers := map[string][]string{
+		"accounts create": {"new@example.com"},
+		"acl set":         {"SUB0 --withdrawals on"},
+		"activate":        {"SUB2"},
+		"unfreeze":        {"SUB2"},
+		"freeze":          {"SUB0"},
+		"keys create":     {"bot --expires-in 30d"},
+		"keys revoke":     {term.Subs[1].Key.String()},
+		"move":            {"1 USDT --to trading"},
+		"transfer":        {"1 USDT --to SUB0 --id first", "--file pay.csv --yes"},
+		"withdraw":        {"1 USDT --address there --otp " + term.code(term.Super.TOTPSecret)},
+		"call":            {"freezeSubAccounts ids=SUB0", "operator.deposit --as operator accountId=SUB0 amount=1 currency=BTC reference=r"},
+		"demo":            {""},
+		"operator-key":    {""},
+		"rotate-key":      {""},
+		"serve":           {"--listen 127.0.0.1:0"},
+		"dev":             {"--listen 127.0.0.1:0 --data-dir fresh"},
+	}
+	readers := map[string]string{"health": "--listen " + strings.TrimPrefix(term.nodes[0].URL, "http://"), "watch": "--help"}
+	for path := range strings.SplitSeq("whoami,accounts,accounts list,balances,acl,acl list,keys,keys list,history,audit,verify,version,help,"+
+		"completion,completion bash,completion fish,completion powershell,completion zsh", ",") {
+		readers[path] = ""
+	}
+	require.ElementsMatch(t, term.commandsBelow(""), slices.AppendSeq(slices.Collect(maps.Keys(writers)), maps.Keys(readers)))
+
+	term = term.with("SUBLEDGER_NEW_MASTER_KEY=" + newMasterKey)
+	before, forgotten := term.dump(), term.with("SUBLEDGER_DRY_RUN=true")
+	for path, lines := range writers {
+		for _, arguments := range lines {
+			line := strings.TrimSpace(path + " " + arguments)
+			term.shows(0, line+" --dry-run", "dry run")
+			forgotten.shows(0, line, "dry run", "SUBLEDGER_DRY_RUN=true")
+			require.Equal(t, before, term.dump(), line)
+		}
+	}
+	for path, arguments := range readers {
+		forgotten.exits(0, strings.TrimSpace(path+" "+arguments))
+	}
+	assert.Equal(t, before, term.dump())
+	assert.NoDirExists(t, filepath.Join(term.dir, "fresh"))
+}
+
+// A dry run of call goes by Writes, so a method that changes something must have it.
+func TestOnlyTheMethodsThatGetAreTakenForQueries(t *testing.T) {
+	for _, op := range rpc.Operations() {
+		assert.Equal(t, !strings.HasPrefix(strings.TrimPrefix(op.Method, "operator."), "get"), op.Writes, op.Method)
+	}
+}
+
+func TestADryRunIsRefusedAsTheCallWouldBe(t *testing.T) {
+	term := newVenue(t, 1).terminal()
+	reader, _ := term.exits(0, "keys create reader --json")
+	term.write("reader.json", reader)
+	manager, _ := term.exits(0, "keys create manager --scopes read,manage,keys --json")
+	term.write("manager.json", manager)
+	term.exits(0, "transfer 5 USDT --to SUB0 --id paid")
+	term.exits(1, "transfer 5 USDT --from SUB1 --to SUB0 --id refused")
+
+	for line, want := range map[string]struct {
+		code   int
+		reason core.Reason
+	}{
+		"transfer 6 USDT --from SUB0 --to SUB1":               {1, core.InsufficientFunds},
+		"transfer 1 USDT --to 9999":                           {1, core.AccountNotFound},
+		"transfer 1 XXX --to SUB0":                            {1, core.UnknownCurrency},
+		"transfer 0.0000001 USDT --to SUB0":                   {1, core.InvalidParameter},
+		"transfer 0 USDT --to SUB0":                           {1, core.InvalidParameter},
+		"transfer 1 USDT --to super":                          {1, core.InvalidParameter},
+		"transfer 6 USDT --to SUB0 --id paid":                 {1, core.IdempotencyConflict},
+		"transfer 5 USDT --from SUB1 --to SUB0 --id refused":  {1, core.InsufficientFunds},
+		"transfer 1 USDT --to SUB1 --as SUB0":                 {3, core.WithdrawalsDisabled},
+		"transfer 1 USDT --to SUB0 --credentials reader.json": {3, core.MissingScope},
+		"move 1 USDT --to main":                               {1, core.InsufficientFunds},
+		"withdraw 1 USDT --address there --as SUB0":           {3, core.WithdrawalsDisabled},
+		"freeze SUB0 9999":                                    {1, core.AccountNotFound},
+		"freeze super":                                        {1, core.InvalidParameter},
+		"freeze SUB1 --as SUB0":                               {3, core.NotSuperAccount},
+		"accounts create " + string(term.Subs[0].Email):       {1, core.EmailTaken},
+		"accounts create nobody":                              {1, core.InvalidParameter},
+		"keys revoke 3f9a0c1d5e7b2468":                        {1, core.KeyNotFound},
+		"keys create bot --scopes fly":                        {1, core.InvalidParameter},
+		"keys create bot --scopes engine":                     {1, core.InvalidParameter},
+		"call freezeSubAccounts id=SUB0":                      {1, core.InvalidParameter},
+		"call freezeEverything":                               {1, core.UnknownMethod},
+		"call operator.setRate currency=BTC rate=1":           {3, core.MissingScope},
+
+		"acl set SUB0 --withdrawals on --credentials manager.json":     {3, core.MissingScope},
+		"keys create bot --scopes transfer --credentials manager.json": {3, core.MissingScope},
+	} {
+		for _, flags := range []string{" --json --dry-run", " --json"} {
+			printed, _ := term.exits(want.code, line+flags)
+			var result struct{ Error struct{ Reason core.Reason } }
+			require.NoError(t, json.Unmarshal([]byte(printed), &result), line+flags)
+			assert.Equal(t, want.reason, result.Error.Reason, line+flags)
+		}
+	}
+
+	term.shows(0, "transfer 5.0 usdt --to SUB0 --id paid --dry-run", "moves nothing more", "would not move 5 USDT")
+	term.shows(0, "--dry-run freeze SUB0 --json", `"dryRun": true`, `"method": "freezeSubAccounts"`, "would freeze SUB0")
+	term.shows(0, "call getAccount --dry-run", "runs as usual", `"superAccountId": SUPER`)
+	_, seen := term.exits(0, "call signIn email=a@example.com password=hunter2hunter2 --dry-run")
+	assert.NotContains(t, seen, "hunter2")
+	blind, _ := term.exits(0, "keys create blind --scopes transfer --json")
+	term.write("blind.json", blind)
+	term.shows(0, "transfer 1 USDT --to SUB0 --dry-run --credentials blind.json", "funds were not checked")
+}
+
+func TestTheDryRunOfAServerCommandChecksTheDatabase(t *testing.T) {
+	t.Parallel()
+	v := emptyVenue(t)
+	dry := func(command string, more ...string) []string {
+		return append([]string{command, "--dry-run", "--database-url", v.url()}, more...)
+	}
+	rotation := func(from string) string {
+		cmd := v.rotateKey(from, newMasterKey)
+		cmd.Env = append(cmd.Env, "SUBLEDGER_DRY_RUN=yes")
+		return v.finish(false, cmd)
+	}
+	assert.Contains(t, v.run(true, dry("demo")...), "create the ledger's tables")
+	assert.Contains(t, v.run(true, dry("serve", "--redis-url", redis.URL())...), "No node was started")
+	assert.Contains(t, rotation(masterKey), "holds no ledger")
+	assert.Empty(t, v.dump())
+
+	v.run(true, "operator-key", "--database-url", v.url())
+	v.addNode()
+	assert.Contains(t, v.run(false, dry("demo")...), "in real use")
+	assert.Contains(t, v.run(false, dry("operator-key", "--scopes", "read")...), "not a scope")
+	assert.Contains(t, rotation(masterKey), "a node does not hold the new master key")
+	assert.Contains(t, rotation(strings.Repeat("ab", 32)), "not the one that this database's secrets")
+}
