@@ -117,14 +117,3 @@ func (p *Process) tail() string {
 
 // socketDir makes a private folder with a short path, since a Unix socket's is limited to about 100 bytes.
 func socketDir() (string, error) { return os.MkdirTemp("/tmp", "subledger-") }
-
-// fetched is where .ci/tools unpacks a server that is not installed. Root's is outside its home, which
-// the user that Postgres runs as cannot enter.
-func fetched(name string) string {
-	cache := "/var/cache"
-	if os.Geteuid() != 0 {
-		home, _ := os.UserHomeDir() // With no home, nothing was fetched.
-		cache = filepath.Join(home, ".cache")
-	}
-	return filepath.Join(cache, "subledger", name, "bin")
-}
