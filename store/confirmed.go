@@ -71,30 +71,37 @@ func (s *Store) noteCommit(book *core.Book) {
 	}
 }
 
-// readConfirmed is readFrom for what a caller will be shown. It succeeds only once the standby is known to have all
-// that the query saw. Being visible does not prove that: a restart of the primary, or a cancelled wait, shows a commit
-// that a failover would lose.
+// readConfirmed is readFrom for what a caller will be shown. It answers, even with a refusal, only once the standby is
+// known to have all that the snapshot had. Being visible does not prove that: a restart of the primary, or a cancelled
+// wait, shows a commit that a failover would lose.
 func (s *Store) readConfirmed(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query func(*Reader) error) error {
 	var (
-		at    core.Position
-		known bool
+		at      core.Position
+		known   bool
+		refusal error
 	)
-	err := s.readFrom(ctx, pool, request, func(r *Reader) (err error) {
-		if err := query(r); err != nil {
-			return err
+	err := s.readFrom(ctx, pool, request, func(r *Reader, unauthorised error) (err error) {
+		refusal = unauthorised
+		if refusal == nil {
+			refusal = query(r)
+		}
+		if core.ReasonOf(refusal) == core.Internal {
+			return refusal
 		}
 		at = r.At
 		known, err = s.isConfirmed(r)
 		return err
 	})
-	if err != nil || known {
+	if err != nil {
 		return err
 	}
-	if err := s.awaitBarrier(ctx, at.Epoch); err != nil {
-		return err
+	if !known {
+		if err := s.awaitBarrier(ctx, at.Epoch); err != nil {
+			return err
+		}
+		s.confirmed.add(at)
 	}
-	s.confirmed.add(at)
-	return nil
+	return refusal
 }
 
 // isConfirmed reports whether what a reader saw needs no barrier.

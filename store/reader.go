@@ -43,14 +43,19 @@ func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Rea
 
 // Identify only checks the request's authority. It never queues behind a query, nor waits for the standby.
 func (s *Store) Identify(ctx context.Context, request *core.Request) (caller core.Caller, at core.Position, err error) {
-	err = s.readFrom(ctx, s.control, request, func(r *Reader) error {
-		caller, at = r.Caller, r.At
-		return nil
+	err = s.readFrom(ctx, s.control, request, func(r *Reader, refusal error) error {
+		if refusal == nil {
+			caller, at = r.Caller, r.At
+		}
+		return refusal
 	})
 	return caller, at, err
 }
 
-func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query func(*Reader) error) error {
+// readFunc is run in a read's snapshot. refusal is nil if the request is authorised.
+type readFunc func(r *Reader, refusal error) error
+
+func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query readFunc) error {
 	read := func(ctx context.Context, conn *pgx.Conn) error { return s.read(ctx, conn, request, query) }
 	const limit = readTimeout + time.Second // Postgres should give up first, which spares the connection.
 	// After a failover, one attempt may find its connection dead, and the next a new epoch.
@@ -61,7 +66,7 @@ func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.
 	return s.explain(err)
 }
 
-func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request, query func(*Reader) error) error {
+func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request, query readFunc) error {
 	// A silent link shows in the first round trip, which is small, and should not cost the whole timeout.
 	opening, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
@@ -84,12 +89,10 @@ func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request,
 	}
 	r.Caller.Family, r.At.Epoch, r.Now, r.Catalog = r.Family, present.Epoch, present.Now, present.Catalog
 
-	if request.Access.Role != core.ForAnyone {
-		if err := present.Authorize(&r.Caller, request); err != nil {
-			return err
-		}
+	if request.Access.Role == core.ForAnyone {
+		return query(r, nil)
 	}
-	return query(r)
+	return query(r, present.Authorize(&r.Caller, request))
 }
 
 func (r *Reader) use(f familyRow) { r.Family, r.At.Family, r.At.Seq = f.Family, f.ID, f.seq }

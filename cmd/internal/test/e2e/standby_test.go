@@ -127,8 +127,10 @@ func TestAWaitThatSomeoneEndsIsNoSuccess(t *testing.T) {
 		// The freeze is in force on the primary, though no subscriber may be told yet.
 		assert.Equal(t, "account_frozen", frozen.closed().Reason, end)
 		assert.Empty(t, desk.pushes, end)
+		r.sub(i).refused(core.Unavailable, "getBalances", nil) // A failover would undo an account_frozen.
 		r.regain(0)
 		desk.expect("status")
+		r.sub(i).refused(core.AccountFrozen, "getBalances", nil)
 	}
 }
 
