@@ -27,7 +27,10 @@ func TestAShortSeededRunKeepsThePromises(t *testing.T) {
 	require.NoError(t, err, log.String())
 	assert.Empty(t, result.violations, log.String())
 	assert.Len(t, result.recoveries, len(plainFaults))
-	for _, counted := range []string{"Transfers acknowledged, and found once", "Retries that found their call already done", "Freezes", "Resumes"} {
+	for _, counted := range []string{
+		"Transfers acknowledged, and found once", "Retries that found their call already done", "Freezes", "Resumes",
+		"Withdrawals handed out once, and settled", "Shown by the stream, and still in the ledger", "Shown by getBalances, and still in the ledger",
+	} {
 		assert.Positive(t, result.counts[counted], counted)
 	}
 }

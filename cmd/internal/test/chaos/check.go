@@ -18,12 +18,12 @@ import (
 
 // check holds what the clients saw against the ledger, once the writers have stopped.
 func (r *run) check(ctx context.Context) error {
-	conn, err := pgx.Connect(ctx, r.databaseURL())
+	conn, err := pgx.Connect(ctx, r.postgres.url())
 	if err != nil {
 		return err
 	}
 	defer conn.Close(ctx)
-	for _, check := range []func(context.Context, *pgx.Conn) error{r.checkOnce, r.checkFreezes, r.checkDesks} {
+	for _, check := range []func(context.Context, *pgx.Conn) error{r.checkOnce, r.checkFreezes, r.checkDesks, r.checkShown, r.checkHandedOut} {
 		if err := check(ctx, conn); err != nil {
 			return err
 		}
@@ -45,7 +45,7 @@ func (r *run) check(ctx context.Context) error {
 	if verdict := porcupine.CheckOperationsTimeout(smallModel.ToModel(), r.history.operations, 2*time.Minute); verdict != porcupine.Ok {
 		r.violation(checkLinear, "porcupine's verdict on %d operations is %s", len(r.history.operations), verdict)
 	}
-	if _, err := rig.Verify(ctx, r.plan.binary, r.databaseURL()); err != nil {
+	if _, err := rig.Verify(ctx, r.plan.binary, r.postgres.url()); err != nil {
 		r.violation(checkVerify, "%.400s", err)
 	}
 	return nil
@@ -132,7 +132,7 @@ func (r *run) checkDesks(ctx context.Context, conn *pgx.Conn) error {
 		if err != nil {
 			return err
 		}
-		waiting, cancel := context.WithTimeout(ctx, r.plan.patience(recoveryTime))
+		waiting, cancel := context.WithTimeout(ctx, r.plan.timeLimit(recoveryTime))
 		err = await(waiting, "it is level", func() bool {
 			seq, whole := d.state()
 			return whole && seq == head

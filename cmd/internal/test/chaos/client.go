@@ -23,10 +23,10 @@ type client struct {
 	conn   *wire.Conn
 }
 
-func (c *client) node() *member {
+func (c *client) node() *testNode {
 	pick := c.run.nodes[c.random.IntN(nodeCount)]
-	if crowded := c.run.crowd.Load(); crowded != nil {
-		return crowded
+	if preferred := c.run.preferredNode.Load(); preferred != nil {
+		return preferred
 	}
 	return pick
 }
@@ -57,7 +57,7 @@ var routes = func() map[string]rpc.Operation {
 }()
 
 // rest makes one attempt at a call on one node. The method's route must have no parameter in its path.
-func (r *run) rest(ctx context.Context, m *member, key core.DemoKey, method string, params wire.Params) wire.Reply {
+func (r *run) rest(ctx context.Context, m *testNode, key core.DemoKey, method string, params wire.Params) wire.Reply {
 	body, err := json.Marshal(params)
 	if err != nil {
 		return wire.Reply{Broken: err}
@@ -65,15 +65,15 @@ func (r *run) rest(ctx context.Context, m *member, key core.DemoKey, method stri
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
 	op := routes[method]
-	return r.note(wire.REST(ctx, r.http, op.Verb, m.url()+"/api/2"+op.Path, http.Header{"Authorization": {wire.Basic(key)}}, body))
+	return r.countReply(wire.REST(ctx, r.http, op.Verb, m.url()+"/api/2"+op.Path, http.Header{"Authorization": {wire.Basic(key)}}, body))
 }
 
 func (c *client) rest(ctx context.Context, method string, params wire.Params) wire.Reply {
 	return c.run.rest(ctx, c.node(), c.key, method, params)
 }
 
-// note counts an answer that is not final.
-func (r *run) note(reply wire.Reply) wire.Reply {
+// countReply counts an answer that is not final.
+func (r *run) countReply(reply wire.Reply) wire.Reply {
 	switch reasonOf(reply) {
 	case core.Internal:
 		r.violation(checkAnswers, "a fault gave a 500: %v", reply.Err())
@@ -113,8 +113,8 @@ func final(reply wire.Reply) bool {
 
 const retryPause = 25 * time.Millisecond
 
-// insist repeats a call until it has a final answer.
-func (c *client) insist(ctx context.Context, method string, params wire.Params) wire.Reply {
+// callUntilFinal repeats a call until it has a final answer.
+func (c *client) callUntilFinal(ctx context.Context, method string, params wire.Params) wire.Reply {
 	for {
 		if reply := c.rest(ctx, method, params); final(reply) || !sleep(ctx, retryPause) {
 			return reply
@@ -136,8 +136,8 @@ func fund(ctx context.Context, c *client, family *core.DemoFamily, amount string
 		transfers = append(transfers, wire.Params{"fromAccountId": family.Super.ID, "toAccountId": sub.ID, "amount": amount, "currency": "USDT"})
 		ids = append(ids, sub.ID)
 	}
-	if err := c.insist(ctx, "transferBatch", wire.Params{"transfers": transfers, "clientTransferId": "funding"}).Err(); err != nil {
+	if err := c.callUntilFinal(ctx, "transferBatch", wire.Params{"transfers": transfers, "clientTransferId": "funding"}).Err(); err != nil {
 		return err
 	}
-	return c.insist(ctx, "setAcl", wire.Params{"subAccountIds": ids, "isWithdrawEnabled": true, "description": ""}).Err()
+	return c.callUntilFinal(ctx, "setAcl", wire.Params{"subAccountIds": ids, "isWithdrawEnabled": true, "description": ""}).Err()
 }

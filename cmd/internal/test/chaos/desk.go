@@ -46,11 +46,16 @@ func (d *desk) take(frame []byte) {
 	if err == nil {
 		err = d.mirror.Apply(&push)
 	}
-	if err != nil {
+	shown := d.run.shown[d.family.Super.ID]
+	switch {
+	case err != nil:
 		d.run.violation(checkStream, "family %d: %v", d.family.Super.ID, err)
 		d.mirror.Seq = push.Params.Seq
-	} else if push.Numbered() {
+	case push.Numbered():
 		d.events++
+		shown.add(push.Params.Seq, shownEvent, "the stream", hashFrame(frame))
+	case push.Method == "snapshot" && d.mirror.Whole:
+		shown.add(push.Params.Seq, shownBalances, "a snapshot", hashBalances(d.mirror.Balances))
 	}
 }
 
@@ -76,7 +81,7 @@ func (d *desk) watch(ctx context.Context) {
 }
 
 func (d *desk) subscribe(ctx context.Context, conn *wire.Conn) bool {
-	failovers := d.run.failovers.Load()
+	failovers := d.run.postgres.failovers.Load()
 	var params wire.Params
 	d.mu.Lock()
 	if d.mirror.Whole && d.epoch != "" {
@@ -98,7 +103,7 @@ func (d *desk) subscribe(ctx context.Context, conn *wire.Conn) bool {
 	defer d.mu.Unlock()
 	switch {
 	case reasonOf(reply) == core.ResyncRequired:
-		if d.run.failovers.Load() == d.failovers {
+		if d.run.postgres.failovers.Load() == d.failovers {
 			d.run.violation(checkStream, "family %d: told to resync, though the database was never replaced", d.family.Super.ID)
 		}
 		d.run.count("Resyncs, after a Postgres failover", 1)

@@ -4,152 +4,156 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os/exec"
 	"slices"
-	"strconv"
-	"strings"
 	"syscall"
 	"time"
 
 	"example.com/subledger/cmd/internal/test/proxy"
+	"example.com/subledger/cmd/internal/test/rig"
 )
 
-// The kinds of fault.
-const (
-	nodeKilled       = "`kill -9` of a node"
-	postgresKilled   = "`kill -9` of Postgres"
-	redisKilled      = "`kill -9` of Redis"
-	nodePaused       = "A node paused while it holds a family's lock"
-	replyLost        = "A link cut between a commit and its reply"
-	redisSilent      = "A Redis link silent, without closing"
-	postgresSilent   = "A node's Postgres connections silent, without closing"
-	lastLost         = "A last message lost, with nothing after it"
-	rollingRestart   = "A rolling restart"
-	linkCut          = "A link cut"
-	linkStalled      = "A link stalled"
-	linkDelayed      = "A link delayed"
-	postgresFailover = "A Postgres failover to a synchronous standby"
-	sentinelFailover = "A Redis Sentinel failover"
-	clusterLoss      = "A Redis Cluster loses a master"
-)
-
-var plainFaults = []string{
-	nodeKilled, postgresKilled, redisKilled, nodePaused, replyLost, redisSilent, postgresSilent, lastLost, rollingRestart,
-	linkCut, linkStalled, linkDelayed,
-}
-
-// blow is one fault of the schedule.
-type blow struct {
-	kind   string
-	node   int
-	choice int // Among the links or servers that it could hit.
-	length time.Duration
-}
-
-// schedule deals each kind in turn, in an order that comes from the seed alone.
-func schedule(p *plan) []blow {
-	kinds, random := p.only, newRandom(p.seed, 0)
-	if kinds == nil {
-		kinds = plainFaults
-	}
-	var blows []blow
-	for len(blows) < p.faults {
-		for _, i := range random.Perm(len(kinds)) {
-			b := blow{kinds[i], random.IntN(nodeCount), random.IntN(6), time.Duration(100+random.IntN(900)) * time.Millisecond}
-			if (b.kind == nodePaused || b.kind == linkStalled) && random.IntN(3) == 0 {
-				b.length += 3500 * time.Millisecond // Past the timeouts.
-			}
-			blows = append(blows, b)
-		}
-	}
-	return blows[:p.faults]
-}
-
-// strike returns when the fault has ended. Recovery is timed from then. mend, if there is one, later
-// restores the redundancy that the fault used up.
-func (r *run) strike(ctx context.Context, b blow) (mend func() error, err error) {
-	m := r.nodes[b.node]
-	switch b.kind {
+// inject returns when the fault has ended. Recovery is timed from then.
+func (r *run) inject(ctx context.Context, f *scheduledFault) error {
+	m := r.nodes[f.node]
+	switch f.kind {
 	case nodeKilled:
 		m.Kill()
-		sleep(ctx, b.length)
-		err = m.Restart(ctx)
+		return errors.Join(r.last(ctx, f), m.Restart(ctx))
 	case postgresKilled:
-		r.killPostgres(ctx)
-		sleep(ctx, b.length)
-		err = r.postgres[r.primary].Start(ctx)
+		r.postgres.kill(ctx)
+		return errors.Join(r.last(ctx, f), r.postgres.server().Start(ctx))
 	case redisKilled:
-		r.redis.servers[0].Kill()
-		if b.choice%2 == 0 { // A node must also start without it.
-			if err := errors.Join(m.Stop(), m.Restart(ctx)); err != nil {
-				return nil, err
-			}
-		}
-		r.expectPushes(ctx, b)
-		sleep(ctx, b.length)
-		err = r.redis.servers[0].Start(ctx)
+		return r.killRedis(ctx, m, f)
 	case nodePaused:
-		err = r.pauseWithLock(ctx, m, b.length)
+		return r.pauseWithLock(ctx, m, f.length)
 	case replyLost:
-		err = r.loseReply(ctx, m, b)
+		return r.loseReply(ctx, m, f)
 	case redisSilent:
 		m.toRedis.Silence()
-		r.expectPushes(ctx, b)
+		r.expectPushes(ctx, f)
 	case postgresSilent:
-		m.toPostgres[r.primary].Silence()
+		r.toPrimary(m).Silence()
 	case lastLost:
 		m.toRedis.Set(proxy.Fault{Down: true})
-		r.expectPushes(ctx, b)
+		r.expectPushes(ctx, f)
 		m.toRedis.Set(proxy.Fault{})
 	case rollingRestart:
 		for _, m := range r.nodes {
 			if err := errors.Join(m.Stop(), m.Restart(ctx)); err != nil {
-				return nil, err
+				return err
 			}
 		}
+	case clockJump:
+		return r.jumpClock(ctx, f)
 	case postgresFailover:
-		return func() error { return r.addStandby(ctx) }, r.failOver(ctx)
+		return r.failOver(ctx)
+	case standbysRegained, lossThenFailover, lossThenRestart:
+		return r.loseStandbys(ctx, f)
 	case sentinelFailover, clusterLoss:
-		return r.loseRedisMaster(ctx, b)
+		return r.loseRedisMaster(ctx, f)
 	default:
-		r.harmLink(ctx, m, b)
+		return r.breakConnection(ctx, m, f)
 	}
-	return nil, err
+	return nil
 }
 
-func (r *run) harmLink(ctx context.Context, m *member, b blow) {
-	links := []*proxy.Proxy{m.front, m.toPostgres[r.primary]}
-	if m.toRedis != nil {
-		links = append(links, m.toRedis)
+// last lets a fault last for its length, and for as long as the second fault that it has.
+func (r *run) last(ctx context.Context, f *scheduledFault) (err error) {
+	end := time.Now().Add(f.length)
+	if f.second != nil {
+		err = r.inject(ctx, f.second)
 	}
-	link := links[b.choice%len(links)]
-	link.Set(map[string]proxy.Fault{linkCut: {Down: true}, linkStalled: {Stalled: true}, linkDelayed: {Delay: 40 * time.Millisecond}}[b.kind])
-	sleep(ctx, b.length)
-	link.Set(proxy.Fault{})
+	sleep(ctx, time.Until(end))
+	return err
 }
 
-// killPostgres kills the server and each of its own children.
-func (r *run) killPostgres(ctx context.Context) {
-	server := r.postgres[r.primary]
-	server.Signal(syscall.SIGSTOP)                                                              // So that it starts no more, and reaps none.
-	children, _ := exec.CommandContext(ctx, "pgrep", "-P", strconv.Itoa(server.PID())).Output() // Any that are missed end with it.
-	for child := range strings.FieldsSeq(string(children)) {
-		if pid, err := strconv.Atoi(child); err == nil {
-			_ = syscall.Kill(pid, syscall.SIGKILL)
+func (r *run) killRedis(ctx context.Context, m *testNode, f *scheduledFault) error {
+	r.redis.servers[0].Kill()
+	if f.choice%2 == 0 { // A node must also start without it.
+		if err := errors.Join(m.Stop(), m.Restart(ctx)); err != nil {
+			return err
 		}
 	}
-	server.Kill()
+	r.expectPushes(ctx, f)
+	return errors.Join(r.last(ctx, f), r.redis.servers[0].Start(ctx))
 }
 
-// pauseWithLock stops a node again and again, until it is caught between the two trips of a batch.
-func (r *run) pauseWithLock(ctx context.Context, m *member, length time.Duration) error {
-	r.crowd.Store(m)
-	defer r.crowd.Store(nil)
+func (r *run) breakConnection(ctx context.Context, m *testNode, f *scheduledFault) error {
+	connections := []*proxy.Proxy{m.front, r.toPrimary(m)}
+	if m.toRedis != nil {
+		connections = append(connections, m.toRedis)
+	}
+	faults := map[string]proxy.Fault{
+		connectionCut: {Down: true}, connectionStalled: {Stalled: true}, connectionDelayed: {Delay: 40 * time.Millisecond},
+	}
+	connection := connections[f.choice%len(connections)]
+	connection.Set(faults[f.kind])
+	defer connection.Set(proxy.Fault{})
+	return r.last(ctx, f)
+}
+
+// jumpClock moves Postgres's clock under the running transfers. Once it is right again, 2FA codes must work at once.
+func (r *run) jumpClock(ctx context.Context, f *scheduledFault) error {
+	jumps := []time.Duration{24 * time.Hour, 20 * time.Minute, -24 * time.Hour}
+	if err := rig.ShiftClock(ctx, r.postgres.url(), jumps[f.choice%len(jumps)]); err != nil {
+		return err
+	}
+	_, _, _ = r.probe(ctx, r.nodes[f.node], &r.spare) // So that this family's journal has the wrong time too.
+	if err := errors.Join(r.last(ctx, f), rig.ShiftClock(ctx, r.postgres.url(), 0)); err != nil {
+		return err
+	}
+	if err := r.withdrawFromSpare(ctx); err != nil && ctx.Err() == nil {
+		r.violation(checkRecovery, "a withdrawal failed after the clock was put right: %v", err)
+	}
+	return nil
+}
+
+// loseStandbys cuts or stalls the standbys' connections, one a little after the other so that they differ. The gateway
+// then claims a withdrawal that the standbys know as pending.
+func (r *run) loseStandbys(ctx context.Context, f *scheduledFault) error {
+	fault, connections := proxy.Fault{Down: f.choice%3 > 0, Stalled: f.choice%3 == 0}, r.postgres.replication()
+	if f.choice%2 == 0 {
+		slices.Reverse(connections)
+	}
+	connections[0].Set(fault)
+	defer r.withdrawalsPaused.Store(false)
+	if err := r.withOnePendingWithdrawal(ctx, func() { connections[1].Set(fault) }); err != nil {
+		return err
+	}
+
+	if f.kind == lossThenRestart { // Which makes the commits that were waiting visible.
+		sleep(ctx, 2*gatewayPause)
+		r.postgres.kill(ctx)
+		if err := r.postgres.server().Start(ctx); err != nil {
+			return err
+		}
+	}
+	if err := r.last(ctx, f); err != nil {
+		return err
+	}
+	if f.kind != standbysRegained {
+		return r.failOver(ctx)
+	}
+	for _, connection := range connections {
+		connection.Set(proxy.Fault{})
+	}
+	return nil
+}
+
+func (r *run) failOver(ctx context.Context) error {
+	r.repair = func() error { return r.replaceStandbys(ctx) }
+	return r.postgres.failOver(ctx)
+}
+
+// pauseWithLock stops a node again and again, until it is caught between the two round trips of a batch.
+func (r *run) pauseWithLock(ctx context.Context, m *testNode, length time.Duration) error {
+	r.preferredNode.Store(m)
+	defer r.preferredNode.Store(nil)
 	defer m.Signal(syscall.SIGCONT)
 	err := await(ctx, "a node is paused with a lock", func() bool {
 		m.Signal(syscall.SIGSTOP)
 		sleep(ctx, 120*time.Millisecond)
-		caught := r.holds(ctx, `
+		caught := r.postgres.isTrue(ctx, `
 			SELECT count(*) > 0 FROM pg_stat_activity
 			WHERE application_name = 'subledger writer' AND state = 'idle in transaction' AND backend_xid IS NOT NULL
 			  AND state_change < now() - interval '80 ms'`)
@@ -164,56 +168,49 @@ func (r *run) pauseWithLock(ctx context.Context, m *member, length time.Duration
 
 // loseReply lets a commit through and cuts its answer: from Postgres to the node, or from the node to a
 // REST client. It cuts several, since any one may answer a call that was refused or rolled back.
-func (r *run) loseReply(ctx context.Context, m *member, b blow) error {
+func (r *run) loseReply(ctx context.Context, m *testNode, f *scheduledFault) error {
 	const replies = 6
-	link := m.toPostgres[r.primary]
-	if b.choice%3 == 0 {
-		link = m.front
+	connection := r.toPrimary(m)
+	if f.choice%3 == 0 {
+		connection = m.front
 	}
-	r.crowd.Store(m)
-	defer r.crowd.Store(nil)
-	before := link.Hits()
-	link.Set(proxy.Fault{LoseReplyTo: []byte(keyPrefix)}) // Postgres sees a key's text only in the trip that commits.
-	defer link.Set(proxy.Fault{})
-	return await(ctx, "replies are lost", func() bool { return link.Hits() >= before+replies })
-}
-
-func (r *run) failOver(ctx context.Context) error {
-	r.failovers.Add(1)
-	r.killPostgres(ctx)
-	r.postgres[r.primary].Close()
-	r.primary = 1 - r.primary
-	return r.exec(ctx, `ALTER SYSTEM RESET synchronous_standby_names`, `SELECT pg_reload_conf()`, `SELECT pg_promote()`)
+	r.preferredNode.Store(m)
+	defer r.preferredNode.Store(nil)
+	before := connection.Hits()
+	connection.Set(proxy.Fault{LoseReplyTo: []byte(keyPrefix)}) // Postgres sees a key's text only in the round trip that commits.
+	defer connection.Set(proxy.Fault{})
+	return await(ctx, "replies are lost", func() bool { return connection.Hits() >= before+replies })
 }
 
 // loseRedisMaster kills a master. The fault ends when Redis has put a replica in its place.
-func (r *run) loseRedisMaster(ctx context.Context, b blow) (mend func() error, err error) {
+func (r *run) loseRedisMaster(ctx context.Context, f *scheduledFault) error {
 	set := r.redis
 	healthy := func(masters int) func() bool {
 		return func() bool {
 			now := set.masters(ctx)
-			return len(now) == masters && (b.kind == clusterLoss && set.clusterUp(ctx) || b.kind == sentinelFailover && set.sentinelsAgree(ctx, now[0]))
+			return len(now) == masters && (f.kind == clusterLoss && set.clusterUp(ctx) || f.kind == sentinelFailover && set.sentinelsAgree(ctx, now[0]))
 		}
 	}
 	if err := await(ctx, "Redis is whole", func() bool { return healthy(len(set.servers)/2)() && set.paired(ctx) }); err != nil {
-		return nil, err
+		return err
 	}
 	masters := set.masters(ctx)
-	lost := masters[b.choice%len(masters)]
+	lost := masters[f.choice%len(masters)]
 	lost.Kill()
 	lost.down = true
-	r.expectPushes(ctx, b)
+	r.expectPushes(ctx, f)
 	if err := await(ctx, "Redis has failed over", healthy(len(masters))); err != nil {
-		return nil, err
+		return err
 	}
-	return func() error {
+	r.repair = func() error {
 		if err := lost.Start(ctx); err != nil {
 			return fmt.Errorf("bring the old master back: %w", err)
 		}
-		if lost.down = false; b.kind == sentinelFailover {
+		if lost.down = false; f.kind == sentinelFailover {
 			// Sentinel would do the same, ten seconds or so later.
 			return lost.client.ReplicaOf(ctx, "127.0.0.1", set.servers[1-slices.Index(set.servers, lost)].port).Err()
 		}
 		return nil
-	}, nil
+	}
+	return nil
 }

@@ -129,7 +129,7 @@ func (r *run) perform(ctx context.Context, c *client, number int, in step, param
 		method = "transfer"
 	}
 	start := time.Now()
-	for doubted := false; sleep(ctx, time.Millisecond); sleep(ctx, retryPause) {
+	for inDoubtBefore := false; sleep(ctx, time.Millisecond); sleep(ctx, retryPause) {
 		if c.key = r.small.Super.DemoKey; in.bySub {
 			c.key = r.small.Subs[0].DemoKey
 		}
@@ -137,10 +137,10 @@ func (r *run) perform(ctx context.Context, c *client, number int, in step, param
 		reply := c.rest(ctx, method, params)
 		switch {
 		case inDoubt(reply) && keyed:
-			doubted = true
+			inDoubtBefore = true
 		case inDoubt(reply) && method != "getBalances":
 			r.history.record(number, in, sent, sent.Add(callTime), observed{unknown: true})
-		case doubted && reasonOf(reply) == core.AccountFrozen:
+		case inDoubtBefore && reasonOf(reply) == core.AccountFrozen:
 			// Authority is checked before a replay, so this says nothing of the earlier attempt.
 			r.perform(ctx, c, number, step{method: "activateSubAccounts"}, wire.Params{"ids": r.small.Subs[0].ID})
 		case final(reply):

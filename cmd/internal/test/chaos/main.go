@@ -32,8 +32,8 @@ type plan struct {
 	only      []string // Kinds of fault. None means all that the installation can have.
 }
 
-// patience stretches a time limit for an untimed plan.
-func (p *plan) patience(limit time.Duration) time.Duration {
+// timeLimit stretches a time limit for an untimed plan.
+func (p *plan) timeLimit(limit time.Duration) time.Duration {
 	if p.untimed {
 		return 8 * limit
 	}
@@ -43,10 +43,10 @@ func (p *plan) patience(limit time.Duration) time.Duration {
 func main() {
 	binary := flag.String("binary", ".bin/subledger", "the binary to attack")
 	seed := flag.Uint64("seed", uint64(time.Now().Unix()), "the seed of the schedule") //nolint:gosec // It is after 1970.
-	faults := flag.Int("faults", 240, "how many faults, in all")
+	faults := flag.Int("faults", 200, "how many faults, in all")
 	transfers := flag.Int64("transfers", 1_000_000, "at least how many transfers, in all")
-	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel or cluster")
-	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, by attacking three broken builds")
+	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel or cluster; it also picks sabotages")
+	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, by attacking broken builds")
 	flag.Parse()
 	logging.Disable()
 
@@ -54,9 +54,9 @@ func main() {
 	fmt.Println("The seed is", *seed)
 	var err error
 	if *sabotage {
-		err = proveChecks(ctx, *seed)
+		err = proveChecks(ctx, *seed, *only)
 	} else {
-		err = campaign(ctx, plan{binary: *binary, seed: *seed, faults: *faults, transfers: *transfers}, *only)
+		err = executeAll(ctx, plan{binary: *binary, seed: *seed, faults: *faults, transfers: *transfers}, *only)
 	}
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "chaos:", err)
@@ -64,17 +64,17 @@ func main() {
 	}
 }
 
-func campaign(ctx context.Context, whole plan, only string) error {
-	var total tally
+func executeAll(ctx context.Context, whole plan, only string) error {
+	var total totals
 	for i, part := range []struct {
 		percent int
 		plan
 	}{
 		{35, plan{name: "plain 1"}},
 		{35, plan{name: "plain 2"}},
-		{10, plan{name: "standby", standby: true, only: []string{postgresFailover, nodeKilled, replyLost, nodePaused}}},
-		{10, plan{name: "sentinel", redis: "sentinel", only: []string{sentinelFailover, nodeKilled, replyLost, linkCut}}},
-		{10, plan{name: "cluster", redis: "cluster", only: []string{clusterLoss, nodeKilled, replyLost, linkCut}}},
+		{10, plan{name: "standby", standby: true, only: standbyFaults}},
+		{10, plan{name: "sentinel", redis: "sentinel", only: []string{sentinelFailover, nodeKilled, replyLost, connectionCut}}},
+		{10, plan{name: "cluster", redis: "cluster", only: []string{clusterLoss, nodeKilled, replyLost, connectionCut}}},
 	} {
 		if !strings.Contains(part.name, only) {
 			continue
@@ -98,14 +98,14 @@ func campaign(ctx context.Context, whole plan, only string) error {
 	return nil
 }
 
-// tally is what happened in one run or in several.
-type tally struct {
+// totals is what happened in one run or in several.
+type totals struct {
 	counts     map[string]int64
 	recoveries map[string][]time.Duration // By kind of fault.
 	violations []string                   // Each starts with the name of its check.
 }
 
-func (t *tally) add(other *tally) {
+func (t *totals) add(other *totals) {
 	if t.counts == nil {
 		t.counts, t.recoveries = map[string]int64{}, map[string][]time.Duration{}
 	}
@@ -117,7 +117,7 @@ func (t *tally) add(other *tally) {
 	}
 }
 
-func (t *tally) print() {
+func (t *totals) print() {
 	fmt.Print("\n| Fault | Times | Slowest recovery |\n|---|---|---|\n")
 	faults := 0
 	for _, kind := range slices.Sorted(maps.Keys(t.recoveries)) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,6 +17,7 @@ import (
 const (
 	busyFamilies = 2
 	busySubs     = 200
+	spareSubs    = 50 // Each has only a few 2FA codes a minute.
 	recoveryTime = 5 * time.Second
 	// settleTime is how long, after the last fault, the bots have to learn every outcome.
 	settleTime = 45 * time.Second
@@ -23,33 +25,40 @@ const (
 
 // The names of the checks.
 const (
-	checkOnce     = "exactly once"
-	checkStream   = "no update missed"
-	checkFreeze   = "a freeze is final"
-	checkLinear   = "linearizable"
-	checkVerify   = "verify"
-	checkRecovery = "recovery"
-	checkAnswers  = "answers"
+	checkOnce      = "exactly once"
+	checkStream    = "no update missed"
+	checkShown     = "nothing shown is lost"
+	checkHandedOut = "handed out once"
+	checkFreeze    = "a freeze is final"
+	checkLinear    = "linearizable"
+	checkVerify    = "verify"
+	checkRecovery  = "recovery"
+	checkAnswers   = "answers"
 )
 
 // run is one plan being carried out.
 type run struct {
-	world
+	installation
 	plan plan
 	http *http.Client
 
 	busy         []core.DemoFamily // Where the volume is.
 	small, quiet core.DemoFamily   // For the linearizable history, and for probes.
+	spare        core.DemoFamily   // For the withdrawals that faults make.
 	bots         []*bot
 	desks        []*desk
+	gateway      gateway
 	history      history
-	stopping     atomic.Bool
-	acked        atomic.Int64
-	crowd        atomic.Pointer[member] // A node that clients should prefer, so that a fault finds it busy.
-	probes       atomic.Int64
+	shown        map[core.AccountID]*sightings // By family.
+
+	stopping, withdrawalsPaused atomic.Bool
+	acknowledged, probes        atomic.Int64
+	preferredNode               atomic.Pointer[testNode] // Clients go to it, so that a fault finds it busy.
+	spareWithdrawals            int
+	repair                      func() error // It restores the redundancy that the last fault used up, if it did.
 
 	mu sync.Mutex
-	tally
+	totals
 }
 
 func (r *run) count(name string, n int64) {
@@ -68,7 +77,7 @@ func (r *run) violation(check, format string, args ...any) {
 }
 
 // execute returns what happened. An error means that the run itself could not be carried out.
-func execute(ctx context.Context, p plan, out io.Writer) (*tally, error) {
+func execute(ctx context.Context, p plan, out io.Writer) (*totals, error) {
 	r := &run{plan: p, http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 32}}}
 	r.counts, r.recoveries = map[string]int64{}, map[string][]time.Duration{}
 	defer r.close()
@@ -76,77 +85,85 @@ func execute(ctx context.Context, p plan, out io.Writer) (*tally, error) {
 	if err := r.build(ctx, &p); err != nil {
 		return nil, err
 	}
-	families, err := rig.Families(ctx, r.databaseURL(), busyFamilies, busySubs)
+	families, err := rig.Families(ctx, r.postgres.url(), busyFamilies, busySubs)
 	if err != nil {
 		return nil, err
 	}
-	few, err := rig.Families(ctx, r.databaseURL(), 2, 2)
+	few, err := rig.Families(ctx, r.postgres.url(), 2, 2)
 	if err != nil {
 		return nil, err
 	}
-	r.busy, r.small, r.quiet = families, few[0], few[1]
+	spare, err := rig.Families(ctx, r.postgres.url(), 1, spareSubs)
+	if err != nil {
+		return nil, err
+	}
+	r.busy, r.small, r.quiet, r.spare = families, few[0], few[1], spare[0]
+	r.gateway.paid, r.shown = map[core.RecordID]bool{}, map[core.AccountID]*sightings{}
+	for _, family := range slices.Concat(families, few) {
+		r.shown[family.Super.ID] = newSightings()
+	}
 
 	var writers, readers sync.WaitGroup
-	actors, dismiss := context.WithCancel(ctx)
+	actors, stopActors := context.WithCancel(ctx)
 	defer readers.Wait()
 	defer writers.Wait()
-	defer dismiss()
-	if err := r.cast(actors, &writers, &readers); err != nil {
+	defer stopActors()
+	if err := r.startActors(actors, &writers, &readers); err != nil {
 		return nil, err
 	}
-	if err := r.torment(ctx, out); err != nil {
+	if err := r.injectFaults(ctx, out); err != nil {
 		return nil, err
 	}
 
 	r.stopping.Store(true)
 	overdue := time.AfterFunc(settleTime, func() {
 		r.violation(checkRecovery, "some call had no final outcome %s after the last fault", settleTime)
-		dismiss()
+		stopActors()
 	})
 	writers.Wait()
 	overdue.Stop()
 	if err := r.check(ctx); err != nil {
 		return nil, err
 	}
-	dismiss()
+	stopActors()
 	readers.Wait()
-	fmt.Fprintf(out, "%s: %d faults, %d transfers, %d violations\n", p.name, p.faults, r.acked.Load(), len(r.violations))
-	return &r.tally, nil
+	fmt.Fprintf(out, "%s: %d faults, %d transfers, %d violations\n", p.name, p.faults, r.acknowledged.Load(), len(r.violations))
+	return &r.totals, nil
 }
 
-// torment deals the faults, one at a time, and times the recovery from each.
-func (r *run) torment(ctx context.Context, out io.Writer) error {
-	for i, b := range schedule(&r.plan) {
+// injectFaults causes the faults in turn, and times the recovery from each.
+func (r *run) injectFaults(ctx context.Context, out io.Writer) error {
+	for i, f := range schedule(&r.plan) {
 		sleep(ctx, 200*time.Millisecond)
-		mend, err := r.strike(ctx, b)
-		if err != nil {
-			return fmt.Errorf("%s: %w", b.kind, err)
+		r.repair = nil
+		if err := r.inject(ctx, &f); err != nil {
+			return fmt.Errorf("%s: %w", &f, err)
 		}
 		ended := time.Now()
-		trouble := r.awaitRecovery(ctx)
+		failure := r.awaitRecovery(ctx)
 		took := time.Since(ended)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if trouble != nil || took > r.plan.patience(recoveryTime) {
-			r.violation(checkRecovery, "%s took %s to recover from (%v)", b.kind, took, trouble)
+		if failure != nil || took > r.plan.timeLimit(recoveryTime) {
+			r.violation(checkRecovery, "%s took %s to recover from (%v)", &f, took, failure)
 		}
-		r.recoveries[b.kind] = append(r.recoveries[b.kind], took)
-		fmt.Fprintf(out, "%s %3d: %s; recovered in %.1f s; %d transfers so far\n", r.plan.name, i+1, b.kind, took.Seconds(), r.acked.Load())
-		if mend != nil {
-			if err := mend(); err != nil {
-				return fmt.Errorf("after %s: %w", b.kind, err)
+		r.recoveries[f.category()] = append(r.recoveries[f.category()], took)
+		fmt.Fprintf(out, "%s %3d: %s; recovered in %.1f s; %d transfers so far\n", r.plan.name, i+1, &f, took.Seconds(), r.acknowledged.Load())
+		if r.repair != nil {
+			if err := r.repair(); err != nil {
+				return fmt.Errorf("after %s: %w", &f, err)
 			}
 		}
 	}
-	for last := int64(-1); r.acked.Load() < r.plan.transfers && r.acked.Load() > last; sleep(ctx, 2*time.Second) {
-		last = r.acked.Load()
+	for last := int64(-1); r.acknowledged.Load() < r.plan.transfers && r.acknowledged.Load() > last; sleep(ctx, 2*time.Second) {
+		last = r.acknowledged.Load()
 	}
 	return nil
 }
 
-// cast starts the bots and the desks.
-func (r *run) cast(ctx context.Context, writers, readers *sync.WaitGroup) error {
+// startActors starts the bots and the desks.
+func (r *run) startActors(ctx context.Context, writers, readers *sync.WaitGroup) error {
 	streams := 0
 	newClient := func(key core.DemoKey) *client {
 		streams++
@@ -177,8 +194,12 @@ func (r *run) cast(ctx context.Context, writers, readers *sync.WaitGroup) error 
 		}
 		act(newClient(family.Super.DemoKey), func(ctx context.Context, c *client) { r.freezeAndActivate(ctx, c, family) })
 		act(newClient(core.DemoKey{}), newBot(family).withdraw)
+		act(newClient(family.Super.DemoKey), func(ctx context.Context, c *client) { r.read(ctx, c, family) })
 	}
-	act(newClient(r.busy[0].Operator), r.payOut)
+	if err := fund(ctx, newClient(r.spare.Super.DemoKey), &r.spare, "2000"); err != nil {
+		return err
+	}
+	act(newClient(r.busy[0].Operator), r.runGateway)
 
 	if err := fund(ctx, newClient(r.small.Super.DemoKey), &r.small, fmt.Sprint(startingBalance)); err != nil {
 		return err

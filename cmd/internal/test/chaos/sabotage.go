@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,37 +13,50 @@ import (
 	"strings"
 )
 
-// cut is one edit to a source file.
-type cut struct{ file, old, replacement string }
+// edit is one change to a source file.
+type edit struct{ file, old, replacement string }
 
-// sabotage removes one safeguard, and names the check that must notice.
+// sabotage removes one safeguard, and names the faults that show it and the checks that must notice.
 type sabotage struct {
-	what, check string
-	cuts        []cut
+	what   string
+	faults []string
+	checks []string
+	edits  []edit
 }
 
+var (
+	lostMessages = []string{replyLost, lastLost, nodeKilled}
+	showAnything = edit{"store/confirmed.go", "case !r.hasStandby:", "case true:"}
+)
+
 var sabotages = []sabotage{
-	{"the idempotency lookup", checkOnce, []cut{
+	{"the idempotency lookup", lostMessages, []string{checkOnce}, []edit{
 		{"core/idempotency.go", "hasKey && seen {", "false && seen {"},
 		// The primary key of outcomes is a second guard, which would turn each duplicate into a 500.
 		{"store/outcomes.go", "unnest($6::text[]), unnest($7::text[])`", "unnest($6::text[]), unnest($7::text[]) ON CONFLICT DO NOTHING`"},
 	}},
-	{"the gap repair", checkStream, []cut{
+	{"the gap repair", lostMessages, []string{checkStream}, []edit{
 		{"hub/feed.go", "if seen < 0 {\n\t\treturn false", "if seen < 0 {\n\t\tseen = 0"},
 		{"hub/feed.go", "go f.repair(f.known)", ""},
 	}},
-	{"the authority check in the transaction", checkFreeze, []cut{
+	{"the authority check in the transaction", lostMessages, []string{checkFreeze}, []edit{
 		{"core/book.go", "&t.call.Request); err != nil {", "&t.call.Request); false {"},
 		// A transfer by a sub-account looks at its status a second time.
 		{"core/transfer.go", "} else if err := caller.Account.checkActive(&caller.Family); err != nil {", "} else if err := error(nil); err != nil {"},
 	}},
+	{"the standby fix", []string{lossThenFailover}, []string{checkShown, checkHandedOut}, []edit{
+		showAnything,
+		{"store/commit.go", "if guard.committing.Load() {", "if false {"},
+		{"store/standby.go", "now.Sub(oldest) >= maxStandbyWait:", "false:"},
+	}},
+	{"only the reads' wait for the standby", []string{lossThenRestart}, []string{checkShown, checkHandedOut}, []edit{showAnything}},
 }
 
 // overlay writes the edited files into dir, and returns the path of Go's overlay file for them.
 // The checkout at root is not touched.
 func (s *sabotage) overlay(root, dir string) (string, error) {
 	replace := map[string]string{}
-	for _, c := range s.cuts {
+	for _, c := range s.edits {
 		original := filepath.Join(root, c.file)
 		edited := filepath.Join(dir, strings.ReplaceAll(c.file, "/", "-"))
 		source := original
@@ -71,7 +85,7 @@ func (s *sabotage) overlay(root, dir string) (string, error) {
 
 // proveChecks attacks each broken build, and fails unless the right check catches it. It runs in the
 // root of the checkout.
-func proveChecks(ctx context.Context, seed uint64) error {
+func proveChecks(ctx context.Context, seed uint64, only string) error {
 	root, err := os.Getwd()
 	if err != nil {
 		return err
@@ -82,7 +96,12 @@ func proveChecks(ctx context.Context, seed uint64) error {
 	}
 	defer os.RemoveAll(dir)
 
+	tried := 0
 	for _, s := range sabotages {
+		if !strings.Contains(s.what, only) {
+			continue
+		}
+		tried++
 		overlay, err := s.overlay(root, dir)
 		if err != nil {
 			return err
@@ -91,14 +110,20 @@ func proveChecks(ctx context.Context, seed uint64) error {
 		if output, err := exec.CommandContext(ctx, "go", "build", "-overlay", overlay, "-o", binary, "./cmd/subledger").CombinedOutput(); err != nil {
 			return fmt.Errorf("build without %s: %w\n%s", s.what, err, output)
 		}
-		result, err := execute(ctx, plan{binary: binary, seed: seed, faults: 3, only: []string{replyLost, lastLost, nodeKilled}}, io.Discard)
+		p := plan{binary: binary, seed: seed, faults: 3, only: s.faults, standby: slices.Contains(s.checks, checkShown)}
+		result, err := execute(ctx, p, io.Discard)
 		if err != nil {
 			return fmt.Errorf("without %s: %w", s.what, err)
 		}
 		fmt.Printf("Without %s:\n  %s\n", s.what, strings.Join(result.violations, "\n  "))
-		if !slices.ContainsFunc(result.violations, func(v string) bool { return strings.HasPrefix(v, s.check+":") }) {
-			return fmt.Errorf("the check %q did not notice that %s was gone", s.check, s.what)
+		for _, check := range s.checks {
+			if !slices.ContainsFunc(result.violations, func(v string) bool { return strings.HasPrefix(v, check+":") }) {
+				return fmt.Errorf("the check %q did not notice that %s was gone", check, s.what)
+			}
 		}
+	}
+	if tried == 0 {
+		return errors.New("no sabotage matches -only")
 	}
 	fmt.Println("Each was caught.")
 	return nil

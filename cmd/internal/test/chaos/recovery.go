@@ -14,7 +14,7 @@ import (
 const pushTime = 2 * time.Second
 
 // probe makes one transfer in a family through one node, and returns its key and seq.
-func (r *run) probe(ctx context.Context, m *member, family *core.DemoFamily) (key string, seq int64, err error) {
+func (r *run) probe(ctx context.Context, m *testNode, family *core.DemoFamily) (key string, seq int64, err error) {
 	key = fmt.Sprint("probe-", r.probes.Add(1), ".")
 	reply := r.rest(ctx, m, family.Super.DemoKey, "transfer", payment(family.Super.ID, family.Subs[1].ID, "0.01", key))
 	if err := reply.Err(); err != nil {
@@ -38,42 +38,42 @@ func (r *run) pushed(ctx context.Context, seq int64) error {
 
 // expectPushes is run while Redis is broken. The quiet family has no other traffic, so nothing follows
 // the message that is lost.
-func (r *run) expectPushes(ctx context.Context, b blow) {
-	for _, from := range []int{b.node, (b.node + 1) % nodeCount} {
+func (r *run) expectPushes(ctx context.Context, f *scheduledFault) {
+	for _, from := range []int{f.node, (f.node + 1) % nodeCount} {
 		_, seq, err := r.probe(ctx, r.nodes[from], &r.quiet)
 		if err == nil {
-			bounded, cancel := context.WithTimeout(ctx, r.plan.patience(pushTime))
+			bounded, cancel := context.WithTimeout(ctx, r.plan.timeLimit(pushTime))
 			err = r.pushed(bounded, seq)
 			cancel()
 		}
 		if err != nil && ctx.Err() == nil {
-			r.violation(checkStream, "%s: a write and its push, within %s: %v", b.kind, pushTime, err)
+			r.violation(checkStream, "%s: a write and its push, within %s: %v", f.kind, pushTime, err)
 		}
 	}
 }
 
 // awaitRecovery returns once every node writes to every family, reads, pushes, and uses Redis again.
 func (r *run) awaitRecovery(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, r.plan.patience(3*recoveryTime))
+	ctx, cancel := context.WithTimeout(ctx, r.plan.timeLimit(3*recoveryTime))
 	defer cancel()
-	troubles := make(chan error, nodeCount)
+	failures := make(chan error, nodeCount)
 	for _, m := range r.nodes {
 		go func() {
 			err := r.checkNode(ctx, m)
 			for err != nil && sleep(ctx, retryPause) {
 				err = r.checkNode(ctx, m)
 			}
-			troubles <- err
+			failures <- err
 		}()
 	}
 	var all error
 	for range r.nodes {
-		all = errors.Join(all, <-troubles)
+		all = errors.Join(all, <-failures)
 	}
 	return all
 }
 
-func (r *run) checkNode(ctx context.Context, m *member) error {
+func (r *run) checkNode(ctx context.Context, m *testNode) error {
 	for i := range r.busy {
 		if _, _, err := r.probe(ctx, m, &r.busy[i]); err != nil {
 			return err
