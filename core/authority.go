@@ -42,10 +42,11 @@ func (c Credential) IsOperator() bool { return c.Key != 0 && c.Family == Venue }
 // Request is who asks for what, from where.
 type Request struct {
 	Credential
-	Address   netip.Addr
-	Method    string
-	Access    Access
-	Signature *Signature // Of a signed REST write.
+	Address    netip.Addr
+	Method     string
+	Access     Access
+	Signature  *Signature // Of a signed REST write.
+	RequestKey *RequestKey
 }
 
 // Caller is the current state behind a credential. The operator has no Account or Family.

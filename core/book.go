@@ -143,6 +143,9 @@ func (t *turn) run() (value any, err error) {
 			err = fmt.Errorf("%s panicked: %v\n%s", t.call.Method, fault, debug.Stack())
 		}
 	}()
+	if t.call.RequestKey != nil {
+		return t.applyOnce()
+	}
 	return t.call.Command.apply(t)
 }
 

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"encoding/hex"
 	"strings"
 )
 
@@ -25,8 +24,7 @@ const (
 
 // hashed is the fingerprint in a small, fixed size. A conflict with it cannot say which value differs.
 func (s fingerprint) hashed() string {
-	sum := DigestOf(s.String())
-	return s.values[0] + "\n" + hashMark + hex.EncodeToString(sum[:])
+	return s.values[0] + "\n" + hashMark + DigestOf(s.String()).hex()
 }
 
 // checkAgainst names the first parameter that differs from a stored outcome's. Another API key of the account

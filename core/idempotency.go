@@ -2,6 +2,7 @@ package core
 
 import (
 	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,6 +23,8 @@ func DigestOf(text string) Digest {
 	return Digest(sum[:len(Digest{})])
 }
 
+func (d Digest) hex() string { return hex.EncodeToString(d[:]) }
+
 // OutcomeKey names an idempotency key of one calling account. The operator's references belong to
 // the Venue, since they are unique in the whole installation.
 type OutcomeKey struct {
@@ -32,7 +35,7 @@ type OutcomeKey struct {
 // Outcome is the one answer that a key has, forever.
 type Outcome struct {
 	Terms    string // The method and its parameters in canonical form, one to a line.
-	FirstSeq int64  // The events that the call made. Both are 0 for a refusal.
+	FirstSeq int64  // The events that the call made. Both are 0 for a refusal, and for a RequestKey.
 	LastSeq  int64
 	Detail   string // JSON: the refusal, or what a replay cannot derive from the seqs.
 }

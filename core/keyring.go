@@ -16,7 +16,7 @@ type CreateKey struct {
 	PublicKey  PublicKey   `param:"publicKey" doc:"An Ed25519 public key in hex, base64 or PEM, in place of a secret."`
 }
 
-// NewKey is the result of CreateKey, and the only time that the secret is shown.
+// NewKey is the result of CreateKey, and the only reply that shows the secret.
 type NewKey struct {
 	KeyRecord
 	Secret string `json:"secret,omitempty"`

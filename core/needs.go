@@ -40,6 +40,9 @@ func (n *Needs) Add(call *Call) {
 		call.outcomeKey = OutcomeKey{call.Member, KeyDigest(key)}
 		n.Outcomes = append(n.Outcomes, call.outcomeKey)
 	}
+	if call.RequestKey != nil {
+		n.Outcomes = append(n.Outcomes, call.requestOutcomeKey())
+	}
 	call.Command.needs(n, call)
 }
 

@@ -26,6 +26,14 @@ type SpentSignature struct {
 
 func (c *Call) signatureKey() SignatureKey { return SignatureKey{c.Family, c.Signature.Digest} }
 
+// retryKey is the idempotency key that a repeat of the signature must have too.
+func (c *Call) retryKey() string {
+	if c.RequestKey != nil {
+		return c.requestOutcomeKey().Digest.hex()
+	}
+	return c.idempotencyKey()
+}
+
 // checkSignature lets a repeated signature through only to its first outcome. The Idempotency-Key
 // header is not signed, so changing it must not allow a second run. An operator's reference is in the signed body.
 func (t *turn) checkSignature() error {
@@ -40,7 +48,7 @@ func (t *turn) checkSignature() error {
 	if !seen {
 		return nil
 	}
-	same := spent.IdempotencyKey != "" && spent.IdempotencyKey == t.call.idempotencyKey()
+	same := spent.IdempotencyKey != "" && spent.IdempotencyKey == t.call.retryKey()
 	switch t.call.Command.(type) {
 	case *Deposit, *OpenOrder, *ReportFills:
 		same = true
@@ -50,6 +58,11 @@ func (t *turn) checkSignature() error {
 		return Refuse(ReplayedSignature, "this signed request has already run; to run another, sign it with a new timestamp")
 	case spent.Refusal != "":
 		return t.replayRefusal(spent.Refusal)
+	}
+	// Whoever has seen a signed request can send it again, and must not be given a secret for it.
+	if command, ok := t.call.Command.(*CreateKey); ok && command.PublicKey == "" {
+		return Refuse(ReplayedSignature, "this signed request has already made a key; "+
+			"to see its secret again, sign it with a new timestamp, and keep the same Idempotency-Key")
 	}
 	return nil
 }
@@ -61,7 +74,7 @@ func (t *turn) spendSignature(outcome error) {
 	if _, seen := t.Signatures.Get(t.call.signatureKey()); seen {
 		return
 	}
-	spent := SpentSignature{IdempotencyKey: t.call.idempotencyKey(), ExpiresAt: t.call.Signature.ExpiresAt}
+	spent := SpentSignature{IdempotencyKey: t.call.retryKey(), ExpiresAt: t.call.Signature.ExpiresAt}
 	if refusal, ok := errors.AsType[*Error](outcome); ok {
 		spent.Refusal = mustJSON(refusal)
 	}

@@ -10,17 +10,17 @@ var catalogOperations = []*Operation{
 	op("operator.getSettings", "GET /operator/settings", systems, read(getSettings),
 		"Shows the currencies, symbols, levels and fee schedules."),
 	op("operator.setReferenceCurrency", "PUT /operator/reference-currency", crm, write[core.SetReferenceCurrency, core.Done](),
-		"Chooses the currency of limits and volumes, before any currency is defined."),
+		"Chooses the currency of limits and volumes, before any currency is defined.").once(),
 	op("operator.setCurrency", "PUT /operator/currencies/{currency}", crm, write[core.SetCurrency, core.Currency](),
-		"Defines or changes a currency."),
+		"Defines or changes a currency.").once(),
 	op("operator.setRate", "PUT /operator/rates/{currency}", operator(core.ScopeCRM, core.ScopeEngine), write[core.SetRate, core.Currency](),
-		"Sets a currency's worth in the reference currency."),
+		"Sets a currency's worth in the reference currency.").once(),
 	op("operator.setSymbol", "PUT /operator/symbols/{symbol}", operator(core.ScopeCRM, core.ScopeEngine), write[core.SetSymbol, core.Symbol](),
-		"Defines a market."),
+		"Defines a market.").once(),
 	op("operator.setVerificationLevel", "PUT /operator/levels/{level}", crm, write[core.SetLevel, core.Level](),
-		"Sets a level's withdrawal limit for a rolling 24 hours."),
+		"Sets a level's withdrawal limit for a rolling 24 hours.").once(),
 	op("operator.setFeeSchedule", "PUT /operator/fees", crm, write[core.SetFees, core.FeeSchedule](),
-		"Sets the fees of a user group or of one super account."),
+		"Sets the fees of a user group or of one super account.").once(),
 }
 
 // Settings is the result of operator.getSettings.

@@ -2,6 +2,7 @@ package ops
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 
 	"example.com/subledger/core"
@@ -55,13 +56,26 @@ func TranslateOrRefuse[P, Asked, Got, R any](base string, ask func(*core.Request
 			result.Err = BaseError{error: result.Err, Params: params}
 			return result
 		}
-		got, ok := result.Value.(Got)
-		if !ok {
-			return core.Result{Err: fmt.Errorf("%s gave a %T, and its translation takes a %T", base, result.Value, got)}
+		got, err := resultAs[Got](result.Value)
+		if err != nil {
+			return core.Result{Err: fmt.Errorf("translate the result of %s: %w", base, err)}
 		}
 		result.Value, result.Err = show(params, got)
 		return result
 	}))
+}
+
+// resultAs also decodes a result that was replayed from its stored JSON.
+func resultAs[T any](value any) (result T, err error) {
+	switch value := value.(type) {
+	case T:
+		result = value
+	case json.RawMessage:
+		err = json.Unmarshal(value, &result)
+	default:
+		err = fmt.Errorf("it is a %T, not a %T", value, result)
+	}
+	return result, err
 }
 
 // BaseError is an error of the operation behind a translation, and so it uses the table's names.
@@ -82,13 +96,13 @@ func InSession[P any](base string) *Operation { return Native.Find(base).as(inSe
 
 func (o *Operation) as(b behaviour) *Operation {
 	b.Writes = o.Writes
-	return &Operation{Access: o.Access, Retry: o.Retry, behaviour: b, base: o.Method}
+	return &Operation{Access: o.Access, Retry: o.Retry, keyHeader: o.keyHeader, behaviour: b, base: o.Method}
 }
 
 // Named returns a copy of a translated operation under a JSON-RPC method, or a route such as "GET /path".
 func (o *Operation) Named(method, route string) *Operation {
 	named := op(method, route, o.Access, o.behaviour, "")
-	named.base, named.Topic, named.Retry = o.base, o.Topic, o.Retry
+	named.base, named.Topic, named.Retry, named.keyHeader = o.base, o.Topic, o.Retry, o.keyHeader
 	return named
 }
 

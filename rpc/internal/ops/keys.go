@@ -10,21 +10,21 @@ import (
 // keyOperations manage the API keys of accounts, and the operator's.
 var keyOperations = []*Operation{
 	op("createApiKey", "POST /keys", account(core.ScopeKeys), write[core.CreateKey, core.NewKey](),
-		"Issues a key. Its secret is shown this once."),
+		"Issues a key. Only this reply shows its secret.").once(),
 	op("getApiKeys", "GET /keys", account(core.ScopeKeys), read(getKeys),
 		"Lists keys."),
 	op("updateApiKey", "PATCH /keys/{key}", account(core.ScopeKeys), write[core.UpdateKey, core.KeyRecord](),
-		"Changes a key. Narrowing it narrows the keys that it made."),
+		"Changes a key. Narrowing it narrows the keys that it made.").once(),
 	op("revokeApiKey", "DELETE /keys/{key}", account(core.ScopeKeys), write[core.RevokeKey, core.Done](),
-		"Revokes a key, and the keys that it made."),
+		"Revokes a key, and the keys that it made.").once(),
 	op("operator.createKey", "POST /operator/keys", operator(core.ScopeKeys), write[core.CreateKey, core.NewKey](),
-		"Issues an operator key.").without("accountId", "accountIds"),
+		"Issues an operator key.").without("accountId", "accountIds").once(),
 	op("operator.getKeys", "GET /operator/keys", operator(core.ScopeKeys), read(getOperatorKeys),
 		"Lists the operator keys."),
 	op("operator.updateKey", "PATCH /operator/keys/{key}", operator(core.ScopeKeys), write[core.UpdateKey, core.KeyRecord](),
-		"Changes an operator key.").without("accountIds"),
+		"Changes an operator key.").without("accountIds").once(),
 	op("operator.revokeKey", "DELETE /operator/keys/{key}", operator(core.ScopeKeys), write[core.RevokeKey, core.Done](),
-		"Revokes an operator key, and the keys that it made."),
+		"Revokes an operator key, and the keys that it made.").once(),
 }
 
 type keysQuery struct {

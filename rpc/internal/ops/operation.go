@@ -53,6 +53,8 @@ type Operation struct {
 	AsArticle  bool     // REST answers with the transaction id alone, as the article does.
 	CSVColumns []string // In a history: the fields of its records, in the order of its CSV export.
 
+	keyHeader KeyHeader
+
 	base  string // In a translation: the method of the table that it stands for.
 	Topic *Topic // In a translation of subscribe or unsubscribe.
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"example.com/subledger/core"
 )
 
 func TestACSVExportHasEveryFieldOfItsRecords(t *testing.T) {
@@ -28,6 +30,22 @@ func TestNoTwoOperationsShareAMethodOrARoute(t *testing.T) {
 		for _, name := range []string{o.Method, o.Verb + o.Path} {
 			assert.False(t, name != "" && seen[name], name)
 			seen[name] = true
+		}
+	}
+}
+
+func TestEveryRouteChoosesWhatToDoWithAnIdempotencyKey(t *testing.T) {
+	for _, o := range Table {
+		assert.NotEmpty(t, o.KeyHeader(), "%s would run twice on a retry; end its row with once(), singleUse() or refusesKey()", o.Method)
+		if o.KeyHeader() != HeaderHonoured {
+			continue
+		}
+		assert.NotEqual(t, core.ForAnyone, o.Access.Role, "%s has no API key to store its result under", o.Method)
+		assert.False(t, o.Params.Has("password") || o.Params.Has("otp"), "%s would store a fast hash of a secret", o.Method)
+		if o.Result.Kind() == reflect.Struct && o.Result != reflect.TypeFor[core.NewKey]() { // core stores that without its secret.
+			for _, field := range reflect.VisibleFields(o.Result) {
+				assert.NotContains(t, []string{"Secret", "Token"}, field.Name, "%s would store a secret", o.Method)
+			}
 		}
 	}
 }

@@ -77,7 +77,7 @@ func (rt *Router) sendWithLength(w http.ResponseWriter, r *http.Request, trace *
 func (rt *Router) beginExport(w http.ResponseWriter, trace *ops.Trace, first core.Result) {
 	rt.Service.Conclude(rt.Dialect, trace, first)
 	h := w.Header()
-	describe(h, &first)
+	setResultHeaders(h, &first)
 	h.Set("Content-Type", "text/csv; charset=utf-8")
 	h.Set("Content-Disposition", `attachment; filename="`+path.Base(trace.Op.Path)+`.csv"`)
 	h["Cache-Control"], h["X-Content-Type-Options"] = noStore, noSniff

@@ -56,16 +56,17 @@ func (rt *Router) Register(mux *http.ServeMux) {
 	}
 }
 
-func begin(w http.ResponseWriter, op *ops.Operation) *ops.Trace {
+func startTrace(w http.ResponseWriter, op *ops.Operation) *ops.Trace {
 	trace := &ops.Trace{Link: ops.NewLink(), Began: time.Now(), Op: op}
 	w.Header()["Request-Id"] = []string{trace.RequestID()}
 	return trace
 }
 
 func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operation) {
-	trace := begin(w, op)
+	trace := startTrace(w, op)
 	request, params, err := rt.admit(w, r, op)
-	if trace.Key = request.Key; err != nil {
+	trace.Key = request.Key
+	if err != nil {
 		rt.answer(w, trace, core.Result{Err: err})
 		return
 	}
@@ -76,7 +77,7 @@ func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 	rt.answer(w, trace, op.Run(r.Context(), rt.Service, &request, params))
 }
 
-// admit holds the checks that come before the operation: the body, the key and the parameters.
+// admit makes the checks that come before the operation: of the body, the credentials and the parameters.
 func (rt *Router) admit(w http.ResponseWriter, r *http.Request, op *ops.Operation) (request core.Request, params any, err error) {
 	body, err := readBody(w, r)
 	if err != nil {
@@ -85,7 +86,8 @@ func (rt *Router) admit(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 	request.Address = rt.Gate.Address(r)
 	var holder *auth.Holder
 	if op.Access.Role != core.ForAnyone {
-		if holder, request.Signature, err = rt.Gate.CheckRequest(r, body, request.Address); err != nil {
+		holder, request.Signature, err = rt.Gate.CheckRequest(r, body, request.Address)
+		if err != nil {
 			return request, nil, err
 		}
 	}
@@ -95,14 +97,19 @@ func (rt *Router) admit(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 	if holder != nil {
 		request.Credential = holder.Credential
 	}
-	if request, err = op.Request(request); err != nil {
-		return request, nil, err
-	}
-	members, err := gather(r, body, op, rt.Dialect.KeyParam)
+	request, err = op.Request(request)
 	if err != nil {
 		return request, nil, err
 	}
-	params, err = op.Params.Bind(members)
+	members, err := collectParams(r, body, op)
+	if err != nil {
+		return request, nil, err
+	}
+	header, err := readKeyHeader(r, op)
+	if err != nil {
+		return request, nil, err
+	}
+	params, err = rt.bind(op, members, header, &request)
 	return request, params, err
 }
 
@@ -126,9 +133,8 @@ func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	return body, nil
 }
 
-// gather collects the parameters from the body, the query, the path and the Idempotency-Key header.
-// Binding refuses one that is given two values.
-func gather(r *http.Request, body []byte, op *ops.Operation, key string) ([]input.Value, error) {
+// collectParams lists the parameters in the body, the query and the path. Binding refuses one that is given two values.
+func collectParams(r *http.Request, body []byte, op *ops.Operation) ([]input.Value, error) {
 	parsed, err := input.ParseBody(body, r.Header.Get("Content-Type"))
 	if err != nil {
 		return nil, err
@@ -149,15 +155,10 @@ func gather(r *http.Request, body []byte, op *ops.Operation, key string) ([]inpu
 			members = append(members, input.Text(name, r.PathValue(name)))
 		}
 	}
-	if op.Writes && op.Params.Has(key) {
-		for _, value := range r.Header.Values("Idempotency-Key") {
-			members = append(members, input.Text(key, value))
-		}
-	}
 	return members, nil
 }
 
-func describe(h http.Header, result *core.Result) {
+func setResultHeaders(h http.Header, result *core.Result) {
 	if at := result.Position; at.Epoch != "" {
 		h["Ledger-Epoch"], h["Ledger-Seq"] = []string{at.Epoch}, []string{strconv.FormatInt(at.Seq, 10)}
 	}
@@ -167,13 +168,13 @@ func describe(h http.Header, result *core.Result) {
 }
 
 func (rt *Router) answer(w http.ResponseWriter, trace *ops.Trace, result core.Result) {
-	describe(w.Header(), &result)
+	setResultHeaders(w.Header(), &result)
 	var body []byte
 	if result.Err == nil {
 		body, result.Err = rt.encode(trace.Op, result.Value)
 	}
 	if problem := rt.Service.Conclude(rt.Dialect, trace, result); problem != nil {
-		refuse(w, problem)
+		writeProblem(w, problem)
 		return
 	}
 	write(w, http.StatusOK, body)
@@ -197,10 +198,10 @@ func (rt *Router) encode(op *ops.Operation, value any) ([]byte, error) {
 
 // Fail answers with an error that belongs to no operation.
 func (rt *Router) Fail(w http.ResponseWriter, err error) {
-	rt.answer(w, begin(w, nil), core.Result{Err: err})
+	rt.answer(w, startTrace(w, nil), core.Result{Err: err})
 }
 
-func refuse(w http.ResponseWriter, problem *ops.Problem) {
+func writeProblem(w http.ResponseWriter, problem *ops.Problem) {
 	if problem.RetryAfterSeconds > 0 {
 		w.Header().Set("Retry-After", strconv.FormatInt(problem.RetryAfterSeconds, 10))
 	}

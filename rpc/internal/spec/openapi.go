@@ -118,6 +118,11 @@ func openAPI() any {
 	}
 }
 
+var keyHeaderMeanings = map[ops.KeyHeader]string{
+	ops.HeaderIsParam:  "In place of " + ops.Native.KeyParam + ".",
+	ops.HeaderHonoured: "With it, the call is safe to retry: a repeat by the same API key gets the first result.",
+}
+
 func (c components) apiOperation(op *ops.Operation) apiOperation {
 	group, _, _ := strings.Cut(op.Path[1:], "/")
 	success := content{Description: "Done.", Content: asJSON(c.restResult(op)), Headers: headers("Ledger-Epoch", "Ledger-Seq")}
@@ -125,8 +130,8 @@ func (c components) apiOperation(op *ops.Operation) apiOperation {
 	if op.Access.Role == core.ForAnyone {
 		described.Security, success.Headers = []requirement{}, nil
 	}
-	if op.Writes && op.Params.Has(ops.Native.KeyParam) {
-		key := header("string", "In place of "+ops.Native.KeyParam+".")
+	if meaning := keyHeaderMeanings[op.KeyHeader()]; meaning != "" {
+		key := header("string", meaning+" X-Idempotency-Key means the same.")
 		key.Name, key.In = "Idempotency-Key", "header"
 		described.Parameters, success.Headers = append(described.Parameters, key), headers("Ledger-Epoch", "Ledger-Seq", "Idempotent-Replayed")
 	}
