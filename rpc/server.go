@@ -60,10 +60,14 @@ func New(config Config) *Server {
 	stopping, stop := context.WithCancel(context.Background())
 	service := ops.NewService(stopping, config.Store, config.Hub, config.Log, config.Metrics)
 	gate := auth.NewGate(config.Store, config.Vault, config.RateLimit, config.TrustedProxies)
+	v3Routes := v3.REST
+	if config.V3WrapLists {
+		v3Routes = v3.WrappedREST
+	}
 	s := &Server{
 		mux: http.NewServeMux(), origins: config.AllowedOrigins, stop: stop,
 		native: &rest.Router{Service: service, Gate: gate, Dialect: ops.Native},
-		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3.REST(config.V3WrapLists)},
+		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3Routes},
 		sessions: &session.Server{
 			Service: service, Gate: gate,
 			MaxSessions: config.MaxConnections, MaxBacklogBytes: config.MaxBacklogBytes, LoginTimeout: config.LoginTimeout,

@@ -9,8 +9,11 @@ import (
 
 var dialect = ops.Dialect{Prefix: "/api/3", KeyParam: "client_transfer_id", Reword: reword}
 
-// REST returns the routes. wrapLists puts the lists of sub-accounts and of ACLs in {"result": …}, as some SDKs expect.
-func REST(wrapLists bool) *ops.Dialect {
+// REST is the routes. WrappedREST is the same, but puts the lists of sub-accounts and of ACLs in {"result": …},
+// as some SDKs expect.
+var REST, WrappedREST = routes(false), routes(true)
+
+func routes(wrapLists bool) *ops.Dialect {
 	return table(
 		route("GET /public/currency", currencies),
 		route("GET /public/currency/{currency}", oneCurrency),
