@@ -88,17 +88,17 @@ func (a *app) transfer() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "transfer {AMOUNT CURRENCY --to ACCOUNT | --file FILE}",
 		Short: "Move funds between accounts: one transfer, or a spreadsheet of them",
-		Long:  "Move funds between the main wallets of two members. An account is an id, an email or the word super.\n\n" + payoutHelp,
+		Long:  "Move funds between the main wallets of two members. An account is an id, an email or the word super.\n\n" + sheetHelp,
 		Example: `  subledger transfer 100 USDT --to 1002
   subledger transfer 2.5 ETH --from 1002 --to super --id sweep-17
-  subledger transfer --file payouts.csv --dry-run
-  subledger transfer --file payouts.csv --run 2026-02 --yes`,
+  subledger transfer --file salaries.csv --dry-run
+  subledger transfer --file salaries.xlsx --run 2026-02 --yes --results paid.csv`,
 		Args: cobra.ArbitraryArgs,
 	}
 	from := cmd.Flags().String("from", "", "who pays; with --file, in rows that do not say (default: the key's own account)")
 	to := cmd.Flags().String("to", "", "who is paid")
 	id := a.moneyFlags(cmd)
-	p := a.payoutFlags(cmd, from)
+	sheetFile := a.sheetFlags(cmd, from)
 	cmd.MarkFlagsOneRequired("to", "file")
 	cmd.MarkFlagsMutuallyExclusive("to", "file")
 	cmd.MarkFlagsMutuallyExclusive("id", "file")
@@ -107,7 +107,7 @@ func (a *app) transfer() *cobra.Command {
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
 		switch file := cmd.Flags().Changed("file"); {
 		case file && len(s.args) == 0:
-			return p.run(ctx, s, cmd.InOrStdin())
+			return sheetFile.run(ctx, s, cmd.InOrStdin())
 		case file || len(s.args) != 2:
 			return usage("transfer takes an amount and a currency, as in 100 USDT --to 1002, or else --file alone")
 		}

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/text/width"
 
 	"example.com/subledger/core"
 )
@@ -24,23 +26,32 @@ const (
 
 // numerals match an amount with a mark: its whole part, which may be grouped in threes, and its decimals.
 var numerals = map[Mark]*regexp.Regexp{
-	Point: regexp.MustCompile(`^\+?(\d*|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d{0,2}(?: \d{3})+)(?:\.(\d*))?([eE]-\d+)?$`),
-	Comma: regexp.MustCompile(`^\+?(\d*|[1-9]\d{0,2}(?:\.\d{3})+|[1-9]\d{0,2}(?: \d{3})+)(?:,(\d*))?([eE]-\d+)?$`),
+	Point: regexp.MustCompile(`^\+?(\d*|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d{0,2}(?: \d{3})+)(?:\.(\d*))?([eE][-+]?\d+)?$`),
+	Comma: regexp.MustCompile(`^\+?(\d*|[1-9]\d{0,2}(?:\.\d{3})+|[1-9]\d{0,2}(?: \d{3})+)(?:,(\d*))?([eE][-+]?\d+)?$`),
 }
 
 var (
 	groupers  = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
 	ungrouped = strings.NewReplacer(",", "", ".", "", " ", "")
-	rounded   = regexp.MustCompile(`^[\d.,]+[eE]\+?\d+$`)
+
+	dash          = regexp.MustCompile(`^[-–—−]+$`)
+	scientific    = regexp.MustCompile(`^(\d*)\.?(\d*)[eE]\+?(\d+)$`)
+	threeDecimals = regexp.MustCompile(`\.\d{3}$`)
+	codeAfter     = regexp.MustCompile(`^(.*[\d-])[\s\p{Zs}]*(\pL\S*)$`)
+	codeBefore    = regexp.MustCompile(`^(\pL+)[\s\p{Zs}]*([\d.,-].*)$`)
 )
 
 // readAs returns an amount in the API's form, or "" if it is none with this mark.
 func readAs(mark Mark, text string) string {
-	parts := numerals[mark].FindStringSubmatch(groupers.Replace(text))
+	parts := numerals[mark].FindStringSubmatch(groupers.Replace(width.Fold.String(text)))
 	if parts == nil || parts[1]+parts[2] == "" {
 		return ""
 	}
-	return ungrouped.Replace(parts[1]) + strings.TrimSuffix("."+parts[2], ".") + parts[3]
+	whole := ungrouped.Replace(parts[1])
+	if whole != parts[1] && parts[3] != "" { // A number with an exponent has no groups.
+		return ""
+	}
+	return whole + strings.TrimSuffix("."+parts[2], ".") + parts[3]
 }
 
 // shownBy is the mark that an amount can only have, if there is one.
@@ -54,34 +65,78 @@ func shownBy(text string) Mark {
 	return Unknown
 }
 
-// parseAmount reads an amount that is above zero. With no mark given, one such as 1,000 is refused,
-// and so is one such as 1.000 unless trustPoint is set.
-func parseAmount(text string, mark Mark, trustPoint bool) (decimal.Decimal, error) {
+// cutCurrency takes the code off an amount such as 100 USDT.
+func cutCurrency(text string, o *Options) (number, code string) {
+	if parts := codeAfter.FindStringSubmatch(text); parts != nil && o.IsCurrency(strings.ToUpper(parts[2])) {
+		return parts[1], strings.ToUpper(parts[2])
+	}
+	if parts := codeBefore.FindStringSubmatch(text); parts != nil && o.IsCurrency(strings.ToUpper(parts[1])) {
+		return parts[2], strings.ToUpper(parts[1])
+	}
+	return text, ""
+}
+
+// numberFormat is how a file writes its amounts.
+type numberFormat struct {
+	mark       Mark
+	trustPoint bool // With no mark given, the file shows that 1.000 is one.
+}
+
+func (t *table) numberFormat(o *Options) numberFormat {
+	shown, allThree := map[Mark]bool{}, true
+	at := t.place(amount)
+	for _, r := range t.records {
+		text, _ := cutCurrency(r.text(at), o)
+		if !strings.ContainsAny(text, "123456789") || r.cells[at].stored {
+			continue
+		}
+		shown[shownBy(text)] = true
+		allThree = allThree && threeDecimals.MatchString(text)
+	}
+	// Where the comma is the decimal mark, spreadsheets put something else between cells.
+	return numberFormat{mark: o.Mark, trustPoint: !shown[Comma] && (shown[Point] || t.delimiter == ',' && allThree)}
+}
+
+// parse reads an amount that is not negative. A dash is zero, as in a spreadsheet's accounting format.
+func (f numberFormat) parse(text string, stored bool) (decimal.Decimal, error) {
+	if stored {
+		f.mark = Point
+	}
 	point, comma := readAs(Point, text), readAs(Comma, text)
-	plain := map[Mark]string{Point: point, Comma: comma}[mark]
-	if mark == Unknown {
-		if point != "" && comma != "" && point != comma && (!trustPoint || strings.Contains(text, ",")) {
+	plain := map[Mark]string{Point: point, Comma: comma}[f.mark]
+	if f.mark == Unknown {
+		if point != "" && comma != "" && point != comma && (!f.trustPoint || strings.Contains(text, ",")) {
 			return decimal.Zero, fmt.Errorf("could mean %s or %s; write it another way, or say which with --decimal-mark point or comma",
 				shortest(point), shortest(comma))
 		}
 		plain = cmp.Or(point, comma)
 	}
 	switch {
+	case mayBeRounded(plain):
+		return decimal.Zero, errors.New("is in scientific notation, so the spreadsheet may have rounded it; format the column as a number")
 	case plain != "":
+		return core.ParseAmount(plain)
+	case dash.MatchString(text):
+		return decimal.Zero, nil
 	case strings.HasPrefix(text, "-") || strings.HasPrefix(text, "−") || strings.HasPrefix(text, "(") || strings.HasSuffix(text, "-"):
 		return decimal.Zero, errors.New("is negative; to take funds back, swap from and to")
-	case rounded.MatchString(text):
-		return decimal.Zero, errors.New("is in scientific notation, so the spreadsheet may have rounded it; format the column as a number")
 	case point != "" || comma != "":
-		return decimal.Zero, fmt.Errorf("does not have %q as its decimal mark, as --decimal-mark says", rune(mark))
-	default:
-		return decimal.Zero, errors.New("is not a plain number such as 1234.5; leave out any sign of a currency")
+		return decimal.Zero, fmt.Errorf("does not have %q as its decimal mark, as --decimal-mark says", rune(f.mark))
+	case strings.HasSuffix(text, "%"):
+		return decimal.Zero, errors.New("is a percentage; write the amount itself")
 	}
-	value, err := core.ParseAmount(plain)
-	if err == nil && value.IsZero() {
-		err = errors.New("is zero; delete the row")
+	return decimal.Zero, errors.New("is not a plain number such as 1234.5; a currency may follow as its code, but not as a sign")
+}
+
+// mayBeRounded reports whether a number is written as a spreadsheet shows one that is too long for its cell: with an
+// exponent of two digits, and without its last digits.
+func mayBeRounded(plain string) bool {
+	parts := scientific.FindStringSubmatch(plain)
+	if parts == nil || len(parts[3]) < 2 {
+		return false
 	}
-	return value, err
+	exponent, err := strconv.Atoi(parts[3])
+	return err == nil && len(parts[2]) < exponent
 }
 
 func shortest(plain string) string {

@@ -2,27 +2,31 @@ package sheet
 
 import (
 	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 )
 
-type column int
+// role is what a column holds.
+type role int
 
 const (
-	from column = iota
+	unused role = iota
+	from
 	to
+	hint // Free text that may be the payee's description. It names the payee only if no other column does.
 	amount
 	currency
 	key
-	columns
+	roles
 )
 
-// headings are each column's names, without case, spaces or punctuation. If a file has two, the earlier wins.
-var headings = [columns][]string{
+// firstHeadings are the names that the first release knew, without case, spaces or punctuation. The earlier is the more trusted.
+// A new name for the key would change the idempotency keys of files that have been paid.
+var firstHeadings = [roles][]string{
 	from: {"fromaccountid", "fromaccount", "fromid", "from", "payer", "sender", "source"},
 	to: {
 		"toaccountid", "toaccount", "toid", "to", "payee", "recipient", "beneficiary", "destination",
@@ -33,97 +37,131 @@ var headings = [columns][]string{
 	key:      {"clienttransferid", "idempotencykey"},
 }
 
-// header is where a file's table starts, and how it is laid out.
+// laterHeadings are the other names.
+var laterHeadings = [roles]*regexp.Regexp{
+	from: regexp.MustCompile(`^(from|payer|payor|sender|source|debit(sub)?account|paidby|payfrom|paidfrom)((sub)?account)?(id|no|number|email)?$`),
+	to: regexp.MustCompile(`^((to|payee|recipient|beneficiary|destination|receiver|payto|paidto|member)((sub)?account)?|(credit|sub)?account)` +
+		`(id|no|number|email)?$|^emailaddress$`),
+	hint:     regexp.MustCompile(`^(payee|recipient|beneficiary|member|(sub)?account)?(name|description)$`),
+	amount:   regexp.MustCompile(`^(pay|payment|payout|transfer)?(amount|amt|sum)(topay|due)?$`),
+	currency: regexp.MustCompile(`^(currency|ccy|cur|curr|asset|coin|token|ticker)(code|symbol)?$`),
+}
+
+type column struct {
+	at      int
+	heading string
+	role    role
+	rank    int    // Among the columns of its role. The lowest is the most trusted.
+	unit    string // What follows the word in a heading such as "Amount (USDT)".
+	ignored bool   // The user has said that it does not matter.
+}
+
+func (c *column) knownToFirstRelease() bool { return c.rank < len(firstHeadings[c.role]) }
+
+// header is the row that names a table's columns.
 type header struct {
-	line      int // From 1.
-	delimiter rune
-	cells     []string
-	place     [columns]int // -1 for a column that it does not have.
+	number  int
+	columns []column
+	byRole  [roles][]*column // The most trusted first.
 }
 
-func bare(heading string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
+var errNoHeader = errors.New(`no row names the columns "to" and "amount"; start the table with a header such as to,amount,currency`)
+
+func notAlphanumeric(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+
+func words(text string) []string { return strings.FieldsFunc(text, notAlphanumeric) }
+
+func bare(heading string) string { return strings.ToLower(strings.Join(words(heading), "")) }
+
+// newHeader returns nil unless the row names a payee and an amount.
+func newHeader(r *record, o *Options) *header {
+	h := &header{number: r.number, columns: make([]column, len(r.cells))}
+	for at := range h.columns {
+		c := &h.columns[at]
+		c.at, c.heading = at, r.text(at)
+		c.ignored = slices.ContainsFunc(o.Ignore, c.isCalled)
+		if !c.ignored {
+			c.classify(o)
 		}
-		return -1
-	}, heading)
-}
-
-func newReader(text string, delimiter rune) *csv.Reader {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
-	return reader
-}
-
-// findHeader passes over any title, and returns the header and the text after it.
-func findHeader(text string) (*header, string, error) {
-	const mostTitleLines = 100
-	var title []string
-	for text != "" && len(title) < mostTitleLines {
-		var line string
-		line, text, _ = strings.Cut(text, "\n")
-		for _, delimiter := range ",;\t|" {
-			h := &header{line: len(title) + 1, delimiter: delimiter, cells: split(line, delimiter)}
-			if err := h.locate(); h.place[to] >= 0 && h.place[amount] >= 0 {
-				return h, text, cmp.Or(err, h.checkTitle(title))
-			}
-		}
-		title = append(title, line)
+		h.byRole[c.role] = append(h.byRole[c.role], c)
 	}
-	return nil, "", errors.New(`no row names the columns "to" and "amount"; start the table with a header such as to,amount,currency`)
+	if len(h.byRole[to]) == 0 {
+		h.byRole[to], h.byRole[hint] = h.byRole[hint], nil
+	}
+	for _, columns := range h.byRole {
+		slices.SortStableFunc(columns, func(a, b *column) int {
+			return cmp.Or(a.rank-b.rank, strings.Compare(bare(b.heading), bare(a.heading))) // So "name" is before "description".
+		})
+	}
+	if len(h.byRole[to]) == 0 || len(h.byRole[amount]) == 0 {
+		return nil
+	}
+	return h
 }
 
-func split(line string, delimiter rune) []string {
-	reader := newReader(line, delimiter)
-	reader.LazyQuotes = true
-	cells, _ := reader.Read() // A line that cannot be read has none.
-	return cells
+func (c *column) isCalled(name string) bool {
+	return c.heading != "" && (name == c.heading || bare(name) != "" && bare(name) == bare(c.heading))
+}
+
+var (
+	bracketed  = regexp.MustCompile(`^(.*?)[(\[]\s*(?:(?i)in\s+)?(.*?)\s*[)\]]$`)
+	unitAfter  = regexp.MustCompile(`^(.*?)[\s_,/:]+(?:(?i)in[\s_]+)?([^\s_]+)$`)
+	unitBefore = regexp.MustCompile(`^([^\s_]+)[\s_]+(.*)$`)
+)
+
+func (c *column) classify(o *Options) {
+	isAmount := func(text string) bool { return laterHeadings[amount].MatchString(bare(text)) }
+	// First, because a sign such as $ or % is no part of the bare name.
+	if parts := bracketed.FindStringSubmatch(c.heading); parts != nil && isAmount(parts[1]) {
+		c.role, c.rank, c.unit = amount, 1, strings.ToUpper(parts[2])
+		return
+	}
+	name := bare(c.heading)
+	for r := range roles {
+		if rank := slices.Index(firstHeadings[r], name); rank >= 0 {
+			c.role, c.rank = r, rank
+			if r == amount {
+				c.unit = strings.TrimFunc(c.heading, func(r rune) bool { return r != '%' && !unicode.Is(unicode.Sc, r) })
+			}
+			return
+		}
+	}
+	for r, names := range laterHeadings {
+		if names != nil && names.MatchString(name) {
+			c.role, c.rank = role(r), len(firstHeadings[r])
+			return
+		}
+	}
+	unit := c.heading // A column may be called just USDT.
+	if parts := unitAfter.FindStringSubmatch(c.heading); parts != nil && isAmount(parts[1]) {
+		unit = parts[2]
+	} else if parts := unitBefore.FindStringSubmatch(c.heading); parts != nil && isAmount(parts[2]) {
+		unit = parts[1]
+	}
+	if unit = strings.ToUpper(unit); o.IsCurrency(unit) {
+		c.role, c.rank, c.unit = amount, 2, unit
+	}
+}
+
+// place is where the most trusted column of a role is, or -1.
+func (h *header) place(r role) int {
+	if len(h.byRole[r]) == 0 {
+		return -1
+	}
+	return h.byRole[r][0].at
+}
+
+// looksLikeTransfer is for rows that would otherwise be passed over.
+func (h *header) looksLikeTransfer(r *record, o *Options) bool {
+	return namesAccount(r.text(h.place(to)), o) && strings.ContainsAny(r.text(h.place(amount)), "0123456789")
 }
 
 // checkTitle refuses to pass over a transfer, as one is when the header has been sorted in with the rows.
-func (h *header) checkTitle(lines []string) error {
-	for i, line := range lines {
-		cells := split(line, h.delimiter)
-		payee, written := account(h.cell(cells, to)), h.cell(cells, amount)
-		if (wholeNumber.MatchString(payee) || strings.Contains(payee, "@") || strings.EqualFold(payee, "super")) && strings.ContainsAny(written, "0123456789") {
-			return fmt.Errorf("row %d looks like a transfer, but is above the header in row %d; move the header to the top", i+1, h.line)
+func (t *table) checkTitle(o *Options) error {
+	for _, r := range t.title {
+		if t.looksLikeTransfer(&r, o) {
+			return fmt.Errorf("row %d looks like a transfer, but is above the header in row %d; move the header to the top", r.number, t.number)
 		}
 	}
 	return nil
-}
-
-func (h *header) locate() (err error) {
-	names := make([]string, len(h.cells))
-	for i, cell := range h.cells {
-		names[i] = bare(cell)
-	}
-	for c := range columns {
-		h.place[c] = -1
-		for _, name := range headings[c] {
-			if at := slices.Index(names, name); at >= 0 {
-				if h.place[c] = at; slices.Contains(names[at+1:], name) {
-					err = fmt.Errorf("row %d: two columns are called %q; rename the one that is not to be used", h.line, tidy(h.cells[at]))
-				}
-				break
-			}
-		}
-	}
-	return err
-}
-
-func (h *header) cell(cells []string, c column) string {
-	if at := h.place[c]; at >= 0 && at < len(cells) {
-		return tidy(cells[at])
-	}
-	return ""
-}
-
-func (h *header) ignored() (names []string) {
-	for i, cell := range h.cells {
-		if name := tidy(cell); name != "" && !slices.Contains(h.place[:], i) {
-			names = append(names, name)
-		}
-	}
-	return names
 }

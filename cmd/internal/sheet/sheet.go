@@ -1,145 +1,144 @@
-// Package sheet reads a list of transfers from a CSV file, as people and their spreadsheets save one.
-// It must not know about accounts or the API.
+// Package sheet reads a list of transfers from a CSV file or a workbook, as people and their spreadsheets save one.
+// It must not know about the API, or what has been paid.
 package sheet
 
 import (
-	"encoding/csv"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
 )
 
 const (
-	maxBytes = 32 << 20
-	maxRows  = 100_000
+	maxBytes      = 32 << 20
+	maxRows       = 100_000
+	maxTitleLines = 100
 )
+
+// Options is what the user has said about a file, and what the reader must know of the ledger to understand it.
+type Options struct {
+	Mark     Mark
+	Tab      string   // The sheet of a workbook to read. Needed only if several hold transfers.
+	Ignore   []string // The headings of columns that do not matter.
+	Currency string   // Of the rows that name none.
+
+	IsCurrency func(code string) bool // The code is in upper case.
+	IsAccount  func(name string) bool
+}
 
 // Sheet is a file's table.
 type Sheet struct {
-	Rows    []Row
-	Payee   string   // The heading of the column that says who is paid.
-	Ignored []string // The headings of the columns that are not used.
+	Rows []Row
+	// Context is the text around the table, such as a title. It may be all that tells one month's file from another's.
+	Context []string
+	Remarks []string // What was read, and is not used.
 }
 
 // Row is one transfer as it is written. A column that the file lacks is empty.
 type Row struct {
-	Number        int // As the spreadsheet shows it.
-	From, To      string
-	Amount        decimal.Decimal
-	Currency, Key string
-	Err           error // Why it cannot be paid as it is.
+	Number   int    // As the spreadsheet shows it.
+	From, To []Name // Each cell that names the account, the most trusted first.
+	Amount   decimal.Decimal
+	Currency string
+	Key      string
+	Other    []string // Its other cells as heading=text, sorted.
+	Err      error    // Why it cannot be paid as it is.
+
+	// The first release did not know every heading, and paid such a row from --from, or in --currency.
+	FromWasIgnored, CurrencyWasIgnored bool
+}
+
+// Name is a cell that names an account.
+type Name struct {
+	Heading, Text string
+	Hint          bool // Its column may as well hold any other text, as a description does.
+}
+
+// table is the cells of a file, before they are understood.
+type table struct {
+	*header
+	title     []record // The rows above the header.
+	records   []record // The rows below it that are not empty.
+	delimiter rune     // 0 in a workbook.
+	context   []string
+	remarks   []string
 }
 
 type record struct {
 	number int
-	cells  []string
+	cells  []cell
+	err    error // Why it cannot be paid, whatever it says.
 }
 
+type cell struct {
+	text   string
+	stored bool // It is a number of a workbook, so its text has a decimal point and no grouping.
+}
+
+// text is the tidied cell at a place, which the row may be too short to have.
+func (r *record) text(at int) string {
+	if at < 0 || at >= len(r.cells) {
+		return ""
+	}
+	return tidy(r.cells[at].text)
+}
+
+func (r *record) filled() (texts []string) {
+	for at := range r.cells {
+		if text := r.text(at); text != "" {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+func (r *record) String() string { return strings.Join(r.filled(), " ") }
+
+func newRecord(number int, texts []string) record {
+	r := record{number: number, cells: make([]cell, len(texts))}
+	for at, text := range texts {
+		r.cells[at].text = text
+	}
+	return r
+}
+
+var errTooManyRows = fmt.Errorf("it has more than the limit of %d rows; split it", maxRows)
+
 // Read reads a file. Its error is about the file as a whole, and each row has its own.
-func Read(file io.Reader, mark Mark) (*Sheet, error) {
+func Read(file io.Reader, o Options) (*Sheet, error) {
 	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > maxBytes {
-		return nil, fmt.Errorf("it is larger than the limit of %d MiB; split it", maxBytes>>20)
-	}
-	text, err := decode(data)
-	if err != nil {
-		return nil, err
-	}
-	h, text, err := findHeader(text)
-	if err != nil {
-		return nil, err
-	}
-	records, err := h.records(text)
-	if err != nil {
-		return nil, err
-	}
-
-	shown, ragged := map[Mark]bool{}, false
-	for _, r := range records {
-		shown[shownBy(h.cell(r.cells, amount))] = true
-		ragged = ragged || len(r.cells) < len(h.cells)
-	}
-	// Where the comma is the decimal mark, spreadsheets put something else between cells.
-	trustPoint := !shown[Comma] && (shown[Point] || h.delimiter == ',')
-	s := &Sheet{Payee: h.cell(h.cells, to), Ignored: h.ignored()}
-	for _, r := range records {
-		row := Row{
-			Number: r.number, From: account(h.cell(r.cells, from)), To: account(h.cell(r.cells, to)),
-			Currency: strings.ToUpper(h.cell(r.cells, currency)), Key: h.cell(r.cells, key),
-		}
-		if row.Err = h.checkShape(r.cells, ragged); row.Err == nil {
-			written := h.cell(r.cells, amount)
-			if row.Amount, err = parseAmount(written, mark, trustPoint); err != nil {
-				row.Err = fmt.Errorf("the amount %.48q %w", written, err)
-			}
-		}
-		s.Rows = append(s.Rows, row)
-	}
-	return s, nil
-}
-
-func filled(cell string) bool { return tidy(cell) != "" }
-
-// records returns the rows that are not empty. Quotes are read strictly, since one that is never closed
-// would swallow the rows after it.
-func (h *header) records(text string) (records []record, err error) {
-	reader, above := newReader(text, h.delimiter), h.line
-	for {
-		cells, err := reader.Read()
-		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, fmt.Errorf(`row %d has a quotation mark out of place; put such a cell in quotes, and write " in it as ""`, above+broken.StartLine)
-		}
-		if err != nil {
-			break
-		}
-		line, _ := reader.FieldPos(0)
-		if slices.ContainsFunc(cells, filled) {
-			records = append(records, record{above + line, cells})
-		}
-		above -= strings.Count(strings.Join(cells, ""), "\n") // A cell of several lines is still one row.
-	}
+	var t *table
 	switch {
-	case len(records) == 0:
+	case len(data) == 0:
+		err = errors.New("it is empty")
+	case len(data) > maxBytes:
+		err = fmt.Errorf("it is larger than the limit of %d MiB; split it", maxBytes>>20)
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		t, err = readWorkbook(data, &o)
+	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		err = errors.New("it is an .xls workbook, or has a password; save it as .xlsx with no password, or as CSV")
+	case o.Tab != "":
+		err = errors.New("--sheet chooses a sheet of a workbook, and this is a text file")
+	default:
+		t, err = readCSV(data, &o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(t.records) == 0 {
 		return nil, errors.New("it has no rows below its header")
-	case len(records) > maxRows:
-		return nil, fmt.Errorf("it has more than the limit of %d rows; split it", maxRows)
 	}
-	return records, nil
+	if err := t.checkTitle(&o); err != nil {
+		return nil, err
+	}
+	if err := t.checkColumns(&o); err != nil {
+		return nil, err
+	}
+	return t.understand(&o)
 }
-
-var (
-	wholeNumber = regexp.MustCompile(`^\d+$`)
-	numberTail  = regexp.MustCompile(`^(\d{1,2}|\d{3}(\.\d+)?)$`)
-	floatID     = regexp.MustCompile(`^(\d+)[.,]0$`)
-)
-
-// checkShape catches an amount such as 1,000 that was not put in quotes, and so became two cells.
-// ragged says that the file's rows do not all have their last cells.
-func (h *header) checkShape(cells []string, ragged bool) error {
-	surplus, next := len(cells) > len(h.cells), h.place[amount]+1
-	if h.delimiter == ',' && next < len(cells) && wholeNumber.MatchString(tidy(cells[next-1])) && numberTail.MatchString(cells[next]) &&
-		(surplus || ragged || strings.HasPrefix(cells[next], "00") || !filled(h.cells[next])) {
-		return fmt.Errorf("the amount could mean %[1]s or %[1]s,%[2]s; write it with a decimal point and no comma, as in %[1]s.00",
-			tidy(cells[next-1]), cells[next])
-	}
-	switch {
-	case surplus && slices.ContainsFunc(cells[len(h.cells):], filled):
-		return fmt.Errorf("it has %d cells, and the header has %d; put a cell that holds %q in quotes", len(cells), len(h.cells), h.delimiter)
-	case h.cell(cells, to) == "":
-		return errors.New("it names no account to pay; if it is a total or a note, delete it")
-	case h.cell(cells, amount) == "":
-		return errors.New("it has no amount; if it is a note, delete it")
-	}
-	return nil
-}
-
-// account undoes what some programs do to a column of whole numbers.
-func account(cell string) string { return floatID.ReplaceAllString(cell, "$1") }

@@ -3,6 +3,7 @@ package sheet
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -18,8 +19,8 @@ func decode(data []byte) (string, error) {
 	zero := bytes.IndexByte(data, 0)
 	var from encoding.Encoding
 	switch {
-	case starts("PK\x03\x04") || starts("\xd0\xcf\x11\xe0"):
-		return "", errors.New("it is a workbook; in the spreadsheet, use Save As and choose CSV")
+	case zero >= 0 && utf8.Valid(data) && bytes.Count(data, []byte{0}) < len(data)/10: // Too few for UTF-16.
+		return "", fmt.Errorf("line %d has a NUL character; delete it, or save the file again as CSV UTF-8", 1+bytes.Count(data[:zero], []byte("\n")))
 	case starts("\xfe\xff"):
 		from = unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM)
 	case starts("\xff\xfe") || zero >= 0 && zero%2 == 1:
