@@ -57,6 +57,7 @@ type Needs struct {
 	Signatures   []SignatureKey
 	Emails       []string // Accounts, by folded email.
 	Orders       []string // By reference.
+	NewOrders    []string // References that are expected not to exist. Only a replay reads such an order.
 	Withdrawals  []RecordID
 
 	Balances  Set[Member] // Every balance of an account.

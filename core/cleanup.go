@@ -12,6 +12,9 @@ import (
 // call cancels them itself. If it finds too many, the call records a Cleanup on the family, and is final all
 // the same: every rule treats an item that a Cleanup covers as cancelled. ContinueCleanup then does the
 // work in bounded steps.
+//
+// An order with ConfirmCancel is the exception. It takes fills all along, and its step only marks it. A search
+// leaves out the orders that are marked, so every step makes progress.
 
 // CleanupKind says what a Cleanup does.
 type CleanupKind string
@@ -72,7 +75,8 @@ func (n *Needs) searchAll(call *Call, family AccountID, accounts View, kinds ...
 }
 
 func (c *Cleanup) coversOrder(o *Order) bool {
-	return c.Kind == CancelOrders && o.Status == OrderOpen && o.ID.Seq < c.Before && c.Accounts.Has(o.AccountID)
+	return c.Kind == CancelOrders && o.Status == OrderOpen && !o.CancelRequested &&
+		o.ID.Seq < c.Before && c.Accounts.Has(o.AccountID)
 }
 
 func (c *Cleanup) coversWithdrawal(w *Withdrawal) bool {
@@ -88,7 +92,7 @@ func (c *Cleanup) signInEnd(k *Key) (end time.Time, sooner bool) {
 }
 
 func (f *Family) willCancelOrder(o *Order) bool {
-	return slices.ContainsFunc(f.Cleanups, func(c Cleanup) bool { return c.coversOrder(o) })
+	return !o.ConfirmCancel && slices.ContainsFunc(f.Cleanups, func(c Cleanup) bool { return c.coversOrder(o) })
 }
 
 func (f *Family) willCancelWithdrawal(w *Withdrawal) bool {
@@ -173,7 +177,7 @@ func (t *turn) collect(family AccountID, c *Cleanup, into *openItems) {
 // cancelFor cancels one account's items: its orders, and then its withdrawals.
 func (items *openItems) cancelFor(t *turn, account AccountID) error {
 	for _, o := range items.orders[account] {
-		if _, err := t.cancelOrder(o); err != nil {
+		if err := t.stopOrder(o); err != nil {
 			return err
 		}
 	}

@@ -7,11 +7,13 @@
 // Struct tags describe the API:
 //
 //   - `param:"name,option,…"` names a parameter. The options are required, min=N, max=N, oneof=a|b, zero (an
-//     amount may be 0), empty (a text or list may be empty), verbatim (a text keeps the spaces around it,
-//     and may hold line breaks), and start or end (a time bounds a period, so a date is its first or last instant).
+//     amount may be 0), signed (it may be negative), empty (a text or list may be empty), verbatim (a text keeps
+//     the spaces around it, and may hold line breaks), and start or end (a time bounds a period, so a date is its
+//     first or last instant).
 //   - `doc:"…"` explains a parameter in the specifications.
-//   - `form:"amount"` says that a result's string is an amount, and `form:"nullable"` that a time or a list can
-//     be null. `oneof:"a|b"` lists the values of a plain string.
+//   - `form:"amount"` says that a result's string is an amount, `form:"signed"` that an amount can be negative, and
+//     `form:"nullable"` that a time or a list can be null.
+//   - `oneof:"a|b"` lists the values of a plain string.
 //
 // An enum is a string type with a Values method. Parameters, the specifications and the console all get its
 // values from there.

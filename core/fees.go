@@ -10,7 +10,7 @@ import (
 // TradingTier is the fee rates of a family whose volume of 30 days reaches Volume.
 type TradingTier struct {
 	Volume decimal.Decimal `json:"volume" param:"volume,zero" doc:"The tier applies from this volume of 30 days, in the reference currency."`
-	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero" doc:"The maker's rate, as a fraction of the cost."`
+	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero,signed" form:"signed" doc:"The maker's rate, as a fraction of the cost. A negative one is a rebate."`
 	Taker  decimal.Decimal `json:"taker"  param:"taker,required,zero" doc:"The taker's rate, as a fraction of the cost."`
 }
 
@@ -88,7 +88,6 @@ func (c *Catalog) WithdrawalFee(f *Family, tally *Tally, amount decimal.Decimal,
 // SetFees sets the schedule of a user group, or a super account's own. A list that it leaves out
 // stays as it is, and an empty one is removed.
 type SetFees struct {
-	targetOnly
 	UserGroup  string           `param:"userGroup,max=64" doc:"The group whose schedule this is."`
 	AccountID  AccountID        `param:"accountId" doc:"The super account whose own schedule this is, in place of userGroup."`
 	Trading    []TradingTier    `param:"trading,max=100,empty" doc:"Trading fee tiers, by rising volume."`
@@ -103,7 +102,7 @@ func (c *SetFees) Subject() Subject {
 	return Subject{Accounts: []AccountID{c.AccountID}}
 }
 
-// Validate insists on one owner, on rates below 1, and on tiers that start at 0 and rise.
+// Validate insists on one owner, on rates between -1 and 1, and on tiers that start at 0 and rise.
 func (c *SetFees) Validate() error {
 	if (c.UserGroup == "") == (c.AccountID == 0) {
 		return Invalid("userGroup", `give either it or accountId, for example "default"`)
@@ -126,6 +125,9 @@ func (c *SetFees) Validate() error {
 		if err := check("", tier.Volume, decimal.Max(tier.Maker, tier.Taker)); err != nil {
 			return within("trading", i, err)
 		}
+		if tier.Maker.LessThanOrEqual(decimal.New(-1, 0)) {
+			return within("trading", i, Invalid("maker", `must be above -1; for a rebate of 0.01%%, send "-0.0001"`))
+		}
 	}
 	for i, tier := range c.Withdrawal {
 		if err := check(tier.Currency, tier.Volume, tier.Rate); err != nil {
@@ -147,7 +149,18 @@ func (c *SetFees) over(old FeeSchedule) FeeSchedule {
 	return next
 }
 
+// firstRebate is the index of the first trading tier that pays makers, or -1.
+func (c *SetFees) firstRebate() int {
+	return slices.IndexFunc(c.Trading, func(tier TradingTier) bool { return tier.Maker.IsNegative() })
+}
+
+func (c *SetFees) needs(n *Needs, _ *Call) { n.Nodes = n.Nodes || c.firstRebate() >= 0 }
+
 func (c *SetFees) apply(t *turn) (any, error) {
+	if at := c.firstRebate(); at >= 0 && t.OldNodes {
+		return nil, within("trading", at, Refuse(WrongState,
+			"a node of the first release is connected, and it cannot settle a fill with a rebate; stop that node first").At("maker"))
+	}
 	for i, tier := range c.Withdrawal {
 		if _, err := t.Catalog.checkAmount("fixed", tier.Fixed, tier.Currency); err != nil {
 			return nil, within("withdrawal", i, err)

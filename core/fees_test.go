@@ -18,11 +18,16 @@ func TestSetFeesRefusals(t *testing.T) {
 		{when: "the first tier starts above 0", with: trading(core.TradingTier{Volume: d("1"), Maker: d("1")}), want: invalid, at: "trading[0].volume"},
 		{when: "the tiers do not rise", with: trading(core.TradingTier{}, core.TradingTier{Maker: d("1")}), want: invalid, at: "trading[1].volume"},
 		{when: "a trading rate is 100%", with: trading(core.TradingTier{Taker: d("1")}), want: invalid, at: "trading[0]"},
+		{when: "a rebate is 100%", with: trading(core.TradingTier{Maker: d("-1")}), want: invalid, at: "trading[0].maker"},
 		{
 			when: "a currency's first tier starts above 0", with: withdrawal(core.WithdrawalTier{Currency: "XXX", Volume: d("1")}),
 			want: invalid, at: "withdrawal[0].volume",
 		},
 		{when: "a withdrawal rate is 100%", with: withdrawal(core.WithdrawalTier{Currency: "XXX", Rate: d("1")}), want: invalid, at: "withdrawal[0]"},
+		{
+			when: "there is a rebate beside an old node", given: besideAnOldNode, with: trading(core.TradingTier{Maker: d("-0.001")}),
+			want: core.WrongState, at: "trading[0].maker",
+		},
 		{when: "a currency is unknown", with: withdrawal(core.WithdrawalTier{Currency: "XXX"}), want: core.UnknownCurrency, at: "withdrawal[0].currency"},
 		{when: "a fee has too many decimals", with: withdrawal(core.WithdrawalTier{Currency: "GEM", Fixed: d("0.5")}), want: invalid, at: "withdrawal[0].fixed"},
 		{when: "the account does not exist", with: &core.SetFees{AccountID: nobody}, want: core.AccountNotFound, at: "accountId"},

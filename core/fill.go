@@ -6,7 +6,7 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// Trade is one fill of one order, as it settled. Cost and Fee are in the quote currency.
+// Trade is one fill of one order, as it settled. Cost and Fee are in the quote currency. A negative Fee is a rebate.
 type Trade struct {
 	ID             RecordID        `json:"id"`
 	AccountID      AccountID       `json:"accountId"`
@@ -18,7 +18,7 @@ type Trade struct {
 	Quantity       decimal.Decimal `json:"quantity"`
 	Price          decimal.Decimal `json:"price"`
 	Cost           decimal.Decimal `json:"cost"`
-	Fee            decimal.Decimal `json:"fee"`
+	Fee            decimal.Decimal `json:"fee" form:"signed"`
 	FeeCurrency    Code            `json:"feeCurrency"`
 	Maker          bool            `json:"maker"`
 	CreatedAt      Time            `json:"createdAt"`
@@ -36,6 +36,8 @@ type Fill struct {
 // ReportFills settles fills together or not at all, across families too.
 type ReportFills struct {
 	Fills []Fill `param:"fills,required,max=1000" doc:"One side of a match each."`
+
+	Balanced bool `param:"balanced" doc:"Refuses the call unless its new fills buy as much as they sell, for each symbol and price."`
 }
 
 // TradeReceipt is one element of the result of ReportFills.
@@ -78,8 +80,55 @@ func (c *ReportFills) apply(t *turn) (any, error) {
 		}
 		receipts[i], allReplayed = TradeReceipt{trade, replayed}, allReplayed && replayed
 	}
+	if c.Balanced {
+		if err := checkBalanced(receipts); err != nil {
+			return nil, err
+		}
+	}
 	t.replayed = allReplayed
 	return receipts, nil
+}
+
+// checkBalanced refuses fills that buy more or less than they sell of a symbol at a price. A replayed fill does
+// not count: it moves nothing, so it cannot be the other side of a new one.
+func checkBalanced(receipts []TradeReceipt) error {
+	type level struct {
+		symbol Code
+		price  string
+	}
+	type sides struct {
+		level
+		bought, sold decimal.Decimal
+	}
+	var (
+		sums   []sides // In the order of the call.
+		places = make(map[level]int)
+		note   string
+	)
+	for i := range receipts {
+		fill := &receipts[i]
+		if fill.Replayed {
+			note = "; the fills that were already settled do not count"
+			continue
+		}
+		at := level{fill.Symbol, FormatAmount(fill.Price)}
+		if _, seen := places[at]; !seen {
+			places[at] = len(sums)
+			sums = append(sums, sides{level: at})
+		}
+		if sum := &sums[places[at]]; fill.Side == buy {
+			sum.bought = sum.bought.Add(fill.Quantity)
+		} else {
+			sum.sold = sum.sold.Add(fill.Quantity)
+		}
+	}
+	for _, sum := range sums {
+		if !sum.bought.Equal(sum.sold) {
+			return Invalid("fills", "are not balanced: in %s at the price %s, they buy %s and sell %s%s",
+				sum.symbol, sum.price, sum.bought, sum.sold, note)
+		}
+	}
+	return nil
 }
 
 func (c *Fill) check(o *Order, f *Family) error {
@@ -139,8 +188,12 @@ func (c *Fill) settle(t *turn) (Trade, error) {
 // price sets the trade's cost and fee, and returns how much of the order's reserve it spends.
 //
 // What is rounded is the order's running total, so many fills come to what one would: the cost against the
-// account, and the fee up. The first release rounded each fill, which can have left a buyer's reserve a few of
-// the smallest units short. The venue forgoes those, since a match that has happened must always settle.
+// account, and the fee up, so a rebate down. The first release rounded each fill, which can have left a buyer's
+// reserve a few of the smallest units short. The venue forgoes those, since a match that has happened must
+// always settle.
+//
+// A buyer's rebate goes into the reserve, and what the order does not need of it is released. It may give back a
+// unit that an earlier fee was rounded up by, and that a later fee needs again.
 func (tr *Trade) price(o *Order, quote Currency, tier TradingTier) (spent decimal.Decimal) {
 	rate := tier.Taker
 	if tr.Maker {
@@ -154,13 +207,17 @@ func (tr *Trade) price(o *Order, quote Currency, tier TradingTier) (spent decima
 	roundUp := func(due decimal.Decimal) decimal.Decimal {
 		return decimal.Max(due, decimal.Zero).RoundUp(quote.Precision)
 	}
+	fee := roundUp(feeDue)
+	if rate.IsNegative() {
+		fee = feeDue.RoundCeil(quote.Precision)
+	}
 	if o.Side == sell {
 		tr.Cost = costDue.Truncate(quote.Precision)
-		tr.Fee = decimal.Min(roundUp(feeDue), tr.Cost)
+		tr.Fee = decimal.Min(fee, tr.Cost)
 		spent = tr.Quantity
 	} else {
 		tr.Cost = decimal.Min(roundUp(costDue), o.Reserved)
-		tr.Fee = decimal.Min(roundUp(feeDue), o.Reserved.Sub(tr.Cost))
+		tr.Fee = decimal.Min(fee, o.Reserved.Sub(tr.Cost))
 		spent = tr.Cost.Add(tr.Fee)
 	}
 	o.CostCarry, o.FeeCarry = costDue.Sub(tr.Cost), feeDue.Sub(tr.Fee)
@@ -172,16 +229,22 @@ func (tr *Trade) movements(symbol Symbol) []movement {
 	move := func(kind EntryType, from, to Pocket, currency Code, amount decimal.Decimal) movement {
 		return movement{kind: kind, family: tr.ID.Family, from: from, to: to, currency: currency, amount: amount, reference: tr.ID.String()}
 	}
+	feeFrom := func(payer Pocket) movement {
+		if tr.Fee.IsNegative() {
+			return move(entryFee, available(Venue, fees), payer, symbol.Quote, tr.Fee.Neg())
+		}
+		return move(entryFee, payer, available(Venue, fees), symbol.Quote, tr.Fee)
+	}
 	if tr.Side == buy {
 		return []movement{
 			move(entryTrade, held, available(Venue, market), symbol.Quote, tr.Cost),
 			move(entryTrade, available(Venue, market), free, symbol.Base, tr.Quantity),
-			move(entryFee, held, available(Venue, fees), symbol.Quote, tr.Fee),
+			feeFrom(held),
 		}
 	}
 	return []movement{
 		move(entryTrade, held, available(Venue, market), symbol.Base, tr.Quantity),
 		move(entryTrade, available(Venue, market), free, symbol.Quote, tr.Cost),
-		move(entryFee, free, available(Venue, fees), symbol.Quote, tr.Fee),
+		feeFrom(free),
 	}
 }

@@ -2,9 +2,11 @@ package core_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/core"
 )
@@ -29,6 +31,7 @@ func TestReportFillsRefusals(t *testing.T) {
 		{when: "a seller would get less than its limit", with: second("f2", "sell", "1e-9", "1999"), want: invalid, at: "fills[1].price"},
 		{when: "the quantity has too many decimals", with: second("f2", "sell", "1e-9", "1e30"), want: invalid, at: "fills[1].quantity"},
 		{when: "the cost is too large", with: second("f2", "sell", "1", "1e20"), want: invalid, at: "fills[1].price", says: "10^20"},
+		{when: "it must be balanced, and is not", with: balanced(second("f2", "sell", "0.2", "2000").Fills...), want: invalid, at: "fills", says: "buy 0.1 and sell 0.2"},
 	})
 }
 
@@ -133,4 +136,100 @@ func TestAnOrderThatTheFirstReleaseLeftShortStillSettles(t *testing.T) {
 	}
 	assert.Equal(t, "999.97", l.balance(alice, core.Trading, "USDT"))
 	assert.Equal(t, "10.00001", l.balance(alice, core.Trading, "ETH"))
+}
+
+func balanced(fills ...core.Fill) *core.ReportFills {
+	return &core.ReportFills{Fills: fills, Balanced: true}
+}
+
+func TestBalancedFillsBuyWhatTheySellForEachSymbolAndPrice(t *testing.T) {
+	l := newLedger(t)
+	l.do(operator, &core.SetSymbol{Symbol: "ETHGEM", Base: "ETH", Quote: "GEM"})
+	l.do(operator, order(alice, "buy", "buy", "0.4", "2001"))
+	l.do(operator, order(stranger, "sell", "sell", "1", "2000"))
+	other := order(stranger, "other", "sell", "1", "2000")
+	other.Symbol = "ETHGEM"
+	l.do(operator, other)
+	bought, sold := fill("b0", "buy", "0.1", "2000"), fill("s0", "sell", "0.1", "2000")
+	l.do(operator, balanced(bought, sold))
+
+	buy, sell := fill("b1", "buy", "0.1", "2000"), fill("s1", "sell", "0.1", "2000")
+	for name, c := range map[string]struct {
+		fills []core.Fill
+		says  string // Empty if they are accepted.
+	}{
+		"a replay":               {[]core.Fill{bought, sold}, ""},
+		"a replay of one side":   {[]core.Fill{bought}, ""},
+		"a replay, and a match":  {[]core.Fill{bought, buy, sold, sell}, ""},
+		"one against two":        {[]core.Fill{buy, fill("s1", "sell", "0.04", "2000.0"), fill("s2", "sell", "0.06", "2e3")}, ""},
+		"two prices":             {[]core.Fill{buy, fill("b2", "buy", "0.2", "2001"), sell, fill("s2", "sell", "0.2", "2001")}, ""},
+		"one side":               {[]core.Fill{sell}, "ETHUSDT at the price 2000, they buy 0 and sell 0.1"},
+		"the prices differ":      {[]core.Fill{fill("b1", "buy", "0.1", "2001"), sell}, "ETHUSDT at the price 2001, they buy 0.1 and sell 0"},
+		"the symbols differ":     {[]core.Fill{fill("s1", "other", "0.1", "2000"), buy}, "ETHGEM at the price 2000"},
+		"new against a replay":   {[]core.Fill{bought, sell}, "already settled do not count"},
+		"one fill, listed twice": {[]core.Fill{buy, buy, fill("s1", "sell", "0.2", "2000")}, "buy 0.1 and sell 0.2"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if c.says == "" {
+				l.clone(t).do(operator, balanced(c.fills...))
+			} else {
+				assert.Contains(t, l.clone(t).fails(operator, balanced(c.fills...), core.InvalidParameter).Description, c.says)
+			}
+		})
+	}
+}
+
+// rebateLedger is a ledger in which a maker gets 0.1%, and a taker pays 0.2%.
+func rebateLedger(t *testing.T) *ledger {
+	l := newLedger(t)
+	l.do(operator, &core.SetFees{UserGroup: "default", Trading: []core.TradingTier{{Maker: d("-0.001"), Taker: d("0.002")}}})
+	return l
+}
+
+func asMaker(f core.Fill) core.Fill {
+	f.Maker = true
+	return f
+}
+
+func TestTheVenuePaysARebateRoundedDown(t *testing.T) {
+	l := rebateLedger(t)
+	l.do(operator, order(alice, "buy", "buy", "0.1", "1999"))
+	l.do(operator, order(stranger, "sell", "sell", "0.1", "1999"))
+	l.emits(operator, report(asMaker(fill("f1", "buy", "0.1", "1999")), asMaker(fill("f2", "sell", "0.1", "1999"))),
+		"trade alice: f1",
+		"order alice: buy filled",
+		"trade 199.9 USDT: alice trading reserved -> venue market",
+		"trade 0.1 ETH: venue market -> alice trading",
+		"fee 0.19 USDT: venue fees -> alice trading reserved",
+		"release 0.59 USDT: alice trading reserved -> alice trading",
+		"trade stranger: f2",
+		"order stranger: sell filled",
+		"trade 0.1 ETH: stranger trading reserved -> venue market",
+		"trade 199.9 USDT: venue market -> stranger trading",
+		"fee 0.19 USDT: venue fees -> stranger trading",
+	)
+	assert.Contains(t, toJSON(t, l.trades[0]), `"fee":"-0.19"`)
+}
+
+func TestMixedFeesAndRebatesComeToTheirExactTotalRoundedUp(t *testing.T) {
+	random, start := rand.New(rand.NewPCG(1, 2)), rebateLedger(t) //nolint:gosec // Seeded on purpose.
+	for round := range 200 {
+		l, side := start.clone(t), []core.OrderSide{"buy", "sell"}[round%2]
+		fills, total := make([]core.Fill, 2+random.IntN(6)), d("0")
+		for i := range fills {
+			fills[i] = fill(fmt.Sprint(i), "o", fmt.Sprint(10+random.IntN(300), "e-5"), "1999.99")
+			fills[i].Maker, total = random.IntN(2) == 0, total.Add(fills[i].Quantity)
+		}
+		l.do(operator, order(alice, "o", side, total.String(), "1999.99"))
+		exactFee, fee, cost := d("0"), d("0"), d("0")
+		for _, f := range fills {
+			trade := l.do(operator, report(f)).([]core.TradeReceipt)[0]
+			rate := map[bool]string{true: "-0.001", false: "0.002"}[f.Maker]
+			exactFee, fee, cost = exactFee.Add(f.Quantity.Mul(f.Price).Mul(d(rate))), fee.Add(trade.Fee), cost.Add(trade.Cost)
+			require.Equal(t, exactFee.RoundCeil(2).String(), fee.String(), "%s %+v", side, fills)
+		}
+		if side == "buy" {
+			require.Equal(t, total.Mul(d("1999.99")).RoundCeil(2).String(), cost.String(), "the reserve ran short: %+v", fills)
+		}
+	}
 }

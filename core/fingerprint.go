@@ -38,6 +38,10 @@ func (s fingerprint) checkAgainst(stored, keyField string, view View) error {
 	for at < len(was)-1 && at < len(s.values)-1 && was[at] == s.values[at] {
 		at++
 	}
+	if was[at] == s.values[at] { // One of the two ends in a flag, which is left out when it is false.
+		was = append(was, "false")
+		at++
+	}
 	field, first := "method", Quote(was[at])
 	if at > 0 {
 		field = s.name(at - 1)

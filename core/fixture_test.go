@@ -187,7 +187,7 @@ func (l *ledger) fails(by core.Request, command core.Command, want core.Reason) 
 // telling lists the fields that say the most about each kind of record.
 var telling = map[string][]string{
 	"status": {"status", "subAccountStatus"}, "acl": {"isWithdrawEnabled"}, "profile": {"change"}, "key": {"label", "revoked"},
-	"order": {"reference", "status"}, "trade": {"reference"}, "withdrawal": {"amount", "status"}, "setting": {"kind", "name"},
+	"order": {"reference", "status", "cancelRequested"}, "trade": {"reference"}, "withdrawal": {"amount", "status"}, "setting": {"kind", "name"},
 }
 
 // describe writes an event in one line, as "transfer 5 USDT: super main -> alice main" or "order alice: o1 open".

@@ -197,7 +197,9 @@ func (tx *transaction) open(locked []core.AccountID) {
 	load(tx, &b.Balances, func(k core.BalanceKey, _ core.Balance) bool {
 		return has(n.Holdings, k.Holding) || has(n.Parties, k.Holding) || has(n.Balances, k.Member)
 	})
-	load(tx, &b.Orders, func(reference string, _ core.Order) bool { return slices.Contains(n.Orders, reference) })
+	load(tx, &b.Orders, func(reference string, _ core.Order) bool {
+		return slices.Contains(n.Orders, reference) || slices.Contains(n.NewOrders, reference)
+	})
 	load(tx, &b.Withdrawals, func(id core.RecordID, w core.Withdrawal) bool {
 		return slices.Contains(n.Withdrawals, id) || w.Status == core.WithdrawalPending && has(n.Claimable, member(id.Family, w.AccountID))
 	})
@@ -285,7 +287,7 @@ func (tx *transaction) search(s *core.Search) {
 	switch s.Kind {
 	case core.CancelOrders:
 		for _, o := range where(l, func(o core.Order) bool {
-			return o.Status == core.OrderOpen && take(member(o.ID.Family, o.AccountID), o.ID.Seq)
+			return o.Status == core.OrderOpen && !o.CancelRequested && take(member(o.ID.Family, o.AccountID), o.ID.Seq)
 		}) {
 			b.Orders.Load(o.Reference, o)
 			loadBalance(member(s.Family, o.AccountID), o.ReservedCurrency, core.Trading)

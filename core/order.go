@@ -49,6 +49,10 @@ type Order struct {
 	CreatedAt        Time            `json:"createdAt"`
 	UpdatedAt        Time            `json:"updatedAt"`
 
+	// ConfirmCancel leaves it to the engine to cancel the order. A freeze or a disabling only sets CancelRequested.
+	ConfirmCancel   bool `json:"confirmCancel,omitempty"`
+	CancelRequested bool `json:"cancelRequested,omitempty"` // Nothing clears it.
+
 	// What rounding has left out of the costs and the fees of its fills so far. The next fill makes up for it.
 	CostCarry decimal.Decimal `json:"-"`
 	FeeCarry  decimal.Decimal `json:"-"`
@@ -84,6 +88,17 @@ func (t *turn) cancelOrder(o Order) (Order, error) {
 	return o, t.post(o.release(held))
 }
 
+// stopOrder is what a freeze or a disabling does to an open order.
+func (t *turn) stopOrder(o Order) error {
+	if !o.ConfirmCancel {
+		_, err := t.cancelOrder(o)
+		return err
+	}
+	o.CancelRequested = true
+	t.announceOrder(&o)
+	return nil
+}
+
 // order returns an order of one of the call's targets.
 func (t *turn) order(field, reference string) (Order, error) {
 	o, found := t.Orders.Get(reference)
@@ -101,31 +116,59 @@ type OpenOrder struct {
 	Side      OrderSide       `param:"side,required" doc:"Whether the order buys or sells the base currency."`
 	Quantity  decimal.Decimal `param:"quantity,required"`
 	Price     decimal.Decimal `param:"price,required"`
+
+	ConfirmCancel bool `param:"confirmCancel" doc:"A freeze or a disabling only sets cancelRequested, and the order takes fills until the engine cancels it."`
 }
 
 // OrderReceipt is an order as it was opened.
 type OrderReceipt struct {
 	Order
-	Replayed bool `json:"replayed"`
+	Replayed      bool        `json:"replayed"`
+	CurrentStatus OrderStatus `json:"currentStatus"` // In a replay, it may differ from Status.
 }
 
 func (c *OpenOrder) needs(n *Needs, call *Call) {
 	n.Outcomes = append(n.Outcomes, referenceKey("order", c.Reference))
+	n.NewOrders = append(n.NewOrders, c.Reference)
+	n.Nodes = n.Nodes || c.ConfirmCancel
 	for _, target := range call.Targets {
 		n.Balances.add(target)
 	}
 }
 
 func (c *OpenOrder) apply(t *turn) (any, error) {
-	order, replayed, err := onceByReference(t, c.Reference, fingerprint{
-		[]string{"order", c.AccountID.text(), string(c.Symbol), string(c.Side), c.Quantity.String(), c.Price.String()},
-		named("accountId", "symbol", "side", "quantity", "price"),
-	}, func() (Order, error) { return c.open(t) })
-	t.replayed = replayed
-	return OrderReceipt{order, replayed}, err
+	opened, replayed, err := onceByReference(t, c.Reference, c.fingerprint(), func() (Order, error) { return c.open(t) })
+	if err != nil {
+		return nil, err
+	}
+	receipt := OrderReceipt{Order: opened, Replayed: replayed, CurrentStatus: opened.Status}
+	if !replayed {
+		return receipt, nil
+	}
+	current, err := t.order("reference", c.Reference)
+	if err != nil {
+		return nil, err
+	}
+	t.replayed, receipt.CurrentStatus = true, current.Status
+	if t.family(current.ID.Family).willCancelOrder(&current) {
+		receipt.CurrentStatus = OrderCancelled
+	}
+	return receipt, nil
+}
+
+func (c *OpenOrder) fingerprint() fingerprint {
+	values := []string{"order", c.AccountID.text(), string(c.Symbol), string(c.Side), c.Quantity.String(), c.Price.String()}
+	if c.ConfirmCancel { // The first release stored no value for it.
+		values = append(values, "true")
+	}
+	return fingerprint{values, named("accountId", "symbol", "side", "quantity", "price", "confirmCancel")}
 }
 
 func (c *OpenOrder) open(t *turn) (Order, error) {
+	if c.ConfirmCancel && t.OldNodes {
+		return Order{}, Refuse(WrongState, "a node of the first release is connected, and a freeze there would cancel this order "+
+			"without asking; stop that node first, or leave confirmCancel out").At("confirmCancel")
+	}
 	symbol, err := t.Catalog.Symbol(c.Symbol)
 	if err != nil {
 		return Order{}, err
@@ -145,7 +188,7 @@ func (c *OpenOrder) open(t *turn) (Order, error) {
 	o := Order{
 		ID: t.nextID(f.ID), AccountID: a.ID, Reference: c.Reference, Symbol: c.Symbol, Side: c.Side, Status: OrderOpen,
 		Quantity: c.Quantity, Price: c.Price, ReservedCurrency: symbol.Base,
-		MaxFeeRate: worstRate(t.Catalog.tradingTiers(f)), CreatedAt: t.JournalTime(f.ID),
+		MaxFeeRate: worstRate(t.Catalog.tradingTiers(f)), CreatedAt: t.JournalTime(f.ID), ConfirmCancel: c.ConfirmCancel,
 	}
 	if o.Side == buy {
 		o.ReservedCurrency = symbol.Quote

@@ -107,6 +107,11 @@ type Order struct {
 	ReservedCurrency string          `json:"reservedCurrency"`
 	CreatedAt        time.Time       `json:"createdAt"`
 	UpdatedAt        time.Time       `json:"updatedAt"`
+
+	// ConfirmCancel says that only the engine can cancel the order. A freeze or a disabling then sets
+	// CancelRequested, and the order can still be filled for as long as it is open.
+	ConfirmCancel   bool `json:"confirmCancel,omitempty"`
+	CancelRequested bool `json:"cancelRequested,omitempty"`
 }
 
 // Orders iterates over the orders.
@@ -125,7 +130,7 @@ type Trade struct {
 	Quantity    decimal.Decimal `json:"quantity"`
 	Price       decimal.Decimal `json:"price"`
 	Cost        decimal.Decimal `json:"cost"`
-	Fee         decimal.Decimal `json:"fee"`
+	Fee         decimal.Decimal `json:"fee"` // Negative for a maker's rebate.
 	FeeCurrency string          `json:"feeCurrency"`
 	Maker       bool            `json:"maker"`
 	CreatedAt   time.Time       `json:"createdAt"`

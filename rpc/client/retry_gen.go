@@ -75,4 +75,5 @@ var retryRules = map[string]retryRule{
 	"operator.openOrder":            retryIdempotent,
 	"operator.cancelOrder":          retryIdempotent,
 	"operator.reportFills":          retryIdempotent,
+	"operator.getOrders":            retryReadOnly,
 }

@@ -72,7 +72,8 @@ func (a *app) freeze() *cobra.Command {
 		Use:   "freeze ACCOUNT...",
 		Short: "Freeze sub-accounts, all or none",
 		Long: "Freeze sub-accounts, all or none. Their keys stop working, their withdrawals are switched off, and their\n" +
-			"orders and pending withdrawals are cancelled. An account is an id or an email.",
+			"orders and pending withdrawals are cancelled. If the venue's engine confirms cancels, an order\n" +
+			"can be filled until it has. An account is an id or an email.",
 		Example: "  subledger freeze 1002 1003",
 	})
 }

@@ -96,8 +96,11 @@ func describe(e *client.Event) string {
 	case e.ACL != nil:
 		return fmt.Sprintf("acl of %d: withdrawals %s, %q", e.ACL.SubAccountID, onOff(e.ACL.IsWithdrawEnabled), e.ACL.Description)
 	case e.Order != nil:
-		o := e.Order
-		return fmt.Sprintf("order of %d to %s %s %s at %s: %s, %s filled", o.AccountID, o.Side, o.Quantity, o.Symbol, o.Price, o.Status, o.FilledQuantity)
+		o, status := e.Order, e.Order.Status
+		if status == "open" && o.CancelRequested {
+			status += ", cancel requested"
+		}
+		return fmt.Sprintf("order of %d to %s %s %s at %s: %s, %s filled", o.AccountID, o.Side, o.Quantity, o.Symbol, o.Price, status, o.FilledQuantity)
 	case e.Trade != nil:
 		return fmt.Sprintf("trade of %d: %s %s %s at %s", e.Trade.AccountID, e.Trade.Side, e.Trade.Quantity, e.Trade.Symbol, e.Trade.Price)
 	case e.Withdrawal != nil:

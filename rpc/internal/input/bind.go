@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -207,10 +208,23 @@ func (f *Field) bindScalar(v *Value, target reflect.Value) *valueError {
 	}
 }
 
+// negative matches a minus sign before a number, and captures the number.
+var negative = regexp.MustCompile(`^\s*[-−]([0-9.].*)$`)
+
+func (f *Field) parseAmount(text string) (decimal.Decimal, error) {
+	if f.Signed {
+		if match := negative.FindStringSubmatch(text); match != nil {
+			size, err := core.ParseAmount(match[1])
+			return size.Neg(), err
+		}
+	}
+	return core.ParseAmount(text)
+}
+
 func (f *Field) set(text string, target reflect.Value) error {
 	switch f.form {
 	case asAmount:
-		amount, err := core.ParseAmount(text)
+		amount, err := f.parseAmount(text)
 		if err == nil && amount.IsZero() && !f.zero {
 			err = errors.New("is zero, and must be more")
 		}

@@ -30,6 +30,8 @@ type Field struct {
 	OneOf    []string
 	Doc      string // What it means, if its own tag says.
 
+	Signed bool // An amount that may be negative.
+
 	index                 []int
 	form                  shape
 	zero, empty, verbatim bool
@@ -125,6 +127,8 @@ func (f *Field) setOption(option string) (err error) {
 		f.Required = true
 	case "zero":
 		f.zero = true
+	case "signed":
+		f.Signed = true
 	case "empty":
 		f.empty = true
 	case "verbatim":

@@ -1,6 +1,12 @@
 package ops
 
-import "example.com/subledger/core"
+import (
+	"context"
+	"time"
+
+	"example.com/subledger/core"
+	"example.com/subledger/store"
+)
 
 // engineOperations are for the operator's matching engine.
 var engineOperations = []*Operation{
@@ -10,4 +16,67 @@ var engineOperations = []*Operation{
 		"Closes an order and releases what it holds.").idempotent(),
 	op("operator.reportFills", "POST /operator/fills", engine, write[core.ReportFills, []core.TradeReceipt](),
 		"Settles fills, all or none, each once for its reference.").bare("fills").idempotent(),
+	op("operator.getOrders", "GET /operator/orders", engine, custom[engineOrdersQuery, []core.Order](getEngineOrders),
+		"Pages through orders in every family: the open ones, unless a status is given. It can wait for one."),
+}
+
+const (
+	// orderPoll is how often a call that waits for orders looks again. A node hears only of the families that it
+	// has sessions in, so no event can wake the call.
+	orderPoll = 200 * time.Millisecond
+	// maxOrderWait is below the 60 seconds after which many proxies and clients give up.
+	maxOrderWait = 55 * time.Second
+)
+
+type engineOrdersQuery struct {
+	store.OrderFilter
+	Wait int `param:"wait,max=60" doc:"Seconds to hold an empty first page, until an order matches. The answer comes after 55 at the latest."`
+}
+
+// Validate refuses to wait behind a cursor, where the call would never see an order that comes to match before it.
+func (q *engineOrdersQuery) Validate() error {
+	if q.Wait > 0 && q.After.Seq != 0 {
+		return core.Invalid("wait", "cannot be used with after, since an order may come to match anywhere in the list; wait on the first page")
+	}
+	return nil
+}
+
+// getEngineOrders reads a page, and while it is empty waits, holding no connection to Postgres. Each read checks
+// the caller's authority afresh.
+func getEngineOrders(ctx context.Context, s *Service, r *core.Request, q *engineOrdersQuery) core.Result {
+	waiting, cancel := context.WithTimeout(ctx, min(time.Duration(q.Wait)*time.Second, maxOrderWait))
+	defer cancel()
+	defer context.AfterFunc(s.Stopping, cancel)()
+
+	for {
+		var orders []core.Order
+		err := s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
+			orders, err = reader.EngineOrders(q.OrderFilter)
+			return err
+		})
+		if err != nil {
+			return core.Result{Err: err}
+		}
+		if len(orders) > 0 {
+			return core.Result{Value: orders}
+		}
+		select {
+		case <-waiting.Done():
+			return core.Result{Value: orders}
+		case <-time.After(orderPoll):
+		}
+	}
+}
+
+// IsLongPoll reports whether a call with these parameters may wait for something to happen. Such a call must not
+// hold up the others on its connection.
+func IsLongPoll(params any) bool {
+	switch q := params.(type) {
+	case *EventsQuery:
+		return q.Wait > 0
+	case *engineOrdersQuery:
+		return q.Wait > 0
+	default:
+		return false
+	}
 }

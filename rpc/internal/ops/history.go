@@ -27,7 +27,7 @@ var (
 	}
 	orderColumns = []string{
 		"id", "createdAt", "updatedAt", "accountId", "reference", "symbol", "side", "status",
-		"quantity", "price", "filledQuantity", "reserved", "reservedCurrency", "maxFeeRate",
+		"quantity", "price", "filledQuantity", "reserved", "reservedCurrency", "maxFeeRate", "confirmCancel", "cancelRequested",
 	}
 	tradeColumns = []string{
 		"id", "createdAt", "accountId", "reference", "orderId", "orderReference", "symbol", "side",

@@ -2,6 +2,7 @@ package rest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"encoding/json"
@@ -89,7 +90,7 @@ func exportLines(page any, columns []string) ([]exportLine, error) {
 		}
 		lines[i].cells = make([]string, len(columns))
 		for j, column := range columns {
-			lines[i].cells[j] = record[column].inert()
+			lines[i].cells[j] = record[column].in(column)
 		}
 	}
 	return lines, nil
@@ -104,6 +105,18 @@ func (c *cell) UnmarshalJSON(value []byte) error {
 	}
 	*c = cell(value)
 	return nil
+}
+
+// in returns the cell as a column shows it.
+func (c cell) in(column string) string {
+	switch column {
+	case "fee": // Always a number, so its minus sign begins no formula.
+		return string(c)
+	case "confirmCancel", "cancelRequested": // JSON leaves them out when they are false.
+		return cmp.Or(string(c), "false")
+	default:
+		return c.inert()
+	}
 }
 
 // inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.

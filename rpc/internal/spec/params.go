@@ -18,6 +18,8 @@ func param(f *input.Field) *schema {
 		s = paramsObject(f.Element.Fields)
 	case f.OneOf != nil:
 		s = choice(f.OneOf...)
+	case f.Signed:
+		s = &schema{Type: "string", Pattern: `^-?[0-9]+(\.[0-9]+)?$`}
 	case f.Type == reflect.TypeFor[decimal.Decimal]():
 		s = &schema{Type: "string", Pattern: `^[0-9]+(\.[0-9]+)?$`}
 	default:

@@ -41,6 +41,13 @@ func amount() *schema {
 	return &schema{Type: "string", Pattern: `^(0|[1-9][0-9]*)(\.[0-9]*[1-9])?$`, Description: "An exact decimal. Never read it as a float."}
 }
 
+func signedAmount() *schema {
+	return &schema{
+		Type: "string", Pattern: `^-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?$`,
+		Description: "An exact decimal, which is negative for a rebate. Never read it as a float.",
+	}
+}
+
 // scalar is the schema of a type that is no struct or list on the wire, or nil.
 func scalar(t reflect.Type) *schema {
 	switch t {
@@ -127,6 +134,8 @@ func (c components) object(types ...reflect.Type) *schema {
 			switch form := field.Tag.Get("form"); {
 			case form == "amount":
 				property = amount()
+			case form == "signed":
+				property = signedAmount()
 			case field.Tag.Get("oneof") != "":
 				property = choice(strings.Split(field.Tag.Get("oneof"), "|")...)
 			case form == "nullable":

@@ -148,6 +148,7 @@ var matrix = map[string]row{
 
 	"operator.openOrder":   by(operators, "engine", func(s *scene) params { return order(s.Subs[0].ID, privateText, "buy", "1", "1") }),
 	"operator.reportFills": by(operators, "engine", fixed(fills(fill(privateText, privateText, "0.5", "1", true)))),
+	"operator.getOrders":   by(operators, "engine", fixed(nil)),
 	"operator.cancelOrder": by(operators, "engine", fixed(params{"reference": privateText})),
 
 	"operator.createKey": by(operators, "keys", fixed(params{"label": "x", "scopes": "keys"})),

@@ -21,6 +21,7 @@ type model struct {
 	payouts  []*modelPayout
 	used     *big.Rat // Of the AML limit.
 	volume   *big.Rat
+	rebates  bool     // The family has a schedule of its own, which pays makers.
 	events   []string // What the last step must have pushed.
 }
 
@@ -40,6 +41,8 @@ type modelOrder struct {
 	buy, open         bool
 	left, price, held *big.Rat
 	cost, fee         runningTotal
+
+	confirmCancel, cancelRequested bool
 }
 
 // runningTotal is what an order's fills come to exactly, and what has been settled for them.
@@ -181,8 +184,12 @@ func (m *model) disable(member int, disabled bool) {
 
 func (m *model) cancelAll(member int) {
 	for _, o := range m.orders {
-		if o.member == member {
+		switch {
+		case o.member != member:
+		case !o.confirmCancel:
 			m.cancelOrder(o)
+		case o.open && !o.cancelRequested:
+			o.cancelRequested, m.events = true, append(m.events, "order")
 		}
 	}
 	for _, p := range m.payouts {
@@ -277,6 +284,9 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 	if m.volume.Cmp(rat("1000000")) >= 0 {
 		rate = mul(rate, rat("1/2"))
 	}
+	if maker && m.rebates {
+		rate = rat("-0.0003")
+	}
 	worth := mul(quantity, o.price)
 	cost, fee, spent := o.cost.due(worth, o.buy), o.fee.due(mul(worth, rate), true), quantity
 	usdt, eth := pocket{member: -1, currency: "USDT"}, pocket{member: -1, currency: "ETH"}
@@ -285,13 +295,13 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 		spent = add(cost, fee)
 		m.shift(o.pocket(true), usdt, cost)
 		m.shift(eth, pocket{o.member, "trading", "ETH", false}, quantity)
-		m.shift(o.pocket(true), usdt, fee)
+		m.charge(o.pocket(true), fee)
 	} else {
 		proceeds := pocket{o.member, "trading", "USDT", false}
 		m.shift(o.pocket(true), eth, quantity)
 		m.shift(usdt, proceeds, cost)
 		fee = least(fee, cost)
-		m.shift(proceeds, usdt, fee)
+		m.charge(proceeds, fee)
 	}
 	o.cost.settled.Add(&o.cost.settled, cost)
 	o.fee.settled.Add(&o.fee.settled, fee)
@@ -299,4 +309,14 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 	rest := sub(o.held, spent)
 	o.held, o.open = least(rest, o.needs()), o.left.Sign() > 0
 	return m.shift(o.pocket(true), o.pocket(false), sub(rest, o.held))
+}
+
+// charge takes a fee from a pocket, or pays a rebate into it.
+func (m *model) charge(payer pocket, fee *big.Rat) {
+	venue := pocket{member: -1, currency: "USDT"}
+	if fee.Sign() < 0 {
+		m.shift(venue, payer, new(big.Rat).Neg(fee))
+	} else {
+		m.shift(payer, venue, fee)
+	}
 }

@@ -53,6 +53,12 @@ func TestTheServiceAgreesWithAModel(t *testing.T) {
 
 func (g *game) setUp(t *rapid.T) {
 	g.model.events = nil
+	if g.model.rebates = rapid.Bool().Draw(t, "rebates"); g.model.rebates {
+		g.model.events = []string{"profile"}
+		g.play(t, -1, "operator.setFeeSchedule", params{"accountId": g.Super.ID, "trading": []params{
+			{"maker": "-0.0003", "taker": "0.002"}, {"volume": "1000000", "maker": "-0.0003", "taker": "0.001"},
+		}}, "", false)
+	}
 	for member := 1; member < len(g.members); member++ {
 		for currency, amount := range map[string]string{"USDT": "90000", "ETH": "20"} {
 			g.play(t, 0, "transfer", with(pay(g.Super.ID, g.id(member), amount), params{"currency": currency}),
@@ -256,10 +262,11 @@ func (g *game) reference(order int) string { return fmt.Sprint(g.Super.ID, "-ord
 
 func (g *game) openOrder(t *rapid.T) {
 	o := &modelOrder{
-		member: pick(t, "member", 1, 2, 3), buy: rapid.Bool().Draw(t, "buy"),
+		member: pick(t, "member", 1, 2, 3), buy: rapid.Bool().Draw(t, "buy"), confirmCancel: rapid.Bool().Draw(t, "confirmCancel"),
 		left: rat(pick(t, "quantity", "1", "0.999999999", "7", "500")), price: rat(pick(t, "price", "2000", "1999.9999", "0.003")),
 	}
 	p := order(g.id(o.member), g.reference(len(g.model.orders)), map[bool]string{true: "buy", false: "sell"}[o.buy], text(o.left), text(o.price))
+	p["confirmCancel"] = o.confirmCancel
 	g.play(t, -1, "operator.openOrder", p, g.model.openOrder(o), false)
 }
 

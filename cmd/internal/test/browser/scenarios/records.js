@@ -61,6 +61,32 @@ export default {
     assert.equal((await exported(user)).length, 1 + seq);
   },
 
+  async "a cancel request and a rebate are shown"(user) {
+    const family = await newFamily(1);
+    const [trader] = family.subs;
+    const engine = (path, params) => call(family.operator, "POST", `/operator/${path}`, params);
+    const trading = [{ maker: "-0.00025", taker: "0.002" }];
+    await call(family.operator, "PUT", "/operator/fees", { accountId: family.super.id, trading });
+    await family.fund(trader, "2", "ETH");
+    const move = { accountId: trader.id, from: "main", to: "trading", amount: "2", currency: "ETH" };
+    await family.bot("POST", "/account/transfer", move);
+    const reference = `resting-${trader.id}`;
+    const terms = { reference, quantity: "2", price: "2100" };
+    await engine("orders", { ...terms, accountId: trader.id, symbol: "ETHUSDT", side: "sell", confirmCancel: true });
+    await engine("fills", { fills: [{ ...terms, orderReference: reference, quantity: "1", maker: true }] });
+    await family.bot("POST", "/sub-acc/freeze", { ids: [trader.id] });
+    await user.signIn(family.super);
+
+    await user.go("Orders");
+    await user.sees("Cancel requested");
+    await user.go("Trades");
+    await user.sees("-0.525");
+    await user.go("Audit trail");
+    await user.sees("Rebate: 0.525 USDT");
+    await user.go("Settings");
+    await user.sees("-0.025%");
+  },
+
   async "an export that a proxy cuts short is not saved"(user) {
     const family = await newFamily(1);
     await user.signIn(family.super);

@@ -45,6 +45,7 @@ export function freeze(session, accounts) {
     accountSummary(session, accounts),
     h("p", {}, "Sign-in, keys and trading stop at once, and withdrawals are switched off."),
     h("p", {}, "Open orders and pending withdrawals are cancelled. Activating does not bring them back."),
+    h("p", {}, "An order that then shows as “Cancel requested” can be filled until the venue's engine cancels it."),
   );
 }
 

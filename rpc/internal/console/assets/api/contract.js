@@ -74,6 +74,7 @@ export const retryRules = {
   "operator.openOrder": "idempotent",
   "operator.cancelOrder": "idempotent",
   "operator.reportFills": "idempotent",
+  "operator.getOrders": "readOnly",
 };
 
 /** @typedef {"transfer" | "move" | "deposit" | "withdrawal" | "reserve" | "release" | "trade" | "fee"} EntryType */

@@ -68,7 +68,7 @@
  * @property {string} price
  * @property {string} createdAt
  *
- * @typedef {OrderFields & {status: OrderStatus, filledQuantity: string}} Order
+ * @typedef {OrderFields & {status: OrderStatus, filledQuantity: string, cancelRequested?: boolean}} Order
  * @typedef {OrderFields & {cost: string, fee: string, feeCurrency: string, maker: boolean}} Trade
  */
 

@@ -1,6 +1,6 @@
 // Descriptions of events, shared by the feed and the audit trail.
 
-/** @import { Change, Entry, Wallet } from "../api/types.js" */
+/** @import { Change, Entry, Order, Wallet } from "../api/types.js" */
 import { exact } from "./amount.js";
 
 /**
@@ -46,21 +46,30 @@ const profileTitles = {
 };
 
 /**
+ * Whether the matching engine has been asked to cancel an order, and has not yet. It can still be filled.
+ * @param {Order} order
+ */
+export function awaitsCancel(order) {
+  return order.status === "open" && order.cancelRequested === true;
+}
+
+/**
  * Whether the feed shows a change. It leaves out the journal entries behind an order or a withdrawal.
  * @param {Change} change
  */
 export function showsInFeed({ method, params }) {
   if (method === "balance") return params.type === "transfer" || params.type === "move" || params.type === "deposit";
   if (method === "key") return params.kind !== "signIn";
-  if (method === "order") return params.status === "cancelled" || params.filledQuantity === "0";
+  if (method === "order") return params.status === "cancelled" || params.filledQuantity === "0" || awaitsCancel(params);
   return method !== "profile" || params.change !== "twoFactorBegun";
 }
 
 /** @param {Entry} entry @param {Wallet | null | undefined} toWallet @returns {Description} */
 function describeEntry({ type, fromAccountId, toAccountId, amount, currency }, toWallet) {
+  const title = type === "fee" && fromAccountId === null ? "Rebate" : entryTitles[type];
   return {
     icon: type === "move" || type === "deposit" ? type : "transfer",
-    title: type === "move" && toWallet ? `Moved to ${toWallet}` : entryTitles[type],
+    title: type === "move" && toWallet ? `Moved to ${toWallet}` : title,
     figure: `${exact(amount)} ${currency}`,
     accounts: [...new Set([fromAccountId, toAccountId])].filter((id) => id !== null),
   };
@@ -93,7 +102,8 @@ export function describeChange({ method, params }) {
     case "order":
     case "trade": {
       const side = params.side === "buy" ? "Buy" : "Sell";
-      const title = method === "order" ? `${side} order ${params.status}` : params.side === "buy" ? "Bought" : "Sold";
+      let title = params.side === "buy" ? "Bought" : "Sold";
+      if (method === "order") title = `${side} order ${awaitsCancel(params) ? "open, cancel requested" : params.status}`;
       const figure = `${exact(params.quantity)} at ${exact(params.price)}`;
       return { icon: "orders", title, figure, accounts, note: params.symbol };
     }

@@ -32,8 +32,9 @@ export function read(typed, { currency, precision }) {
   return amount;
 }
 
-/** Writes an amount as the API takes it. @param {bigint} amount */
+/** Writes an amount as the API takes it. @param {bigint} amount @returns {string} */
 export function plain(amount) {
+  if (amount < 0n) return `-${plain(-amount)}`;
   const fraction = (amount % one).toString().padStart(decimals, "0").replace(/0+$/, "");
   return fraction ? `${amount / one}.${fraction}` : `${amount / one}`;
 }

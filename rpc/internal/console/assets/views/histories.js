@@ -6,6 +6,7 @@
 /** @import { View } from "./shell.js" */
 import { cancelWithdrawal } from "../actions/withdraw.js";
 import { entryTypes, orderStatuses, withdrawalStatuses } from "../api/contract.js";
+import { awaitsCancel } from "../model/activity.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { nameOf, accountLabel } from "../ui/names.js";
@@ -81,7 +82,7 @@ export const ordersPage = (session, signal, query) => {
       ["Quantity", (order) => exact(order.quantity), "number"],
       ["Filled", (order) => exact(order.filledQuantity), "number"],
       ["Price", (order) => exact(order.price), "number"],
-      ["Status", (order) => badge(order.status)],
+      ["Status", (order) => badge(awaitsCancel(order) ? "cancel requested" : order.status)],
       ["Reference", (order) => reference(order.reference), "clipped"],
     ],
   };
