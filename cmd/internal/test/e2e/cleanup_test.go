@@ -38,15 +38,19 @@ func (v *venue) submitMany(n int, request core.Request, target core.AccountID, c
 }
 
 // openOrders opens n sells of 0.01 ETH, with the references prefix0, prefix1 and so on.
-func (v *venue) openOrders(account core.AccountID, prefix string, n int) {
+func (v *venue) openOrders(account core.AccountID, prefix string, n int, tune ...func(*core.OpenOrder)) {
 	v.t.Helper()
 	v.fundTrading(account, "100", "ETH")
 	engine := core.Request{Credential: core.Credential{Key: v.Operator.Key}, Method: "operator.openOrder", Access: core.Access{Role: core.ForOperator}}
 	v.submitMany(n, engine, account, func(i int) core.Command {
-		return &core.OpenOrder{
+		o := &core.OpenOrder{
 			OnAccount: core.OnAccount{AccountID: account}, Reference: fmt.Sprint(prefix, i), Symbol: "ETHUSDT", Side: "sell",
 			Quantity: decimal.New(1, -2), Price: decimal.New(2000, 0),
 		}
+		for _, change := range tune {
+			change(o)
+		}
+		return o
 	})
 }
 

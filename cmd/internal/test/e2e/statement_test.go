@@ -51,6 +51,9 @@ func TestEveryStatementHoldsWhatItsJSONHolds(t *testing.T) {
 		require.NotEmpty(t, records, method)
 		require.Len(t, rows, len(records), method)
 		for i, record := range records {
+			if method == "getOrders" { // JSON leaves these out when they are false.
+				record["confirmCancel"], record["cancelRequested"] = []byte("false"), []byte("false")
+			}
 			require.ElementsMatch(t, slices.Collect(maps.Keys(record)), slices.Collect(maps.Keys(rows[i])), method)
 			for name, value := range record {
 				var want string

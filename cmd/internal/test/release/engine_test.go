@@ -1,0 +1,41 @@
+package release_test
+
+import (
+	"maps"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/core"
+)
+
+func TestConfirmCancelAndRebatesWaitForTheReleasedNodeToStop(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, release *build) {
+		c, released, upgraded := sideBySide(t, release)
+		released.must(c.super, "moveFunds", params{"from": "main", "to": "trading", "amount": "2", "currency": "ETH"})
+		plain := params{"accountId": c.Super.ID, "reference": "plain", "symbol": "ETHUSDT", "side": "sell", "quantity": "1", "price": "2000"}
+		confirmed := maps.Clone(plain)
+		confirmed["reference"], confirmed["confirmCancel"] = "confirmed", true
+		rebate := params{"userGroup": "default", "trading": []params{{"maker": "-0.0001", "taker": "0.002"}}}
+
+		released.must(c.operator, "operator.openOrder", plain)
+		released.must(c.operator, "operator.cancelOrder", params{"reference": "plain"})
+		replay := get[core.OrderReceipt](upgraded, c.operator, "operator.openOrder", plain)
+		assert.Equal(t, []any{true, core.OrderCancelled}, []any{replay.Replayed, replay.CurrentStatus})
+		assert.Equal(t, "confirmCancel", upgraded.refused(core.WrongState, c.operator, "operator.openOrder", confirmed).Field)
+		assert.Equal(t, "trading[0].maker", upgraded.refused(core.WrongState, c.operator, "operator.setFeeSchedule", rebate).Field)
+
+		released.stop()
+		// Postgres takes a moment to notice that the node's connections have closed.
+		require.Eventually(t, func() bool {
+			return upgraded.call(c.operator, "operator.openOrder", confirmed).Err() == nil
+		}, patience, 20*time.Millisecond)
+		upgraded.must(c.operator, "operator.setFeeSchedule", rebate)
+		trades := get[[]core.Trade](upgraded, c.operator, "operator.reportFills", params{
+			"fills": []params{{"reference": "f", "orderReference": "confirmed", "quantity": "0.5", "price": "2000", "maker": true}},
+		})
+		assert.Equal(t, "-0.1", trades[0].Fee.String())
+	})
+}
