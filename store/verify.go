@@ -132,6 +132,7 @@ var invariants = [...]string{
 	// A frozen or disabled account has no open order and no pending withdrawal, unless a cleanup is cancelling it.
 	`SELECT format('family %s, account %s: it is frozen or disabled, yet has %s from seq %s', a.family_id, a.id, b.what, b.seq)
 	FROM (SELECT account_id, seq, 'an open order' AS what, 'orders' AS kind FROM orders WHERE ` + isOpen + `
+	         AND NOT cancel_requested -- It is the engine's to cancel.
 	      UNION ALL
 	      SELECT account_id, seq, 'a pending withdrawal', 'withdrawals' FROM withdrawals WHERE status = 'pending') AS b
 	JOIN accounts AS a ON a.id = b.account_id
