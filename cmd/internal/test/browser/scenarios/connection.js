@@ -45,8 +45,9 @@ export default {
     proxy.down = (message) => message;
     await user.reviewTransfer(sub, "60");
     await family.fund(other, "999960");
+    proxy.down = (message) => (message.error && !message.error.data.replayed ? void proxy.cut() : message);
     await user.press("Send");
-    await user.dialog.locator(".notice.danger").waitFor();
+    await user.sees("This is a replay of the refusal given at 2", user.dialog);
     await family.bot("POST", "/sub-acc/transfer", {
       fromAccountId: other.id,
       toAccountId: family.super.id,
