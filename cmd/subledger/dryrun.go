@@ -3,7 +3,6 @@ package main
 import (
 	"crypto/tls"
 	"fmt"
-	"net"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -30,8 +29,8 @@ func afterMigration(found store.Inspection, step string) []string {
 
 // previewServer ends the dry run of serve or dev. Neither starts, because a node that runs also writes.
 func (f *serverFlags) previewServer(cmd *cobra.Command, steps ...string) error {
-	if _, _, err := net.SplitHostPort(f.Listen); err != nil {
-		return fmt.Errorf("--listen: %q is not an address with a port, such as 127.0.0.1:8083", f.Listen)
+	if err := checkListenAddress(cmd.Context(), f.Listen); err != nil {
+		return err
 	}
 	if f.TLSCert != "" {
 		if _, err := tls.LoadX509KeyPair(f.TLSCert, f.TLSKey); err != nil {

@@ -5,7 +5,6 @@ import (
 	"crypto/tls"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"time"
 
@@ -24,10 +23,11 @@ func healthCommand() *cobra.Command {
 	}
 	listen := cmd.Flags().String("listen", node.Defaults().Listen, "the address that the node listens on")
 	cert := cmd.Flags().String("tls-cert", "", "the node's certificate file, if it serves HTTPS; it is not checked")
+	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const timeout, mostBytes = 5 * time.Second, 1 << 10
-		if _, _, err := net.SplitHostPort(*listen); err != nil {
-			return fmt.Errorf("--listen: %w", err)
+		if err := checkListenAddress(cmd.Context(), *listen); err != nil {
+			return err
 		}
 		request, err := http.NewRequestWithContext(cmd.Context(), http.MethodGet, node.URL(*listen, *cert != "")+"/readyz", nil)
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"strings"
 	"time"
 
@@ -68,6 +69,17 @@ func (f *serverFlags) resolve() error {
 			return fmt.Errorf("--trusted-proxies: %q %w", text, err)
 		}
 		api.TrustedProxies = append(api.TrustedProxies, network)
+	}
+	return nil
+}
+
+func checkListenAddress(ctx context.Context, address string) error {
+	_, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = net.DefaultResolver.LookupPort(ctx, "tcp", port)
+	}
+	if err != nil {
+		return fmt.Errorf("--listen: %q is not an address with a port, such as 127.0.0.1:8083", address)
 	}
 	return nil
 }

@@ -69,7 +69,7 @@ func adviseOnID(err error) error {
 	case refusal.Reason == client.ErrOutcomeUnknown:
 		return fmt.Errorf("%w; to settle it, run this again with --id %q", err, refusal.ClientTransferID)
 	case refusal.Replayed:
-		return fmt.Errorf("%w: run this with another --id than %q", err, refusal.ClientTransferID)
+		return fmt.Errorf("%w: here, an --id other than %q", err, refusal.ClientTransferID)
 	}
 	return err
 }

@@ -16,7 +16,8 @@ import (
 type precheck struct {
 	*session
 	notes       []string
-	alreadyDone bool // The call's idempotency key has moved the money before.
+	byID        map[core.AccountID]client.Account // Filled when first needed.
+	alreadyDone bool                              // The call's idempotency key has moved the money before.
 }
 
 func (c *precheck) note(format string, args ...any) {
@@ -69,17 +70,23 @@ func (c *precheck) accounts(ctx context.Context, field string, ids ...core.Accou
 	if err != nil {
 		return nil, err
 	}
+	if c.byID == nil {
+		c.byID = make(map[core.AccountID]client.Account, len(members))
+		for _, member := range members {
+			c.byID[core.AccountID(member.ID)] = member
+		}
+	}
 	for _, id := range ids {
-		at := slices.IndexFunc(members, func(member client.Account) bool { return member.ID == int64(id) })
+		member, seen := c.byID[id]
 		switch {
-		case at < 0 && !c.isSuper():
+		case !seen && !c.isSuper():
 			return nil, core.Refuse(core.NotSuperAccount, "a sub-account acts only on itself; use a key of the super account").At(field)
-		case at < 0:
+		case !seen:
 			return nil, core.ErrAccountsNotFound(field, id)
-		case members[at].DisabledByOperator:
+		case member.DisabledByOperator:
 			return nil, core.Refuse(core.AccountDisabled, "disabled by the venue, which alone can enable it: %d", id).At(field)
 		}
-		found = append(found, members[at])
+		found = append(found, member)
 	}
 	return found, nil
 }
@@ -101,10 +108,8 @@ func (c *precheck) acl(ctx context.Context, command *core.SetACL) error {
 		if err := c.subAccounts(ctx, field, []core.AccountID{change.SubAccountID}); err != nil {
 			return err
 		}
-		if change.IsWithdrawEnabled == nil || !*change.IsWithdrawEnabled || c.may(core.ScopeWithdraw) {
-			continue
-		}
-		if found, _ := c.accounts(ctx, field, change.SubAccountID); !found[0].IsWithdrawEnabled { // It was found just above.
+		switchesOn := change.IsWithdrawEnabled != nil && *change.IsWithdrawEnabled && !c.byID[change.SubAccountID].IsWithdrawEnabled
+		if switchesOn && !c.may(core.ScopeWithdraw) {
 			return core.Refuse(core.MissingScope, "switching withdrawals on needs a key with the scope withdraw as well as manage")
 		}
 	}

@@ -123,6 +123,7 @@ func TestAMistakeOnTheCommandLineGetsItsCause(t *testing.T) {
 	assert.Equal(t, before, term.head())
 	term.shows(0, "balances --timeout 9s --timeout 10s", "only the last value is used")
 	term.shows(0, "history --csv --json", "The export is CSV")
+	term.shows(1, "dev --dry-run --listen 127.0.0.1:port", "is not an address with a port")
 	term.shows(0, "call --json", `"method": "transfer"`)
 }
 
@@ -180,7 +181,7 @@ func TestAReplayedRefusalSaysThatItIsOne(t *testing.T) {
 	assert.WithinDuration(t, time.Now(), sent.Error.RefusedAt, patience)
 	assert.Contains(t, sent.Error.Advice, "use a new clientTransferId")
 	replay := "this is a replay of the refusal of " + sent.Error.RefusedAt.Format("2006-01-02 15:04:05Z")
-	term.shows(1, line+" --json", replay, "has 0 USDT", `another --id than "rent"`, `"replayed": true`, `"refusedAt"`)
+	term.shows(1, line+" --json", replay, "has 0 USDT", `an --id other than "rent"`, `"replayed": true`, `"refusedAt"`)
 	term.shows(1, "call transfer fromAccountId=SUB0 toAccountId=SUB1 amount=5 currency=USDT clientTransferId=rent", replay, "use a new clientTransferId")
 	term.shows(1, line+" --dry-run", "this is a replay")
 

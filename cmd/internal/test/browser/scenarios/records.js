@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
+import { site } from "./browser.js";
 import { call, newFamily, url } from "./venue.js";
 
 async function exported(user) {
@@ -92,7 +93,7 @@ export default {
     await user.signIn(family.super);
     await user.go("History");
     await user.page.route(/format=csv/, async (route) => {
-      const response = await route.fetch();
+      const response = await route.fetch({ url: route.request().url().replace(site, url) });
       const [header, first] = (await response.text()).split("\n");
       const headers = { "end-marker": response.headers()["end-marker"], "content-type": "text/csv" };
       await route.fulfill({ headers, body: `${header}\n${first}\n` });
