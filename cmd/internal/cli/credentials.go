@@ -31,7 +31,7 @@ const defaultURL = "http://127.0.0.1:8083"
 // Variables are those that these commands read, and that belong to no flag.
 var Variables = []string{keyVariable, secretVariable, tokenVariable}
 
-const keyVariable, secretVariable, tokenVariable = "SUBLEDGER_KEY", "SUBLEDGER_SECRET", "SUBLEDGER_TOKEN" //nolint:gosec // Names only.
+const keyVariable, secretVariable, tokenVariable = "SUBLEDGER_KEY", "SUBLEDGER_SECRET", "SUBLEDGER_TOKEN"
 
 type credentials struct {
 	ID     int64  `json:"id"`

@@ -157,7 +157,8 @@ func TestTheCommandLineTakesTheUsualForms(t *testing.T) {
 
 	const withdraw = "withdraw 10 usdt --address there --network TRX --payment-id 7 --id once"
 	term.shows(3, withdraw, "give it with --otp")
-	term.shows(0, withdraw+" --otp "+term.code(term.Super.TOTPSecret), "is pending: 10 USDT from SUPER to there over TRX with the payment id 7, and a fee of 1 USDT")
+	term.shows(0, withdraw+" --otp "+term.code(term.Super.TOTPSecret),
+		"is pending: 10 USDT from SUPER to there over TRX with the payment id 7, and a fee of 1 USDT")
 	term.shows(0, withdraw, "Nothing more was withdrawn")
 	term.shows(0, withdraw+" --dry-run", "would not withdraw")
 	term.shows(1, strings.Replace(withdraw, "there", "elsewhere", 1)+" --dry-run", "idempotency_conflict")
