@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"example.com/subledger/core"
@@ -26,6 +27,8 @@ type feed struct {
 	users  int             // Guarded by the hub's mutex.
 	ctx    context.Context //nolint:containedctx // The feed's lifetime, for its repairs.
 	cancel context.CancelFunc
+
+	replaying atomic.Int64 // How many subscriptions are reading the log now.
 
 	mu        sync.Mutex
 	head      int64           // Every seq up to it has been delivered, or came before the feed.

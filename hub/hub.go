@@ -60,6 +60,7 @@ type Hub struct {
 	metrics
 
 	openingBytes atomic.Int64 // The total size of the snapshots that are being sent.
+	replays      replayCache
 
 	mu             sync.Mutex
 	feeds          map[topic]*feed
@@ -264,6 +265,7 @@ func (h *Hub) sendHeartbeats(every time.Duration) {
 		case <-h.ctx.Done():
 			return
 		case now := <-ticker.C:
+			h.replays.expire()
 			for _, f := range h.allFeeds() {
 				f.heartbeat(core.Time{Time: now})
 			}

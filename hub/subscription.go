@@ -199,7 +199,7 @@ func (s *Subscription) sendFromLog(cursor int64) (recheck, open bool) {
 		// Also read the subscriber's own events, since one of them may revoke its access.
 		view = core.NewView(append(slices.Clip(view), s.Holder))
 	}
-	events, upTo, err := s.feed.hub.events.EventsAfter(s.ctx, s.feed.position(cursor), view, pageEvents)
+	notices, upTo, err := s.readLog(cursor, view)
 	if core.ReasonOf(err) == core.ResyncRequired || err == nil && upTo == cursor {
 		s.feed.markLost()
 		return false, false
@@ -207,7 +207,6 @@ func (s *Subscription) sendFromLog(cursor int64) (recheck, open bool) {
 	if err != nil {
 		return false, sleep(s.ctx, retryEvery)
 	}
-	notices := core.Notices(events)
 	open = s.whileOpen(func() {
 		recheck = s.send(notices)
 		if !recheck {
@@ -215,4 +214,18 @@ func (s *Subscription) sendFromLog(cursor int64) (recheck, open bool) {
 		}
 	})
 	return recheck, open
+}
+
+// readLog returns the next notices that concern the view, and the seq up to which it has looked. It shares pages of the
+// whole log with the other subscribers, if they are so many that this costs less than a query for each.
+func (s *Subscription) readLog(cursor int64, view core.View) ([]core.Notice, int64, error) {
+	f := s.feed
+	others := f.replaying.Add(1) - 1
+	defer f.replaying.Add(-1)
+	isCrowd := others*eventsPerReader >= max(f.deliveredSeq()-cursor, pageEvents)
+	if notices, upTo := f.hub.replays.read(s.ctx, f, cursor, view, isCrowd); upTo > cursor {
+		return notices, upTo, nil
+	}
+	events, upTo, err := f.hub.events.EventsAfter(s.ctx, f.position(cursor), view, pageEvents)
+	return core.Notices(events), upTo, err
 }

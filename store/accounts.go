@@ -45,6 +45,7 @@ var accountTable = newTable("accounts", "family_id, id", func(a *core.Account) [
 
 var (
 	accountByID      = accountTable.selectAll + `WHERE id = $1`
+	accountsByID     = accountTable.selectAll + `WHERE id = ANY($1)`
 	accountsByMember = byMember(accountTable.selectAll + ofFamily + `AND id = n.account`)
 	accountsAfter    = accountTable.selectAll + `WHERE family_id = $1 AND id > $2 ORDER BY family_id, id LIMIT $3`
 	accountsByKey    = accountTable.selectAll + `WHERE id = ANY(ARRAY(SELECT account_id FROM keys WHERE id = ANY($1)))`

@@ -131,7 +131,18 @@ func saveKeys(stmts *pgx.Batch, book *core.Book) {
 
 // Key returns a key, to prove its secret against. An unknown key has no ID.
 func (s *Store) Key(ctx context.Context, id core.KeyID) (core.Key, error) {
-	return one(ctx, s, keyTable.scanner(), keyByID, int64(id))
+	key, err := s.keys.ask(ctx, id)
+	return key, s.explain(err)
+}
+
+func (s *Store) findKeys(ctx context.Context, ids []core.KeyID) ([]core.Key, error) {
+	found := make(map[core.KeyID]core.Key, len(ids))
+	err := s.useOrRetry(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		var stmts pgx.Batch
+		queueQuery(&stmts, keyTable.scanner(), func(k core.Key) { found[k.ID] = k }, keysByID, int64s(ids))
+		return conn.SendBatch(ctx, &stmts).Close()
+	})
+	return convert(ids, func(id core.KeyID) core.Key { return found[id] }), err
 }
 
 // Keys returns the API keys of the accounts in view, oldest first.

@@ -41,29 +41,22 @@ func (s *Store) Read(ctx context.Context, request *core.Request, query func(*Rea
 	return s.readConfirmed(ctx, s.reads, request, query)
 }
 
-// Identify only checks the request's authority. It never queues behind a query, nor waits for the standby.
-func (s *Store) Identify(ctx context.Context, request *core.Request) (caller core.Caller, at core.Position, err error) {
-	err = s.readFrom(ctx, s.control, request, func(r *Reader, refusal error) error {
-		if refusal == nil {
-			caller, at = r.Caller, r.At
-		}
-		return refusal
-	})
-	return caller, at, err
-}
-
 // readFunc is run in a read's snapshot. refusal is nil if the request is authorised.
 type readFunc func(r *Reader, refusal error) error
 
 func (s *Store) readFrom(ctx context.Context, pool *pgxpool.Pool, request *core.Request, query readFunc) error {
 	read := func(ctx context.Context, conn *pgx.Conn) error { return s.read(ctx, conn, request, query) }
 	const limit = readTimeout + time.Second // Postgres should give up first, which spares the connection.
-	// After a failover, one attempt may find its connection dead, and the next a new epoch.
+	return s.explain(s.useForRead(ctx, pool, limit, read))
+}
+
+// useForRead is use with two retries. After a failover, one attempt may find its connection dead, and the next a new epoch.
+func (s *Store) useForRead(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, read func(context.Context, *pgx.Conn) error) error {
 	err := s.use(ctx, pool, limit, read)
 	for retries := 2; retries > 0 && worthRetrying(err); retries-- {
 		err = s.use(ctx, pool, limit, read)
 	}
-	return s.explain(err)
+	return err
 }
 
 func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request, query readFunc) error {

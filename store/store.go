@@ -40,6 +40,9 @@ type Store struct {
 	barriers  *barrierQueue
 	confirmed confirmed
 
+	keys       batcher[core.KeyID, core.Key]
+	identities batcher[core.Request, identity]
+
 	readers                          readLimiter
 	lastReset, lastWarning           atomic.Int64 // Unix milliseconds.
 	lastKeyAlarm                     atomic.Int64
@@ -77,6 +80,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 		vault: config.Vault, log: config.Log, queue: newQueue(), balances: newBalanceCache(),
 		standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
 	}
+	s.keys.run, s.identities.run = s.findKeys, s.identifyAll
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 	s.measure(config.Metrics)
 	if err := s.openPools(ctx, db); err != nil {

@@ -89,6 +89,11 @@ func (s *Stream) Enter(r *store.Reader) (core.View, error) {
 	return s.view(r, "")
 }
 
+// IsCallersOwn reports whether the stream is simply all that an account's key may see, which takes no query to find.
+func (s *Stream) IsCallersOwn(c core.Credential) bool {
+	return !c.IsOperator() && s.AccountIDs == nil && (s.SuperAccountID == 0 || s.SuperAccountID == c.Family)
+}
+
 // Subscribe is the parameters of subscribe.
 type Subscribe struct {
 	Stream

@@ -34,11 +34,34 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 	}
 
 	interest := hub.Interest{Holder: request.Account, Sink: l}
+	opening, err := s.findStart(request, p, &interest)
+	if err != nil {
+		return ops.Subscribed{}, err
+	}
+	result := ops.Subscribed{
+		Epoch: interest.At.Epoch, Seq: interest.Since, Resumed: p.Since != nil, AccountIDs: interest.View,
+	}
+	return result, s.start(c, nil, interest, opening)
+}
+
+// findStart checks the request's authority, and sets the interest's view and positions. Unless the request resumes,
+// it returns the frames of a snapshot.
+func (s *session) findStart(request *core.Request, p *ops.Subscribe, interest *hub.Interest) (opening [][]byte, err error) {
+	if p.Since != nil && p.IsCallersOwn(request.Credential) {
+		// The clients of a lost node all resume at once, and these checks share round trips.
+		caller, at, err := s.Service.Store.IdentifyConfirmed(s.ctx, request)
+		if err != nil {
+			return nil, err
+		}
+		interest.View, interest.At, interest.Since = caller.View(), at, *p.Since
+		return nil, at.CheckResume(p.Epoch, *p.Since)
+	}
+
 	var (
 		snapshot core.Snapshot
 		now      core.Time
 	)
-	err := s.Service.Store.Read(s.ctx, request, func(r *store.Reader) (err error) {
+	err = s.Service.Store.Read(s.ctx, request, func(r *store.Reader) (err error) {
 		interest.View, err = p.Enter(r)
 		if err != nil {
 			return err
@@ -52,17 +75,10 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 		snapshot, err = r.Snapshot(interest.View)
 		return err
 	})
-	if err != nil {
-		return ops.Subscribed{}, err
+	if err != nil || p.Since != nil {
+		return nil, err
 	}
-	var opening [][]byte
-	if p.Since == nil {
-		opening = snapshot.Pages(interest.At, now)
-	}
-	result := ops.Subscribed{
-		Epoch: interest.At.Epoch, Seq: interest.Since, Resumed: p.Since != nil, AccountIDs: interest.View,
-	}
-	return result, s.start(c, nil, interest, opening)
+	return snapshot.Pages(interest.At, now), nil
 }
 
 // start subscribes. The opening frames and the events are sent after the call has been answered.

@@ -69,7 +69,7 @@ func (b *bench) storm(ctx context.Context) error {
 		conn.Close()
 	}
 	if err == nil {
-		b.table.add(stormName, "", true, "all resumed in %.1f s; %d writes meanwhile, none refused: median %.1f ms, slowest %.0f ms",
+		b.table.add(stormName, "within 4 s", took <= 4*time.Second, "all resumed in %.1f s; %d writes meanwhile, none refused: median %.1f ms, slowest %.0f ms",
 			took.Seconds(), len(writes), ms(median(writes)), ms(slices.Max(writes)))
 	}
 	return err
