@@ -2,7 +2,6 @@ package store
 
 import (
 	"net/netip"
-	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
@@ -159,56 +158,4 @@ func scanEvent(row pgx.CollectableRow) (e core.Event, err error) {
 		entry.Type, e.Method, e.Entry = core.EntryType(e.Method), core.MethodBalance, &entry
 	}
 	return e, err
-}
-
-// EventFilter picks rows of a family's log. Its zero fields match everything.
-type EventFilter struct {
-	Page
-	EntriesOnly      bool
-	Type             core.EntryType
-	Currency         core.Code
-	ClientTransferID string
-}
-
-// Events returns a page of the events that concern the accounts in view.
-func (r *Reader) Events(view core.View, filter EventFilter) ([]core.Event, error) {
-	where := r.inFamily("", nil)
-	order, err := r.bound(where, filter.Page)
-	if err != nil {
-		return nil, err
-	}
-	if filter.EntriesOnly {
-		where.conditions = append(where.conditions, `amount IS NOT NULL`)
-	}
-	andIf(where, `type = ?`, filter.Type)
-	andIf(where, `currency = ?`, filter.Currency)
-	if filter.ClientTransferID != "" {
-		where.and(`seq = ANY(ARRAY(SELECT generate_series(first_seq, last_seq) FROM outcomes WHERE family_id = $1 AND digest = ?))`,
-			uuid(core.KeyDigest(filter.ClientTransferID)))
-	}
-	sql := r.eventsOf(view, where, order, filter.ClientTransferID != "")
-	return list(r, scanEvent, sql, where.args...)
-}
-
-// eventsOf is SQL for the events that match a clause and concern the view. few says that the clause
-// alone leaves only a few.
-func (r *Reader) eventsOf(view core.View, where *clause, order string, few bool) string {
-	sql := selectEvents + where.String()
-	switch {
-	case view == nil:
-	case view.Has(r.At.Family) || few:
-		accounts := where.param(int64s(view))
-		sql += ` AND (from_account = ANY(` + accounts + `) OR to_account = ANY(` + accounts + `) OR shared)`
-	default:
-		// A quiet sub-account's rows are few among the family's, so go by its own indexes.
-		// Without the condition on the family, which the accounts imply, no other index can tempt the planner.
-		accounts, seqs := where.param(int64s(view)), `SELECT seq FROM events WHERE `+strings.Join(append(where.conditions[1:], "true"), ` AND `)
-		side := func(column string) string {
-			return `SELECT found.seq FROM unnest(` + accounts + `::bigint[]) AS n (account), LATERAL (` + seqs +
-				` AND ` + column + ` = n.account AND ` + column + ` <> family_id AND ` + column + ` <> 0` + order + `) AS found`
-		}
-		sql = selectEvents + `WHERE family_id = $1 AND seq = ANY(ARRAY(` + side("from_account") + ` UNION ` + side("to_account") +
-			` UNION (` + seqs + ` AND family_id = $1 AND type = 'profile' AND shared` + order + `)` + order + `))`
-	}
-	return sql + order
 }

@@ -2,9 +2,11 @@ package store
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -66,23 +68,23 @@ type fundingPlace struct {
 	IsWithdrawal bool
 }
 
-// findFunding merges a few subqueries. Each reads an index in order, and stops at the end of the page.
+// findFunding merges a few subqueries. Each stops at the end of the page.
 func (r *Reader) findFunding(view core.View, filter *FundingFilter) ([]fundingPlace, error) {
-	q := fundingQuery{reader: r, view: view, filter: filter, page: filter.Page, args: []any{r.At.Family}}
+	q := fundingQuery{reader: r, view: view, filter: filter, page: filter.Page}
 	q.page.Limit = filter.Offset + filter.limit()
 
-	entryTypes := slices.DeleteFunc(slices.Clone(filter.Types), func(t core.EntryType) bool { return t == core.EntryWithdrawal })
 	var err error
+	if slices.Contains(filter.Types, core.EntryWithdrawal) {
+		err = q.addWithdrawals() // First, since it needs the family to be $1.
+	}
+	entryTypes := slices.DeleteFunc(slices.Clone(filter.Types), func(t core.EntryType) bool { return t == core.EntryWithdrawal })
 	if slices.Contains(entryTypes, core.EntryTransfer) {
-		err = q.addEntries(entryTypes...) // Transfers have no index by type, so one pass finds the others too.
+		err = cmp.Or(err, q.addEntries(entryTypes...)) // Transfers have no index by type, so one pass finds the others too.
 	} else {
 		slices.Sort(entryTypes)
 		for _, entryType := range slices.Compact(entryTypes) {
 			err = cmp.Or(err, q.addEntries(entryType))
 		}
-	}
-	if slices.Contains(filter.Types, core.EntryWithdrawal) {
-		err = cmp.Or(err, q.addWithdrawals())
 	}
 	if err != nil || q.subqueries == nil {
 		return nil, err
@@ -104,20 +106,6 @@ type fundingQuery struct {
 	args       []any
 }
 
-// where starts a subquery's clause, with the conditions that entries and withdrawals share.
-func (q *fundingQuery) where() *clause {
-	where := &clause{conditions: []string{`family_id = $1`}, args: q.args}
-	andIf(where, `seq >= ?`, q.filter.FromSeq)
-	andIf(where, `seq < ?`, q.filter.BeforeSeq)
-	if q.filter.Seqs != nil {
-		where.and(`seq = ANY(?)`, q.filter.Seqs)
-	}
-	if q.filter.Currencies != nil {
-		where.and(`currency = ANY(?)`, texts(q.filter.Currencies))
-	}
-	return where
-}
-
 func (q *fundingQuery) add(sql string, where *clause) {
 	q.subqueries, q.args = append(q.subqueries, sql), where.args
 }
@@ -130,20 +118,34 @@ func (q *fundingQuery) orderByTime(column string) string {
 }
 
 func (q *fundingQuery) addEntries(types ...core.EntryType) error {
-	where := q.where()
-	if len(types) == 1 {
-		where.and(`type = ?`, types[0]) // Postgres does not read an index in order for ANY.
-	} else {
-		where.and(`type = ANY(?)`, texts(types))
+	search, err := q.reader.newEventSearch(q.view, q.page)
+	if err != nil {
+		return err
 	}
-	andIf(where, `(type <> 'move' OR from_wallet = ?)`, q.filter.MovesFrom)
-	order, err := q.reader.bound(where, q.page)
-	q.add(`SELECT seq, time, false FROM (`+q.reader.eventsOf(q.view, where, order, q.filter.Seqs != nil)+`) AS entries`, where)
+	search.within = search.within.startingAt(q.filter.FromSeq).endingBefore(cmp.Or(q.filter.BeforeSeq, math.MaxInt64))
+	search.entriesOnly, search.types, search.currencies = true, types, q.filter.Currencies
+	search.seqs, search.movesFrom = q.filter.Seqs, q.filter.MovesFrom
+	type entry struct {
+		Seq  int64
+		Time time.Time
+	}
+	entries, err := findEvents(q.reader, &search, `SELECT seq, time FROM events `, pgx.RowToStructByPos[entry])
+	found := &clause{args: q.args}
+	seqs := found.param(convert(entries, func(e entry) int64 { return e.Seq }))
+	times := found.param(convert(entries, func(e entry) time.Time { return e.Time }))
+	q.add(`SELECT *, false FROM unnest(`+seqs+`::bigint[], `+times+`::timestamptz[])`, found)
 	return err
 }
 
 func (q *fundingQuery) addWithdrawals() error {
-	where := q.where()
+	where := &clause{args: q.args}
+	where.and(`family_id = ?`, q.reader.At.Family)
+	andIf(where, `seq >= ?`, q.filter.FromSeq)
+	andIf(where, `seq < ?`, q.filter.BeforeSeq)
+	if q.filter.Seqs != nil {
+		where.and(`seq = ANY(?)`, q.filter.Seqs)
+	}
+	andOneOf(where, "currency", q.filter.Currencies)
 	if len(q.view) == 1 {
 		where.and(`account_id = ?`, q.view[0])
 	} else if q.view != nil {

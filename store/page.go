@@ -29,10 +29,39 @@ func (p Page) start() time.Time {
 // end is the first time after the page.
 func (p Page) end() time.Time { return p.Till.Truncate(time.Millisecond).Add(time.Millisecond) }
 
+func (r *Reader) checkAfter(p Page) error {
+	if p.After.Seq != 0 && p.After.Family != r.At.Family {
+		return core.Invalid("after", "is not an id from this history; give the last id of the page before")
+	}
+	return nil
+}
+
+// seqsOf returns the part of the family's log that a page is taken from.
+func (r *Reader) seqsOf(p Page) (seqRange, error) {
+	if err := r.checkAfter(p); err != nil {
+		return seqRange{}, err
+	}
+	seqs := seqRange{from: 1, before: r.At.Seq + 1}
+	var err error
+	if !p.From.IsZero() || !p.Till.IsZero() {
+		err = r.conn.QueryRow(r.ctx, `
+			SELECT CASE WHEN $2 THEN 1 ELSE first_seq_at($1, $3) END, CASE WHEN $4 THEN $6 ELSE first_seq_at($1, $5) END`,
+			r.At.Family, p.From.IsZero(), p.start(), p.Till.IsZero(), p.end(), seqs.before).Scan(&seqs.from, &seqs.before)
+	}
+	switch {
+	case p.After.Seq == 0:
+	case p.Sort == "desc":
+		seqs = seqs.endingBefore(p.After.Seq)
+	default:
+		seqs = seqs.startingAt(min(p.After.Seq, r.At.Seq) + 1)
+	}
+	return seqs, err
+}
+
 // bound confines a clause from inFamily to the page, and returns the SQL that orders and limits it.
 func (r *Reader) bound(where *clause, p Page) (string, error) {
-	if p.After.Seq != 0 && p.After.Family != r.At.Family {
-		return "", core.Invalid("after", "is not an id from this history; give the last id of the page before")
+	if err := r.checkAfter(p); err != nil {
+		return "", err
 	}
 	order, beyond := `seq`, `seq > ?`
 	if p.Sort == "desc" {

@@ -102,6 +102,15 @@ func andIf[T comparable](c *clause, condition string, value T) {
 	}
 }
 
+// andOneOf confines a column to some values, unless they are nil.
+func andOneOf[T ~string](c *clause, column string, values []T) {
+	if len(values) == 1 {
+		c.and(column+` = ?`, string(values[0])) // Postgres does not read an index in order for ANY.
+	} else if values != nil {
+		c.and(column+` = ANY(?)`, texts(values))
+	}
+}
+
 func (c *clause) String() string {
 	if len(c.conditions) == 0 {
 		return ""

@@ -32,6 +32,8 @@ var records = [...]record{
 	tradeRecord,
 	tallyRecord,
 	eventRecord,
+	summaryRecord,
+	summaryMarkRecord,
 	balanceRecord,
 	outcomeRecord,
 	signatureRecord,

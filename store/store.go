@@ -105,6 +105,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 		s.background.Go(func() { s.write(true) })
 	}
 	s.background.Go(func() { s.sweep(running) })
+	s.background.Go(func() { s.keepSummaries(running) })
 	s.background.Go(func() { s.finishCleanups(running) })
 	return s, nil
 }

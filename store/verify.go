@@ -45,6 +45,13 @@ func Verify(ctx context.Context, url string) (report Report, err error) {
 				return err
 			}
 		}
+		for _, check := range []func(context.Context, pgx.Tx) ([]string, error){checkSummaries, summaryMarksAhead} {
+			faults, err := check(ctx, tx)
+			if err != nil {
+				return err
+			}
+			report.Faults = append(report.Faults, faults...)
+		}
 		return nil
 	})
 	if sqlState(err) == undefinedTable {

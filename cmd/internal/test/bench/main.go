@@ -95,7 +95,7 @@ func (b *bench) run(ctx context.Context) (err error) {
 		if err := b.checkDurability(ctx); err != nil {
 			return err
 		}
-		for _, part := range []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.growth} {
+		for _, part := range []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.growth} {
 			if err := part(ctx); err != nil {
 				return err
 			}

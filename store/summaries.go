@@ -1,0 +1,142 @@
+package store
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"example.com/subledger/core"
+)
+
+// The summaries say which blocks of a log hold an account's entries of each currency and type. They stand in for
+// indexes on events, which every transfer would have to write. Their migration describes the rows.
+var (
+	summaryRecord     = record{table: "summaries"}
+	summaryMarkRecord = record{table: "summary_marks"}
+)
+
+// These are part of the stored form.
+const (
+	blockSeqs  = 256
+	spanBlocks = 256
+	spanSeqs   = blockSeqs * spanBlocks
+
+	wholeFamily core.AccountID = 0
+)
+
+// summarize is SQL for the rows of summaries that some events give. Sub-accounts get rows only where withSubs holds.
+func summarize(events, withSubs string) string {
+	block, span := strconv.Itoa(blockSeqs), strconv.Itoa(spanSeqs)
+	return `
+		SELECT family_id, account_id, span, currency, type, bit_or(blocks) AS blocks
+		FROM (SELECT family_id, from_account, to_account, shared, (seq / ` + span + `)::integer AS span,
+		             coalesce(currency, '') COLLATE "C" AS currency, CASE WHEN amount IS NULL THEN '' ELSE type END AS type,
+		             bit_or(B'1'::bit(` + strconv.Itoa(spanBlocks) + `) >> (seq % ` + span + ` / ` + block + `)::integer) AS blocks
+		      FROM ` + events + `
+		      GROUP BY 1, 2, 3, 4, 5, 6, 7) AS pairs,
+		     unnest(ARRAY[0, nullif(from_account, 0), nullif(to_account, 0), CASE WHEN shared THEN family_id END]) AS account_id
+		WHERE account_id IN (0, family_id) OR account_id IS NOT NULL AND ` + withSubs + `
+		GROUP BY 1, 2, 3, 4, 5`
+}
+
+// summarizedBefore returns the first seq of the reader's family that no summary covers.
+func (r *Reader) summarizedBefore() (seq int64, err error) {
+	err = r.conn.QueryRow(r.ctx, `SELECT coalesce((SELECT seq FROM summary_marks WHERE family_id = $1), 0) + 1`, r.At.Family).Scan(&seq)
+	return seq, err
+}
+
+// spansAtOnce is how many spans one query of the summaries returns.
+const spansAtOnce = 128
+
+type spanSummary struct {
+	Span   int64
+	Blocks pgtype.Bits
+}
+
+// blocksWith returns the first blocks of a range in which the accounts have entries of the search's currencies and
+// types, in the search's order. It also returns the rest of the range, which it has not looked at.
+func (r *Reader) blocksWith(s *eventSearch, accounts []core.AccountID, within seqRange) (found []seqRange, rest seqRange, err error) {
+	where := r.inFamily("", nil)
+	where.and(`span >= ?`, within.from/spanSeqs)
+	where.and(`span <= ?`, (within.before-1)/spanSeqs)
+	andOneOf(where, "currency", s.currencies)
+	andOneOf(where, "type", s.types)
+	if s.entriesOnly {
+		where.conditions = append(where.conditions, `currency <> ''`)
+	}
+	bySpan := ` GROUP BY span ORDER BY span` + s.direction() + ` LIMIT ` + strconv.Itoa(spansAtOnce)
+	sql := `
+		SELECT span, bit_or(blocks) FROM unnest(` + where.param(int64s(accounts)) + `::bigint[]) AS n (account),
+		LATERAL (SELECT span, bit_or(blocks) AS blocks FROM summaries ` + where.String() + ` AND account_id = n.account` + bySpan + `) AS own` +
+		bySpan
+	spans, err := list(r, pgx.RowToStructByPos[spanSummary], sql, where.args...)
+	if err != nil {
+		return nil, rest, err
+	}
+	for _, span := range spans {
+		found = append(found, inOrder(span.ranges(within), s.descending)...)
+	}
+	if len(spans) == spansAtOnce {
+		last := spans[len(spans)-1].Span
+		rest = within.startingAt((last + 1) * spanSeqs)
+		if s.descending {
+			rest = within.endingBefore(last * spanSeqs)
+		}
+	}
+	return found, rest, nil
+}
+
+// ranges returns the parts of within that the span's set blocks cover, in rising order. Neighbours are joined.
+func (s spanSummary) ranges(within seqRange) (ranges []seqRange) {
+	for block := range int64(spanBlocks) {
+		if s.Blocks.Bytes[block/8]&(0x80>>(block%8)) == 0 {
+			continue
+		}
+		start := s.Span*spanSeqs + block*blockSeqs
+		part := within.startingAt(start).endingBefore(start + blockSeqs)
+		switch last := len(ranges) - 1; {
+		case part.size() == 0:
+		case last >= 0 && ranges[last].before == part.from:
+			ranges[last].before = part.before
+		default:
+			ranges = append(ranges, part)
+		}
+	}
+	return ranges
+}
+
+// checkSummaries compares the summaries with the log. A backup of the first release has none.
+func checkSummaries(ctx context.Context, tx pgx.Tx) ([]string, error) {
+	var exist bool
+	if err := tx.QueryRow(ctx, `SELECT to_regclass('summaries') IS NOT NULL`).Scan(&exist); err != nil || !exist {
+		return nil, err
+	}
+	span := strconv.Itoa(spanSeqs)
+	const covered = `(SELECT e.* FROM events AS e JOIN summary_marks AS m USING (family_id) WHERE e.seq <= m.seq) AS covered`
+	logged := `
+		SELECT s.* FROM (` + summarize(covered, `true`) + `) AS s JOIN summary_marks AS m USING (family_id)
+		WHERE account_id IN (0, family_id) OR span < (m.seq + 1) / ` + span
+	rows, _ := tx.Query(ctx, `
+		SELECT format('family %s, account %s, from seq %s: the summary of the currency %L and the type %L differs from the log',
+		              family_id, account_id, span::bigint * `+span+`, currency, type)
+		FROM summaries AS stored FULL JOIN (`+logged+`) AS logged USING (family_id, account_id, span, currency, type)
+		WHERE stored.blocks IS DISTINCT FROM logged.blocks
+		LIMIT $1`, maxFaults) // Collecting reports the error.
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}
+
+// summaryMarksAhead finds a mark beyond its log. The events that later took those seqs would never be summarized.
+func summaryMarksAhead(ctx context.Context, tx pgx.Tx) ([]string, error) {
+	var exist bool
+	if err := tx.QueryRow(ctx, `SELECT to_regclass('summary_marks') IS NOT NULL`).Scan(&exist); err != nil || !exist {
+		return nil, err
+	}
+	rows, _ := tx.Query(ctx, `
+		SELECT format('family %s: its summaries reach seq %s, but its log ends at %s', m.family_id, m.seq, coalesce(f.seq, 0))
+		FROM summary_marks AS m LEFT JOIN families AS f ON f.id = m.family_id
+		WHERE m.seq > coalesce(f.seq, 0)
+		LIMIT $1`, maxFaults) // Collecting reports the error.
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}
