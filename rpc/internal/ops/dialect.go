@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"reflect"
 
 	"example.com/subledger/core"
 	"example.com/subledger/store"
@@ -89,6 +90,20 @@ func (e BaseError) Unwrap() error { return e.error }
 // Query is Translate for a query that shows more than the table's does. The same callers may make it.
 func Query[P, R any](base string, query func(*store.Reader, *P) (R, error)) *Operation {
 	return Native.Find(base).as(read(query))
+}
+
+// Reshape returns a translated operation with its result in another shape.
+func Reshape[Got, R any](o *Operation, show func(Got) R) *Operation {
+	reshaped := *o
+	reshaped.Result = reflect.TypeFor[R]()
+	reshaped.run = func(ctx context.Context, s *Service, r *core.Request, params any) core.Result {
+		result := o.run(ctx, s, r, params)
+		if got, ok := result.Value.(Got); ok && result.Err == nil {
+			result.Value = show(got)
+		}
+		return result
+	}
+	return &reshaped
 }
 
 // InSession is Translate for a method that the session carries out itself.

@@ -33,18 +33,16 @@ func (p *subAccountFilter) matches(a *core.AccountSummary) bool {
 	return p.Status == "" || p.Status == string(a.Status)
 }
 
-func subAccounts(wrap bool) *ops.Operation {
-	return ops.Translate("getSubAccounts",
-		func(*core.Request, *subAccountFilter) (*ops.SubAccountsQuery, error) {
-			return new(ops.SubAccountsQuery), nil
-		},
-		func(p *subAccountFilter, accounts []core.AccountSummary) any {
-			accounts = slices.DeleteFunc(accounts, func(a core.AccountSummary) bool { return !p.matches(&a) })
-			return wrapIf(wrap, ops.Each(accounts, func(a *core.AccountSummary) subAccount {
-				return subAccount{ID: idText(a.ID), Email: a.Email, Status: a.Status}
-			}))
+var subAccounts = ops.Translate("getSubAccounts",
+	func(*core.Request, *subAccountFilter) (*ops.SubAccountsQuery, error) {
+		return new(ops.SubAccountsQuery), nil
+	},
+	func(p *subAccountFilter, accounts []core.AccountSummary) []subAccount {
+		accounts = slices.DeleteFunc(accounts, func(a core.AccountSummary) bool { return !p.matches(&a) })
+		return ops.Each(accounts, func(a *core.AccountSummary) subAccount {
+			return subAccount{ID: idText(a.ID), Email: a.Email, Status: a.Status}
 		})
-}
+	})
 
 type someSubAccounts struct {
 	IDs []core.AccountID `param:"sub_account_ids,required,max=10000"`
@@ -74,7 +72,7 @@ type acl struct {
 	UpdatedAt       core.Time `json:"updated_at"`
 }
 
-func showACLs(list []core.ACL) []acl {
+func showACLs[P any](_ *P, list []core.ACL) []acl {
 	return ops.Each(list, func(a *core.ACL) acl {
 		return acl{
 			ID: idText(a.SubAccountID), WithdrawEnabled: a.IsWithdrawEnabled, Description: a.Description,
@@ -83,13 +81,11 @@ func showACLs(list []core.ACL) []acl {
 	})
 }
 
-func getACL(wrap bool) *ops.Operation {
-	return ops.Translate("getAcl",
-		func(_ *core.Request, p *someSubAccounts) (*ops.ACLQuery, error) {
-			return &ops.ACLQuery{SubAccountIDs: p.IDs}, nil
-		},
-		func(_ *someSubAccounts, list []core.ACL) any { return wrapIf(wrap, showACLs(list)) })
-}
+var getACL = ops.Translate("getAcl",
+	func(_ *core.Request, p *someSubAccounts) (*ops.ACLQuery, error) {
+		return &ops.ACLQuery{SubAccountIDs: p.IDs}, nil
+	},
+	showACLs)
 
 type aclChange struct {
 	someSubAccounts
@@ -113,10 +109,8 @@ func (p *aclChange) Validate() error {
 	return nil
 }
 
-func setACL(wrap bool) *ops.Operation {
-	return ops.Translate("setAcl",
-		func(_ *core.Request, p *aclChange) (*core.SetACL, error) {
-			return &core.SetACL{SubAccountIDs: p.IDs, IsWithdrawEnabled: p.WithdrawEnabled, Description: p.Description}, nil
-		},
-		func(_ *aclChange, list []core.ACL) any { return wrapIf(wrap, showACLs(list)) })
-}
+var setACL = ops.Translate("setAcl",
+	func(_ *core.Request, p *aclChange) (*core.SetACL, error) {
+		return &core.SetACL{SubAccountIDs: p.IDs, IsWithdrawEnabled: p.WithdrawEnabled, Description: p.Description}, nil
+	},
+	showACLs)

@@ -20,14 +20,14 @@ func routes(wrapLists bool) *ops.Dialect {
 		route("GET /public/symbol", symbols),
 		route("GET /public/symbol/{symbol}", oneSymbol),
 
-		route("GET /sub-account", subAccounts(wrapLists)),
+		route("GET /sub-account", wrapIf[subAccount](wrapLists, subAccounts)),
 		route("POST /sub-account/freeze", freeze),
 		route("POST /sub-account/activate", activate),
 		route("POST /sub-account/transfer", transfer),
 		route("POST /sub-account/transfer/sub-to-super", subToSuper),
 		route("POST /sub-account/transfer/sub-to-sub", subToSub),
-		route("GET /sub-account/acl", getACL(wrapLists)),
-		route("POST /sub-account/acl", setACL(wrapLists)),
+		route("GET /sub-account/acl", wrapIf[acl](wrapLists, getACL)),
+		route("POST /sub-account/acl", wrapIf[acl](wrapLists, setACL)),
 		route("GET /sub-account/balance/{sub_account_id}", subAccountBalances),
 		route("GET /sub-account/crypto/address/{sub_account_id}/{currency}", subAccountAddress),
 
@@ -89,11 +89,12 @@ type result[T any] struct {
 	Result T `json:"result"`
 }
 
-func wrapIf[T any](wrap bool, list []T) any {
-	if wrap {
-		return result[[]T]{list}
+// wrapIf puts an operation's list of T in a result.
+func wrapIf[T any](wrap bool, op *ops.Operation) *ops.Operation {
+	if !wrap {
+		return op
 	}
-	return list
+	return ops.Reshape(op, func(list []T) result[[]T] { return result[[]T]{list} })
 }
 
 // unsupported refuses a parameter, or one value of it, that BEQUANT has and we do not.

@@ -19,6 +19,7 @@ var releases = []*build{
 var corrected = map[string][]string{
 	"4810ee4": {
 		"GET /api/2/account[0].withdrawalVolume", // It counted withdrawals that had not succeeded.
+		"unknown_symbol in /api/3",               // No route there could give it, and its code 1001 means "unauthorised" to those clients.
 	},
 }
 

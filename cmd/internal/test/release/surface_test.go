@@ -34,7 +34,11 @@ func TestCommandsReasonsAndV3OperationsAreKept(t *testing.T) {
 		found.compareCommands(was.Commands, is.Commands)
 		found.compareOperations(was.V3, is.V3)
 		for reason, class := range was.Reasons {
-			if now, kept := is.Reasons[reason]; !kept {
+			now, kept := is.Reasons[reason]
+			if slices.Contains(corrected[release.String()], reason+" in /api/3") {
+				class.V3Code = now.V3Code
+			}
+			if !kept {
 				found.add("reason "+reason, "is gone")
 			} else if now != class {
 				found.add("reason "+reason, "was %+v, and is %+v", class, now)
