@@ -135,9 +135,11 @@ func TestTheEngineWaitsForACancelRequestOnAnyNode(t *testing.T) {
 	v.fundTrading(v.Subs[0].ID, "1", "ETH")
 	v.operator().must("operator.openOrder", confirmed(v.Subs[0].ID, "o"))
 	poll := params{"cancelRequested": true, "wait": 60}
-	waiting := v.ws(1, v.Operator).conn.Start("operator.getOrders", poll)
-	leaving := v.ws(1, v.Operator).conn.Start("operator.getOrders", with(poll, params{"accountId": v.Subs[1].ID}))
+	engine := v.ws(1, v.Operator)
+	waiting := engine.conn.Start("operator.getOrders", poll)
+	leaving := engine.conn.Start("operator.getOrders", with(poll, params{"accountId": v.Subs[1].ID}))
 
+	assert.Equal(t, []string{"o"}, engine.listed(10, nil), "a call that waits holds up no other")
 	began := time.Now()
 	assert.JSONEq(t, "[]", string(v.rest(1, v.Operator).must("operator.getOrders", with(poll, params{"wait": 1}))))
 	assert.GreaterOrEqual(t, time.Since(began), time.Second)

@@ -2,7 +2,9 @@ package release_test
 
 import (
 	"encoding/json"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/jsonschema-go/jsonschema"
@@ -42,7 +44,7 @@ func (b *breaks) compareInput(at string, was, is *schema) {
 	if len(is.Enum) > 0 && (len(was.Enum) == 0 || !subset(was.Enum, is.Enum)) {
 		b.add(at, "the choices were %v, and are only %v", was.Enum, is.Enum)
 	}
-	if is.Pattern != "" && is.Pattern != was.Pattern || is.Format != "" && is.Format != was.Format {
+	if is.Pattern != "" && !samePattern(at, was, is) || is.Format != "" && is.Format != was.Format {
 		b.add(at, "the form was %q, and is %q", was.Format+was.Pattern, is.Format+is.Pattern)
 	}
 	for name, narrower := range map[string]bool{
@@ -85,7 +87,7 @@ func (b *breaks) compareOutput(at string, was, is *schema) {
 	if len(is.Enum) > 0 && !subset(was.Enum, is.Enum) {
 		b.add(at, "the values were %v, and are %v", was.Enum, is.Enum)
 	}
-	if was.Pattern != "" && is.Pattern != was.Pattern || was.Format != "" && is.Format != was.Format {
+	if was.Pattern != "" && !samePattern(at, was, is) || was.Format != "" && is.Format != was.Format {
 		b.add(at, "the form was %q, and is %q", was.Format+was.Pattern, is.Format+is.Pattern)
 	}
 	for _, name := range was.Required {
@@ -94,6 +96,15 @@ func (b *breaks) compareOutput(at string, was, is *schema) {
 		}
 	}
 	b.compareMembers(at, was, is, (*breaks).compareOutput)
+}
+
+// rebateField matches the places of a maker's rate and of a trade's fee.
+var rebateField = regexp.MustCompile(`\.maker$|(?i:trade|fills|events).*\.fee$`)
+
+// samePattern lets a rebate's fields gain a minus sign, and nothing else. No caller sees one until the operator
+// sets a rebate.
+func samePattern(at string, was, is *schema) bool {
+	return is.Pattern == was.Pattern || rebateField.MatchString(at) && is.Pattern == strings.Replace(was.Pattern, "^", "^-?", 1)
 }
 
 type comparison func(b *breaks, at string, was, is *schema)
