@@ -17,6 +17,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+const testdata = "cmd/internal/test/release/testdata"
+
 // probeFiles maps each file in testdata to the package that it is laid over.
 var probeFiles = map[string]string{"probe_main.go": "cmd/subledger", "probe_rpc.go": "rpc"}
 
@@ -33,17 +35,23 @@ type errorClass struct {
 	V3Code, V3Status int
 }
 
-// describe builds the binary with the probe inside it, and runs that. The probe uses private names, so a
-// release is probed with its own copy. The first release has none, and gets that of the working tree.
+// probe returns the path of a build's copy of a probe file. The probe uses private names, so each build has
+// its own. The first release has none, and shares the working tree's until one is kept for it in a folder
+// of testdata that is named after it.
+func (b *build) probe(name string) string {
+	for _, path := range []string{filepath.Join(b.source, testdata, name), filepath.Join(current.source, testdata, b.String(), name)} {
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return filepath.Join(current.source, testdata, name)
+}
+
+// describe builds the binary with the probe inside it, and runs that.
 func (b *build) describe(t *testing.T) (d description) {
-	const testdata = "cmd/internal/test/release/testdata"
 	replace := map[string]string{}
 	for name, folder := range probeFiles {
-		probe := filepath.Join(b.source, testdata, name)
-		if _, err := os.Stat(probe); err != nil {
-			probe = filepath.Join(current.source, testdata, name)
-		}
-		replace[filepath.Join(b.source, folder, name)] = probe
+		replace[filepath.Join(b.source, folder, name)] = b.probe(name)
 	}
 	encoded, err := json.Marshal(map[string]map[string]string{"Replace": replace})
 	require.NoError(t, err)
@@ -52,7 +60,8 @@ func (b *build) describe(t *testing.T) (d description) {
 
 	args := append([]string{"run", "-buildvcs=false", "-overlay", overlay, "./cmd/subledger"}, b.reasons(t)...)
 	printed, err := output(t.Context(), b.source, "go", args...)
-	require.NoError(t, err, "the probe in %s must compile in the %s build", testdata, b)
+	require.NoError(t, err, "the probe does not run in the %s build. If a private name has changed, keep a copy "+
+		"of the probe's file in %s/%s, and then adapt it", b, testdata, releases[0])
 	require.NoError(t, json.Unmarshal(printed, &d))
 	return d
 }
