@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	rareName = "A page of history, at 700,000 transfers against 70,000: "
+	rareName = "A page of history, at 200,000 transfers against 20,000: "
 	// rareEntries is how many entries of the super account, and how many in BTC, each history has.
 	rareEntries = 20
 )
@@ -55,7 +55,7 @@ func (b *bench) rarePages(ctx context.Context) error {
 			conns    [2]*wire.Conn
 			err      error
 		)
-		for i, transfers := range []int{70_000, 700_000} {
+		for i, transfers := range []int{20_000, 200_000} {
 			progress("Filling to %d transfers between sub-accounts", transfers)
 			if families[i], err = b.family(ctx, 100); err != nil {
 				return err
