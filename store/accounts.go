@@ -9,7 +9,7 @@ import (
 )
 
 var accountRecord = record{
-	table: "accounts", load: loadAccounts, save: saveAccounts,
+	table: "accounts", checks: accountChecks, load: loadAccounts, save: saveAccounts,
 	// A pending 2FA secret comes first, since confirming it moves it to the other column as it is.
 	encrypted: []encryptedColumn{
 		{name: "otp_pending", kind: core.SealedTwoFactor, owner: "id"},

@@ -6,7 +6,7 @@ import (
 	"example.com/subledger/core"
 )
 
-var addressRecord = record{table: "deposit_addresses", load: loadAddresses, save: saveAddresses}
+var addressRecord = record{table: "deposit_addresses", checks: addressChecks, load: loadAddresses, save: saveAddresses}
 
 type addressRow struct {
 	family core.AccountID

@@ -11,7 +11,7 @@ import (
 )
 
 // Every transfer reads and writes balances, so their SQL is written by hand.
-var balanceRecord = record{table: "balances", load: loadBalances, save: saveBalances}
+var balanceRecord = record{table: "balances", checks: balanceChecks, load: loadBalances, save: saveBalances}
 
 // Amounts travel as text, which both sides read exactly.
 const selectBalances = `SELECT family_id, account_id, currency, wallet, available::text, reserved::text FROM balances `

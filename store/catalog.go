@@ -11,7 +11,7 @@ import (
 )
 
 // Currencies, symbols, levels and fee schedules. Nodes cache them, and queueClockAndCatalog reads what is newer.
-var catalogRecord = record{table: "catalog", save: saveSettings}
+var catalogRecord = record{table: "catalog", checks: catalogChecks, save: saveSettings}
 
 var catalogTable = newTable("catalog", "kind, name", func(s *core.Setting) []column {
 	return []column{

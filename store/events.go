@@ -11,7 +11,7 @@ import (
 
 // The events are the journal, the stream's log and the audit trail. Every transfer writes one, so the SQL is
 // written by hand.
-var eventRecord = record{table: "events", save: func(stmts *pgx.Batch, book *core.Book) {
+var eventRecord = record{table: "events", checks: eventChecks, save: func(stmts *pgx.Batch, book *core.Book) {
 	saveEntries(stmts, book)
 	saveChanges(stmts, book)
 }}

@@ -7,7 +7,7 @@ import (
 )
 
 // A family's row is its lock, and holds the end of its log. queueLock loads it.
-var familyRecord = record{table: "families", save: saveFamilies}
+var familyRecord = record{table: "families", checks: familyChecks, save: saveFamilies}
 
 type familyRow struct {
 	core.Family

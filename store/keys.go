@@ -11,7 +11,7 @@ import (
 
 // API keys and sign-ins. Revoking one deletes its row.
 var keyRecord = record{
-	table: "keys", load: loadKeys, save: saveKeys,
+	table: "keys", checks: keyChecks, load: loadKeys, save: saveKeys,
 	encrypted: []encryptedColumn{
 		{name: "material", kind: core.SealedKey, owner: "id", only: `kind <> '` + string(core.KindEd25519) + `'`},
 	},

@@ -14,7 +14,10 @@ import (
 )
 
 // The one row of installation names the master key that the secrets are encrypted with.
-var installationRecord = record{table: "installation", load: loadNodes}
+var installationRecord = record{
+	table: "installation", load: loadNodes,
+	notInLog: "it describes the database, and no event changes it",
+}
 
 // controlName starts the application_name of a node's control connections. The ids of the master keys that
 // it holds follow, which is how a rotation knows that every node is ready for it.

@@ -9,7 +9,7 @@ import (
 	"example.com/subledger/core"
 )
 
-var orderRecord = record{table: "orders", load: loadOrders, save: saveOrders}
+var orderRecord = record{table: "orders", checks: orderChecks, load: loadOrders, save: saveOrders}
 
 var orderTable = newTable("orders", "family_id, seq", func(o *core.Order) []column {
 	return []column{

@@ -15,6 +15,7 @@ var outboxRecord = record{
 	table: "outbox", save: saveMail,
 	encrypted: []encryptedColumn{{name: "sealed_token", kind: core.SealedLink, owner: "account_id"}},
 	expired:   `expires_at < now()`,
+	notInLog:  "mail leaves the table when it is sent, with no event",
 }
 
 var outboxTable = newTable("outbox", "", func(m *core.Mail) []column {

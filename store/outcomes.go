@@ -9,7 +9,7 @@ import (
 
 // The one outcome of each idempotency key, and of each of the operator's references. Every transfer
 // writes one, so the SQL is written by hand.
-var outcomeRecord = record{table: "outcomes", load: loadOutcomes, save: saveOutcomes}
+var outcomeRecord = record{table: "outcomes", checks: outcomeChecks, load: loadOutcomes, save: saveOutcomes}
 
 var outcomesByKey = lookup(`$1::bigint[], $2::bigint[], $3::uuid[]`, `family, account, key`,
 	`SELECT family_id, account_id, digest, first_seq, last_seq, terms, detail FROM outcomes `+ofMember+`AND digest = n.key`)

@@ -17,6 +17,9 @@ type record struct {
 	encrypted []encryptedColumn
 	// expired is a condition on the rows that may be deleted.
 	expired string
+	// checks are how Verify compares the table with the log. A table that has none says why in notInLog.
+	checks   []check
+	notInLog string
 }
 
 // records lists every table. They are saved in this order, so a table comes after those that it refers to.

@@ -26,3 +26,9 @@ func TestEveryTableOfTheSchemaIsListedAsARecord(t *testing.T) {
 	}
 	assert.ElementsMatch(t, created, listed, "the list in store/records.go must match the migrations")
 }
+
+func TestVerifyChecksEveryTableThatTheLogCanRebuild(t *testing.T) {
+	for _, r := range records {
+		assert.NotEqual(t, len(r.checks) > 0, r.notInLog != "", "the record of %s needs either checks, or a reason in notInLog", r.table)
+	}
+}

@@ -10,7 +10,8 @@ import (
 // Signed writes that have run. The margin covers a node whose clock is behind, and so would still accept one.
 var signatureRecord = record{
 	table: "signatures", load: loadSignatures, save: saveSignatures,
-	expired: `expires_at < now() - interval '10 minutes'`,
+	expired:  `expires_at < now() - interval '10 minutes'`,
+	notInLog: "a signed request may be refused, or change nothing",
 }
 
 var signaturesByKey = lookup(`$1::bigint[], $2::uuid[]`, `family, key`,

@@ -13,8 +13,8 @@ import (
 // The summaries say which blocks of a log hold an account's entries of each currency and type. They stand in for
 // indexes on events, which every transfer would have to write. Their migration describes the rows.
 var (
-	summaryRecord     = record{table: "summaries"}
-	summaryMarkRecord = record{table: "summary_marks"}
+	summaryRecord     = record{table: "summaries", checks: []check{checkSummaries}}
+	summaryMarkRecord = record{table: "summary_marks", checks: []check{summaryMarksAhead}}
 )
 
 // These are part of the stored form.

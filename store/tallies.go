@@ -9,7 +9,7 @@ import (
 )
 
 // A row holds a family's running totals from its time on. A rolling sum is the difference of two rows.
-var tallyRecord = record{table: "tallies", load: loadTallies, save: saveTallies}
+var tallyRecord = record{table: "tallies", checks: tallyChecks, load: loadTallies, save: saveTallies}
 
 type tallyRow struct {
 	family core.AccountID

@@ -9,7 +9,10 @@ import (
 	"example.com/subledger/core"
 )
 
-var throttleRecord = record{table: "throttles", expired: `ends_at < now()`}
+var throttleRecord = record{
+	table: "throttles", expired: `ends_at < now()`,
+	notInLog: "it counts attempts, which make no event",
+}
 
 // Throttle limits the attempts at one thing, such as a password, across all nodes.
 type Throttle struct {

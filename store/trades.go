@@ -9,7 +9,7 @@ import (
 )
 
 // A trade never changes, and no rule reads one.
-var tradeRecord = record{table: "trades", save: saveTrades}
+var tradeRecord = record{table: "trades", checks: tradeChecks, save: saveTrades}
 
 var tradeTable = newTable("trades", "", func(t *core.Trade) []column {
 	return []column{

@@ -6,7 +6,7 @@ import (
 	"example.com/subledger/core"
 )
 
-var withdrawalRecord = record{table: "withdrawals", load: loadWithdrawals, save: saveWithdrawals}
+var withdrawalRecord = record{table: "withdrawals", checks: withdrawalChecks, load: loadWithdrawals, save: saveWithdrawals}
 
 var withdrawalTable = newTable("withdrawals", "family_id, seq", func(w *core.Withdrawal) []column {
 	return []column{

@@ -133,9 +133,9 @@ func operatorKeyCommand() *cobra.Command {
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify",
-		Short: "Recompute every balance from the journal and check the invariants",
-		Long: "Recompute every balance from the journal and check the invariants. It only reads, so it can run\n" +
-			"beside live nodes. If an invariant is broken it says where, and exits with 1.",
+		Short: "Compare every table with the log, and check the invariants",
+		Long: "Compare every table with what the log gives, and check the invariants. It only reads, so it can run\n" +
+			"beside live nodes. If it finds a fault it says where and what, and exits with 1.",
 	}
 	var url string
 	databaseFlag(cmd, &url)

@@ -26,6 +26,7 @@ func TestSubAccountShouldInheritSecuritySettings(t *testing.T) {
 	session := v.restAs(0, v.signIn(a))
 	session.refused(core.NotSuperAccount, "setSecurity", params{"ips": []string{}})
 	v.sql("UPDATE keys SET created_at = created_at - interval '5 minutes' WHERE account_id = %d", a.ID)
+	defer v.sql("UPDATE keys SET created_at = created_at + interval '5 minutes' WHERE account_id = %d", a.ID)
 	session.must("getBalances", nil)
 	owner.must("setSecurity", params{"signInLifetimeSeconds": 240})
 	session.refused(core.KeyExpired, "getBalances", nil)

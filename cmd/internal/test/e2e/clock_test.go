@@ -99,7 +99,7 @@ func TestTheRollingLimitStaysRightAfterAWrongClock(t *testing.T) {
 	v.super().must("cancelWithdrawal", params{"id": cancelled.ID})
 
 	// As the first release left them, or a node whose own clock was wrong too.
-	v.sql("UPDATE tallies SET time = time + interval '1 day'; UPDATE families SET changed_at = now() + interval '1 day'")
+	v.sql("UPDATE tallies SET time = time + interval '1 day'; UPDATE families SET changed_at = changed_at + interval '1 day' WHERE id <> 0")
 	v.settle(v.withdraw(v.Super, "30000").ID, "success")
 	v.super().refused(core.WithdrawalLimit, "withdraw", v.payout(v.Super, "10001"))
 

@@ -146,8 +146,6 @@ func TestAWrongMasterKeyOrANewerSchemaIsRefusedAtStart(t *testing.T) {
 func TestVerifySaysWhereTheLedgerIsBroken(t *testing.T) {
 	v := newVenue(t, 1)
 	v.super().must("transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "5"), "k"))
-	v.fundTrading(v.Subs[1].ID, "1", "ETH")
-	v.operator().must("operator.openOrder", order(v.Subs[1].ID, "o", "sell", "1", "2000"))
 	v.withdraw(v.Super, "1")
 	verify := []string{"verify", "--database-url", v.url()}
 	assert.Contains(t, v.run(true, verify...), "sound")
@@ -159,22 +157,9 @@ func TestVerifySaysWhereTheLedgerIsBroken(t *testing.T) {
 		require.ErrorContains(t, postgres.Exec(t.Context(), v.database, "UPDATE balances SET available = "+impossible), "never_below_zero")
 	}
 
-	v.sql("ALTER TABLE events DISABLE TRIGGER append_only")
-	for _, each := range []struct{ edit, from, to, says string }{
-		{"balances SET available = %s WHERE account_id = SUB0", "5", "6", "family SUPER, account SUB0, main wallet, USDT: the balance is 6 available"},
-		{"balances SET available = %s WHERE account_id = SUB0", "5", "6", "family SUPER, USDT: the balances sum to 1"},
-		{"balances SET available = %s WHERE account_id = SUB0", "5", "5.0000001", "finer than the currency"},
-		{"events SET to_available = %s WHERE client_transfer_id = 'k'", "5", "4", "account SUB0, main wallet, USDT is recorded as 4"},
-		{"events SET client_transfer_id = %s WHERE type = 'move'", "NULL", "'k'", "the clientTransferId 'k' are not those of one outcome"},
-		{"families SET seq = seq + %s WHERE id = SUPER", "-1", "1", "family SUPER: its seq is"},
-		{"orders SET reserved = %s", "1", "0.5", "1 is reserved, but its orders and withdrawals hold 0.5"},
-		{"accounts SET frozen = %s WHERE id = SUB1", "false", "true", "account SUB1: it is frozen or disabled, yet has an open order"},
-		{"tallies SET unsettled = %s", "1", "0", "0 unsettled, but its withdrawals give 0 and 1"},
-	} {
-		v.sql(v.fill("UPDATE "+each.edit), each.to)
-		assert.Contains(t, v.run(false, verify...), v.fill(each.says))
-		v.sql(v.fill("UPDATE "+each.edit), each.from)
-	}
+	v.faulty = true
+	v.sql("UPDATE withdrawals SET address = 'TThief'")
+	assert.Contains(t, v.run(false, verify...), `address is "TThief", but the log gives "TAddress1"`)
 }
 
 func TestACommandThatPostgresRejectsFailsNoNeighbour(t *testing.T) {

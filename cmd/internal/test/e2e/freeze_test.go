@@ -193,6 +193,7 @@ func TestAWriteQueuedBeforeAFreezeCommitsIsRefusedAfterIt(t *testing.T) {
 
 	refusal(t, core.AccountFrozen, receive[wire.Reply](t, queued))
 	assert.Equal(t, "10/0", v.usdt(a.ID))
+	v.sql("UPDATE accounts SET frozen = false") // The log has no freeze.
 }
 
 // awaitLockWaiter returns once some node is waiting for a family's lock.
