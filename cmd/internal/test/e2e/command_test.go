@@ -22,9 +22,10 @@ import (
 )
 
 func (v *venue) command(args ...string) *exec.Cmd {
+	program := binary(v.t) // The first call builds it, which must not use up the command's time.
 	ctx, cancel := context.WithTimeout(context.Background(), 3*patience)
 	v.t.Cleanup(cancel)
-	cmd := exec.CommandContext(ctx, binary(v.t), args...)
+	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Env = append(os.Environ(), "SUBLEDGER_MASTER_KEY="+masterKey)
 	return cmd
 }
