@@ -79,6 +79,7 @@ func (s *Store) runBarriers(ctx context.Context) {
 			b := s.barriers.take()
 			b.epoch, b.err = s.commitBarrier(ctx)
 			close(b.done)
+			s.reportStandbyFault(b.err)
 		}
 	}
 }

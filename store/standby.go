@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
 )
 
 const (
@@ -34,6 +36,7 @@ type standby struct {
 
 	known     chan struct{} // Closed once the first check has an answer.
 	markKnown func()
+	lastAlarm atomic.Int64 // Unix milliseconds.
 }
 
 func newStandby() *standby {
@@ -126,7 +129,8 @@ func (s *Store) checkStandby(ctx context.Context, waits *commitWaits) {
 		return err
 	})
 	if err != nil {
-		s.standby.markKnown() // Postgres itself is out of reach, and the calls that need it say so.
+		s.reportStandbyFault(err)
+		s.standby.markKnown()
 		return
 	}
 	if oldLevel != "" && oldLevel != waits.level {
@@ -148,6 +152,14 @@ func (s *Store) checkStandby(ctx context.Context, waits *commitWaits) {
 	case commitsFlow:
 		s.barriers.next() // It shows a loss before any caller meets it, and is the proof of a return.
 	case notYetKnown:
+	}
+}
+
+// reportStandbyFault logs an error that will not pass, such as a missing privilege. An outage is logged by the calls
+// that it fails.
+func (s *Store) reportStandbyFault(err error) {
+	if core.ReasonOf(err) == core.Internal && !unreachable(err) && oncePer(&s.standby.lastAlarm, time.Minute) {
+		s.log.Error("this node cannot check the synchronous standby", "error", err)
 	}
 }
 
