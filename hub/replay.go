@@ -146,7 +146,7 @@ func (p *replayPage) fill(notices []core.Notice) (bytes int) {
 	const overheadBytes = 200 // A notice itself, its places in the index, and the slack in the frames' buffer.
 	p.notices, p.byAccount = notices, make(map[core.AccountID][]int32)
 	for i := range notices {
-		n, place := &notices[i], int32(i) //nolint:gosec // It is below pageEvents.
+		n, place := &notices[i], int32(i)
 		bytes += len(n.Frame) + overheadBytes
 		if n.Shared {
 			p.shared = append(p.shared, place)
