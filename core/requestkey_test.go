@@ -2,6 +2,7 @@ package core_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,8 +16,8 @@ import (
 // withRequestKey adds a request key. The parameters are names and values in turn.
 func withRequestKey(by core.Request, key string, params ...string) core.Request {
 	by.RequestKey = &core.RequestKey{Key: key, Params: map[string]string{}}
-	for i := 0; i < len(params); i += 2 {
-		by.RequestKey.Params[params[i]] = params[i+1]
+	for pair := range slices.Chunk(params, 2) {
+		by.RequestKey.Params[pair[0]] = pair[1]
 	}
 	return by
 }

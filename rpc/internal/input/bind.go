@@ -125,11 +125,12 @@ func (f *Field) bindList(v *Value, target reflect.Value) *valueError {
 	}
 	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
 	for i := range items {
-		if f.form != asObject {
+		switch {
+		case f.form != asObject:
 			bad = f.bindScalar(&items[i], target.Index(i))
-		} else if items[i].Kind != Object {
+		case items[i].Kind != Object:
 			bad = f.invalid("must be a list of objects")
-		} else {
+		default:
 			bad = f.Element.bind(items[i].Items, target.Index(i))
 			if bad != nil {
 				bad.path = fmt.Sprintf("%s[%d].%s", f.Name, i, bad.path)

@@ -69,10 +69,10 @@ func TranslateOrRefuse[P, Asked, Got, R any](base string, ask func(*core.Request
 // resultAs also decodes a result that was replayed from its stored JSON.
 func resultAs[T any](value any) (result T, err error) {
 	switch value := value.(type) {
-	case T:
-		result = value
 	case json.RawMessage:
 		err = json.Unmarshal(value, &result)
+	case T:
+		result = value
 	default:
 		err = fmt.Errorf("it is a %T, not a %T", value, result)
 	}

@@ -44,7 +44,7 @@ func getBalances(r *store.Reader, q *BalancesQuery) ([]core.BalanceRow, error) {
 }
 
 type outcomesQuery struct {
-	ClientTransferIDs []string `param:"clientTransferIds,required,max=1000,verbatim" doc:"Idempotency keys. They are never split at commas: in a query, repeat the parameter."`
+	ClientTransferIDs []string `param:"clientTransferIds,required,max=1000,verbatim" doc:"Idempotency keys. Commas do not split them, so repeat it in a query."`
 
 	bare bool // One text was given in place of a list.
 }

@@ -9,9 +9,11 @@ import (
 
 var dialect = ops.Dialect{Prefix: "/api/3", KeyParam: "client_transfer_id", Reword: reword}
 
-// REST is the routes. WrappedREST is the same, but puts the lists of sub-accounts and of ACLs in {"result": …},
-// as some SDKs expect.
-var REST, WrappedREST = routes(false), routes(true)
+// REST is the routes.
+var REST = routes(false)
+
+// WrappedREST is REST, with the lists of sub-accounts and of ACLs in {"result": …}, as some SDKs expect.
+var WrappedREST = routes(true)
 
 func routes(wrapLists bool) *ops.Dialect {
 	return table(
