@@ -1,7 +1,6 @@
 package core
 
 import (
-	"encoding/json"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -195,7 +194,7 @@ func (t *turn) author() Author {
 func (t *turn) emit(e Event, record any) {
 	if record != nil {
 		var err error
-		if e.Record, err = json.Marshal(record); err != nil {
+		if e.Record, err = Encode(record); err != nil {
 			panic(err)
 		}
 	}

@@ -175,7 +175,7 @@ func (t *turn) replayStored(stored string, isOutcome bool) error {
 }
 
 func mustJSON(value any) string {
-	data, err := json.Marshal(value)
+	data, err := Encode(value)
 	if err != nil {
 		panic(err)
 	}

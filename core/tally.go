@@ -25,6 +25,7 @@ type Tally struct {
 	Now, DayAgo, MonthAgo Totals
 	Unsettled             decimal.Decimal // Withdrawals under way, which count against the limit at any age.
 	ChangedAt             time.Time       // Before the batch.
+	MonthMovesAt          time.Time       // When MonthAgo next changes.
 }
 
 func (t *Tally) withdrawnInDay() decimal.Decimal {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"iter"
 	"maps"
 	"slices"
 
@@ -77,6 +78,7 @@ func loadBalances(stmts *pgx.Batch, book *core.Book) {
 	needs, use := &book.Needs, useBalance(book)
 	book.Parties.Expect(len(needs.Parties))
 	book.Balances.Expect(len(needs.Holdings) + 2*len(needs.Parties))
+	loadParties(stmts, book, slices.Collect(maps.Keys(needs.Parties)))
 	if len(needs.Holdings) > 0 {
 		queueQuery(stmts, scanBalance, use, balancesByHolding, holdingArrays(slices.Collect(maps.Keys(needs.Holdings)))...)
 	}
@@ -85,24 +87,31 @@ func loadBalances(stmts *pgx.Batch, book *core.Book) {
 	}
 }
 
+const givenBalances = `
+	SELECT unnest($1::bigint[]) AS family_id, unnest($2::bigint[]) AS account_id, unnest($3::text[]) AS currency,
+	       unnest($4::text[]) AS wallet, unnest($5::text[])::numeric AS available, unnest($6::text[])::numeric AS reserved`
+
 func saveBalances(stmts *pgx.Batch, book *core.Book) {
-	var (
-		families, accounts                       []int64
-		currencies, wallets, available, reserved []string
-	)
-	for key, b := range book.Balances.Changed() {
-		families, accounts = append(families, int64(key.Family)), append(accounts, int64(key.Account))
-		currencies, wallets = append(currencies, string(key.Currency)), append(wallets, string(key.Wallet))
-		available, reserved = append(available, core.FormatAmount(b.Available)), append(reserved, core.FormatAmount(b.Reserved))
+	queueBalances(stmts, book.Balances.Added(), 0,
+		`INSERT INTO balances (family_id, account_id, currency, wallet, available, reserved) `+givenBalances)
+	queueBalances(stmts, book.Balances.Updated(), book.Balances.Len(), `
+		UPDATE balances AS b SET available = n.available, reserved = n.reserved
+		FROM (`+givenBalances+`) AS n
+		WHERE b.family_id = n.family_id AND b.account_id = n.account_id AND b.currency = n.currency AND b.wallet = n.wallet`)
+}
+
+func queueBalances(stmts *pgx.Batch, rows iter.Seq2[core.BalanceKey, core.Balance], expected int, sql string) {
+	arrays := newArrays(6, expected)
+	for key, b := range rows {
+		arrays[0].addInt(int64(key.Family))
+		arrays[1].addInt(int64(key.Account))
+		arrays[2].addText(string(key.Currency))
+		arrays[3].addText(string(key.Wallet))
+		arrays[4].addText(core.FormatAmount(b.Available))
+		arrays[5].addText(core.FormatAmount(b.Reserved))
 	}
-	if len(families) > 0 {
-		stmts.Queue(`
-			INSERT INTO balances (family_id, account_id, currency, wallet, available, reserved)
-			SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::text[]),
-			       unnest($5::text[])::numeric, unnest($6::text[])::numeric
-			ON CONFLICT (family_id, account_id, currency, wallet)
-			DO UPDATE SET available = excluded.available, reserved = excluded.reserved`,
-			families, accounts, currencies, wallets, available, reserved)
+	if arrays[0].length > 0 {
+		stmts.Queue(sql, asArgs(arrays)...)
 	}
 }
 

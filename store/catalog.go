@@ -65,6 +65,7 @@ func (s *Store) queueClockAndCatalog(stmts *pgx.Batch, book *core.Book) {
 			return err
 		}
 		s.setClock(book, now, asked)
+		s.noteKnown(book, core.MasterKeyID(key), asked)
 		if cached.Seq > 0 && cached.epoch != book.Epoch {
 			s.catalog.CompareAndSwap(cached, &cachedCatalog{Catalog: core.NewCatalog()})
 			return errNewEpoch
@@ -79,4 +80,14 @@ func (s *Store) queueClockAndCatalog(stmts *pgx.Batch, book *core.Book) {
 		}
 		return err
 	})
+}
+
+// noteSettings caches the catalogue that a committed batch has changed.
+func (s *Store) noteSettings(book *core.Book) {
+	if len(book.Settings) == 0 {
+		return
+	}
+	if cached := s.catalog.Load(); cached.epoch == book.Epoch && cached.Seq < book.Catalog.Seq {
+		s.catalog.CompareAndSwap(cached, &cachedCatalog{book.Epoch, book.Catalog})
+	}
 }

@@ -26,3 +26,20 @@ func (s *Store) setClock(book *core.Book, now, asked time.Time) {
 			"postgresAhead", book.Skew.Round(time.Second), "limit", maxSkew)
 	}
 }
+
+// knownState is what the last transaction read besides rows. A batch that skips the first round trip assumes it.
+type knownState struct {
+	epoch       string
+	masterKey   core.MasterKeyID
+	clockOffset time.Duration // How far Postgres's clock is ahead of ours.
+}
+
+// noteKnown takes the smallest offset that fits the book's time, so clocks that agree have none.
+func (s *Store) noteKnown(book *core.Book, masterKey core.MasterKeyID, asked time.Time) {
+	if book.Skew != 0 {
+		s.known.Store(nil)
+		return
+	}
+	least, most := time.Until(book.Now), book.Now.Add(time.Millisecond).Sub(asked)
+	s.known.Store(&knownState{epoch: book.Epoch, masterKey: masterKey, clockOffset: min(max(0, least), most)})
+}

@@ -16,112 +16,109 @@ var eventRecord = record{table: "events", checks: eventChecks, save: func(stmts 
 	saveChanges(stmts, book)
 }}
 
-// commonColumns holds the columns that journal entries and changed records share.
-type commonColumns struct {
-	families, seqs, actors, keys []int64
-	times                        []pgtype.Timestamptz
-	addresses                    []netip.Addr
-	actions, types               []string
-}
-
-func withCapacity[T any](n int) []T { return make([]T, 0, n) }
-
-func newCommonColumns(n int) commonColumns {
-	return commonColumns{
-		families: withCapacity[int64](n), seqs: withCapacity[int64](n), actors: withCapacity[int64](n), keys: withCapacity[int64](n),
-		times: withCapacity[pgtype.Timestamptz](n), addresses: withCapacity[netip.Addr](n), actions: withCapacity[string](n), types: withCapacity[string](n),
-	}
-}
-
-func (o *commonColumns) add(e *core.Event, eventType string) {
-	o.families, o.seqs = append(o.families, int64(e.Family)), append(o.seqs, e.Seq)
-	o.actors, o.keys = append(o.actors, int64(e.Author.Account)), append(o.keys, int64(e.Author.Key))
-	o.addresses, o.actions = append(o.addresses, e.Author.Address), append(o.actions, e.Author.Action)
-	o.types, o.times = append(o.types, eventType), append(o.times, pgtype.Timestamptz{Time: e.Time.Time, Valid: true})
-}
-
-func (o *commonColumns) args(more ...any) []any {
-	return append([]any{o.times, o.families, o.seqs, o.actors, o.keys, o.addresses, o.actions, o.types}, more...)
-}
-
+// The columns that journal entries and changed records share.
 const (
-	commonNames  = `time, family_id, seq, actor_account, actor_key, actor_address, action, type`
-	commonValues = `unnest($1::timestamptz[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]), unnest($5::bigint[]),
+	commonColumns = 8
+	commonNames   = `time, family_id, seq, actor_account, actor_key, actor_address, action, type`
+	commonValues  = `unnest($1::timestamptz[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]), unnest($5::bigint[]),
 		unnest($6::inet[]), unnest($7::text[]), unnest($8::text[])`
 )
 
-type sides struct {
-	accounts                     []int64
-	held                         []bool
-	wallets, available, reserved []string
+// addCommon adds an event's values to the arrays of commonNames, and returns the arrays that follow.
+func addCommon(to []array, e *core.Event, eventType string) []array {
+	to[0].addTime(e.Time)
+	to[1].addInt(int64(e.Family))
+	to[2].addInt(e.Seq)
+	to[3].addInt(int64(e.Author.Account))
+	to[4].addInt(int64(e.Author.Key))
+	to[5].addAddress(e.Author.Address)
+	to[6].addText(e.Author.Action)
+	to[7].addText(eventType)
+	return to[commonColumns:]
 }
 
-func newSides(n int) sides {
-	return sides{
-		accounts: withCapacity[int64](n), held: withCapacity[bool](n),
-		wallets: withCapacity[string](n), available: withCapacity[string](n), reserved: withCapacity[string](n),
+const sideColumns = 5
+
+func addSide(to []array, side *core.Side) []array {
+	to[0].addInt(int64(side.Account))
+	to[1].addText(string(side.Wallet))
+	to[2].addBool(side.Held)
+	to[3].addText(side.Available)
+	to[4].addText(side.Reserved)
+	return to[sideColumns:]
+}
+
+func countEntries(book *core.Book) (n int) {
+	for i := range book.Events {
+		if book.Events[i].Entry != nil {
+			n++
+		}
 	}
-}
-
-func (s *sides) add(side *core.Side) {
-	s.accounts, s.wallets = append(s.accounts, int64(side.Account)), append(s.wallets, string(side.Wallet))
-	s.held = append(s.held, side.Held)
-	s.available, s.reserved = append(s.available, side.Available), append(s.reserved, side.Reserved)
+	return n
 }
 
 func saveEntries(stmts *pgx.Batch, book *core.Book) {
-	n := len(book.Events)
-	common, from, to := newCommonColumns(n), newSides(n), newSides(n)
-	currencies, amounts := withCapacity[string](n), withCapacity[string](n)
-	keys, references := withCapacity[string](n), withCapacity[string](n)
-	for i := range book.Events {
-		e := &book.Events[i]
-		if entry := e.Entry; entry != nil {
-			common.add(e, string(entry.Type))
-			from.add(&entry.From)
-			to.add(&entry.To)
-			currencies, amounts = append(currencies, string(entry.Currency)), append(amounts, entry.Amount)
-			keys, references = append(keys, entry.ClientTransferID), append(references, entry.Reference)
-		}
-	}
-	if len(amounts) == 0 {
+	n := countEntries(book)
+	if n == 0 {
 		return
 	}
+	arrays := newArrays(commonColumns+2*sideColumns+4, n)
+	for i := range book.Events {
+		if e := &book.Events[i]; e.Entry != nil {
+			entry := e.Entry
+			rest := addSide(addSide(addCommon(arrays, e, string(entry.Type)), &entry.From), &entry.To)
+			rest[0].addText(string(entry.Currency))
+			rest[1].addText(entry.Amount)
+			rest[2].addOrNull(entry.ClientTransferID, entry.ClientTransferID != "")
+			rest[3].addOrNull(entry.Reference, entry.Reference != "")
+		}
+	}
 	stmts.Queue(`
-		INSERT INTO events (`+commonNames+`, currency, amount, client_transfer_id, reference,
+		INSERT INTO events (`+commonNames+`,
 			from_account, from_wallet, from_held, from_available, from_reserved,
-			to_account, to_wallet, to_held, to_available, to_reserved)
+			to_account, to_wallet, to_held, to_available, to_reserved,
+			currency, amount, client_transfer_id, reference)
 		SELECT `+commonValues+`,
-			unnest($9::text[]), unnest($10::text[])::numeric, nullif(unnest($11::text[]), ''), nullif(unnest($12::text[]), ''),
-			unnest($13::bigint[]), unnest($14::text[]), unnest($15::boolean[]), unnest($16::text[])::numeric, unnest($17::text[])::numeric,
-			unnest($18::bigint[]), unnest($19::text[]), unnest($20::boolean[]), unnest($21::text[])::numeric, unnest($22::text[])::numeric`,
-		common.args(currencies, amounts, keys, references,
-			from.accounts, from.wallets, from.held, from.available, from.reserved,
-			to.accounts, to.wallets, to.held, to.available, to.reserved)...)
+			unnest($9::bigint[]), unnest($10::text[]), unnest($11::boolean[]), unnest($12::text[])::numeric, unnest($13::text[])::numeric,
+			unnest($14::bigint[]), unnest($15::text[]), unnest($16::boolean[]), unnest($17::text[])::numeric, unnest($18::text[])::numeric,
+			unnest($19::text[]), unnest($20::text[])::numeric, unnest($21::text[]), unnest($22::text[])`,
+		asArgs(arrays)...)
 }
 
 // saveChanges saves the events that are not journal entries.
 func saveChanges(stmts *pgx.Batch, book *core.Book) {
+	n := len(book.Events) - countEntries(book)
+	if n == 0 {
+		return
+	}
 	var (
-		common          commonColumns
-		accounts        []int64
-		records         []string
-		shared, revokes []bool
+		arrays  = newArrays(commonColumns+4, n)
+		stamp   []byte
+		stamped core.Time
 	)
 	for i := range book.Events {
-		if e := &book.Events[i]; e.Entry == nil {
-			common.add(e, e.Method)
-			accounts, records = append(accounts, int64(e.Account)), append(records, string(e.Record))
-			shared, revokes = append(shared, e.Shared), append(revokes, e.Revokes)
+		e := &book.Events[i]
+		if e.Entry != nil {
+			continue
 		}
+		record := []byte(e.Record)
+		if !book.OldNodes {
+			if !e.Time.Equal(stamped.Time) {
+				stamp, stamped = stampOf(e.Time), e.Time
+			}
+			record = shortRecord(e, stamp)
+		}
+		rest := addCommon(arrays, e, e.Method)
+		rest[0].addInt(int64(e.Account))
+		rest[1].addBytes(record)
+		rest[2].addBool(e.Shared)
+		rest[3].addBool(e.Revokes)
 	}
-	if len(records) > 0 {
-		stmts.Queue(`
-			INSERT INTO events (`+commonNames+`, from_account, to_account, record, shared, revokes)
-			SELECT `+commonValues+`,
-				0, unnest($9::bigint[]), unnest($10::text[])::json, unnest($11::boolean[]), unnest($12::boolean[])`,
-			common.args(accounts, records, shared, revokes)...)
-	}
+	stmts.Queue(`
+		INSERT INTO events (`+commonNames+`, from_account, to_account, record, shared, revokes)
+		SELECT `+commonValues+`,
+			0, unnest($9::bigint[]), unnest($10::text[])::json, unnest($11::boolean[]), unnest($12::boolean[])`,
+		asArgs(arrays)...)
 }
 
 const selectEvents = `SELECT family_id, seq, time, from_account, to_account, actor_account, actor_key, actor_address, action, type,
@@ -152,8 +149,12 @@ func scanEvent(row pgx.CollectableRow) (e core.Event, err error) {
 		(*text)(&entry.ClientTransferID), (*text)(&entry.Reference),
 		(*[]byte)(&e.Record), (*flag)(&e.Shared), (*flag)(&e.Revokes))
 	e.Author.Address = address.Addr()
+	if err != nil {
+		return e, err
+	}
 	if entry.Amount == "" {
 		e.Account = to.Account
+		e.Record, err = wholeRecord(e.Method, e.Time, e.Record)
 	} else {
 		entry.Type, e.Method, e.Entry = core.EntryType(e.Method), core.MethodBalance, &entry
 	}

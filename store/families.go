@@ -37,8 +37,10 @@ var (
 )
 
 // queueLock locks the families in id order, so that two transactions cannot deadlock on them.
-// It notes in heads where the log of each one ends.
-func queueLock(stmts *pgx.Batch, book *core.Book, families []core.AccountID, wait bool, heads map[core.AccountID]logHead) {
+func queueLock(stmts *pgx.Batch, book *core.Book, families []core.AccountID, wait bool) {
+	if len(families) == 0 {
+		return
+	}
 	sql := familiesByID + ` ORDER BY id FOR NO KEY UPDATE`
 	if !wait {
 		sql += ` SKIP LOCKED`
@@ -46,7 +48,6 @@ func queueLock(stmts *pgx.Batch, book *core.Book, families []core.AccountID, wai
 	queueQuery(stmts, familyTable.scanner(), func(f familyRow) {
 		book.Families.Load(f.ID, f.Family)
 		book.Heads.Load(f.ID, f.seq)
-		heads[f.ID] = logHead{seq: f.seq, changedAtMs: f.ChangedAt.UnixMilli()}
 	}, sql, int64s(families))
 }
 
@@ -55,7 +56,6 @@ func saveFamilies(stmts *pgx.Batch, book *core.Book) {
 		f.ChangedAt = book.JournalTime(f.ID)
 		return familyRow{Family: f}
 	}))
-	saveHeads(stmts, book)
 }
 
 func saveHeads(stmts *pgx.Batch, book *core.Book) {

@@ -1,6 +1,9 @@
 package store
 
 import (
+	"context"
+	"time"
+
 	"github.com/jackc/pgx/v5"
 
 	"example.com/subledger/core"
@@ -19,5 +22,30 @@ const hasOldNodes = `EXISTS (
 func loadNodes(stmts *pgx.Batch, book *core.Book) {
 	if book.Needs.Nodes {
 		queueQuery(stmts, pgx.RowTo[bool], func(found bool) { book.OldNodes = found }, `SELECT `+hasOldNodes)
+	}
+}
+
+// oldNodeGrace is how long after an old node was last seen it may still come back, as after a failover.
+const oldNodeGrace = 30 * time.Second
+
+// oldNodesGone is a cheap answer for what is only an optimisation, and errs towards no.
+func (s *Store) oldNodesGone() bool { return !s.oldNodesAround.Load() }
+
+// watchOldNodes keeps oldNodesGone current until ctx ends.
+func (s *Store) watchOldNodes(ctx context.Context) {
+	var lastSeen time.Time
+	for {
+		found, err := one(ctx, s, pgx.RowTo[bool], `SELECT `+hasOldNodes)
+		if found || err != nil && !lastSeen.IsZero() && !s.oldNodesGone() {
+			lastSeen = time.Now()
+		}
+		if err == nil {
+			s.oldNodesAround.Store(time.Since(lastSeen) < oldNodeGrace)
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(time.Second):
+		}
 	}
 }

@@ -15,22 +15,22 @@ var orderTable = newTable("orders", "family_id, seq", func(o *core.Order) []colu
 	return []column{
 		intColumn("family_id", &o.ID.Family),
 		intColumn("seq", &o.ID.Seq),
-		intColumn("account_id", &o.AccountID),
+		intColumn("account_id", &o.AccountID).immutable(),
 		textColumn("reference", &o.Reference).immutable(),
-		textColumn("symbol", &o.Symbol),
-		textColumn("side", &o.Side),
+		textColumn("symbol", &o.Symbol).immutable(),
+		textColumn("side", &o.Side).immutable(),
 		textColumn("status", &o.Status),
-		amountColumn("quantity", &o.Quantity),
-		amountColumn("price", &o.Price),
+		amountColumn("quantity", &o.Quantity).immutable(),
+		amountColumn("price", &o.Price).immutable(),
 		amountColumn("filled", &o.Filled),
 		amountColumn("reserved", &o.Reserved),
-		textColumn("reserved_currency", &o.ReservedCurrency),
-		amountColumn("max_fee_rate", &o.MaxFeeRate),
-		timeColumn("created_at", &o.CreatedAt),
+		textColumn("reserved_currency", &o.ReservedCurrency).immutable(),
+		amountColumn("max_fee_rate", &o.MaxFeeRate).immutable(),
+		timeColumn("created_at", &o.CreatedAt).immutable(),
 		timeColumn("updated_at", &o.UpdatedAt),
 		amountColumn("cost_carry", &o.CostCarry),
 		amountColumn("fee_carry", &o.FeeCarry),
-		boolColumn("confirm_cancel", &o.ConfirmCancel),
+		boolColumn("confirm_cancel", &o.ConfirmCancel).immutable(),
 		boolColumn("cancel_requested", &o.CancelRequested),
 	}
 })
@@ -55,7 +55,7 @@ func loadOrders(stmts *pgx.Batch, book *core.Book) {
 }
 
 func saveOrders(stmts *pgx.Batch, book *core.Book) {
-	orderTable.save(stmts, valuesOf(book.Orders.Changed()))
+	orderTable.saveApart(stmts, valuesOf(book.Orders.Added()), valuesOf(book.Orders.Updated()))
 }
 
 // Orders returns a page of the orders of the accounts in view.

@@ -11,8 +11,31 @@ import (
 // writes one, so the SQL is written by hand.
 var outcomeRecord = record{table: "outcomes", checks: outcomeChecks, load: loadOutcomes, save: saveOutcomes}
 
-var outcomesByKey = lookup(`$1::bigint[], $2::bigint[], $3::uuid[]`, `family, account, key`,
-	`SELECT family_id, account_id, digest, first_seq, last_seq, terms, detail FROM outcomes `+ofMember+`AND digest = n.key`)
+var outcomesByKey = lookup(`$1::bigint[], $2::bigint[], $3::uuid[]`, `family, account, key`, `
+	SELECT family_id, account_id, digest, first_seq, last_seq, terms, detail, pointed.*
+	FROM outcomes `+pointedEvent+ofMember+`AND digest = n.key`)
+
+type outcomeRow struct {
+	core.OutcomeKey
+	core.Outcome
+}
+
+func scanOutcome(row pgx.CollectableRow) (o outcomeRow, err error) {
+	var pointed core.Event
+	err = row.Scan((*int64)(&o.Family), (*int64)(&o.Account), (*[16]byte)(&o.Digest), &o.FirstSeq, &o.LastSeq, &o.Terms, &o.Detail,
+		(*text)(&pointed.Method), intoTime(&pointed.Time), (*[]byte)(&pointed.Record))
+	if err == nil && pointed.Record != nil {
+		pointed.Record, err = wholeRecord(pointed.Method, pointed.Time, pointed.Record)
+		o.Detail = string(pointed.Record)
+	}
+	return o, err
+}
+
+func addOutcomeKey(to []array, key core.OutcomeKey) {
+	to[0].addInt(int64(key.Family))
+	to[1].addInt(int64(key.Account))
+	to[2].addDigest(key.Digest)
+}
 
 func loadOutcomes(stmts *pgx.Batch, book *core.Book) {
 	keys := book.Needs.Outcomes
@@ -20,39 +43,30 @@ func loadOutcomes(stmts *pgx.Batch, book *core.Book) {
 		return
 	}
 	book.Outcomes.Expect(len(keys))
-	stmts.Queue(outcomesByKey,
-		convert(keys, func(k core.OutcomeKey) int64 { return int64(k.Family) }),
-		convert(keys, func(k core.OutcomeKey) int64 { return int64(k.Account) }),
-		convert(keys, func(k core.OutcomeKey) pgtype.UUID { return uuid(k.Digest) }),
-	).Query(func(rows pgx.Rows) error {
-		var (
-			k core.OutcomeKey
-			o core.Outcome
-		)
-		_, err := pgx.ForEachRow(rows,
-			[]any{&k.Family, &k.Account, (*[16]byte)(&k.Digest), &o.FirstSeq, &o.LastSeq, &o.Terms, &o.Detail},
-			func() error { book.Outcomes.Load(k, o); return nil })
-		return err
-	})
+	arrays := newArrays(3, len(keys))
+	for _, key := range keys {
+		addOutcomeKey(arrays, key)
+	}
+	queueQuery(stmts, scanOutcome, func(o outcomeRow) { book.Outcomes.Load(o.OutcomeKey, o.Outcome) }, outcomesByKey, asArgs(arrays)...)
 }
 
 func saveOutcomes(stmts *pgx.Batch, book *core.Book) {
-	var (
-		families, accounts, firsts, lasts []int64
-		digests                           []pgtype.UUID
-		terms, details                    []string
-	)
+	arrays := newArrays(7, book.Outcomes.Len())
 	for key, o := range book.Outcomes.Changed() {
-		families, accounts = append(families, int64(key.Family)), append(accounts, int64(key.Account))
-		digests, firsts, lasts = append(digests, uuid(key.Digest)), append(firsts, o.FirstSeq), append(lasts, o.LastSeq)
-		terms, details = append(terms, o.Terms), append(details, o.Detail)
+		if !book.OldNodes && key.Family == core.Venue {
+			o.Detail = shortDetail(&o)
+		}
+		addOutcomeKey(arrays, key)
+		arrays[3].addInt(o.FirstSeq)
+		arrays[4].addInt(o.LastSeq)
+		arrays[5].addText(o.Terms)
+		arrays[6].addText(o.Detail)
 	}
-	if len(families) > 0 {
+	if arrays[0].length > 0 {
 		stmts.Queue(`
 			INSERT INTO outcomes (family_id, account_id, digest, first_seq, last_seq, terms, detail)
 			SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::uuid[]), unnest($4::bigint[]), unnest($5::bigint[]),
-			       unnest($6::text[]), unnest($7::text[])`,
-			families, accounts, digests, firsts, lasts, terms, details)
+			       unnest($6::text[]), unnest($7::text[])`, asArgs(arrays)...)
 	}
 }
 

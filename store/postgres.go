@@ -64,6 +64,7 @@ func (d *database) newPool(ctx context.Context, size int32, settings map[string]
 	// keep its place in the pool for the 15 seconds that pgx takes to cancel it.
 	config.MaxConns, config.ShouldPing = size, func(context.Context, pgxpool.ShouldPingParams) bool { return false }
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		registerArrays(conn.TypeMap())
 		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
 		_, err := conn.Exec(ctx, setUp)

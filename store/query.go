@@ -1,6 +1,8 @@
 package store
 
 import (
+	"context"
+	"errors"
 	"maps"
 	"slices"
 	"strconv"
@@ -116,4 +118,16 @@ func (c *clause) String() string {
 		return ""
 	}
 	return `WHERE ` + strings.Join(c.conditions, ` AND `)
+}
+
+// one reads a single row outside any transaction. It returns the zero value if there is none.
+func one[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string, args ...any) (value T, err error) {
+	err = s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		rows, _ := conn.Query(ctx, sql, args...) // Collecting reports the error.
+		if value, err = pgx.CollectOneRow(rows, scan); errors.Is(err, pgx.ErrNoRows) {
+			return nil
+		}
+		return err
+	})
+	return value, err
 }

@@ -20,183 +20,305 @@ const (
 	// A bot with a fixed window sends nothing new until it has replies. If one batch took the whole window,
 	// the node would idle while Postgres works, and Postgres while the node reads the next. So a batch
 	// takes about half of what is going round, once that is enough to be worth a transaction.
-	leastHalfWeight = 64
-	maxBatchLanes   = 256
+	leastHalfWeight  = 64
+	maxBatchFamilies = 256
 
 	patientWriters = 6
-	// contentionCooldown is how long a family that was found locked goes straight to a patient writer.
+	// contentionCooldown is how long the calls of a family that was found locked go straight to a patient writer.
 	contentionCooldown = time.Second
 )
 
 // eagerWriters is few on purpose: while they are busy the next batch grows, and big batches are cheap.
 func eagerWriters() int32 { return int32(min(max(runtime.GOMAXPROCS(0)/2, 2), 8)) }
 
-type job struct {
-	call     *core.Call
-	weight   int
-	deadline time.Time
-	done     func(core.Result)
-}
-
-// lane is the calls waiting for one family, in order. One writer at a time has it. A call that spans
-// families gets a lane to itself.
+// lane is the queue's state for a family that has unfinished jobs.
 type lane struct {
-	families       []core.AccountID
-	jobs           []job
-	weight         int
-	lastTaken      int // The weight of its last batch.
+	family         core.AccountID
+	jobs, weight   int // The weight is of those that wait.
+	heldBy         *batch
+	awaited        bool // A patient writer is waiting for its lock.
 	contendedUntil time.Time
+	// The number of the last batch that has the family, and of the last that must leave it to an older job.
+	inBatch, reservedIn int
 }
 
-// share is the jobs that a writer took from one lane.
-type share struct {
-	lane *lane
-	jobs []job
+// batch is the jobs that a writer took, each after those that it must follow.
+type batch struct {
+	number   int
+	jobs     []*job
+	weight   int
+	families int
+	awaits   *lane // For a patient writer, the family whose lock it waits for.
 }
 
-// queue hands lanes to two kinds of writer.
+// queue hands jobs to two kinds of writer. A job is ready once the jobs that it must follow have finished,
+// and a batch is some ready jobs with those that follow only them.
 //
-// An eager writer takes many lanes at once and skips any family that another node has locked, so it
-// never waits. A skipped lane goes to a patient writer, which takes it alone and waits for the lock a
-// short while at a time. So a stuck family holds up no other.
+// An eager writer takes jobs of many families, and skips any family that another node has locked, so it
+// never waits. A skipped job goes to a patient writer, which waits for that one family a short while at a
+// time, holding no other. So a stuck family holds up only its own jobs and their followers.
 type queue struct {
-	mu      sync.Mutex
-	lanes   map[core.AccountID]*lane // Those that are in line or with a writer.
-	eager   line
-	patient line
-	weight  int
-	active  int // Lanes in line or with a writer.
-	closed  bool
+	mu       sync.Mutex
+	lanes    map[core.AccountID]*lane
+	accounts *sender
+	eager    line
+	patient  line
+	batches  int
+
+	waiting, running, lastFinished int // Weights.
+	closed                         bool
 }
 
+// line is the ready jobs for one kind of writer, oldest first.
 type line struct {
-	lanes []*lane
-	ready sync.Cond
+	jobs    []*job
+	changed sync.Cond
 }
 
 func newQueue() *queue {
-	q := &queue{lanes: make(map[core.AccountID]*lane)}
-	q.eager.ready.L, q.patient.ready.L = &q.mu, &q.mu
+	q := &queue{lanes: make(map[core.AccountID]*lane), accounts: newSender()}
+	q.eager.changed.L, q.patient.changed.L = &q.mu, &q.mu
 	return q
 }
 
-func (q *queue) add(call *core.Call, done func(core.Result)) error {
-	now, families := time.Now(), call.Families()
-	j := job{call, call.Weight(), now.Add(maxQueueWait), done}
+// add queues a job. With no sender, it follows the earlier jobs of its family, or none if it spans several.
+func (q *queue) add(j *job, from *sender) error {
+	j.families = j.call.Families()
+	j.lanes = make([]*lane, len(j.families))
+	if from == nil && len(j.families) > 1 {
+		from = newSender()
+	}
 
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	var l *lane
-	if len(families) == 1 {
-		l = q.lanes[families[0]]
+	if err := q.admit(j); err != nil {
+		return err
 	}
-	switch {
-	case q.closed:
-		return errUnavailable("this node is shutting down")
-	case l != nil && l.weight > 0 && l.weight+j.weight > maxFamilyWeight:
-		return core.Refuse(core.RateLimited, "the family has reached the limit of %d transfers waiting on one node; slow down",
-			maxFamilyWeight).After(time.Second)
-	case q.weight > 0 && q.weight+j.weight > maxQueueWeight:
-		return errUnavailable(fmt.Sprintf("this node has reached its limit of %d transfers waiting", maxQueueWeight))
-	case l == nil:
-		l = &lane{families: families}
-		if len(families) == 1 {
-			q.lanes[families[0]] = l
+	for i, family := range j.families {
+		if j.lanes[i] == nil {
+			j.lanes[i] = &lane{family: family}
+			q.lanes[family] = j.lanes[i]
 		}
-		q.active++
-		q.enter(l, now)
+		j.lanes[i].jobs++
 	}
-	l.jobs = append(l.jobs, j)
-	l.weight += j.weight
-	q.weight += j.weight
+	q.addWaiting(j, j.weight)
+	if from == nil {
+		from = q.accounts
+	}
+	from.add(j)
+	if j.waitsFor == 0 {
+		q.enter(j)
+	}
 	return nil
 }
 
-func (q *queue) enter(l *lane, now time.Time) {
+// admit finds the job's lanes, and refuses a job that there is no room for.
+func (q *queue) admit(j *job) error {
+	if q.closed {
+		return errUnavailable("this node is shutting down")
+	}
+	for i, family := range j.families {
+		l := q.lanes[family]
+		if l != nil && l.weight > 0 && l.weight+j.weight > maxFamilyWeight {
+			return core.Refuse(core.RateLimited, "the family has reached the limit of %d transfers waiting on one node; slow down",
+				maxFamilyWeight).After(time.Second)
+		}
+		j.lanes[i] = l
+	}
+	if q.waiting > 0 && q.waiting+j.weight > maxQueueWeight {
+		return errUnavailable(fmt.Sprintf("this node has reached its limit of %d transfers waiting", maxQueueWeight))
+	}
+	return nil
+}
+
+func (q *queue) addWaiting(j *job, weight int) {
+	q.waiting += weight
+	for _, l := range j.lanes {
+		l.weight += weight
+	}
+}
+
+// enter puts a ready job in line.
+func (q *queue) enter(j *job) {
+	if l := j.lanes[0]; j.sender == q.accounts && !l.contendedUntil.IsZero() && time.Now().Before(l.contendedUntil) {
+		j.blockedOn = l
+	}
 	to := &q.eager
-	if len(l.families) > 1 || now.Before(l.contendedUntil) {
+	if j.blockedOn != nil {
 		to = &q.patient
 	}
-	to.lanes = append(to.lanes, l)
-	to.ready.Signal()
+	to.jobs = append(to.jobs, j)
+	to.changed.Signal()
 }
 
 // take waits for work, and returns a batch of what is waiting, with no timer. It returns nil once the queue
 // is closed and empty.
-func (q *queue) take(patient bool) []share {
-	from, mostLanes := &q.eager, maxBatchLanes
+func (q *queue) take(patient bool) *batch {
+	from, fill := &q.eager, q.fillEager
 	if patient {
-		from, mostLanes = &q.patient, 1
+		from, fill = &q.patient, q.fillPatient
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for len(from.lanes) == 0 {
-		if q.closed && q.active == 0 {
-			return nil
-		}
-		from.ready.Wait()
-	}
-
-	var shares []share
-	for room := maxBatchWeight; len(from.lanes) > 0 && room > 0 && len(shares) < mostLanes; {
-		l := from.lanes[0]
-		from.lanes = from.lanes[1:]
-		n, half := 0, min(room, max((l.weight+l.lastTaken+1)/2, leastHalfWeight))
-		for l.lastTaken = 0; n < len(l.jobs) && l.lastTaken < half; n++ {
-			l.lastTaken += l.jobs[n].weight
-		}
-		room, l.weight, q.weight = room-l.lastTaken, l.weight-l.lastTaken, q.weight-l.lastTaken
-		shares = append(shares, share{l, l.jobs[:n:n]})
-		if l.jobs = l.jobs[n:]; len(l.jobs) == 0 {
-			l.jobs = nil
-		}
-	}
-	return shares
-}
-
-// giveBack returns the lanes that a writer took. Jobs left in a share did not get their lock: they go
-// back to the front of their lane.
-func (q *queue) giveBack(shares []share) {
-	now := time.Now()
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	for _, s := range shares {
-		l := s.lane
-		if len(s.jobs) > 0 {
-			l.jobs, l.contendedUntil = slices.Concat(s.jobs, l.jobs), now.Add(contentionCooldown)
-			for _, j := range s.jobs {
-				l.weight += j.weight
-				q.weight += j.weight
+	for {
+		if len(from.jobs) > 0 {
+			q.batches++
+			b := &batch{number: q.batches}
+			fill(b, min(maxBatchWeight, max((q.waiting+q.running+q.lastFinished+1)/2, leastHalfWeight)))
+			if len(b.jobs) > 0 {
+				from.jobs = slices.DeleteFunc(from.jobs, func(j *job) bool { return j.taken })
+				q.running += b.weight
+				if len(from.jobs) > 0 {
+					from.changed.Signal()
+				}
+				return b
 			}
 		}
-		if len(l.jobs) > 0 {
-			q.enter(l, now)
+		if q.closed && len(q.lanes) == 0 {
+			return nil
+		}
+		from.changed.Wait()
+	}
+}
+
+// fillEager keeps the operator's calls and the accounts' in separate batches, so that a transfer does not wait
+// for a long batch of fills to be saved with it.
+func (q *queue) fillEager(b *batch, limit int) {
+	for _, j := range q.eager.jobs {
+		if b.weight >= limit || b.families >= maxBatchFamilies {
+			return
+		}
+		if b.mayHold(j) && (len(b.jobs) == 0 || j.sender.isOperator() == b.jobs[0].sender.isOperator()) {
+			q.takeWithFollowers(b, j, limit)
 			continue
 		}
-		if len(l.families) == 1 {
-			delete(q.lanes, l.families[0])
+		// Or younger jobs could keep one of its families busy for good.
+		for _, l := range j.lanes {
+			l.reservedIn = b.number
 		}
-		q.active--
 	}
-	q.wakeIfDrained()
+}
+
+// fillPatient takes the jobs that wait for one family, which no other patient writer has.
+func (q *queue) fillPatient(b *batch, limit int) {
+	for _, j := range q.patient.jobs {
+		if b.awaits == nil && !j.blockedOn.awaited {
+			b.awaits, j.blockedOn.awaited = j.blockedOn, true
+		}
+		if j.blockedOn == b.awaits && b.weight < limit {
+			q.takeWithFollowers(b, j, limit)
+		}
+	}
+}
+
+// mayHold reports whether the batch can have all of a job's families. A patient writer may wait for long, so it
+// keeps no family from the others, and leaves it to Postgres's locks to order it with them.
+func (b *batch) mayHold(j *job) bool {
+	return b.awaits != nil || !slices.ContainsFunc(j.lanes, func(l *lane) bool {
+		return l.heldBy != b && (l.heldBy != nil || l.reservedIn == b.number)
+	})
+}
+
+func (q *queue) takeWithFollowers(b *batch, first *job, limit int) {
+	next := len(b.jobs)
+	q.takeOne(b, first)
+	for ; next < len(b.jobs); next++ {
+		for _, j := range b.jobs[next].followers {
+			if j.countedIn != b.number {
+				j.countedIn, j.takenBefore = b.number, 0
+			}
+			j.takenBefore++
+			if j.takenBefore == j.waitsFor && b.weight < limit && b.families < maxBatchFamilies && b.mayHold(j) {
+				q.takeOne(b, j)
+			}
+		}
+	}
+}
+
+func (q *queue) takeOne(b *batch, j *job) {
+	j.taken, j.blockedOn = true, nil
+	b.jobs, b.weight = append(b.jobs, j), b.weight+j.weight
+	q.addWaiting(j, -j.weight)
+	for _, l := range j.lanes {
+		if l.inBatch != b.number {
+			l.inBatch = b.number
+			b.families++
+		}
+		if b.awaits == nil {
+			l.heldBy = b
+		}
+	}
+}
+
+// giveBack ends a batch. A job that was not answered goes back to wait.
+func (q *queue) giveBack(b *batch) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.running, q.lastFinished = q.running-b.weight, b.weight
+	if b.awaits != nil {
+		b.awaits.awaited = false
+	}
+	for _, j := range b.jobs {
+		for _, l := range j.lanes {
+			if l.heldBy == b {
+				l.heldBy = nil
+			}
+		}
+		j.taken = false
+		if j.answered {
+			q.finish(j)
+			continue
+		}
+		q.addWaiting(j, j.weight)
+		if j.waitsFor > 0 {
+			j.blockedOn = nil // It may be free by the time that its turn comes.
+			continue
+		}
+		if j.blockedOn != nil {
+			j.blockedOn.contendedUntil = time.Now().Add(contentionCooldown)
+		}
+		q.enter(j)
+	}
+	q.wake()
+}
+
+func (q *queue) finish(j *job) {
+	j.sender.remove(j)
+	for _, l := range j.lanes {
+		l.jobs--
+		if l.jobs == 0 {
+			delete(q.lanes, l.family)
+		}
+	}
+	for _, follower := range j.followers {
+		follower.waitsFor--
+		if follower.waitsFor == 0 && !follower.taken {
+			q.enter(follower)
+		}
+	}
+	j.after, j.followers = nil, nil // Or a busy family's jobs would keep all the earlier ones alive.
+}
+
+// wake tells the writers that a family may have become free, or that there is nothing left to wait for.
+func (q *queue) wake() {
+	for _, l := range [...]*line{&q.eager, &q.patient} {
+		if q.closed && len(q.lanes) == 0 {
+			l.changed.Broadcast()
+		} else if len(l.jobs) > 0 {
+			l.changed.Signal()
+		}
+	}
 }
 
 func (q *queue) depth() int {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.weight
+	return q.waiting
 }
 
 func (q *queue) close() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.closed = true
-	q.wakeIfDrained()
-}
-
-func (q *queue) wakeIfDrained() {
-	if q.closed && q.active == 0 {
-		q.eager.ready.Broadcast()
-		q.patient.ready.Broadcast()
-	}
+	q.wake()
 }

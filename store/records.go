@@ -44,8 +44,11 @@ var records = [...]record{
 	throttleRecord,
 }
 
-// queueLoads reads what the book needs, apart from the parties of transfers, which may be cached.
-func queueLoads(stmts *pgx.Batch, book *core.Book) {
+// queueLoads reads a part of what the book needs.
+func queueLoads(stmts *pgx.Batch, book *core.Book, part *core.Needs) {
+	whole := book.Needs
+	book.Needs = *part
+	defer func() { book.Needs = whole }()
 	for i := range records {
 		if load := records[i].load; load != nil {
 			load(stmts, book)
@@ -53,8 +56,9 @@ func queueLoads(stmts *pgx.Batch, book *core.Book) {
 	}
 }
 
-// queueSaves writes what changed in the book.
-func queueSaves(stmts *pgx.Batch, book *core.Book) {
+// queueSaves writes what changed in the book, apart from the families' heads.
+func (s *Store) queueSaves(stmts *pgx.Batch, book *core.Book) {
+	book.OldNodes = book.OldNodes || !s.oldNodesGone() // It decides on the short forms, whether or not a call asked.
 	for i := range records {
 		if save := records[i].save; save != nil {
 			save(stmts, book)

@@ -49,13 +49,17 @@ type Store struct {
 	lastClockAlarm, lastCleanupAlarm atomic.Int64
 	cleanupsDue                      chan struct{}
 
-	vault     *core.Vault
-	log       *slog.Logger
-	queue     *queue
-	balances  *balanceCache
-	batchSize prometheus.Histogram
-	catalog   atomic.Pointer[cachedCatalog]
-	onCommit  atomic.Pointer[func(epoch string, events []core.Event)]
+	vault          *core.Vault
+	log            *slog.Logger
+	queue          *queue
+	cache          *familyCache
+	directory      directory
+	known          atomic.Pointer[knownState]
+	misses         prometheus.Counter
+	oldNodesAround atomic.Bool
+	batchSize      prometheus.Histogram
+	catalog        atomic.Pointer[cachedCatalog]
+	onCommit       atomic.Pointer[func(epoch string, events []core.Event)]
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -77,11 +81,12 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{
-		vault: config.Vault, log: config.Log, queue: newQueue(), balances: newBalanceCache(),
+		vault: config.Vault, log: config.Log, queue: newQueue(), cache: newFamilyCache(), directory: newDirectory(),
 		standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
 	}
 	s.keys.run, s.identities.run = s.findKeys, s.identifyAll
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
+	s.oldNodesAround.Store(true)
 	s.measure(config.Metrics)
 	if err := s.openPools(ctx, db); err != nil {
 		s.closePools()
@@ -106,6 +111,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	}
 	s.background.Go(func() { s.sweep(running) })
 	s.background.Go(func() { s.keepSummaries(running) })
+	s.background.Go(func() { s.watchOldNodes(running) })
 	s.background.Go(func() { s.finishCleanups(running) })
 	return s, nil
 }

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 )
 
 // table maps a Go type to a table. One list of columns gives the SQL, the scanning and the saving, so they
@@ -18,28 +17,40 @@ type table[R any] struct {
 	columns func(*R) []column
 
 	// selectList and selectAll read rows in the form that scanner takes. selectAll ends before WHERE.
-	selectList, selectAll string
-	upsert                string
+	selectList, selectAll  string
+	insert, upsert, update string
+	updated                []int // The columns that update takes: the key, and those that can change.
 }
 
 // newTable describes a table. key lists its primary key, and is empty if rows are only ever inserted.
 func newTable[R any](name, key string, columns func(*R) []column) *table[R] {
-	var names, reads, values, updates []string
+	t := &table[R]{name: name, columns: columns}
+	var names, reads, values, given, matches, changes []string
 	for i, c := range columns(new(R)) {
 		names = append(names, c.name)
 		values = append(values, fmt.Sprintf("unnest($%d::text[])::%s", i+1, c.sqlType))
 		if c.target != nil {
 			reads = append(reads, cmp.Or(c.read, c.name))
 		}
-		if !c.insertOnly && !slices.Contains(strings.Split(key, ", "), c.name) {
-			updates = append(updates, c.name+" = excluded."+c.name)
+		switch {
+		case slices.Contains(strings.Split(key, ", "), c.name):
+			matches = append(matches, name+"."+c.name+" = excluded."+c.name)
+		case !c.insertOnly:
+			changes = append(changes, c.name+" = excluded."+c.name)
+		default:
+			continue
 		}
+		t.updated = append(t.updated, i)
+		given = append(given, fmt.Sprintf("unnest($%d::text[])::%s AS %s", len(t.updated), c.sqlType, c.name))
 	}
-	t := &table[R]{name: name, columns: columns, selectList: strings.Join(reads, ", ")}
+	t.selectList = strings.Join(reads, ", ")
 	t.selectAll = `SELECT ` + t.selectList + ` FROM ` + name + ` `
-	t.upsert = `INSERT INTO ` + name + ` (` + strings.Join(names, ", ") + `) SELECT ` + strings.Join(values, ", ")
+	t.insert = `INSERT INTO ` + name + ` (` + strings.Join(names, ", ") + `) SELECT ` + strings.Join(values, ", ")
+	t.upsert = t.insert
 	if key != "" {
-		t.upsert += ` ON CONFLICT (` + key + `) DO UPDATE SET ` + strings.Join(updates, ", ")
+		t.upsert += ` ON CONFLICT (` + key + `) DO UPDATE SET ` + strings.Join(changes, ", ")
+		t.update = `UPDATE ` + name + ` SET ` + strings.Join(changes, ", ") +
+			` FROM (SELECT ` + strings.Join(given, ", ") + `) AS excluded WHERE ` + strings.Join(matches, " AND ")
 	}
 	return t
 }
@@ -64,26 +75,38 @@ func (t *table[R]) scanner(extra ...any) pgx.RowToFunc[R] {
 }
 
 // save queues one statement that inserts or updates all the rows. No two may have the same key.
-func (t *table[R]) save(stmts *pgx.Batch, rows iter.Seq[R]) {
+func (t *table[R]) save(stmts *pgx.Batch, rows iter.Seq[R]) { t.queue(stmts, t.upsert, nil, rows) }
+
+// saveApart is save for a busy table. Postgres is quicker when it is told which rows are new.
+func (t *table[R]) saveApart(stmts *pgx.Batch, added, updated iter.Seq[R]) {
+	t.queue(stmts, t.insert, nil, added)
+	t.queue(stmts, t.update, t.updated, updated)
+}
+
+// queue gives a statement an array for each of some columns, or of all if only is nil.
+func (t *table[R]) queue(stmts *pgx.Batch, sql string, only []int, rows iter.Seq[R]) {
 	var (
 		current *R
 		columns []column
-		arrays  [][]pgtype.Text
+		arrays  []array
 	)
 	for row := range rows {
 		if current == nil {
 			current = new(R)
 			columns = t.columns(current)
-			arrays = make([][]pgtype.Text, len(columns))
+			if only != nil {
+				all := columns
+				columns = convert(only, func(i int) column { return all[i] })
+			}
+			arrays = make([]array, len(columns))
 		}
 		*current = row
 		for i := range columns {
-			text, notNull := columns[i].text()
-			arrays[i] = append(arrays[i], pgtype.Text{String: text, Valid: notNull})
+			arrays[i].addOrNull(columns[i].text())
 		}
 	}
 	if current != nil {
-		stmts.Queue(t.upsert, convert(arrays, func(a []pgtype.Text) any { return pgtype.FlatArray[pgtype.Text](a) })...)
+		stmts.Queue(sql, asArgs(arrays)...)
 	}
 }
 

@@ -1,7 +1,9 @@
 package store
 
 import (
+	"iter"
 	"maps"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -39,38 +41,99 @@ func queueTally(stmts *pgx.Batch, family core.AccountID, use func(core.Tally)) {
 	const totals = `SELECT * FROM tallies WHERE family_id = $1`
 	queueQuery(stmts, func(row pgx.CollectableRow) (t core.Tally, err error) {
 		err = row.Scan(&t.ChangedAt, &t.Unsettled, &t.Now.Withdrawn, &t.Now.Traded, &t.DayAgo.Withdrawn, &t.DayAgo.Traded,
-			&t.MonthAgo.Withdrawn, &t.MonthAgo.Traded)
+			&t.MonthAgo.Withdrawn, &t.MonthAgo.Traded, &t.MonthMovesAt)
 		return t, err
 	}, use, `
 		SELECT latest.time, latest.unsettled, latest.withdrawn, latest.traded,
 		       coalesce(day_ago.withdrawn, 0), coalesce(day_ago.traded, 0),
-		       coalesce(month_ago.withdrawn, 0), coalesce(month_ago.traded, 0)
+		       coalesce(month_ago.withdrawn, 0), coalesce(month_ago.traded, 0),
+		       coalesce((SELECT time FROM tallies WHERE family_id = $1 AND time > now() - $3::interval ORDER BY time LIMIT 1), now()) + $3::interval
 		FROM (`+totals+newestFirst+`) AS latest
 		LEFT JOIN (`+totals+` AND time <= now() - $2::interval`+newestFirst+`) AS day_ago ON true
 		LEFT JOIN (`+totals+` AND time <= now() - $3::interval`+newestFirst+`) AS month_ago ON true`,
 		family, core.Day, core.Month)
 }
 
-// saveTallies keeps the newest row the last by time, and every row at the time when it really was.
-func saveTallies(stmts *pgx.Batch, book *core.Book) {
-	rows := make(map[core.AccountID]tallyRow)
-	for family, t := range book.Tallies.Changed() {
-		// While the clocks disagree, no withdrawal is added, so the earlier one is safe. Neither may be before the last row.
-		at := book.Now.Add(-max(book.Skew, 0))
-		if book.Skew != 0 && t.ChangedAt.After(at) {
+// tallyPeriod is how long trades are added to a family's newest row, before they start another.
+const tallyPeriod = time.Minute
+
+// nextTally returns the row to save for a family, if there is one. It keeps the newest row the last by time, and
+// puts a withdrawal at the time when it really was.
+func nextTally(book *core.Book, family core.AccountID, changed bool) (row tallyRow, save bool) {
+	t, _ := book.Tallies.Get(family)
+	_, locked := book.Heads.Get(family)
+	at := book.Now
+	switch age := book.Now.Sub(t.ChangedAt); {
+	case book.Skew != 0:
+		// No withdrawal succeeds meanwhile, so the earlier clock is safe.
+		at = book.Now.Add(-max(book.Skew, 0))
+		if t.ChangedAt.After(at) {
 			at = t.ChangedAt
 		}
-		rows[family] = tallyRow{family, core.Time{Time: at}, t}
+	case age < 0:
+		// It was written while the clock was ahead. What it counts had happened by now.
+		changed = true
+	case age < tallyPeriod && book.Withdrawals.Len() == 0:
+		at = t.ChangedAt
 	}
+	return tallyRow{family, core.Time{Time: at}, t}, changed && locked
+}
+
+func changedTallies(book *core.Book) map[core.AccountID]tallyRow {
+	if len(book.Needs.Tallies) == 0 {
+		return nil
+	}
+	changed := maps.Collect(book.Tallies.Changed())
+	rows := make(map[core.AccountID]tallyRow, len(changed))
 	for family := range book.Needs.Tallies {
-		_, locked := book.Heads.Get(family)
-		if t, _ := book.Tallies.Get(family); locked && book.Skew == 0 && t.ChangedAt.After(book.Now) {
-			// It was written while the clock was ahead. What it counts had happened by now.
-			stmts.Queue(`DELETE FROM tallies WHERE family_id = $1 AND time > $2`, family, book.Now)
-			rows[family] = tallyRow{family, core.Time{Time: book.Now}, t}
+		_, isChanged := changed[family]
+		if row, save := nextTally(book, family, isChanged); save {
+			rows[family] = row
 		}
 	}
+	return rows
+}
+
+// pruneTallies deletes rows in the future, and some of those that are older than the row at the start of the month.
+const pruneTallies = `
+	DELETE FROM tallies WHERE ctid = ANY(ARRAY(
+		SELECT found.ctid FROM unnest($1::bigint[]) AS n (family), LATERAL (
+			(SELECT ctid FROM tallies WHERE family_id = n.family AND time > $2)
+			UNION ALL
+			(SELECT ctid FROM tallies WHERE family_id = n.family AND time <= $2::timestamptz - $3::interval ORDER BY time DESC OFFSET 1 LIMIT 100)
+		) AS found))`
+
+func saveTallies(stmts *pgx.Batch, book *core.Book) {
+	rows := changedTallies(book)
+	var growing []int64
+	for family, row := range rows {
+		if book.Skew == 0 && !row.time.Equal(row.ChangedAt) {
+			growing = append(growing, int64(family))
+		}
+	}
+	if growing != nil {
+		stmts.Queue(pruneTallies, growing, book.Now, core.Month+core.Day)
+	}
 	tallyTable.save(stmts, maps.Values(rows))
+}
+
+// savedTallies yields the tallies that a committed batch has read, as they now are.
+func savedTallies(book *core.Book) iter.Seq2[core.AccountID, core.Tally] {
+	return func(yield func(core.AccountID, core.Tally) bool) {
+		rows := changedTallies(book)
+		for family := range book.Needs.Tallies {
+			t, _ := book.Tallies.Get(family)
+			if row, saved := rows[family]; saved {
+				t.ChangedAt = row.time.Time
+			}
+			if t.MonthMovesAt.IsZero() { // The family had no row.
+				t.MonthMovesAt = book.Now.Add(core.Month)
+			}
+			if !yield(family, t) {
+				return
+			}
+		}
+	}
 }
 
 // Tally returns the family's rolling totals.

@@ -19,78 +19,170 @@ func roundTripTimeout(rows int) time.Duration {
 	return maxLockIdle + time.Duration(rows)*time.Millisecond/2
 }
 
-// transact is group commit. In one round trip it locks the families and loads what the calls need;
-// core applies the calls in memory; a second round trip saves and commits. Only then does anyone
-// hear a result. After an error no job has been answered.
-func (s *Store) transact(shares []share, patient bool) (*core.Book, error) {
-	book := new(core.Book)
-	var families []core.AccountID
-	weight := 0
-	for _, sh := range shares {
-		if len(sh.jobs) > 0 {
-			families = append(families, sh.lane.families...)
-		}
-		for _, j := range sh.jobs {
-			book.Needs.Add(j.call)
-			weight += j.weight
-		}
-	}
-	slices.Sort(families)
-	book.Events = make([]core.Event, 0, min(weight, maxBatchWeight))
+// transact is group commit. core applies the calls in memory, and one round trip saves and commits. Only then
+// does anyone hear a result. After an error no job has been answered.
+func (s *Store) transact(jobs []*job, awaits *lane) (*core.Book, error) {
+	t := newTransaction(jobs)
+	t.cached = s.cache.checkOut(t)
+	defer s.cache.checkIn(t.cached)
 
-	var stmts pgx.Batch
-	// Each statement must see what was committed while the one before it waited for the lock.
-	stmts.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
-	if weight > maxBatchWeight {
-		stmts.Queue(setIdleTimeout, fmt.Sprint(roundTripTimeout(weight).Milliseconds()))
-	}
-	cached := s.balances.checkOut(book, families)
-	queueLock(&stmts, book, families, patient, cached.heads)
-	s.queueClockAndCatalog(&stmts, book)
-	queueLoads(&stmts, book)
-	cached.queueUnknown(&stmts)
-
-	var results [][]core.Result
-	limit := roundTripTimeout(weight + loadWeight(&book.Needs))
+	limit := roundTripTimeout(t.weight + loadWeight(&t.needs))
 	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
-		if err := conn.SendBatch(ctx, &stmts).Close(); err != nil {
-			return err
+		if awaits == nil {
+			if committed, err := s.tryWithoutLoading(conn, t); committed || err != nil {
+				return err
+			}
 		}
-		if err := cached.confirm(ctx, conn); err != nil {
-			return err
-		}
-		if err := allowTimeFor(ctx, conn, book, weight); err != nil {
-			return err
-		}
-		results = apply(book, shares)
-		if !slices.ContainsFunc(results, func(r []core.Result) bool { return r != nil }) {
-			return nil // Every family was locked elsewhere.
-		}
-		return commit(conn, book)
+		return s.lockLoadAndSave(ctx, conn, t, awaits)
 	})
 	if err != nil {
+		forgetAttempt(jobs)
 		return nil, err
 	}
 
-	s.noteCommit(book)
-	answered := 0
-	for i := range shares {
-		answered += len(results[i])
-		if results[i] == nil && patient {
-			// It waited for the lock, so the family has no row: the database was replaced.
-			failAll(shares[i:i+1], core.ErrBadCredentials())
+	s.noteCommit(t.book)
+	s.noteSettings(t.book)
+	s.directory.noteOrders(t.book)
+	s.answer(t, awaits)
+	t.cached.update(t)
+	s.noteCleanups(t.book)
+	return t.book, nil
+}
+
+// transaction is one attempt at a batch.
+type transaction struct {
+	jobs     []*job
+	families []core.AccountID // In rising order.
+	needs    core.Needs
+	weight   int
+	cached   *cacheLease
+
+	book    *core.Book
+	loaded  bool          // It took the first round trip.
+	results []core.Result // Of the jobs that were applied, by position.
+}
+
+func newTransaction(jobs []*job) *transaction {
+	t := &transaction{jobs: jobs, results: make([]core.Result, len(jobs))}
+	for _, j := range jobs {
+		t.needs.Add(j.call)
+		t.weight += j.weight
+		if last := len(t.families) - 1; last < 0 || len(j.families) > 1 || t.families[last] != j.families[0] {
+			t.families = append(t.families, j.families...)
 		}
-		for k, result := range results[i] {
-			shares[i].jobs[k].done(result)
-		}
-		shares[i].jobs = shares[i].jobs[len(results[i]):]
 	}
-	s.balances.checkIn(cached)
-	s.noteCleanups(book)
+	slices.Sort(t.families)
+	t.families = slices.Compact(t.families)
+	return t
+}
+
+func (t *transaction) openBook() *core.Book {
+	forgetAttempt(t.jobs)
+	t.book = &core.Book{Needs: t.needs, Events: make([]core.Event, 0, min(t.weight, maxBatchWeight))}
+	return t.book
+}
+
+// Each statement must see what was committed while the one before it waited for the lock.
+const begin = `BEGIN ISOLATION LEVEL READ COMMITTED`
+
+// lockLoadAndSave takes two round trips. The first locks the families, and loads what the calls need and the
+// cache does not have.
+func (s *Store) lockLoadAndSave(ctx context.Context, conn *pgx.Conn, t *transaction, awaits *lane) error {
+	book := t.openBook()
+	var stmts pgx.Batch
+	stmts.Queue(begin)
+	if t.weight > maxBatchWeight {
+		stmts.Queue(setIdleTimeout, fmt.Sprint(roundTripTimeout(t.weight).Milliseconds()))
+	}
+	awaited := t.awaitedFamilies(awaits)
+	queueLock(&stmts, book, awaited, true)
+	queueLock(&stmts, book, slices.DeleteFunc(slices.Clone(t.families), func(id core.AccountID) bool { return slices.Contains(awaited, id) }), false)
+	s.queueClockAndCatalog(&stmts, book)
+	uncached, assumed := t.cached.split(t)
+	queueLoads(&stmts, book, uncached)
+	if err := conn.SendBatch(ctx, &stmts).Close(); err != nil {
+		return err
+	}
+
+	// Another node may have written to a family since it was cached.
+	stmts = pgx.Batch{}
+	queueLoads(&stmts, book, t.cached.confirm(book, assumed))
+	if stmts.Len() > 0 {
+		if err := conn.SendBatch(ctx, &stmts).Close(); err != nil {
+			return err
+		}
+	}
+	if err := allowTimeFor(ctx, conn, book, t.weight); err != nil {
+		return err
+	}
+	t.cached.fill(t, assumed)
+	t.loaded = true
+	if !t.apply() {
+		return nil // Every job had a family that was locked elsewhere.
+	}
+	stmts = pgx.Batch{}
+	s.queueSaves(&stmts, book)
+	saveHeads(&stmts, book)
+	return commit(conn, &stmts, book)
+}
+
+// skipsBeforeWaitingForAll is how often a job may find one of its families locked after it has waited for another.
+const skipsBeforeWaitingForAll = 3
+
+// awaitedFamilies returns the families whose locks to wait for. Waiting for one, with none held, can neither
+// deadlock nor hold up a third. But a job of many busy families might never find the others free.
+func (t *transaction) awaitedFamilies(awaits *lane) []core.AccountID {
+	switch first := t.jobs[0]; {
+	case awaits == nil || !slices.Contains(t.families, awaits.family):
+		return nil
+	case first.skips >= skipsBeforeWaitingForAll && slices.Contains(first.families, awaits.family):
+		return first.families
+	}
+	return []core.AccountID{awaits.family}
+}
+
+// apply applies each job that has its families and its turn, and reports whether there was one.
+func (t *transaction) apply() (some bool) {
+	for i, j := range t.jobs {
+		if !j.mayRun() {
+			continue
+		}
+		j.blockedOn = nil
+		for _, l := range j.lanes {
+			if _, locked := t.book.Heads.Get(l.family); !locked {
+				j.blockedOn = l
+				j.skips++
+				break
+			}
+		}
+		if j.blockedOn == nil {
+			t.results[i], j.applied, some = t.book.Apply(j.call), true, true
+		}
+	}
+	return some
+}
+
+// answer gives the jobs of a committed batch their results.
+func (s *Store) answer(t *transaction, awaited *lane) {
+	answered := 0
+	for i, j := range t.jobs {
+		// After waiting for its lock, a family can be missing only if the database was replaced.
+		gone := awaited != nil && j.blockedOn == awaited
+		reason := core.ReasonOf(t.results[i].Err)
+		switch {
+		case j.found && (gone || j.applied && (reason == core.AccountNotFound || reason == core.OrderNotFound)):
+			s.directory.clear()
+			j.answer(core.Result{Err: errUnavailable("the ledger's database was replaced")})
+		case j.applied:
+			j.answer(t.results[i])
+			answered++
+		case gone:
+			j.answer(core.Result{Err: core.ErrBadCredentials()})
+		}
+	}
 	if answered > 0 {
 		s.batchSize.Observe(float64(answered))
 	}
-	return book, nil
 }
 
 // loadWeight allows for the reads whose size is not known beforehand.
@@ -113,32 +205,14 @@ func allowTimeFor(ctx context.Context, conn *pgx.Conn, book *core.Book, weight i
 
 const setIdleTimeout = `SELECT set_config('idle_in_transaction_session_timeout', $1, true)`
 
-// apply returns the results of each share whose families are locked.
-func apply(book *core.Book, shares []share) [][]core.Result {
-	results := make([][]core.Result, len(shares))
-	for i, sh := range shares {
-		// An eager writer's lane has one family, and a patient writer gets all its locks or none.
-		if _, locked := book.Heads.Get(sh.lane.families[0]); !locked {
-			continue
-		}
-		results[i] = make([]core.Result, len(sh.jobs))
-		for k, j := range sh.jobs {
-			results[i][k] = book.Apply(j.call)
-		}
-	}
-	return results
-}
-
 // commit commits even when nothing changed. A replay may have read a commit that was never confirmed, and
 // that a synchronous standby does not have yet: this one waits for the standby, and so for that one too.
 // Postgres waits only for a transaction that has written WAL, which locking a family does.
-func commit(conn *pgx.Conn, book *core.Book) error {
-	var stmts pgx.Batch
-	queueSaves(&stmts, book)
+func commit(conn *pgx.Conn, stmts *pgx.Batch, book *core.Book) error {
 	stmts.Queue(`COMMIT`)
 	ctx, cancel := context.WithTimeout(context.Background(), roundTripTimeout(len(book.Events)+stmts.Len()))
 	defer cancel()
-	err := guarded(conn, func() error { return conn.SendBatch(ctx, &stmts).Close() })
+	err := guarded(conn, func() error { return conn.SendBatch(ctx, stmts).Close() })
 	if err != nil && !rolledBack(err) {
 		return fmt.Errorf("%w: %w", errInDoubt, err)
 	}

@@ -71,12 +71,12 @@ var outcomeChecks = []check{
 				FROM events WHERE type = 'deposit' AND NOT (reference = 'demo' AND actor_key = 0)
 				UNION ALL
 				SELECT family_id, 'order', r.reference, seq + 1,
-				       concat_ws(E'\n', to_account, r.symbol, r.side, r.quantity, r.price, r."confirmCancel"), record::text
+				       concat_ws(E'\n', to_account, r.symbol, r.side, r.quantity, r.price, r."confirmCancel"), ` + detailOfRecordSQL + `
 				FROM ` + changes("order", `id text, reference text, symbol text, side text, quantity text, price text, "confirmCancel" text`) + `
 				WHERE ` + seqOf("r.id") + ` = seq
 				UNION ALL
 				SELECT family_id, 'fill', r.reference, seq + 2 + (r.cost > 0)::integer + (r.fee <> 0)::integer,
-				       concat_ws(E'\n', r."orderReference", r.quantity, r.price, r.maker), record::text
+				       concat_ws(E'\n', r."orderReference", r.quantity, r.price, r.maker), ` + detailOfRecordSQL + `
 				FROM ` + changes("trade", `reference text, "orderReference" text, quantity text, price text, maker text, cost numeric, fee numeric`) + `
 			) AS reports (family_id, kind, reference, seq, terms, detail)`,
 	}.check(),

@@ -104,7 +104,7 @@ func neverChange(eventType, idField, fields string) check {
 func changes(eventType, fields string) string {
 	return `(SELECT family_id, seq, time, to_account, actor_account, shared, revokes, record
 	         FROM events WHERE type = '` + eventType + `' AND record IS NOT NULL) AS e,
-	        json_to_record(` + readableRecord + `) AS r (` + fields + `)`
+	        json_to_record(` + wholeRecordSQL(eventType, readableRecord) + `) AS r (` + fields + `)`
 }
 
 // readableRecord spells out the two line separators that Go escapes, since a database in the encoding SQL_ASCII

@@ -10,9 +10,9 @@ import (
 )
 
 // Submit queues a call. done is called exactly once, after the commit, and must not block. Calls on one
-// family take effect in the order submitted. An Aimed command must go through Do.
+// family take effect in the order submitted. An Aimed command must go through Do, or a Pipeline.
 func (s *Store) Submit(call *core.Call, done func(core.Result)) {
-	if err := s.queue.add(call, done); err != nil {
+	if err := s.queue.add(newJob(call, done), nil); err != nil {
 		done(core.Result{Err: err})
 	}
 }
@@ -20,27 +20,28 @@ func (s *Store) Submit(call *core.Call, done func(core.Result)) {
 // Do runs a call and waits for its result. Once the call is queued, ctx no longer matters: a caller
 // that leaves must not abort a transaction that others share. The wait is bounded all the same.
 func (s *Store) Do(ctx context.Context, call *core.Call) core.Result {
-	if aimed, ok := call.Command.(core.Aimed); ok {
-		var err error
-		if call.Targets, err = s.locate(ctx, call, aimed.Subject()); err != nil {
+	result := make(chan core.Result, 1)
+	j := newJob(call, func(r core.Result) { result <- r })
+	if rest, located := s.directory.locateCached(j); !located {
+		if err := s.locate(ctx, []unlocated{{j, rest}}); err != nil {
 			return core.Result{Err: err}
 		}
 	}
-	result := make(chan core.Result, 1)
-	s.Submit(call, func(r core.Result) { result <- r })
+	if err := s.queue.add(j, nil); err != nil {
+		return core.Result{Err: err}
+	}
 	return <-result
 }
 
-// write is one writer's life.
+// write runs batches until the queue is closed and empty.
 func (s *Store) write(patient bool) {
 	for {
-		shares := s.queue.take(patient)
-		if shares == nil {
+		b := s.queue.take(patient)
+		if b == nil {
 			return
 		}
-		expire(shares)
-		committed := s.settle(shares, patient)
-		s.queue.giveBack(shares)
+		committed := s.settle(dropExpired(b.jobs), b.awaits)
+		s.queue.giveBack(b)
 		if publish := s.onCommit.Load(); publish != nil {
 			for _, book := range committed {
 				(*publish)(book.Epoch, book.Events)
@@ -49,43 +50,43 @@ func (s *Store) write(patient bool) {
 	}
 }
 
-func expire(shares []share) {
-	now := time.Now()
-	for i := range shares {
-		for sh := &shares[i]; len(sh.jobs) > 0 && now.After(sh.jobs[0].deadline); sh.jobs = sh.jobs[1:] {
-			sh.jobs[0].done(core.Result{Err: errUnavailable("the family's turn did not come within " + maxQueueWait.String())})
+// dropExpired answers the jobs that have waited too long, and returns the others.
+func dropExpired(jobs []*job) []*job {
+	now, live := time.Now(), make([]*job, 0, len(jobs))
+	for _, j := range jobs {
+		if now.After(j.deadline) && j.mayRun() {
+			j.answer(core.Result{Err: errUnavailable("the family's turn did not come within " + maxQueueWait.String())})
+		} else {
+			live = append(live, j)
 		}
 	}
+	return live
 }
 
-// settle answers the jobs of the shares and removes them. Those whose family is locked elsewhere stay.
-// It returns the books that it committed.
-func (s *Store) settle(shares []share, patient bool) []*core.Book {
-	count := 0
-	for _, sh := range shares {
-		count += len(sh.jobs)
-	}
-	if count == 0 {
+// settle answers the jobs, apart from those whose family is locked elsewhere and their followers. It waits for
+// the lock of the family awaits, unless that is nil. It returns the books that it committed.
+func (s *Store) settle(jobs []*job, awaits *lane) []*core.Book {
+	if len(jobs) == 0 {
 		return nil
 	}
-
 	const maxAttempts = 3
 	for attempt := 1; ; attempt++ {
 		if s.standby.lost.Load() {
-			failAll(shares, errStandbyLost)
+			failAll(jobs, errStandbyLost)
 			return nil
 		}
-		book, err := s.transact(shares, patient)
+		book, err := s.transact(jobs, awaits)
 		state := sqlState(err)
 		switch {
 		case err == nil:
 			return []*core.Book{book}
 		case errors.Is(err, errInDoubt):
-			s.log.Warn("a commit is in doubt, and its callers are told so", "calls", count, "error", err)
-			failAll(shares, core.Refuse(core.OutcomeUnknown,
+			s.log.Warn("a commit is in doubt, and its callers are told so", "calls", len(jobs), "error", err)
+			failAll(jobs, core.Refuse(core.OutcomeUnknown,
 				"the ledger did not confirm the commit, so the call may or may not have run; "+
 					"send it again with the same idempotency key"))
 		case state == lockNotAvailable || state == deadlock:
+			waitAgain(jobs, awaits)
 			s.evictStalledWriters()
 		case attempt < maxAttempts && (errors.Is(err, errNewEpoch) || state == uniqueViolation):
 			// An email or a reference was taken under another family's lock. The next load sees it.
@@ -93,38 +94,52 @@ func (s *Store) settle(shares []share, patient bool) []*core.Book {
 		case attempt == 1 && worthRetrying(err):
 			continue
 		case unreachable(err):
-			failAll(shares, s.explain(err))
-		case count > 1:
-			return s.settleInHalves(shares, patient)
+			failAll(jobs, s.explain(err))
+		case len(jobs) > 1:
+			// Find the call that Postgres rejects, so that it does not fail its neighbours.
+			half := len(jobs) / 2
+			committed := s.settle(jobs[:half], awaits)
+			return append(committed, s.settle(withoutHeldBack(jobs[half:]), awaits)...)
 		default:
-			failAll(shares, err)
+			failAll(jobs, err)
 		}
 		return nil
 	}
 }
 
-// settleInHalves finds the call that Postgres rejects, so that it does not fail its neighbours.
-func (s *Store) settleInHalves(shares []share, patient bool) []*core.Book {
-	if half := len(shares) / 2; half > 0 {
-		return append(s.settle(shares[:half], patient), s.settle(shares[half:], patient)...)
+// waitAgain sends the jobs of a batch that timed out on a lock to the patient writers, each for one of its own
+// families.
+func waitAgain(jobs []*job, awaited *lane) {
+	for _, j := range jobs {
+		j.blockedOn, j.skips = j.lanes[0], 0
+		if slices.Contains(j.lanes, awaited) {
+			j.blockedOn = awaited
+		}
 	}
-	whole := &shares[0]
-	half := len(whole.jobs) / 2
-	first, second := []share{{whole.lane, whole.jobs[:half]}}, []share{{whole.lane, whole.jobs[half:]}}
-	committed := s.settle(first, patient)
-	if len(first[0].jobs) == 0 { // Or the second half would overtake it.
-		committed = append(committed, s.settle(second, patient)...)
-	}
-	whole.jobs = slices.Concat(first[0].jobs, second[0].jobs)
-	return committed
 }
 
-func failAll(shares []share, err error) {
-	for i := range shares {
-		for _, j := range shares[i].jobs {
-			j.done(core.Result{Err: err})
+// withoutHeldBack leaves out the jobs that must follow one which is neither answered nor among them.
+func withoutHeldBack(jobs []*job) []*job {
+	var free []*job
+	for _, j := range jobs {
+		j.applied = j.mayRun()
+		if j.applied {
+			free = append(free, j)
 		}
-		shares[i].jobs = nil
+	}
+	forgetAttempt(free)
+	return free
+}
+
+func forgetAttempt(jobs []*job) {
+	for _, j := range jobs {
+		j.applied = false
+	}
+}
+
+func failAll(jobs []*job, err error) {
+	for _, j := range jobs {
+		j.answer(core.Result{Err: err})
 	}
 }
 

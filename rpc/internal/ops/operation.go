@@ -5,7 +5,6 @@ package ops
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"log/slog"
 	"reflect"
 	"runtime"
@@ -70,7 +69,9 @@ type behaviour struct {
 	// queued says that the parameters are a command on the caller's own family, which can join the
 	// queue without waiting for the calls before it.
 	queued bool
-	run    func(ctx context.Context, s *Service, r *core.Request, params any) core.Result
+	// queuedForOperator says the same of a command that the operator aims at other families.
+	queuedForOperator bool
+	run               func(ctx context.Context, s *Service, r *core.Request, params any) core.Result
 }
 
 func op(method, route string, access core.Access, b behaviour, summary string) *Operation {
@@ -108,7 +109,9 @@ func write[C, R any, PC interface {
 		return s.do(ctx, r, PC(params))
 	})
 	_, aimed := any(PC(nil)).(core.Aimed)
-	b.queued = !aimed
+	// A claim's families are those of the oldest pending withdrawals, so the calls before it must have ended.
+	_, claims := any(PC(nil)).(*core.ClaimWithdrawals)
+	b.queued, b.queuedForOperator = !aimed, !claims
 	return b
 }
 
@@ -174,20 +177,25 @@ func (o *Operation) Run(ctx context.Context, s *Service, r *core.Request, params
 }
 
 // Queued reports whether Submit may be used in place of Run.
-func (o *Operation) Queued() bool { return o.queued }
-
-// Submit is Run without the wait. Submitted calls of one key take effect in order. done must not block.
-func (o *Operation) Submit(s *Service, r *core.Request, params any, done func(core.Result)) {
-	command, _ := params.(core.Command)
-	call := &core.Call{Request: *r, Command: command}
-	s.Store.Submit(call, func(result core.Result) { done(markUnrepeatable(call, result)) })
+func (o *Operation) Queued() bool {
+	return o.queued || o.queuedForOperator && o.Access.Role == core.ForOperator
 }
 
-// Encode writes a result's value as JSON.
-func Encode(value any) ([]byte, error) {
-	if receipt, ok := value.(core.Receipt); ok {
-		const receiptBytes = 80
-		return receipt.AppendJSON(make([]byte, 0, receiptBytes)), nil
+// Sender is one connection's way into the ledger's queue. The zero Sender is ready, and is for one goroutine.
+type Sender struct{ pipeline *store.Pipeline }
+
+// Submit is Run without the wait. The calls of one sender that touch the same family, reference or setting
+// take effect in order. done must not block.
+func (o *Operation) Submit(s *Service, from *Sender, r *core.Request, params any, done func(core.Result)) {
+	command, _ := params.(core.Command)
+	call := &core.Call{Request: *r, Command: command}
+	finish := func(result core.Result) { done(markUnrepeatable(call, result)) }
+	if !r.IsOperator() {
+		s.Store.Submit(call, finish) // It is refused in its own family, if the operation is the operator's.
+		return
 	}
-	return json.Marshal(value)
+	if from.pipeline == nil {
+		from.pipeline = s.Store.NewPipeline()
+	}
+	from.pipeline.Submit(call, finish)
 }

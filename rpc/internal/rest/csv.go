@@ -75,7 +75,7 @@ type exportLine struct {
 
 // exportLines takes the cells from a page's JSON, so that the two forms cannot disagree.
 func exportLines(page any, columns []string) ([]exportLine, error) {
-	encoded, err := ops.Encode(page)
+	encoded, err := core.Encode(page)
 	if err != nil {
 		return nil, err
 	}

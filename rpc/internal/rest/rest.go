@@ -185,7 +185,7 @@ func (rt *Router) encode(op *ops.Operation, value any) ([]byte, error) {
 	if receipt, ok := value.(core.Receipt); ok && op.AsArticle {
 		return []byte(`[{"result":"` + receipt.TransactionID.String() + `"}]`), nil
 	}
-	body, err := ops.Encode(value)
+	body, err := core.Encode(value)
 	switch {
 	case err != nil || body[0] == '[' || rt.Dialect != ops.Native:
 		return body, err

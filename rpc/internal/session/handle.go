@@ -34,7 +34,7 @@ func (r reply) send(result core.Result) {
 	response := &jsonrpc2.Response{ID: r.id}
 	if result.Err == nil {
 		var encoded json.RawMessage
-		encoded, result.Err = ops.Encode(result.Value)
+		encoded, result.Err = core.Encode(result.Value)
 		response.Result = &encoded
 	}
 	dialect := r.session.stream.dialect
@@ -51,7 +51,7 @@ func (r reply) send(result core.Result) {
 }
 
 // Handle implements jsonrpc2.Handler. It runs on the reading goroutine, one call at a time, so calls
-// take effect in the order sent. A write joins its family's queue, and is answered later. Any other call
+// take effect in the order sent. A write joins the ledger's queue, and is answered later. Any other call
 // first waits for the writes before it.
 func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.Request) {
 	c := s.stream.current
@@ -71,8 +71,7 @@ func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.R
 		return
 	}
 
-	poll, _ := params.(*ops.EventsQuery)
-	isLongPoll := poll != nil && poll.Wait > 0
+	isLongPoll := ops.IsLongPoll(params)
 	count := &s.calls
 	if isLongPoll {
 		count = &s.polls
@@ -87,7 +86,7 @@ func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.R
 	}
 
 	if c.op.Queued() {
-		c.op.Submit(s.Service, &request, params, func(result core.Result) {
+		c.op.Submit(s.Service, &s.sender, &request, params, func(result core.Result) {
 			r.send(result)
 			count.leave()
 		})

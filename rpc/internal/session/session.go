@@ -47,6 +47,7 @@ type session struct {
 
 	calls   inFlight // Not counting long polls, which must not hold up the calls behind them.
 	polls   inFlight
+	sender  ops.Sender
 	login   atomic.Pointer[login]
 	refusal atomic.Pointer[error] // Why the key lost access.
 

@@ -38,12 +38,12 @@ func (b *bench) freezes(ctx context.Context) error {
 		for _, row := range []struct {
 			name, method string
 			key          core.DemoKey
-			traders      []core.AccountID
+			traders      []core.DemoAccount
 			params       wire.Params
 		}{
-			{freezeName, "freezeSubAccounts", family.Super.DemoKey, everyone[:1], wire.Params{"ids": everyone[:1]}},
-			{freezeAll, "freezeSubAccounts", family.Super.DemoKey, everyone[1:101], wire.Params{"ids": everyone}},
-			{disableName, "operator.setAccount", family.Operator, []core.AccountID{family.Super.ID}, wire.Params{"accountId": family.Super.ID, "status": "disable"}},
+			{freezeName, "freezeSubAccounts", family.Super.DemoKey, family.Subs[:1], wire.Params{"ids": everyone[:1]}},
+			{freezeAll, "freezeSubAccounts", family.Super.DemoKey, family.Subs[1:101], wire.Params{"ids": everyone}},
+			{disableName, "operator.setAccount", family.Operator, []core.DemoAccount{family.Super}, wire.Params{"accountId": family.Super.ID, "status": "disable"}},
 		} {
 			if !b.only.MatchString(row.name) {
 				continue
@@ -61,23 +61,9 @@ func (b *bench) freezes(ctx context.Context) error {
 }
 
 // openOrders spreads freezeOrders over some accounts. Many connections share the commits.
-func (b *bench) openOrders(ctx context.Context, family *core.DemoFamily, traders []core.AccountID) error {
-	super, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(family.Super.DemoKey), nil)
-	if err != nil {
+func (b *bench) openOrders(ctx context.Context, family *core.DemoFamily, traders []core.DemoAccount) error {
+	if err := b.fundTrading(ctx, family, traders, "1000"); err != nil {
 		return err
-	}
-	defer super.Close()
-	for _, id := range traders {
-		funds := func(more wire.Params) wire.Params {
-			more["amount"], more["currency"] = "1000", "ETH"
-			return more
-		}
-		if id != family.Super.ID {
-			err = super.Call(ctx, "transfer", funds(wire.Params{"fromAccountId": family.Super.ID, "toAccountId": id})).Err()
-		}
-		if err = errors.Join(err, super.Call(ctx, "moveFunds", funds(wire.Params{"accountId": id, "from": "main", "to": "trading"})).Err()); err != nil {
-			return err
-		}
 	}
 	const connections = 200
 	var engines errgroup.Group
@@ -90,7 +76,7 @@ func (b *bench) openOrders(ctx context.Context, family *core.DemoFamily, traders
 			defer engine.Close()
 			for i := first; i < freezeOrders && err == nil; i += connections {
 				err = engine.Call(ctx, "operator.openOrder", wire.Params{
-					"accountId": traders[i%len(traders)], "reference": fmt.Sprint(traders[0], "-", i),
+					"accountId": traders[i%len(traders)].ID, "reference": fmt.Sprint(traders[0].ID, "-", i),
 					"symbol": "ETHUSDT", "side": "sell", "quantity": "0.001", "price": "2000",
 				}).Err()
 			}

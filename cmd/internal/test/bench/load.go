@@ -30,14 +30,18 @@ func appendTransfer(out []byte, family *core.DemoFamily) []byte {
 
 // appendKey ends a JSON object with a random UUID as its idempotency key.
 func appendKey(out []byte) []byte {
+	return append(appendUUID(append(out, `,"clientTransferId":"`...)), `"}`...)
+}
+
+func appendUUID(out []byte) []byte {
 	var random [16]byte
 	binary.LittleEndian.PutUint64(random[:], rand.Uint64())
 	binary.LittleEndian.PutUint64(random[8:], rand.Uint64())
-	out = hex.AppendEncode(append(out, `,"clientTransferId":"`...), random[:4])
+	out = hex.AppendEncode(out, random[:4])
 	for _, group := range [...][]byte{random[4:6], random[6:8], random[8:10], random[10:]} {
 		out = hex.AppendEncode(append(out, '-'), group)
 	}
-	return append(out, `"}`...)
+	return out
 }
 
 func transferParams(family *core.DemoFamily) []byte {

@@ -18,18 +18,20 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"example.com/subledger/cmd/internal/launch"
+	"example.com/subledger/cmd/internal/test/proxy"
 	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/core"
 )
 
 // bench is one run: its settings, its servers and its results.
 type bench struct {
-	binary, peer string
-	rounds       int
-	duration     time.Duration
-	long         bool
-	only         *regexp.Regexp
-	profile      string
+	binary, beside, peer string
+	verifier             string // The binary that verifies every database.
+	rounds               int
+	duration             time.Duration
+	long                 bool
+	only                 *regexp.Regexp
+	profile              string
 
 	dir      string
 	postgres *launch.Postgres
@@ -40,6 +42,13 @@ type bench struct {
 	sql      *pgx.Conn
 	nodes    [2]*rig.Server
 	hot      core.DemoFamily
+	few      []core.DemoFamily // The engine's twenty.
+
+	toPostgres *proxy.Proxy
+	farNode    *rig.Server
+	farFamily  core.DemoFamily
+
+	other *bench // The same with the binary to compare with, if there is one.
 }
 
 const hotSubs = 1000
@@ -50,6 +59,7 @@ var postgresSettings = []string{"shared_buffers=2GB", "max_wal_size=8GB"}
 func main() {
 	b := new(bench)
 	flag.StringVar(&b.binary, "binary", ".bin/subledger", "the binary to measure")
+	flag.StringVar(&b.beside, "beside", "", "another binary, such as the last release, to measure in the same run")
 	flag.StringVar(&b.peer, "peer", ".bin/peer", "the Centrifuge server to compare with")
 	flag.IntVar(&b.rounds, "rounds", 3, "how many times each row runs, interleaved")
 	flag.DurationVar(&b.duration, "duration", 3*time.Second, "how long each row runs each time")
@@ -90,19 +100,36 @@ func (b *bench) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer b.redis.Close()
-	b.table = new(table)
+	b.table, b.verifier = new(table), b.binary
 	return b.install(ctx, "ledger", func(b *bench) error {
 		if err := b.checkDurability(ctx); err != nil {
 			return err
 		}
-		for _, part := range []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.growth} {
-			if err := part(ctx); err != nil {
-				return err
-			}
+		if b.beside == "" {
+			return b.measure(ctx)
 		}
-		b.table.print(os.Stdout)
-		return nil
+		other := *b
+		other.binary, other.table = b.beside, new(table)
+		return other.install(ctx, "beside", func(other *bench) error {
+			b.other = other
+			return b.measure(ctx)
+		})
 	})
+}
+
+func (b *bench) measure(ctx context.Context) error {
+	parts := []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.engineDisk, b.growth}
+	beside := new(table)
+	if b.other != nil {
+		parts, beside = append(parts, b.other.storm, b.other.engineDisk), b.other.table
+	}
+	for _, part := range parts {
+		if err := part(ctx); err != nil {
+			return err
+		}
+	}
+	b.table.print(os.Stdout, *beside)
+	return nil
 }
 
 // install calls use with a copy of the bench that has a new database, two nodes and a hot family. Afterwards
@@ -126,6 +153,14 @@ func (b *bench) install(ctx context.Context, database string, use func(*bench) e
 		}
 		defer b.nodes[i].Stop() //nolint:errcheck // The run's result is already decided.
 	}
+	// Every node starts before a family is added, since that migrates the database, and an older binary would then refuse it.
+	if b.only.MatchString(farName) {
+		stop, err := b.startFarNode(ctx)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
 	b.sql, err = pgx.Connect(ctx, b.url())
 	if err != nil {
 		return err
@@ -135,10 +170,16 @@ func (b *bench) install(ctx context.Context, database string, use func(*bench) e
 	if err != nil {
 		return err
 	}
+	if b.few, err = b.traders(ctx, 20); err != nil {
+		return err
+	}
+	if b.farFamily, err = b.family(ctx, 3); err != nil {
+		return err
+	}
 	if err := use(b); err != nil {
 		return err
 	}
-	verdict, err := rig.Verify(ctx, b.binary, b.url())
+	verdict, err := rig.Verify(ctx, b.verifier, b.url())
 	fmt.Printf("%s: %s\n", database, verdict)
 	return err
 }

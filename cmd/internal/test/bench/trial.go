@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,9 +19,12 @@ import (
 type trial struct {
 	senders     []sender
 	subscribers []*wire.Conn
-	pushed      atomic.Int64
-	skipped     atomic.Bool
-	onPush      func(frame []byte) // Optional.
+	// Each piece of work makes eventsEach journal entries of the type event. They are one transfer unless set.
+	event      string
+	eventsEach int64
+	pushed     atomic.Int64 // Events of any kind.
+	skipped    atomic.Bool
+	onPush     func(frame []byte) // Optional.
 }
 
 func (t *trial) close() {
@@ -57,7 +61,8 @@ func (t *trial) subscribe(ctx context.Context, to *rig.Server, family *core.Demo
 			if bytes.HasSuffix(frame, []byte(`"last":true}}`)) {
 				close(ready)
 			}
-		case "balance":
+		case "heartbeat":
+		default:
 			last++
 			if seq != last {
 				t.skipped.Store(true)
@@ -87,8 +92,8 @@ func await(ctx context.Context, what string, done func() bool) error {
 	return rig.Await(ctx, what, time.Millisecond, done)
 }
 
-// drive runs the senders while more returns true. The clock stops when every acknowledged transfer has
-// reached its subscriber, and the count must then be the ledger's.
+// drive runs the senders while more returns true. The clock stops when every event has reached its
+// subscriber, and the count of what was acknowledged must then be the ledger's.
 func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (count int64, elapsed time.Duration, err error) {
 	before, err := b.heads(ctx)
 	if err != nil {
@@ -105,7 +110,12 @@ func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (cou
 		return 0, 0, err
 	}
 	count = l.acked.Load()
-	if err := await(ctx, "every transfer is pushed", func() bool { return t.pushed.Load()-pushed >= count }); err != nil {
+	after, err := b.heads(ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	events := sum(after[1]) - sum(before[1])
+	if err := await(ctx, "every event is pushed", func() bool { return t.pushed.Load()-pushed >= events }); err != nil {
 		return 0, 0, err
 	}
 	elapsed = time.Since(start)
@@ -113,13 +123,20 @@ func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (cou
 	var stored int64
 	err = b.sql.QueryRow(ctx, `
 		SELECT count(*) FROM unnest($1::bigint[], $2::bigint[]) AS before (id, seq),
-		LATERAL (SELECT FROM events WHERE family_id = before.id AND seq > before.seq AND type = 'transfer' OFFSET 0) AS made`,
-		before[0], before[1]).Scan(&stored)
-	if err == nil && (stored != count || t.pushed.Load()-pushed != count || t.skipped.Load()) {
-		err = fmt.Errorf("%d transfers were acknowledged, %d stored and %d pushed (out of order: %t)",
-			count, stored, t.pushed.Load()-pushed, t.skipped.Load())
+		LATERAL (SELECT FROM events WHERE family_id = before.id AND seq > before.seq AND type = $3 OFFSET 0) AS made`,
+		before[0], before[1], cmp.Or(t.event, "transfer")).Scan(&stored)
+	if err == nil && (stored != count*max(t.eventsEach, 1) || t.pushed.Load()-pushed != events || t.skipped.Load()) {
+		err = fmt.Errorf("%d were acknowledged and %d entries stored; of %d events, %d were pushed (out of order: %t)",
+			count, stored, events, t.pushed.Load()-pushed, t.skipped.Load())
 	}
 	return count, elapsed, err
+}
+
+func sum(values []int64) (total int64) {
+	for _, value := range values {
+		total += value
+	}
+	return total
 }
 
 // heads returns the families' ids and their seqs.

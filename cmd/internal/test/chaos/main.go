@@ -43,8 +43,8 @@ func (p *plan) timeLimit(limit time.Duration) time.Duration {
 func main() {
 	binary := flag.String("binary", ".bin/subledger", "the binary to attack")
 	seed := flag.Uint64("seed", uint64(time.Now().Unix()), "the seed of the schedule") //nolint:gosec // It is after 1970.
-	faults := flag.Int("faults", 200, "how many faults, in all")
-	transfers := flag.Int64("transfers", 1_000_000, "at least how many transfers, in all")
+	faults := flag.Int("faults", 500, "how many faults, in all")
+	transfers := flag.Int64("transfers", 3_000_000, "at least how many calls that move money, in all")
 	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel or cluster; it also picks sabotages")
 	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, by attacking broken builds")
 	flag.Parse()

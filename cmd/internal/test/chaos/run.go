@@ -29,6 +29,7 @@ const (
 	checkStream    = "no update missed"
 	checkShown     = "nothing shown is lost"
 	checkHandedOut = "handed out once"
+	checkEngine    = "the engine's calls run once and in order"
 	checkFreeze    = "a freeze is final"
 	checkLinear    = "linearizable"
 	checkVerify    = "verify"
@@ -45,9 +46,11 @@ type run struct {
 	busy         []core.DemoFamily // Where the volume is.
 	small, quiet core.DemoFamily   // For the linearizable history, and for probes.
 	spare        core.DemoFamily   // For the withdrawals that faults make.
+	traders      []core.DemoFamily // For the engine.
 	bots         []*bot
 	desks        []*desk
 	gateway      gateway
+	engine       engine
 	history      history
 	shown        map[core.AccountID]*sightings // By family.
 
@@ -97,6 +100,10 @@ func execute(ctx context.Context, p plan, out io.Writer) (*totals, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.traders, err = rig.Families(ctx, r.postgres.url(), engineFamilies, 0); err != nil {
+		return nil, err
+	}
+	r.engine = engine{run: r, told: map[string]core.RecordID{}}
 	r.busy, r.small, r.quiet, r.spare = families, few[0], few[1], spare[0]
 	r.gateway.paid, r.shown = map[core.RecordID]bool{}, map[core.AccountID]*sightings{}
 	for _, family := range slices.Concat(families, few) {
@@ -127,7 +134,7 @@ func execute(ctx context.Context, p plan, out io.Writer) (*totals, error) {
 	}
 	stopActors()
 	readers.Wait()
-	fmt.Fprintf(out, "%s: %d faults, %d transfers, %d violations\n", p.name, p.faults, r.acknowledged.Load(), len(r.violations))
+	fmt.Fprintf(out, "%s: %d faults, %d calls that move money, %d violations\n", p.name, p.faults, r.acknowledged.Load(), len(r.violations))
 	return &r.totals, nil
 }
 
@@ -149,7 +156,7 @@ func (r *run) injectFaults(ctx context.Context, out io.Writer) error {
 			r.violation(checkRecovery, "%s took %s to recover from (%v)", &f, took, failure)
 		}
 		r.recoveries[f.category()] = append(r.recoveries[f.category()], took)
-		fmt.Fprintf(out, "%s %3d: %s; recovered in %.1f s; %d transfers so far\n", r.plan.name, i+1, &f, took.Seconds(), r.acknowledged.Load())
+		fmt.Fprintf(out, "%s %3d: %s; recovered in %.1f s; %d calls so far\n", r.plan.name, i+1, &f, took.Seconds(), r.acknowledged.Load())
 		if r.repair != nil {
 			if err := r.repair(); err != nil {
 				return fmt.Errorf("after %s: %w", &f, err)
@@ -200,6 +207,11 @@ func (r *run) startActors(ctx context.Context, writers, readers *sync.WaitGroup)
 		return err
 	}
 	act(newClient(r.busy[0].Operator), r.runGateway)
+	// One of the engine's families is busy with transfers on every node.
+	if err := r.engine.prepare(ctx, newClient, append(slices.Clip(r.traders), r.busy[1])); err != nil {
+		return err
+	}
+	act(newClient(r.busy[0].Operator), r.engine.trade)
 
 	if err := fund(ctx, newClient(r.small.Super.DemoKey), &r.small, fmt.Sprint(startingBalance)); err != nil {
 		return err

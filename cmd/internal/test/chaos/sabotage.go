@@ -44,6 +44,9 @@ var sabotages = []sabotage{
 		// A transfer by a sub-account looks at its status a second time.
 		{"core/transfer.go", "} else if err := caller.Account.checkActive(&caller.Family); err != nil {", "} else if err := error(nil); err != nil {"},
 	}},
+	{"the order of a connection's calls", lostMessages, []string{checkEngine}, []edit{
+		{"store/job.go", "j.follow(s.lastOfFamily[family])", "if !s.isOperator() {\nj.follow(s.lastOfFamily[family])\n}"},
+	}},
 	{"the standby fix", []string{lossThenFailover}, []string{checkShown, checkHandedOut}, []edit{
 		showAnything,
 		{"store/commit.go", "if guard.committing.Load() {", "if false {"},

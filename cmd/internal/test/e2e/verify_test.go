@@ -277,7 +277,7 @@ func TestVerifyFindsAnEditThatWasActedOn(t *testing.T) {
 	v.sql("UPDATE withdrawals SET status = 'pending', address = 'TThief'; UPDATE orders SET price = 1; UPDATE keys SET made_by = 0")
 
 	v.operator().must("operator.claimWithdrawals", nil)
-	v.operator().must("operator.reportFills", fills(fill("f", "o", "1", "1", true)))
+	v.rest(v.addNode(), v.Operator).must("operator.reportFills", fills(fill("f", "o", "1", "1", true))) // The first node has the order cached.
 	v.super().must("updateApiKey", params{"key": child.Key, "label": "new"})
 	faults := v.faults()
 	assert.Contains(t, faults, `its events give address as both "TAddress1" and "TThief"`)
