@@ -78,39 +78,57 @@ func cutCurrency(text string, o *Options) (number, code string) {
 
 // numberFormat is how a file writes its amounts.
 type numberFormat struct {
-	mark       Mark
-	trustPoint bool // With no mark given, the file shows that 1.000 is one.
+	mark Mark // As the user gave it.
+	// With no mark given, these are the marks under which the file shows that 1.000, and 1,000, are to be read.
+	ofPoint, ofComma Mark
 }
 
 func (t *table) numberFormat(o *Options) numberFormat {
-	shown, allThree := map[Mark]bool{}, true
+	shown, grouped, allThree := map[Mark]bool{}, false, true
 	at := t.place(amount)
 	for _, r := range t.records {
 		text, _ := cutCurrency(r.text(at), o)
 		if !strings.ContainsAny(text, "123456789") || r.cells[at].stored {
 			continue
 		}
-		shown[shownBy(text)] = true
+		mark := shownBy(text)
+		shown[mark] = true
+		grouped = grouped || mark == Point && strings.Contains(text, ",") || mark == Comma && strings.Contains(text, ".")
 		allThree = allThree && threeDecimals.MatchString(text)
 	}
-	// Where the comma is the decimal mark, spreadsheets put something else between cells.
-	return numberFormat{mark: o.Mark, trustPoint: !shown[Comma] && (shown[Point] || t.delimiter == ',' && allThree)}
+	f := numberFormat{mark: o.Mark}
+	switch {
+	case shown[Point] && shown[Comma]:
+	case grouped && shown[Point]:
+		f.ofPoint, f.ofComma = Point, Point
+	case grouped:
+		f.ofPoint, f.ofComma = Comma, Comma
+	case shown[Point]:
+		f.ofPoint = Point
+	case !shown[Comma] && t.delimiter == ',' && allThree: // Where the comma is the decimal mark, it is not put between cells.
+		f.ofPoint = Point
+	}
+	return f
 }
 
 // parse reads an amount that is not negative. A dash is zero, as in a spreadsheet's accounting format.
 func (f numberFormat) parse(text string, stored bool) (decimal.Decimal, error) {
-	if stored {
-		f.mark = Point
-	}
 	point, comma := readAs(Point, text), readAs(Comma, text)
-	plain := map[Mark]string{Point: point, Comma: comma}[f.mark]
-	if f.mark == Unknown {
-		if point != "" && comma != "" && point != comma && (!f.trustPoint || strings.Contains(text, ",")) {
+	mark := f.mark
+	switch {
+	case stored:
+		mark = Point
+	case mark == Unknown && point != "" && comma != "" && point != comma:
+		mark = f.ofPoint
+		if strings.ContainsAny(text, ",，") {
+			mark = f.ofComma
+		}
+		if mark == Unknown {
 			return decimal.Zero, fmt.Errorf("could mean %s or %s; write it another way, or say which with --decimal-mark point or comma",
 				shortest(point), shortest(comma))
 		}
-		plain = cmp.Or(point, comma)
 	}
+	plain := map[Mark]string{Point: point, Comma: comma, Unknown: cmp.Or(point, comma)}[mark]
 	switch {
 	case mayBeRounded(plain):
 		return decimal.Zero, errors.New("is in scientific notation, so the spreadsheet may have rounded it; format the column as a number")

@@ -113,7 +113,7 @@ func TestAnAmountThatCouldMeanTwoThingsIsRefused(t *testing.T) {
 		{"to,amount\n7,1E+11", sheet.Unknown, "may have rounded it"},
 		{"to,amount\n7,3.000\n8,750", sheet.Unknown, `row 2: the amount "3.000" could mean 3 or 3000;`},
 		{"to,amount\n7,3.000 USDT\n8,750 USDT", sheet.Unknown, `could mean 3 or 3000;`},
-		{"to,amount\n7,3.000\n8,1.000.000", sheet.Unknown, `could mean 3 or 3000;`},
+		{"to;amount\n7;3.000\n8;1.000.000\n9;2.5", sheet.Unknown, `could mean 3 or 3000;`},
 		{"to\tamount\n7\t3.000", sheet.Unknown, `could mean 3 or 3000;`},
 		{"to;amount\n7;2.5", sheet.Comma, "does not have ',' as its decimal mark"},
 	} {
@@ -125,6 +125,8 @@ func TestAnAmountThatCouldMeanTwoThingsIsRefused(t *testing.T) {
 		"to,amount\n7,3.000\n8,750.125\n9,0": "7 3; 8 750.125",
 		"to,amount\n7,1E+3\n8,2.501E+03":     "7 1000; 8 2501",
 		"to,amount\n7,1'234.50\n8,１２":        "7 1234.5; 8 12",
+		"to;amount\n7;3.000\n8;1.250,50":     "7 3000; 8 1250.5",
+		"to;amount\n7;3,000\n8;1,000,000":    "7 3000; 8 1000000",
 		"to;amount\n7;1.000.000":             "7 1000000",
 		"to;amount\n7;1234,567":              "7 1234.567",
 		"to,amount,invoice\n7,100,123":       "7 100",
