@@ -111,6 +111,9 @@ func (c *sheetCommand) plan(ctx context.Context, s *session, file io.Reader) (*s
 	if err != nil {
 		return nil, nil, fmt.Errorf("nothing was paid: %w", err)
 	}
+	if s.dryRun {
+		run.Rehearse()
+	}
 
 	for _, text := range slices.Concat(table.Remarks, run.Remarks) {
 		s.remark("%s", text)

@@ -106,6 +106,26 @@ func (r *Run) Failed() bool {
 	return slices.ContainsFunc(r.Payments, func(p *Payment) bool { return p.Err != nil })
 }
 
+// Rehearse is for a dry run. It finds what a real run would learn from the server's refusals.
+func (r *Run) Rehearse() {
+	l, siblings := r.ledger, false
+	for _, p := range r.due() {
+		if l.isSuper() || p.To == l.identity.SuperAccountID {
+			continue
+		}
+		siblings = true
+		if !l.byID[p.From].IsWithdrawEnabled {
+			p.Err = fmt.Errorf("account %d can send to a sibling only while its withdrawals are enabled", p.From)
+		}
+	}
+	if siblings {
+		r.Remarks = append(r.Remarks, "A sub-account cannot list its siblings, so their ids were not checked.")
+	}
+	if !slices.Contains(l.identity.Scopes, "transfer") {
+		r.Remarks = append(r.Remarks, "This API key can only check the file. Paying it needs one with the scope transfer.")
+	}
+}
+
 // remarkOnDefaults says where the file has overruled --currency or --from.
 func (r *Run) remarkOnDefaults() {
 	var currency, payer bool

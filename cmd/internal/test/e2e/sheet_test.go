@@ -164,7 +164,7 @@ func TestAnyKeyThatCanTransferAndReadCanPayASheet(t *testing.T) {
 	term.pays(0, "to,amount\nSUB0,50\n", "", "which no file made", "Paid 1 row")
 
 	const sheet = "from,to,amount\nSUB0,SUB1,5\n"
-	term.pays(0, sheet, "--dry-run --credentials reader.json"+url, "1 row would be paid")
+	term.pays(0, sheet, "--dry-run --credentials reader.json"+url, "1 row would be paid", "can only check the file")
 	term.pays(3, sheet, "--credentials reader.json"+url, "scope transfer")
 	term.pays(3, sheet, "--credentials blind.json"+url, "scope read")
 	term.pays(0, sheet, "--credentials narrow.json"+url, "Paid 1 row")
@@ -173,6 +173,7 @@ func TestAnyKeyThatCanTransferAndReadCanPayASheet(t *testing.T) {
 	term.pays(1, sheet, "--as SUB0", "with another account's API key")
 
 	const mixed = "to,amount\nsuper,1\nSUB1,2\n"
+	term.pays(1, mixed, "--as SUB0 --dry-run", "Row 3: account SUB0 can send to a sibling only while")
 	term.pays(1, mixed, "--as SUB0", "1 paid, 1 refused", "withdrawals")
 	term.allowWithdrawals(true, term.Subs[0].ID)
 	term.pays(0, mixed, "--as SUB0", "Paid 1 row")
