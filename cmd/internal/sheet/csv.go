@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strings"
@@ -69,8 +70,11 @@ func (t *table) readRecords(text string, o *Options) error {
 		if broken, ok := errors.AsType[*csv.ParseError](err); ok {
 			return fmt.Errorf("row %d has a quotation mark out of place; %s", above+broken.StartLine, quotingAdvice)
 		}
-		if err != nil {
+		if errors.Is(err, io.EOF) {
 			break
+		}
+		if err != nil {
+			return err
 		}
 		line, _ := reader.FieldPos(0)
 		r := newRecord(above+line, cells)

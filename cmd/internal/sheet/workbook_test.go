@@ -190,7 +190,7 @@ func TestADamagedOrHugeWorkbookIsRefused(t *testing.T) {
 		fmt.Fprintf(&far, `<row r="%[1]d"><c r="XFD%[1]d"><v>1</v></c></row>`, row+4)
 	}
 	for want, change := range map[string]func(string) string{
-		"not a whole .xlsx workbook": func(xml string) string { return xml[:strings.Index(xml, `<row r="3"`)] },
+		"not a whole .xlsx workbook": replacing(`</row><row r="3"`, `</row><<row r="3"`),
 		"cell C2 cannot be read":     replacing(`<c r="C2" t="s"><v>`, `<c r="C2" t="s"><v>99`),
 		"cell B2 holds the error":    replacing(`<c r="B2"><v>5`, `<c r="B2" t="e"><v>#N/A`),
 		"the limit of 2000000 cells": replacing("</sheetData>", far.String()+"</sheetData>"),

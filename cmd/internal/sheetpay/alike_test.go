@@ -24,7 +24,7 @@ func TestASlipInARoundsNameIsToldFromANewName(t *testing.T) {
 		"March|march|MARCH| March |March.|Mar|Marhc|Mach|Marchh|Narch|March 2026|March 26|2026-03|Ｍarch",
 		"2026-03|2026-3|2026/03|2026_03|202603|03-2026|2026-O3|2062-03|2026–03|Mar 2026",
 		"March bonus|bonus-march|MarchBonus|March bonsu|Mar bonus",
-		"May|Mya", "February|Febuary|Feburary|Febrary", "März|Marz", "week 1|Week01|wek 1", "Run #2|run 2",
+		"May|Mya", "February|Februray|Feburary|Febrary", "März|Marz", "week 1|Week01|wek 1", "Run #2|run 2",
 	)
 	eachPair(t, false, alike,
 		"March|April|May|March 2|March bonus|March 2027|2026-04",

@@ -33,7 +33,8 @@ func (m machine) pay(b *build, code, transfers int, sheet string, flags ...strin
 	path := filepath.Join(m.home, "sheet.csv")
 	sheet = strings.NewReplacer("SUB0", fmt.Sprint(m.Subs[0].ID), "SUB1", fmt.Sprint(m.Subs[1].ID)).Replace(sheet)
 	require.NoError(m.t, os.WriteFile(path, []byte(sheet), 0o600))
-	cmd := rig.Command(m.t.Context(), b.binary, append([]string{"transfer", "--file", path, "--yes", "--json", "--currency=USDT", "--url", m.node.URL()}, flags...)...)
+	args := []string{"transfer", "--file", path, "--yes", "--json", "--currency=USDT", "--url", m.node.URL()}
+	cmd := rig.Command(m.t.Context(), b.binary, append(args, flags...)...)
 	cmd.Env = append(cmd.Env, "HOME="+m.home, "XDG_CACHE_HOME="+m.home, "SUBLEDGER_KEY="+m.Super.Key.String(), "SUBLEDGER_SECRET="+m.Super.Secret)
 	before := m.node.head(m.super).Seq
 	printed, _ := cmd.Output()
