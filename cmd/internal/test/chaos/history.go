@@ -140,11 +140,23 @@ func (r *run) perform(ctx context.Context, c *client, number int, in step, param
 			inDoubtBefore = true
 		case inDoubt(reply) && method != "getBalances":
 			r.history.record(number, in, sent, sent.Add(callTime), observed{unknown: true})
+			r.count("Operations of unknown outcome, among those checked by porcupine", 1)
+			r.awaitWrites(ctx, c)
 		case inDoubtBefore && reasonOf(reply) == core.AccountFrozen:
 			// Authority is checked before a replay, so this says nothing of the earlier attempt.
 			r.perform(ctx, c, number, step{method: "activateSubAccounts"}, wire.Params{"ids": r.small.Subs[0].ID})
 		case final(reply):
 			r.history.record(number, in, start, time.Now(), r.observe(method, reply))
+			return
+		}
+	}
+}
+
+// awaitWrites returns once some node takes a write. Each step of unknown outcome doubles porcupine's search, and a
+// client that kept trying a dead node while the others answer 503 would add dozens.
+func (r *run) awaitWrites(ctx context.Context, c *client) {
+	for sleep(ctx, retryPause) {
+		if _, _, err := r.probe(ctx, c.node(), &r.spare); err == nil {
 			return
 		}
 	}
