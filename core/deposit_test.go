@@ -57,7 +57,8 @@ func TestAnAddressIsTakenOnlyIfAllFourPartsMatch(t *testing.T) {
 	assert.Equal(t, []core.Reason{"", "", core.AddressTaken}, reasons(results), "an address that was replaced is free")
 
 	// The first release could store such a pair.
-	put(l, core.AddressKey{Holding: core.Holding{Member: as(super).Member, Currency: "ETH"}}, core.DepositAddress{AccountID: super, Currency: "ETH", Address: "0x1"})
+	key := core.AddressKey{Holding: core.Holding{Member: as(super).Member, Currency: "ETH"}}
+	put(l, key, core.DepositAddress{AccountID: super, Currency: "ETH", Address: "0x1"})
 	l.emits(operator, assign(bob, "ETH", "", ""))
 }
 

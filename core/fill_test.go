@@ -31,7 +31,10 @@ func TestReportFillsRefusals(t *testing.T) {
 		{when: "a seller would get less than its limit", with: second("f2", "sell", "1e-9", "1999"), want: invalid, at: "fills[1].price"},
 		{when: "the quantity has too many decimals", with: second("f2", "sell", "1e-9", "1e30"), want: invalid, at: "fills[1].quantity"},
 		{when: "the cost is too large", with: second("f2", "sell", "1", "1e20"), want: invalid, at: "fills[1].price", says: "10^20"},
-		{when: "it must be balanced, and is not", with: balanced(second("f2", "sell", "0.2", "2000").Fills...), want: invalid, at: "fills", says: "buy 0.1 and sell 0.2"},
+		{
+			when: "it must be balanced, and is not", with: balanced(second("f2", "sell", "0.2", "2000").Fills...),
+			want: invalid, at: "fills", says: "buy 0.1 and sell 0.2",
+		},
 	})
 }
 

@@ -175,13 +175,13 @@ func (l *ledger) emits(by core.Request, command core.Command, events ...string) 
 }
 
 // fails runs a command that must be refused for the given reason.
-func (l *ledger) fails(by core.Request, command core.Command, want core.Reason) *core.Error {
+func (l *ledger) fails(by core.Request, command core.Command, want core.Reason) core.Error {
 	l.t.Helper()
 	err := l.try(by, command).Err
 	refusal, ok := errors.AsType[*core.Error](err)
 	require.True(l.t, ok, "want %s, got %v", want, err)
 	assert.Equal(l.t, want, refusal.Reason, refusal.Description)
-	return refusal
+	return *refusal
 }
 
 // telling lists the fields that say the most about each kind of record.

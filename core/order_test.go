@@ -16,7 +16,10 @@ func TestOpenOrderRefusals(t *testing.T) {
 	const invalid = core.InvalidParameter
 	l.refuses(operator, order(alice, "o1", "buy", "0.1", "2000"), []refusal{
 		{when: "the reference belongs to another order", given: earlier, want: core.IdempotencyConflict, at: "accountId"},
-		{when: "it needs confirmCancel beside an old node", given: besideAnOldNode, with: &core.OpenOrder{ConfirmCancel: true}, want: core.WrongState, at: "confirmCancel"},
+		{
+			when: "it needs confirmCancel beside an old node", given: besideAnOldNode, with: &core.OpenOrder{ConfirmCancel: true},
+			want: core.WrongState, at: "confirmCancel",
+		},
 		{when: "the symbol is unknown", with: &core.OpenOrder{Symbol: "XXX"}, want: core.UnknownSymbol, at: "symbol"},
 		{when: "the quantity has too many decimals", with: &core.OpenOrder{Quantity: d("1.000000001")}, want: invalid, at: "quantity"},
 		{when: "the cost is too large", with: &core.OpenOrder{Quantity: d("10"), Price: d("1e19")}, want: invalid, at: "price"},
