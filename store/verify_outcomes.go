@@ -56,7 +56,7 @@ var outcomeChecks = []check{
 		table: "outcomes", key: "digest", columns: "account_id, first_seq, last_seq, terms, detail",
 		place: `CASE WHEN logged.found THEN format('family %s, outcome of the %s with the reference %s', logged.family_id, kind, ` + quoted("reference") + `)
 			ELSE format('outcome of the reference with the digest %s', digest) END`,
-		stored: `SELECT * FROM outcomes WHERE family_id = 0`,
+		stored: `SELECT * FROM outcomes WHERE family_id = 0 AND (first_seq, last_seq) <> (0, 0)`,
 		// Both seqs are of the call's last event. A fill may end with a release, which its trade does not show.
 		tolerated: map[string]string{
 			"first_seq": `kind = 'fill' AND stored.first_seq = logged.first_seq + 1 AND stored.first_seq = stored.last_seq`,
