@@ -121,12 +121,12 @@ func get[R any](n *node, auth, method string, p params) (result R) {
 }
 
 // refused makes a call that has to be refused for a reason, at the login or after it.
-func (n *node) refused(reason core.Reason, auth, method string, p params) *wire.Refusal {
+func (n *node) refused(reason core.Reason, auth, method string, p params) wire.Refusal {
 	n.t.Helper()
 	var refusal *wire.Refusal
 	require.ErrorAs(n.t, n.call(auth, method, p).Err(), &refusal, "%s on the %s node must get %s", method, n.build, reason)
 	require.Equal(n.t, reason, refusal.Reason, "%s on the %s node: %s", method, n.build, refusal.Description)
-	return refusal
+	return *refusal
 }
 
 var httpClient = &http.Client{Timeout: patience}

@@ -110,7 +110,7 @@ func (r *records) writeTransfers(n *node) {
 		"transfer": single, "transferBatch": {"transfers": []params{batch[0], payment}, "clientTransferId": "refused batch"},
 	} {
 		refusal := n.refused(core.InsufficientFunds, r.super, method, p)
-		r.repeatable = append(r.repeatable, repeatable{auth: r.super, method: method, params: p, first: wire.Reply{Refusal: refusal}})
+		r.repeatable = append(r.repeatable, repeatable{auth: r.super, method: method, params: p, first: wire.Reply{Refusal: &refusal}})
 	}
 	r.once(n, r.operator, "operator.deposit", params{"accountId": r.Super.ID, "amount": "100", "currency": "XRP", "reference": "deposit"})
 }
