@@ -91,7 +91,7 @@ func (q *queue) add(j *job, from *sender) error {
 
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if err := q.admit(j); err != nil {
+	if err := q.admit(j, from != nil && from.isOperator()); err != nil {
 		return err
 	}
 	for i, family := range j.families {
@@ -112,14 +112,15 @@ func (q *queue) add(j *job, from *sender) error {
 	return nil
 }
 
-// admit finds the job's lanes, and refuses a job that there is no room for.
-func (q *queue) admit(j *job) error {
+// admit finds the job's lanes, and refuses a job that there is no room for. A Pipeline's job is spared
+// its family's limit, since the calls behind it would overtake it.
+func (q *queue) admit(j *job, pipelined bool) error {
 	if q.closed {
 		return errUnavailable("this node is shutting down")
 	}
 	for i, family := range j.families {
 		l := q.lanes[family]
-		if l != nil && l.weight > 0 && l.weight+j.weight > maxFamilyWeight {
+		if !pipelined && l != nil && l.weight > 0 && l.weight+j.weight > maxFamilyWeight {
 			return core.Refuse(core.RateLimited, "the family has reached the limit of %d transfers waiting on one node; slow down",
 				maxFamilyWeight).After(time.Second)
 		}

@@ -76,6 +76,14 @@ func TestOverloadIsRefusedAndRoomComesBack(t *testing.T) {
 	assert.NoError(t, q.add(transfers(9, 1), nil))
 }
 
+func TestAPipelineIsSparedItsFamilysLimit(t *testing.T) {
+	q := newQueue()
+	for range 50 {
+		addAll(t, q, nil, transfers(1, 1000))
+	}
+	assert.NoError(t, q.add(across(1), newOperatorSender(core.NewCatalog)))
+}
+
 func TestASkippedFamilyKeepsItsOrderAndGoesToAPatientWriter(t *testing.T) {
 	q := newQueue()
 	first, second, other := transfers(1, 1), transfers(1, 1), transfers(2, 1)
