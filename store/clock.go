@@ -27,6 +27,18 @@ func (s *Store) setClock(book *core.Book, now, asked time.Time) {
 	}
 }
 
+// started has the wall clock's time at the start, and the monotonic clock's, which no one can set.
+var started = time.Now()
+
+// steadyTime is what the time would be if this machine's clock had not been set since the start.
+func steadyTime() time.Time { return started.Round(0).Add(time.Since(started)) }
+
+// clocksJumped reports whether the clocks of Postgres and of this node have jumped together, as on one machine.
+// Either time may be the right one.
+func clocksJumped(book *core.Book) bool {
+	return book.Skew == 0 && book.Now.Sub(steadyTime()).Abs() > 5*maxSkew
+}
+
 // knownState is what the last transaction read besides rows. A batch that skips the first round trip assumes it.
 type knownState struct {
 	epoch       string

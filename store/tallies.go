@@ -3,6 +3,7 @@ package store
 import (
 	"iter"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -70,6 +71,12 @@ func nextTally(book *core.Book, family core.AccountID, changed bool) (row tallyR
 		if t.ChangedAt.After(at) {
 			at = t.ChangedAt
 		}
+	case clocksJumped(book):
+		// A withdrawal had better count for too long than too short.
+		at = slices.MaxFunc([]time.Time{book.Now, steadyTime().Truncate(tallyPeriod), t.ChangedAt}, time.Time.Compare)
+		if at.Sub(t.ChangedAt) < tallyPeriod && book.Withdrawals.Len() == 0 {
+			at = t.ChangedAt
+		}
 	case age < 0:
 		// It was written while the clock was ahead. What it counts had happened by now.
 		changed = true
@@ -107,7 +114,7 @@ func saveTallies(stmts *pgx.Batch, book *core.Book) {
 	rows := changedTallies(book)
 	var growing []int64
 	for family, row := range rows {
-		if book.Skew == 0 && !row.time.Equal(row.ChangedAt) {
+		if book.Skew == 0 && !clocksJumped(book) && !row.time.Equal(row.ChangedAt) {
 			growing = append(growing, int64(family))
 		}
 	}
