@@ -115,8 +115,14 @@ type storedACL struct {
 	Times [2]Time `json:"times"`
 }
 
+// maxStoredACLs bounds what one call stores for good. The repeat of a longer call shows the ACLs as they are by then.
+const maxStoredACLs = 10
+
 func (c *SetACL) storedResult(result any) any {
 	acls, _ := result.([]ACL)
+	if len(acls) > maxStoredACLs {
+		return nil
+	}
 	stored := make([]storedACL, len(acls))
 	for i, acl := range acls {
 		stored[i] = storedACL{acl, [2]Time{acl.CreatedAt, acl.UpdatedAt}}
@@ -124,13 +130,27 @@ func (c *SetACL) storedResult(result any) any {
 	return stored
 }
 
-func (c *SetACL) replayedResult(_ *turn, data []byte) (any, error) {
+func (c *SetACL) replayedResult(t *turn, data []byte) (any, error) {
 	var stored []storedACL
-	err := json.Unmarshal(data, &stored)
+	if err := json.Unmarshal(data, &stored); err != nil {
+		return nil, err
+	}
+	if stored == nil {
+		return c.currentACLs(t)
+	}
 	acls := make([]ACL, len(stored))
 	for i, s := range stored {
 		acls[i] = s.ACL
 		acls[i].CreatedAt, acls[i].UpdatedAt = s.Times[0], s.Times[1]
+	}
+	return acls, nil
+}
+
+func (c *SetACL) currentACLs(t *turn) ([]ACL, error) {
+	accounts, err := t.subAccounts(c.ids())
+	acls := make([]ACL, len(accounts))
+	for i := range accounts {
+		acls[i] = accounts[i].ACL()
 	}
 	return acls, err
 }

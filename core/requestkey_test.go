@@ -65,6 +65,21 @@ func TestALateRepeatDoesNotUndoWhatCameAfter(t *testing.T) {
 	assert.False(t, l.account(bob).WithdrawEnabled)
 }
 
+func TestTheRepeatOfALongSetACLShowsTheACLsAsTheyAre(t *testing.T) {
+	l := newLedger(t)
+	many := switchWithdrawals(bob, true)
+	for i := range 10 {
+		l.do(as(super), &core.CreateSubAccount{Email: core.Email(fmt.Sprint(i, "@example.com"))})
+		many.SubAccountIDs = append(many.SubAccountIDs, l.lastID)
+	}
+	by := withRequestKey(as(super), "k")
+	l.do(by, many)
+	l.do(as(super), switchWithdrawals(bob, false))
+	acls := l.emits(by, many).([]core.ACL)
+	require.Len(t, acls, 11)
+	assert.Equal(t, []bool{false, true}, []bool{acls[0].IsWithdrawEnabled, acls[1].IsWithdrawEnabled})
+}
+
 func TestARequestKeyIsForOneCall(t *testing.T) {
 	l := newLedger(t)
 	l.do(withRequestKey(as(super), "k", "label", "bot", "scopes", "read"), keyForBob())
