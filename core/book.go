@@ -34,6 +34,7 @@ type Book struct {
 	Addresses   Rows[AddressKey, DepositAddress]
 	Tallies     Rows[AccountID, Tally]
 	MadeKeys    Rows[AccountID, int] // How many of a family's keys were made by other keys.
+	ExpiredKeys Set[KeyID]           // Some of those that have expired, and have made none.
 	TakenEmails Rows[string, struct{}]
 	FreshIDs    []AccountID
 
@@ -67,8 +68,8 @@ type Needs struct {
 
 	// AddressOwners asks who has these deposit addresses, in any family. No other batch may assign one meanwhile.
 	AddressOwners []DepositAddress
-	// KeyRoom names the accounts that are to get keys, and asks for their families' MadeKeys. Of one that has
-	// more keys than its number here, the expired keys are needed, with the keys that they made and so on.
+	// KeyRoom names the accounts that are to get keys, and asks for their families' MadeKeys and ExpiredKeys. Of one
+	// that has more keys than its number here, the expired keys are needed, with all the keys below them.
 	KeyRoom map[Member]int
 	// Claimable asks for the oldest pending withdrawals of these accounts, MostClaimed of them in all.
 	Claimable   Set[Member]

@@ -82,19 +82,28 @@ func (n *Needs) roomForKey(owner Member) {
 	n.KeyRoom[owner]--
 }
 
-// makeRoomFor refuses a new key past the limits. In a full account, the oldest expired key gives way.
+// makeRoomFor refuses a new key past the limits, unless an expired key can give way.
 func (t *turn) makeRoomFor(k *Key) error {
 	if k.MadeBy != 0 {
 		count, _ := t.MadeKeys.Get(k.Family)
-		if most := madeKeysPerSubAccount * max(t.family(k.Family).MaxSubAccounts, defaultMaxSubAccounts); count >= most {
-			return Refuse(LimitReached, "API keys have made %d keys in this family, which is its limit; revoke some first", most)
+		most := madeKeysPerSubAccount * max(t.family(k.Family).MaxSubAccounts, defaultMaxSubAccounts)
+		if count < most {
+			t.MadeKeys.put(t, k.Family, count+1)
+		} else if err := t.evictOne(
+			t.liveKeys(func(old *Key) bool { return old.Family == k.Family && t.ExpiredKeys.has(old.ID) }),
+			Refuse(LimitReached, "API keys have made %d keys in this family, which is its limit; revoke some first", most),
+		); err != nil {
+			return err
 		}
-		t.MadeKeys.put(t, k.Family, count+1)
 	}
-	keys := t.keysOf(k.Member, false)
-	if len(keys) < maxKeysPerAccount {
-		return nil
+	if keys := t.keysOf(k.Member, false); len(keys) >= maxKeysPerAccount {
+		return t.evictOne(keys, Refuse(LimitReached, "an account has at most %d keys; revoke one first", maxKeysPerAccount))
 	}
+	return nil
+}
+
+// evictOne revokes the first of the keys that has expired with all below it, or else returns full.
+func (t *turn) evictOne(keys []Key, full error) error {
 	if err := t.checkClock(); err != nil {
 		return err
 	}
@@ -105,7 +114,7 @@ func (t *turn) makeRoomFor(k *Key) error {
 			return nil
 		}
 	}
-	return Refuse(LimitReached, "an account has at most %d keys; revoke one first", maxKeysPerAccount)
+	return full
 }
 
 // allExpired reports whether a key has expired, with every key below it.

@@ -52,10 +52,16 @@ func TestTheOldestExpiredKeyGivesWayUnlessAKeyBelowItLives(t *testing.T) {
 func TestAFamilysTreesOfKeysAreBounded(t *testing.T) {
 	l := newLedger(t)
 	owner := l.signIn(super)
-	for i := range core.KeyID(50_000) {
+	l.newKey(as(super), core.CreateKey{AccountID: alice, Label: "gives way", ExpiresAt: l.in(time.Hour)})
+	for i := range core.KeyID(49_999) {
 		put(l, 5000+i, core.Key{ID: 5000 + i, Member: as(bob).Member, Kind: core.KindSecret, MadeBy: as(super).Key})
 	}
 	create := &core.CreateKey{Scopes: scopes(core.ScopeRead)}
 	assert.Contains(t, l.fails(as(super), create, core.LimitReached).Description, "50000")
 	l.do(owner, create)
+
+	l.wait(time.Hour)
+	create.Label = "new"
+	l.emits(as(super), create, "key alice: gives way revoked=true", "key super: new revoked=false")
+	l.fails(as(super), create, core.LimitReached)
 }

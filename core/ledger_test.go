@@ -214,7 +214,16 @@ func (tx *transaction) open(locked []core.AccountID) {
 		}
 	}
 	tx.saves[&b.Parties] = func() {}
+	b.ExpiredKeys = core.Set[core.KeyID]{}
 	for owner := range n.KeyRoom {
+		for _, k := range where(l, func(k core.Key) bool {
+			return k.Family == owner.Family && k.MadeBy != 0 && !k.Revoked && !k.ExpiresAt.IsZero() && !k.ExpiresAt.After(l.now)
+		}) {
+			if len(where(l, func(made core.Key) bool { return made.MadeBy == k.ID && !made.Revoked })) == 0 {
+				b.Keys.Load(k.ID, k)
+				b.ExpiredKeys[k.ID] = struct{}{}
+			}
+		}
 		b.MadeKeys.Load(owner.Family, len(where(l, func(k core.Key) bool { return k.Family == owner.Family && k.MadeBy != 0 && !k.Revoked })))
 	}
 	tx.saves[&b.MadeKeys] = func() {}

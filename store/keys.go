@@ -56,6 +56,11 @@ var (
 		SELECT * FROM (SELECT * FROM keys WHERE family_id = $1 AND account_id = $2 OFFSET 0) AS own
 		WHERE expires_at <= clock_timestamp() + interval '1 minute' AND NOT ` + isSignIn + `
 		  AND (SELECT count(*) FROM keys WHERE family_id = $1 AND account_id = $2) > $3`)
+	// The $2 keys of the family $1 that expired first, of those that an API key made and that have made none.
+	expiredMadeKeys = keyTable.selectAll + `
+		WHERE family_id = $1 AND made_by <> 0 AND expires_at <= clock_timestamp()
+		  AND NOT EXISTS (SELECT FROM keys AS made WHERE made.made_by = keys.id)
+		ORDER BY expires_at LIMIT $2`
 
 	liveSignIns = itemSearch[core.Key]{
 		table: keyTable, indexed: "true", filter: isSignIn + ` AND expires_at > created_at + cleanup.seconds * interval '1 second'`,
@@ -73,6 +78,18 @@ func withKeysBelow(roots string) string {
 		SELECT ` + keyTable.selectList + ` FROM tree`
 }
 
+// A family's lock does not cover the operator's keys, so they are locked themselves: changing one waits for the
+// writes that it has under way. Postgres lets a new sharer of a row pass a waiting writer, so a busy key's row would
+// never be free. The advisory lock has a fair queue. The row lock is the one that the first release's nodes know.
+const (
+	shareOperatorKeys = `
+		SELECT FROM (SELECT id, pg_advisory_xact_lock_shared(id) FROM unnest($1::bigint[]) AS id OFFSET 0) AS queued,
+		LATERAL (SELECT FROM keys WHERE id = queued.id FOR KEY SHARE) AS shared`
+	lockOperatorKeys = `
+		SELECT FROM (SELECT id, pg_advisory_xact_lock(id) FROM unnest($1::bigint[]) AS id OFFSET 0) AS queued,
+		LATERAL (SELECT FROM keys WHERE id = queued.id FOR UPDATE) AS locked`
+)
+
 func loadKeys(stmts *pgx.Batch, book *core.Book) {
 	needs, use := &book.Needs, func(k core.Key) { book.Keys.Load(k.ID, k) }
 	book.Keys.Expect(len(needs.Keys))
@@ -81,9 +98,8 @@ func loadKeys(stmts *pgx.Batch, book *core.Book) {
 		load(keysByID, idArray(needs.Keys))
 	}
 	if len(needs.OperatorKeys) > 0 {
-		// The family's lock does not cover these, so they are locked themselves: revoking one waits
-		// for the writes that it has under way.
-		load(keysByID+` FOR KEY SHARE`, idArray(needs.OperatorKeys))
+		stmts.Queue(shareOperatorKeys, idArray(needs.OperatorKeys))
+		load(keysByID, idArray(needs.OperatorKeys))
 	}
 	if len(needs.KeyRings) > 0 {
 		load(keysByMember, memberArrays(needs.KeyRings)...)
@@ -92,12 +108,19 @@ func loadKeys(stmts *pgx.Batch, book *core.Book) {
 		load(keyTrees, idArray(needs.KeyTrees))
 		load(keysAbove, idArray(needs.KeyTrees))
 	}
-	counted := core.Set[core.AccountID]{}
+	newKeys := map[core.AccountID]int{}
 	for owner, room := range needs.KeyRoom {
 		load(expiredKeyTrees, owner.Family, owner.Account, room)
-		counted[owner.Family] = struct{}{}
+		newKeys[owner.Family]++
 	}
-	for family := range counted {
+	if len(newKeys) > 0 {
+		book.ExpiredKeys = core.Set[core.KeyID]{}
+	}
+	for family, count := range newKeys {
+		queueQuery(stmts, keyTable.scanner(), func(k core.Key) {
+			use(k)
+			book.ExpiredKeys[k.ID] = struct{}{}
+		}, expiredMadeKeys, family, count)
 		queueQuery(stmts, pgx.RowTo[int], func(n int) { book.MadeKeys.Load(family, n) },
 			`SELECT count(*) FROM keys WHERE family_id = $1 AND made_by <> 0`, family)
 	}
@@ -110,21 +133,20 @@ func saveKeys(stmts *pgx.Batch, book *core.Book) {
 		revoked, operators []int64
 	)
 	for id, k := range book.Keys.Changed() {
-		if k.Revoked {
-			revoked = append(revoked, int64(id))
-			continue
-		}
-		kept = append(kept, k)
 		if k.Family == core.Venue {
 			operators = append(operators, int64(id))
 		}
+		if k.Revoked {
+			revoked = append(revoked, int64(id))
+		} else {
+			kept = append(kept, k)
+		}
+	}
+	if operators != nil {
+		stmts.Queue(lockOperatorKeys, operators)
 	}
 	if revoked != nil {
 		stmts.Queue(`DELETE FROM keys WHERE id = ANY($1)`, revoked)
-	}
-	if operators != nil {
-		// Wait for the writes that hold these keys as they were. An update alone would not.
-		stmts.Queue(`SELECT FROM keys WHERE id = ANY($1) FOR UPDATE`, operators)
 	}
 	keyTable.save(stmts, slices.Values(kept))
 }

@@ -159,8 +159,7 @@ func queueConditions(stmts *pgx.Batch, t *transaction, known *knownState, catalo
 	stmts.Queue(`SELECT set_config('lock_timeout', '1ms', true)`)
 	stmts.Queue(advanceHeads, asArgs(heads)...)
 	if len(t.needs.OperatorKeys) > 0 {
-		// As when they are loaded: revoking one waits for the writes that it has under way.
-		stmts.Queue(`SELECT FROM keys WHERE id = ANY($1) FOR KEY SHARE`, idArray(t.needs.OperatorKeys))
+		stmts.Queue(shareOperatorKeys, idArray(t.needs.OperatorKeys))
 	}
 
 	keys := newArrays(4, book.Keys.Len())

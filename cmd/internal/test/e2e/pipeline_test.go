@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"fmt"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -140,4 +141,29 @@ func TestTwoEnginesOnTwoNodesMatchAcrossTheSameFamilies(t *testing.T) {
 		await()
 	}
 	assert.Equal(t, 240, v.countRows("trades"))
+}
+
+func TestAKeyThatIsNeverIdleCanBeRevoked(t *testing.T) {
+	v := newVenue(t, 2)
+	traders := v.traders(6)
+	key := get[core.DemoKey](v.operator(), "operator.createKey", params{"label": "busy", "scopes": "custody"})
+	var depositors sync.WaitGroup
+	busy := make(chan struct{}, len(traders))
+	for i, id := range traders {
+		gateway := v.rest(i%2, key)
+		depositors.Go(func() {
+			for n := 0; n < 20_000 && gateway.send("operator.deposit", deposit(id, fmt.Sprint(id, "-", n), "USDT")).Err() == nil; n++ {
+				if n == 5 {
+					busy <- struct{}{}
+				}
+			}
+		})
+	}
+	for range traders {
+		receive(t, busy)
+	}
+	v.operator().must("operator.revokeKey", params{"key": key.Key})
+	atRevocation := v.countRows("events")
+	depositors.Wait()
+	assert.Equal(t, atRevocation, v.countRows("events"))
 }
