@@ -169,8 +169,9 @@ func (s *Store) answer(t *transaction, awaited *lane) {
 		// After waiting for its lock, a family can be missing only if the database was replaced.
 		gone := awaited != nil && j.blockedOn == awaited
 		reason := core.ReasonOf(t.results[i].Err)
+		lost := j.applied && !t.results[i].Replayed && (reason == core.AccountNotFound || reason == core.OrderNotFound)
 		switch {
-		case j.found && (gone || j.applied && (reason == core.AccountNotFound || reason == core.OrderNotFound)):
+		case j.found && (gone || lost):
 			s.directory.clear()
 			j.answer(core.Result{Err: errUnavailable("the ledger's database was replaced")})
 		case j.applied:

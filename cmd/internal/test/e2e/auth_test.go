@@ -155,6 +155,17 @@ func TestOneSignedWriteRunsAtMostOnce(t *testing.T) {
 		require.NoError(t, credited.Err())
 		assert.Equal(t, replayed, credited.Header.Get("Idempotent-Replayed"))
 	}
+
+	// A refusal is replayed even once its cause has gone.
+	const route, late = "/api/2/operator/fills", `{"fills":[{"reference":"f","orderReference":"late","quantity":"1","price":"10","maker":true}]}`
+	authorization = signed(v.Operator, "POST"+route+late)
+	report := func() {
+		refusal(t, core.OrderNotFound, v.request(0, "POST", route, late, "Authorization", authorization, "Content-Type", "application/json"))
+	}
+	report()
+	v.fundTrading(v.Subs[0].ID, "1", "ETH")
+	v.operator().must("operator.openOrder", order(v.Subs[0].ID, "late", "sell", "1", "10"))
+	report()
 }
 
 func TestAForwardingHeaderIsBelievedOnlyFromAProxy(t *testing.T) {
