@@ -28,12 +28,18 @@ func loadNodes(stmts *pgx.Batch, book *core.Book) {
 // oldNodeGrace is how long after an old node was last seen it may still come back, as after a failover.
 const oldNodeGrace = 30 * time.Second
 
+// wasUpgraded is SQL that says whether the first release has served from this database.
+const wasUpgraded = `SELECT max(tstamp) - min(tstamp) > interval '1 minute' FROM schema_versions WHERE version_id IN (1, 2)`
+
 // oldNodesGone is a cheap answer for what is only an optimisation, and errs towards no.
 func (s *Store) oldNodesGone() bool { return !s.oldNodesAround.Load() }
 
 // watchOldNodes keeps oldNodesGone current until ctx ends.
 func (s *Store) watchOldNodes(ctx context.Context) {
 	var lastSeen time.Time
+	if upgraded, err := one(ctx, s, pgx.RowTo[bool], wasUpgraded); upgraded || err != nil {
+		lastSeen = time.Now() // One may be about to reconnect.
+	}
 	for {
 		found, err := one(ctx, s, pgx.RowTo[bool], `SELECT `+hasOldNodes)
 		if found || err != nil && !lastSeen.IsZero() && !s.oldNodesGone() {
