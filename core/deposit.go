@@ -16,7 +16,7 @@ func (c *Deposit) needs(n *Needs, call *Call) {
 	n.Outcomes = append(n.Outcomes, referenceKey("deposit", c.Reference))
 	for _, target := range call.Targets {
 		n.holding(target, c.Currency)
-		n.holding(Member{target.Family, Venue}, c.Currency)
+		n.Holdings.add(Holding{Member{target.Family, Venue}, c.Currency})
 	}
 }
 

@@ -2,6 +2,7 @@ package core
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -185,8 +186,10 @@ func (c *OpenOrder) open(t *turn) (Order, error) {
 		return Order{}, err
 	}
 
+	// The store caches open orders, and the call's text may be part of a far longer message.
+	reference := strings.Clone(c.Reference)
 	o := Order{
-		ID: t.nextID(f.ID), AccountID: a.ID, Reference: c.Reference, Symbol: c.Symbol, Side: c.Side, Status: OrderOpen,
+		ID: t.nextID(f.ID), AccountID: a.ID, Reference: reference, Symbol: c.Symbol, Side: c.Side, Status: OrderOpen,
 		Quantity: c.Quantity, Price: c.Price, ReservedCurrency: symbol.Base,
 		MaxFeeRate: worstRate(t.Catalog.tradingTiers(f)), CreatedAt: t.JournalTime(f.ID), ConfirmCancel: c.ConfirmCancel,
 	}

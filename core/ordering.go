@@ -27,9 +27,9 @@ func (c *Call) References() []string {
 // DependsOn reports whether a call can end differently after a change to the venue's settings or keys.
 // symbols are those of the orders that the call names.
 func (c *Call) DependsOn(change Command, catalog *Catalog, symbols []Code) bool {
-	_, opens := c.Command.(*OpenOrder)
+	open, opens := c.Command.(*OpenOrder)
 	_, fills := c.Command.(*ReportFills)
-	if open, ok := c.Command.(*OpenOrder); ok {
+	if opens {
 		symbols = []Code{open.Symbol}
 	}
 	// A symbol that is not known yet may turn out to have any currency.

@@ -74,8 +74,8 @@ type Receipt struct {
 	Replayed      bool     `json:"replayed"`
 }
 
-// AppendJSON writes what encoding/json would, without reflection: it runs once for each transfer.
-func (r Receipt) AppendJSON(out []byte) []byte {
+// appendJSON writes what encoding/json would, without reflection: it runs once for each transfer.
+func (r Receipt) appendJSON(out []byte) []byte {
 	out = r.TransactionID.appendTo(append(out, `{"transactionId":"`...))
 	out = strconv.AppendInt(append(out, `","seq":`...), r.Seq, 10)
 	out = strconv.AppendBool(append(out, `,"replayed":`...), r.Replayed)

@@ -39,7 +39,9 @@ func TestWhoMayPayWhom(t *testing.T) {
 	l := newLedger(t)
 	receipt := l.emits(as(super), transfer(super, invited, "5", ""), "transfer 5 USDT: super main -> invited main")
 	assert.Equal(t, core.Receipt{TransactionID: core.RecordID{Family: super, Seq: l.head(super)}, Seq: l.head(super)}, receipt)
-	assert.Equal(t, toJSON(t, receipt), string(receipt.(core.Receipt).AppendJSON(nil)))
+	encoded, err := core.Encode(receipt)
+	require.NoError(t, err)
+	assert.Equal(t, toJSON(t, receipt), string(encoded))
 
 	l.emits(as(bob), transfer(bob, super, "1", ""), "transfer 1 USDT: bob main -> super main")
 	l.emits(as(alice), transfer(alice, bob, "2", ""), "transfer 2 USDT: alice main -> bob main")

@@ -148,7 +148,7 @@ func (s *Store) locate(ctx context.Context, jobs []unlocated) error {
 			o, found := orders[reference]
 			j.found = j.found && found
 			if found {
-				s.directory.orders.Add(reference, o)
+				s.directory.orders.Add(o.reference, o)
 				j.addOrder(o)
 			}
 		}

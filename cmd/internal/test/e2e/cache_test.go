@@ -86,6 +86,20 @@ func TestACachedTransferTakesOneRoundTrip(t *testing.T) {
 	assert.Equal(t, "41/0", v.usdt(v.Subs[0].ID))
 }
 
+func TestACachedDepositTakesOneRoundTrip(t *testing.T) {
+	v := newVenue(t, 1)
+	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT CREATE ON SCHEMA public TO "%[1]s"`, v.database)
+	gateway := v.rest(v.addNode(func(c *node.Config) { c.DatabaseURL = strings.Replace(v.url(), "subledger@", v.database+"@", 1) }), v.Operator)
+	for i := range 20 {
+		gateway.must("operator.deposit", deposit(v.Subs[0].ID, fmt.Sprint(i), "USDT"))
+	}
+	v.sql(`REVOKE SELECT ON outcomes FROM "%s"`, v.database)
+	v.faulty = true
+	eventually(t, "a deposit is saved without loading", func() bool {
+		return gateway.send("operator.deposit", deposit(v.Subs[0].ID, "last", "USDT")).Err() == nil
+	})
+}
+
 func TestACachedFamilyMissesNothingThatChanged(t *testing.T) {
 	for name, c := range map[string]struct {
 		change func(v *venue, key core.DemoKey)
