@@ -238,7 +238,7 @@ func (t *turn) announceMembers(family, after AccountID, items *openItems) error 
 }
 
 // ContinueCleanup does the next step of one of a family's cleanups, in the name of the call that began it.
-// It does nothing if the cleanup has ended or changed since it was read.
+// If the cleanup has ended or changed since it was read, it does nothing, and its result is false.
 type ContinueCleanup struct{ Cleanup Cleanup }
 
 // A step is a batch of its own.
@@ -250,7 +250,7 @@ func (c *ContinueCleanup) apply(t *turn) (any, error) {
 	f := t.family(t.call.Family)
 	at := slices.IndexFunc(f.Cleanups, func(other Cleanup) bool { return reflect.DeepEqual(other, c.Cleanup) })
 	if at < 0 {
-		return Done(true), nil
+		return Done(false), nil
 	}
 	t.onBehalfOf = &c.Cleanup.Author
 	if !t.truncated(c.Cleanup.Kind) {

@@ -10,7 +10,7 @@ import (
 // TradingTier is the fee rates of a family whose volume of 30 days reaches Volume.
 type TradingTier struct {
 	Volume decimal.Decimal `json:"volume" param:"volume,zero" doc:"The tier applies from this volume of 30 days, in the reference currency."`
-	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero,signed" form:"signed" doc:"The maker's rate, as a fraction of the cost. A negative one is a rebate."`
+	Maker  decimal.Decimal `json:"maker"  param:"maker,required,zero,signed" form:"signed" doc:"The maker's rate, as a fraction of the cost. Below 0, a rebate."`
 	Taker  decimal.Decimal `json:"taker"  param:"taker,required,zero" doc:"The taker's rate, as a fraction of the cost."`
 }
 

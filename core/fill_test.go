@@ -215,7 +215,7 @@ func TestTheVenuePaysARebateRoundedDown(t *testing.T) {
 }
 
 func TestMixedFeesAndRebatesComeToTheirExactTotalRoundedUp(t *testing.T) {
-	random, start := rand.New(rand.NewPCG(1, 2)), rebateLedger(t) //nolint:gosec // Seeded on purpose.
+	random, start := rand.New(rand.NewPCG(1, 2)), rebateLedger(t)
 	for round := range 200 {
 		l, side := start.clone(t), []core.OrderSide{"buy", "sell"}[round%2]
 		fills, total := make([]core.Fill, 2+random.IntN(6)), d("0")

@@ -12,7 +12,7 @@ type Rows[K comparable, V any] struct {
 type row[V any] struct {
 	value   V
 	changed bool
-	isNew bool // The database does not have it yet.
+	isNew   bool // The database does not have it yet.
 }
 
 // Expect makes room for about so many rows, unless some are loaded already.

@@ -138,7 +138,7 @@ func jsonColumn[T any](name string, field *T) column {
 		name: name, sqlType: "jsonb", read: name + "::text",
 		target: scanText(func(s string) error { return json.Unmarshal([]byte(s), field) }),
 		text: func() (string, bool) {
-			encoded, _ := json.Marshal(field) //nolint:errchkjson // No text is not JSON, so Postgres refuses it.
+			encoded, _ := json.Marshal(field) // No text is not JSON, so Postgres refuses it.
 			return string(encoded), !reflect.ValueOf(field).Elem().IsZero()
 		},
 	}

@@ -42,10 +42,8 @@ func (s *Store) tryWithoutLoading(conn *pgx.Conn, t *transaction) (committed boo
 	}
 	t.cached.fill(t, assumed)
 	t.apply()
-	for i := range t.results {
-		if t.results[i].Err != nil {
-			return false, nil
-		}
+	if slices.ContainsFunc(t.results, func(r core.Result) bool { return r.Err != nil }) {
+		return false, nil
 	}
 	// A connection that died while it was idle would leave the batch in doubt. The ordinary way finds that out first.
 	if !isQuiet(conn.PgConn().Conn()) {

@@ -65,7 +65,7 @@ func (r *Reader) Orders(view core.View, filter BusinessFilter) ([]core.Order, er
 
 // OrderFilter finds orders in every family.
 type OrderFilter struct {
-	CancelRequested *bool            `param:"cancelRequested" doc:"Only the orders that a freeze or a disabling has asked the engine to cancel, or only the others."`
+	CancelRequested *bool            `param:"cancelRequested" doc:"Only the orders that the engine has been asked to cancel, or only the others."`
 	AccountID       core.AccountID   `param:"accountId" doc:"Only this account's own orders."`
 	Status          core.OrderStatus `param:"status" doc:"Only orders with this status. Left out, the open ones."`
 	After           core.RecordID    `param:"after"`

@@ -24,7 +24,7 @@ func isQuiet(conn net.Conn) bool {
 	quiet := false
 	err = raw.Control(func(fd uintptr) {
 		var next [1]byte
-		_, _, err := syscall.Recvfrom(int(fd), next[:], syscall.MSG_PEEK|syscall.MSG_DONTWAIT) //nolint:gosec // A descriptor is small.
+		_, _, err := syscall.Recvfrom(int(fd), next[:], syscall.MSG_PEEK|syscall.MSG_DONTWAIT)
 		quiet = errors.Is(err, syscall.EAGAIN)
 	})
 	return quiet && err == nil

@@ -47,7 +47,7 @@ func TestAStolenSignInEndsForGood(t *testing.T) {
 		assert.Equal(t, core.BadCredentials, v.restAs(0, token).send("getBalances", nil).Refusal.Reason, c.name)
 		v.restAs(0, token).refused(core.BadCredentials, "createApiKey", params{"label": "thief", "scopes": "read"})
 		if c.name != "a freeze by the first release" { // That made no event here.
-			connection.closed()
+			assert.NotEmpty(t, connection.closed().Reason, c.name)
 		}
 		v.sub(0).must("getBalances", nil)
 	}

@@ -254,7 +254,7 @@ func TestOnlyTheFirstConnectionWaitsForADeadHost(t *testing.T) {
 			if err != nil {
 				return
 			}
-			defer conn.Close() //nolint:revive // It stays open, and silent, until the test ends.
+			defer conn.Close() // It stays open, and silent, until the test ends.
 			tried.Add(1)
 		}
 	}()

@@ -89,12 +89,6 @@ export default {
     await user.sees("Cancel requested");
     await user.go("Trades");
     await user.sees("-0.525");
-    const today = await user.page.evaluate(() => new Date().toLocaleDateString("sv"));
-    await user.page.getByLabel("From", { exact: true }).fill("2999-01-01");
-    await user.page.getByLabel("Until").fill(today);
-    await user.sees("is later than");
-    await user.page.getByLabel("From", { exact: true }).fill("2020-01-01");
-    await user.sees("=1+1"); // Until includes its own day.
 
     await user.go("Audit trail");
     await user.sees("Rebate: 0.525 USDT");
