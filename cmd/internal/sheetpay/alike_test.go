@@ -19,12 +19,12 @@ func eachPair(t *testing.T, want bool, alike func(a, b string) bool, lines ...st
 }
 
 func TestASlipInARoundsNameIsToldFromANewName(t *testing.T) {
-	alike := func(a, b string) bool { return roundsAlike(datedName{a, 2026}, datedName{b, 2026}) }
+	alike := func(a, b string) bool { return roundsAlike(datedName{a, 2026, 3}, datedName{b, 2026, 3}) }
 	eachPair(t, true, alike,
 		"March|march|MARCH| March |March.|Mar|Marhc|Mach|Marchh|Narch|March 2026|March 26|2026-03|Ｍarch",
 		"2026-03|2026-3|2026/03|2026_03|202603|03-2026|2026-O3|2062-03|2026–03|Mar 2026",
 		"March bonus|bonus-march|MarchBonus|March bonsu|Mar bonus",
-		"May|Mya", "February|Februray|Feburary|Febrary", "März|Marz", "week 1|Week01|wek 1", "Run #2|run 2",
+		"May|Mya", "February|Februray|Feburary|Febrary", "März|Marz", "week 1|Week01|wek 1", "Run #2|run 2", //nolint:misspell // They are slips.
 	)
 	eachPair(t, false, alike,
 		"March|April|May|March 2|March bonus|March 2027|2026-04",
@@ -35,6 +35,22 @@ func TestASlipInARoundsNameIsToldFromANewName(t *testing.T) {
 	)
 }
 
+func alikeInDecember(a, b string) bool {
+	return roundsAlike(datedName{a, 2026, 12}, datedName{b, 2026, 12})
+}
+
+func TestADateIsOneRoundHoweverItIsWritten(t *testing.T) {
+	eachPair(t, true, alikeInDecember,
+		"February|2027-02|2026-02|202702|Feb 27", "December|202612", "Jan|Jan 2027|2027-01", "2026-6|202606|26-06|06/26",
+		"2026-08-15|15-08-2026|08/15/2026|20260815|15 Aug 2026|15 Aug|15.08.26|26-08-15", "Nov 2026|Nov 206|Nov 20226",
+	)
+	eachPair(t, false, alikeInDecember,
+		"November|2027-11|2025-11", "Jan 2027|Jan 2026|Feb", "202606|202607|202706", "26-07|26-08|27-07", "03-04-2026|04-03-2026",
+		"Dec 26|Dec 27|Dec 25", "batch 206|batch 226|batch", "2 March|February 3", "20260815|20260816",
+	)
+	assert.True(t, roundsAlike(datedName{"December", 2027, 1}, datedName{"2026-12", 2026, 12}))
+}
+
 func keysAlike(a, b string) bool {
 	return (*pool)(nil).with(&paid{origin: origin{ownKey: a}}).match(b, nil) != nil
 }
@@ -42,6 +58,7 @@ func keysAlike(a, b string) bool {
 func TestADamagedKeyIsToldFromADifferentOne(t *testing.T) {
 	eachPair(t, true, keysAlike,
 		"inv-81|INV-81|inv 81|inv81|inv_081|inv–81|inv-81\u00a0|\"inv-81\"", "inv-2026-01|INV202601",
+		"invoice-77|invocie-77|invoce-77|invoicce-77|invoise-77|Invocie 77", "inv-77|ivn-77",
 		"007|7|7.0|7,00|+7", "1234567|1,234,567|1.234.567|1 234 567|1,234,567.00|1.23E+06", "1.10|1.1|1,1",
 		"1000000000000000|1E+15|1.00E+15", "12E3|12000|1.20E+04",
 		"202601050000123456|2.02601E+17|2,02601E+17|2.03E+17|202601050000123000|202601050000123460|2.0260105000012346E+17",
@@ -55,6 +72,7 @@ func TestADamagedKeyIsToldFromADifferentOne(t *testing.T) {
 		"202601050000123456|202601050000123457|2.02602E+17", "46027|46028|46392",
 		"2026-01-05|2026-05-01|2026-01-06|2027-01-05|6-Jan", "2026-03|2026-04|2027-03|Apr-26", "jun-1002|jul-1002", "Mar-26|Mar-27|Apr-26",
 		"2026-01-05 18:51:07|2026-01-05 18:51:08", "счёт-1|акт-1",
+		"invoice-77|invocie-78", "batchA-1|batchB-1", "batch-a|batch-b", "juni-1|juli-1", "june-1|july-1", "part-viii|part-vii", "us-1|uk-1",
 	)
 }
 
@@ -67,6 +85,6 @@ func FuzzAlike(f *testing.F) {
 		}
 		assert.True(t, keysAlike(a, a))
 		assert.Equal(t, keysAlike(a, b), keysAlike(b, a))
-		assert.Equal(t, roundsAlike(datedName{a, 2026}, datedName{b, 2026}), roundsAlike(datedName{b, 2026}, datedName{a, 2026}))
+		assert.Equal(t, alikeInDecember(a, b), alikeInDecember(b, a))
 	})
 }

@@ -35,6 +35,7 @@ type paid struct {
 // history is the part of the journal that bears on a file. The key that pays a row can always read its payer's transfers.
 type history struct {
 	journal func(context.Context, client.Filter) iter.Seq2[client.Transaction, error]
+	markers func(context.Context, ...string) (map[string]bool, error)
 	super   int64
 	round   string // In NFC, as the ledger compares keys.
 	since   time.Time
@@ -48,12 +49,13 @@ type history struct {
 	head       client.Transaction // The newest entry when the journal was last read.
 	byID       map[string]*paid
 	byHand     map[terms]*paid // The newest of the transfers that no file can have made.
+	unsorted   []*paid         // Those whose keys look random, until the markers say whether a file gave them.
 	roundBegan int64           // The first seq seen in this round, or 0.
 }
 
 func newHistory(r *Run) *history {
 	h := &history{
-		journal: r.ledger.client.Transactions, super: r.ledger.identity.SuperAccountID,
+		journal: r.ledger.client.Transactions, markers: r.ledger.markersAmong, super: r.ledger.identity.SuperAccountID,
 		round: norm.NFC.String(r.options.Round), since: r.options.Since, budget: maxHistory,
 		wanted: map[terms]bool{}, correcting: map[int64]bool{}, byID: map[string]*paid{}, byHand: map[terms]*paid{},
 	}
@@ -108,7 +110,7 @@ func (h *history) read(ctx context.Context) error {
 		}
 	}
 	h.head = head
-	return nil
+	return h.sortRandomKeys(ctx)
 }
 
 const sinceAdvice = "to compare them only with the transfers since a day on which none of this file had been paid, give --since"
@@ -146,10 +148,33 @@ func (h *history) add(tx *client.Transaction) {
 		return
 	}
 	entry := &paid{terms: t, id: tx.ID, key: tx.ClientTransferID, seq: tx.Seq, time: tx.Time}
-	if !randomKey.MatchString(entry.key) {
-		entry.origin = originOf(entry.key, h.round, h.ownAts)
-		h.byID[entry.id] = entry
-	} else if newest := h.byHand[t]; h.wanted[t] && (newest == nil || newest.seq < entry.seq) {
-		h.byHand[t] = entry
+	if randomKey.MatchString(entry.key) {
+		h.unsorted = append(h.unsorted, entry)
+		return
 	}
+	entry.origin = originOf(entry.key, h.round, h.ownAts)
+	h.byID[entry.id] = entry
+}
+
+// sortRandomKeys tells the transfers that were made by hand from the rows whose own keys only look like theirs.
+func (h *history) sortRandomKeys(ctx context.Context) error {
+	for chunk := range slices.Chunk(h.unsorted, keysPerCall) {
+		names := map[string]bool{}
+		for _, e := range chunk {
+			names[ownKeyMarker(e.key)] = true
+		}
+		found, err := h.markers(ctx, slices.Collect(maps.Keys(names))...)
+		if err != nil {
+			return err
+		}
+		for _, e := range chunk {
+			if found[ownKeyMarker(e.key)] {
+				e.ownKey, h.byID[e.id] = e.key, e
+			} else if newest := h.byHand[e.terms]; h.wanted[e.terms] && (newest == nil || newest.seq < e.seq) {
+				h.byHand[e.terms] = e
+			}
+		}
+	}
+	h.unsorted = nil
+	return nil
 }

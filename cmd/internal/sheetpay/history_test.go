@@ -91,6 +91,53 @@ func TestOnlyTheEarlierFilesPaymentsCanBeCorrected(t *testing.T) {
 	}
 }
 
+func TestSkipPaidStopsInARoundThatHasPaidNothing(t *testing.T) {
+	for suffix, advice := range map[string]string{"": "leave out --run", "@June": `give --run "June"`} {
+		journal := daily(transfer(1002, 641), transfer(1003, 642))
+		for i := range journal {
+			journal[i].ClientTransferID += suffix
+		}
+		judged := func(skipPaid, rowsBegun bool) *Run {
+			r, _ := runOver(journal, Options{Round: "June corrected", SkipPaid: skipPaid}, transfer(1002, 641), transfer(1003, 643), transfer(1004, 1))
+			require.NoError(t, r.history.read(t.Context()))
+			r.judge(rowsBegun)
+			return r
+		}
+		r := judged(true, false)
+		assert.ErrorContains(t, r.Payments[0].Err, "1002 was already paid 641")
+		assert.ErrorContains(t, r.Payments[1].Err, "1003 was already paid 642")
+		require.Len(t, r.Advice, 1)
+		assert.Contains(t, r.Advice[0], advice)
+		assert.False(t, judged(false, false).Failed(), "a new round")
+		assert.False(t, judged(true, true).Failed(), "a round that was begun, and cut off")
+	}
+}
+
+func TestACorrectionNamesThePaymentOfItsOwnFile(t *testing.T) {
+	journal := daily(transfer(1002, 31), transfer(1003, 32), transfer(1002, 10), transfer(1003, 20))
+	r, _ := runOver(journal, Options{SkipPaid: true}, transfer(1002, 31), transfer(1003, 33))
+	require.NoError(t, r.history.read(t.Context()))
+	r.judge(false)
+	assert.ErrorContains(t, r.Payments[1].Err, "1003 was already paid 32")
+}
+
+func TestARowsOwnKeyMayLookRandom(t *testing.T) {
+	journal := daily(transfer(1002, 1), transfer(1003, 2))
+	journal[0].ClientTransferID, journal[1].ClientTransferID = "MFRGGZDFMZTWQ2LKNNWG23TPOA", "NFRGGZDFMZTWQ2LKNNWG23TPOB"
+	r, _ := runOver(journal, Options{}, transfer(1002, 1), transfer(1003, 2))
+	r.history.markers = func(_ context.Context, names ...string) (map[string]bool, error) {
+		const written = "sheet#key-MFRGGZDFMZTWQ2LKNNWG23TPOA"
+		return map[string]bool{written: slices.Contains(names, written)}, nil
+	}
+	require.NoError(t, r.history.read(t.Context()))
+	r.judge(false)
+	r.remarkOnRows()
+	assert.ErrorContains(t, r.Payments[0].Err, `under the key "MFRGGZDFMZTWQ2LKNNWG23TPOA"`)
+	assert.NoError(t, r.Payments[1].Err)
+	require.Len(t, r.Remarks, 1)
+	assert.Contains(t, r.Remarks[0], "transaction 2")
+}
+
 func TestAKeyInTheJournalShowsItsRound(t *testing.T) {
 	const derived = "sheet-0123456789abcdef01234567"
 	for _, each := range []struct {

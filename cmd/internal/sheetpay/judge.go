@@ -16,15 +16,18 @@ const (
 	forgotten                 // The transfer's round has a name, and the run gives none.
 	slipped                   // The two names look like two spellings of one.
 	overtaken                 // The run's round is not new: it began before the transfer was made.
+	unbegun                   // --skip-paid says that the run continues its round, but that has paid nothing.
 )
 
 // verdict decides which rows resemble paid ones. It does no I/O.
 type verdict struct {
 	*Run
 	sameFile bool
-	taken    map[string]bool // The transactions that count as a row of this file.
-	slips    map[datedName]bool
-	now      time.Time
+	// nothingToSkip says that --skip-paid was given, and that there is no sign of an earlier file in the round.
+	nothingToSkip bool
+	taken         map[string]bool // The transactions that count as a row of this file.
+	slips         map[datedName]bool
+	now           time.Time
 }
 
 // judge gives an Err to each row that may have been paid, or that seems paid and may not be.
@@ -37,6 +40,7 @@ func (r *Run) judge(rowsBegun bool) {
 			v.taken[p.TransactionID] = true
 		}
 	}
+	v.nothingToSkip = r.options.SkipPaid && !v.sameFile && !rowsBegun && r.history.roundBegan == 0 && len(v.taken) == 0
 	v.checkPaidRows()
 	v.checkDueRows()
 	if r.options.SkipPaid && !v.sameFile {
@@ -115,15 +119,17 @@ func (v *verdict) relationOf(e *paid) relation {
 		return newRound
 	case h.roundBegan != 0 && h.roundBegan < e.seq:
 		return overtaken
+	case v.nothingToSkip:
+		return unbegun
 	}
 	return newRound
 }
 
 func (v *verdict) isSlip(round string, at time.Time) bool {
-	earlier := datedName{round, at.Year()}
+	earlier := nameAt(round, at)
 	slip, known := v.slips[earlier]
 	if !known {
-		slip = roundsAlike(datedName{v.history.round, v.now.Year()}, earlier)
+		slip = roundsAlike(nameAt(v.history.round, v.now), earlier)
 		v.slips[earlier] = slip
 	}
 	return slip
@@ -163,11 +169,23 @@ func (v *verdict) checkDueRows() {
 			v.stop(p, fmt.Sprintf("To continue that round, add --run %q. To pay them again, give --run a new name", e.round), "%s", e)
 		} else if e := pools[group{t, overtaken}].match(p.OwnKey, v.taken); e != nil {
 			v.stop(p, adviceOvertaken, "%s, after the round %q began", e, v.options.Round)
+		} else if e := pools[group{t, unbegun}].match(p.OwnKey, v.taken); e != nil {
+			v.stopUnbegun(p, e)
 		} else if e := pools[group{p.misread, sameRound}].match(p.OwnKey, v.taken); e != nil {
 			v.stop(p, "If it was this file, correct that payment by hand, or pay the file anew with --run and a new name",
 				"%s, which is how an earlier version read this row", e)
 		}
 	}
+}
+
+func (v *verdict) stopUnbegun(p *Payment, e *paid) {
+	how := "leave out --run"
+	if e.round != "" {
+		how = fmt.Sprintf("give --run %q", e.round)
+	}
+	v.stop(p, fmt.Sprintf("--skip-paid looks only within one round. To correct or continue the one that paid, %s. "+
+		"To pay every row of this file, leave out --skip-paid", how),
+		"%s, and the round %q has paid none of this file's payees", e, v.options.Round)
 }
 
 // settle deals with a row that resembles a transfer of its own round.
@@ -204,7 +222,7 @@ func (v *verdict) checkCorrections() {
 	ofEarlierFile := func(e *paid) bool {
 		related := v.relationOf(e)
 		if began.IsZero() {
-			return related == sameRound || related == forgotten || related == slipped
+			return related == sameRound || related == forgotten || related == slipped || related == unbegun
 		}
 		return related == sameRound && (v.options.Round != "" || e.time.After(began.Add(-time.Hour)) && (keyed || e.ownKey == ""))
 	}
@@ -214,15 +232,47 @@ func (v *verdict) checkCorrections() {
 		return [2]terms{{from: t.from, to: t.to}, {to: t.to, amount: t.amount, currency: t.currency}}
 	}
 	pools := map[terms]*pool{}
-	for _, e := range slices.DeleteFunc(v.others(), func(e *paid) bool { return !ofEarlierFile(e) }) {
+	for _, e := range v.nearestFirst(slices.DeleteFunc(v.others(), func(e *paid) bool { return !ofEarlierFile(e) })) {
 		for _, part := range unchanged(e.terms) {
 			pools[part] = pools[part].with(e)
 		}
 	}
 	for _, p := range v.due() {
 		parts := unchanged(termsOf(p.Transfer))
-		if e := cmp.Or(pools[parts[0]].match(p.OwnKey, v.taken), pools[parts[1]].match(p.OwnKey, v.taken)); e != nil {
+		switch e := cmp.Or(pools[parts[0]].match(p.OwnKey, v.taken), pools[parts[1]].match(p.OwnKey, v.taken)); {
+		case e == nil:
+		case v.relationOf(e) == unbegun:
+			v.stopUnbegun(p, e)
+		default:
 			v.stop(p, adviceCorrected, "%s, and this row would pay %s %s on top of that", e, p.Amount, p.Currency)
 		}
 	}
+}
+
+// nearestFirst sorts transfers by how far they are in the journal from this file's paid rows, since a file is paid in one go.
+func (v *verdict) nearestFirst(transfers []*paid) []*paid {
+	var own []*paid
+	for id := range v.taken {
+		if e := v.history.byID[id]; e != nil {
+			own = append(own, e)
+		}
+	}
+	if len(own) == 0 {
+		return transfers
+	}
+	bySeq := func(a, b *paid) int { return cmp.Compare(a.seq, b.seq) }
+	slices.SortFunc(own, bySeq)
+	distance := func(e *paid) (int64, time.Duration) {
+		at, _ := slices.BinarySearchFunc(own, e, bySeq)
+		if at == len(own) || at > 0 && e.seq-own[at-1].seq < own[at].seq-e.seq {
+			at--
+		}
+		return max(e.seq-own[at].seq, own[at].seq-e.seq), e.time.Sub(own[at].time).Abs()
+	}
+	slices.SortStableFunc(transfers, func(a, b *paid) int {
+		entriesA, timeA := distance(a)
+		entriesB, timeB := distance(b)
+		return cmp.Or(cmp.Compare(entriesA, entriesB), cmp.Compare(timeA, timeB))
+	})
+	return transfers
 }

@@ -56,6 +56,7 @@ func formsOf(key string) (f keyForms) {
 	} else if ascii != key {
 		f.becomes = append(f.becomes, "ascii "+spell(tokens(ascii)))
 	}
+	f.addSlips(key)
 	f.addNumber(key)
 	f.addDate(key)
 	return f
@@ -78,6 +79,35 @@ func spell(parts []string) string {
 		text.WriteString(part)
 	}
 	return text.String()
+}
+
+// meantWord matches the words that differ from another by one letter on purpose, as Juni does from Juli.
+var meantWord = regexp.MustCompile(`^(ju[nl]|jui[nl]|ию[нл]|[ivx]+$)`)
+
+// addSlips covers a letter that was added, dropped, changed, or swapped with its neighbour, in one word.
+func (f *keyForms) addSlips(key string) {
+	// The upper limits bound the forms of a random key. Shorter words, such as US and UK, differ by one letter on purpose.
+	const shortest, longest, mostLetters = 4, 20, 40
+	parts, seen := tokens(camelCase.ReplaceAllString(key, "$1 $2")), 0
+	for at, word := range parts {
+		letters := []rune(word)
+		if isNumber(word) || len(letters) < shortest-1 || len(letters) > longest || meantWord.MatchString(word) {
+			continue
+		}
+		if seen += len(letters); seen > mostLetters {
+			return
+		}
+		before, after := spell(parts[:at]), spell(parts[at+1:])
+		for i := range letters {
+			start := before + string(letters[:i])
+			if i+1 < len(letters) {
+				f.becomes = append(f.becomes, "text "+start+string(letters[i+1])+string(letters[i])+string(letters[i+2:])+after)
+			}
+			if end := string(letters[i+1:]) + after; len(letters) >= shortest {
+				f.is, f.becomes = append(f.is, "slip "+start+"?"+end), append(f.becomes, "text "+start+end)
+			}
+		}
+	}
 }
 
 var (

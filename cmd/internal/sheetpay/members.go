@@ -52,6 +52,9 @@ func (m *Members) IsAccount(name string) bool {
 	return len(ids) > 0 && (m.sees(ids[0]) || ids[0] == m.identity.SuperAccountID)
 }
 
+// CanMean reports whether a text names this account.
+func (m *Members) CanMean(name string, id int64) bool { return slices.Contains(m.find(name), id) }
+
 // find returns the accounts that a name could mean. A description cannot take the place of an id or an email.
 func (m *Members) find(name string) []int64 {
 	if id, err := strconv.ParseInt(name, 10, 54); err == nil && id > 0 {

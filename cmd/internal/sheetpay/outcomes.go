@@ -9,10 +9,11 @@ import (
 	"example.com/subledger/rpc/client"
 )
 
+const keysPerCall = 1000
+
 // lookUp finds the rows whose keys have paid, and gives each other one a key that has no outcome.
 // A refused key stays refused forever, so moving on to the next cannot pay twice.
 func (r *Run) lookUp(ctx context.Context) error {
-	const keysPerCall = 1000
 	var unconfirmed []*Payment
 	for open := r.due(); len(open) > 0; {
 		chunk, byKey := open[:min(len(open), keysPerCall)], map[string]*Payment{}

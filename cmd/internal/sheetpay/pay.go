@@ -54,6 +54,11 @@ func (r *Run) Pay(ctx context.Context, progress Progress) error {
 			if err := held.renew(ctx); err != nil {
 				return err
 			}
+			if randomKey.MatchString(p.ClientTransferID) {
+				if _, err := markers.write(ctx, ownKeyMarker(p.ClientTransferID)); err != nil {
+					return err
+				}
+			}
 			defer progress.Sent()
 			return r.send(ctx, p)
 		})

@@ -1,6 +1,7 @@
 package sheetpay
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -12,11 +13,13 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// datedName is a round's name, with the year in which it was used: March of 2026 is also March 2026.
+// datedName is a round's name, with the month in which it was used: March of 2026 is also March 2026.
 type datedName struct {
-	text string
-	year int
+	text        string
+	year, month int
 }
+
+func nameAt(text string, at time.Time) datedName { return datedName{text, at.Year(), int(at.Month())} }
 
 var (
 	camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
@@ -66,42 +69,83 @@ func roundsAlike(a, b datedName) bool {
 		return true
 	}
 	for _, monthsAsNumbers := range []bool{false, true} {
-		x, y := parseRound(a, monthsAsNumbers), parseRound(b, monthsAsNumbers)
-		if yearsAlike(x.year, y.year) && slices.Equal(x.numbers, y.numbers) && wordsAlike(x.words, y.words) {
-			return true
+		for _, x := range readingsOf(a, monthsAsNumbers) {
+			if slices.ContainsFunc(readingsOf(b, monthsAsNumbers), x.isLike) {
+				return true
+			}
 		}
 	}
 	return false
 }
 
-// roundParts is a name taken apart. Only the order of its numbers matters.
+// roundParts is one way to take a name apart. Only the order of its numbers matters.
 type roundParts struct {
 	year           int
 	numbers, words []string
+	yearLast       bool // It is a date such as 03-04-2026, whose day may come first or second.
 }
 
-func parseRound(name datedName, monthsAsNumbers bool) roundParts {
-	parts := roundParts{year: name.year}
+func (x roundParts) isLike(y roundParts) bool {
+	swapped := x.yearLast != y.yearLast && len(x.numbers) == 2 && slices.Equal(y.numbers, []string{x.numbers[1], x.numbers[0]})
+	return yearsAlike(x.year, y.year) && (swapped || slices.Equal(x.numbers, y.numbers)) && wordsAlike(x.words, y.words)
+}
+
+// compactDate matches 202612 and 20261223.
+var compactDate = regexp.MustCompile(`(^|\D)(20\d\d)(0[1-9]|1[0-2])([0-3]\d)?(\D|$)`)
+
+// readingsOf returns a reading for each year that a name may be about.
+func readingsOf(name datedName, monthsAsNumbers bool) (readings []roundParts) {
 	text := letterO.ReplaceAllString(camelCase.ReplaceAllString(name.text, "$1 $2"), "$1${3}0$2$4")
-	all, dated := tokens(text), false
+	all := tokens(compactDate.ReplaceAllString(text, "$1$2 $3 $4$5"))
+	month, numbers, small := 0, 0, false
 	for _, part := range all {
 		number, _ := strconv.Atoi(part) // A word is 0.
-		month := monthOf(part)
-		switch {
-		// A number on its own is the whole name. Others of four digits may be a year with a slip in it.
-		case !dated && len(all) > 1 && (isYear(number) || len(part) == 4 && oneEditApart(part, strconv.Itoa(name.year))):
-			parts.year, dated = number, true
-		case !dated && len(all) > 1 && number == name.year%100 && slices.ContainsFunc(all, func(word string) bool { return monthOf(word) > 0 }):
-			dated = true
-		case isNumber(part):
-			parts.numbers = append(parts.numbers, part)
-		case month > 0 && monthsAsNumbers:
-			parts.numbers = append(parts.numbers, strconv.Itoa(month))
-		default:
-			parts.words = append(parts.words, part)
+		month, small = cmp.Or(month, monthOf(part)), small || number >= 1 && number <= 12
+		if isNumber(part) {
+			numbers++
 		}
 	}
-	return parts
+	read := func(year, yearAt int) {
+		parts := roundParts{year: year, yearLast: month == 0 && numbers == 3 && yearAt >= 0}
+		for at, part := range all {
+			switch {
+			case at == yearAt:
+			case isNumber(part):
+				parts.numbers, parts.yearLast = append(parts.numbers, part), parts.yearLast && at < yearAt
+			case monthOf(part) > 0 && monthsAsNumbers:
+				parts.numbers = slices.Insert(parts.numbers, 0, strconv.Itoa(monthOf(part)))
+			default:
+				parts.words = append(parts.words, part)
+			}
+		}
+		readings = append(readings, parts)
+	}
+
+	for at, part := range all {
+		// A number on its own is the whole name. Others of four digits may be a year with a slip in it.
+		number, _ := strconv.Atoi(part)
+		if len(all) > 1 && isNumber(part) && (isYear(number) || len(part) == 4 && oneEditApart(part, strconv.Itoa(name.year))) {
+			read(number, at)
+			return readings
+		}
+	}
+	read(name.year, -1)
+	const halfYear = 6 // In December, February is also next year's.
+	if month > 0 && name.month-month >= halfYear {
+		read(name.year+1, -1)
+	} else if month-name.month >= halfYear {
+		read(name.year-1, -1)
+	}
+	for at, part := range all {
+		for year := name.year - 1; year <= name.year+1; year++ {
+			short := part == strconv.Itoa(year%100) && (month > 0 || small && numbers == len(all))
+			mistyped := month > 0 && isNumber(part) && oneEditApart(part, strconv.Itoa(year))
+			if short || mistyped {
+				read(year, at)
+			}
+		}
+	}
+	return readings
 }
 
 // yearsAlike takes 2062 for a slip of 2026, and 2027 for the year after.
