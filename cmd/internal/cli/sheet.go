@@ -103,6 +103,7 @@ func (c *sheetCommand) plan(ctx context.Context, s *session, file io.Reader) (*s
 		return nil, nil, err
 	}
 	reading.IsCurrency, reading.IsAccount = ledger.IsCurrency, ledger.IsAccount
+	reading.IsPayer = func(name string) bool { return ledger.CanMean(name, paying.From) }
 	table, err := sheet.Read(file, reading)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", inputName(c.path), err)
@@ -134,7 +135,7 @@ func (c *sheetCommand) run(ctx context.Context, s *session, stdin io.Reader) err
 		defer opened.Close()
 		file = opened
 	}
-	results, err := createResults(c.results, file)
+	results, err := createResults(c.results, file, s.dryRun)
 	if err != nil {
 		return failure{err, ExitUsage}
 	}

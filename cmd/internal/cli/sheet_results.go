@@ -18,8 +18,8 @@ const resultsHeader = "row,state,fromAccountId,toAccountId,amount,currency,trans
 type resultsFile struct{ file *os.File }
 
 // createResults is called before anything is paid, so that a bad path costs nothing. It replaces only an earlier
-// results file, and does so at once, since that would pass for this run's if this run were killed.
-func createResults(path string, input io.Reader) (*resultsFile, error) {
+// results file, and does so at once, since that would pass for this run's if this run were killed. A dry run spares a record of payments.
+func createResults(path string, input io.Reader, dryRun bool) (*resultsFile, error) {
 	if path == "" {
 		return nil, nil //nolint:nilnil // No file was asked for.
 	}
@@ -34,6 +34,9 @@ func createResults(path string, input io.Reader) (*resultsFile, error) {
 		}
 		if !holdsResults(path) {
 			return nil, fmt.Errorf("--results %s exists, and is not an earlier results file; choose another name", path)
+		}
+		if dryRun && recordsPayments(path) {
+			return nil, fmt.Errorf("--results %s records payments, so a dry run does not replace it; choose another name", path)
 		}
 	}
 	file, err := os.Create(path)
@@ -54,6 +57,24 @@ func holdsResults(path string) bool {
 	defer file.Close()
 	start, _ := io.ReadAll(io.LimitReader(file, int64(len(resultsHeader)))) // What cannot be read does not match.
 	return string(start) == resultsHeader
+}
+
+// recordsPayments reports whether a results file has a row that was or may have been paid. One that cannot be read may.
+func recordsPayments(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return true
+	}
+	defer file.Close()
+	for reader := csv.NewReader(file); ; {
+		cells, err := reader.Read() // Each row has as many cells as resultsHeader.
+		if err != nil {
+			return !errors.Is(err, io.EOF)
+		}
+		if state := cells[1]; state == "paid" || state == "paidBefore" || state == "inDoubt" {
+			return true
+		}
+	}
 }
 
 func (f *resultsFile) close() {

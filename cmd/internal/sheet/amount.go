@@ -88,7 +88,7 @@ func (t *table) numberFormat(o *Options) numberFormat {
 	at := t.place(amount)
 	for _, r := range t.records {
 		text, _ := cutCurrency(r.text(at), o)
-		if !strings.ContainsAny(text, "123456789") || r.cells[at].stored {
+		if !strings.ContainsAny(text, "123456789") || r.cells[at].stored || t.isFooter(&r, o) {
 			continue
 		}
 		mark := shownBy(text)

@@ -12,7 +12,7 @@ import (
 )
 
 // inspect looks at what a workbook knows of a table's cells beyond their text, and drops the rows that are empty.
-func (w *workbook) inspect(name string, t *table) error {
+func (w *workbook) inspect(name string, t *table, o *Options) error {
 	merges, err := w.GetMergeCells(name, true) // It is the first call to parse the whole sheet strictly.
 	if err != nil {
 		return errDamaged(err)
@@ -36,7 +36,7 @@ func (w *workbook) inspect(name string, t *table) error {
 		r := &t.records[i]
 		r.cells = append(r.cells, make([]cell, len(t.columns)-len(r.cells))...)
 		for _, c := range used {
-			r.err = cmp.Or(r.err, w.inspectCell(name, r, c))
+			r.err = cmp.Or(r.err, w.inspectCell(name, r, c, o))
 		}
 		visible, err := w.GetRowVisible(name, r.number)
 		if err != nil {
@@ -77,7 +77,7 @@ func (t *table) spread(merge excelize.MergeCell, used []*column) {
 }
 
 // inspectCell turns a stored number into its exact text, and refuses a cell that cannot be trusted.
-func (w *workbook) inspectCell(name string, r *record, c *column) error {
+func (w *workbook) inspectCell(name string, r *record, c *column, o *Options) error {
 	place, _ := excelize.CoordinatesToCellName(c.at+1, r.number) // Both were read from the sheet.
 	kind, errKind := w.GetCellType(name, place)
 	formula, errFormula := w.GetCellFormula(name, place)
@@ -110,15 +110,38 @@ func (w *workbook) inspectCell(name string, r *record, c *column) error {
 	if err != nil {
 		return fmt.Errorf("cell %s %w", place, err)
 	}
+	if c.role == amount && exact != "0" {
+		switch codes := slices.Compact(currenciesIn(look.shown, o)); {
+		case len(codes) == 1 && o.IsCurrency(codes[0]):
+			exact += " " + codes[0]
+		case len(codes) > 0:
+			return fmt.Errorf("cell %s is formatted as %s, which is not the code of one currency here; format it as a plain number",
+				place, strings.Join(codes, " and "))
+		}
+	}
 	r.cells[c.at] = cell{text: exact, stored: true}
 	return nil
 }
 
 // look is what a cell's style says about its meaning.
-type look struct{ date, percent, struck bool }
+type look struct {
+	date, percent, struck bool
+	shown                 string // The text that its format puts beside a number.
+}
 
 // literals are the parts of a number format that are shown as they are: quoted text, colours, locales and escaped signs.
 var literals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|(?i)general`)
+
+// shownText matches quoted text, a currency with its locale, any other brackets, padding, escaped letters, and a bare sign or code.
+var shownText = regexp.MustCompile(`"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|((?:\\.)+|\p{Sc}|\pL+)`)
+
+func shownBeside(format string) string {
+	var texts []string
+	for _, parts := range shownText.FindAllStringSubmatch(format, -1) {
+		texts = append(texts, parts[1]+parts[2]+strings.ReplaceAll(parts[3], `\`, ""))
+	}
+	return strings.Join(texts, " ")
+}
 
 func (w *workbook) lookOf(name, place string) (look, error) {
 	id, err := w.GetCellStyle(name, place)
@@ -139,7 +162,11 @@ func (w *workbook) lookOf(name, place string) (look, error) {
 		percent: n == 9 || n == 10,
 		struck:  style.Font != nil && style.Font.Strike,
 	}
+	if n >= 5 && n <= 8 || n == 42 || n == 44 {
+		l.shown = "$" // Or the sign of the reader's own country.
+	}
 	if style.CustomNumFmt != nil {
+		l.shown = shownBeside(*style.CustomNumFmt)
 		code := strings.ToLower(literals.ReplaceAllString(*style.CustomNumFmt, ""))
 		l.date = strings.ContainsAny(code, "ymdhs") && (!strings.ContainsAny(code, "0#") || strings.Contains(code, "s.0"))
 		l.percent = strings.Contains(code, "%")

@@ -7,14 +7,17 @@ import (
 	"strings"
 )
 
+const whoIsPaid = "who is paid"
+
 // weighty are the words of a heading that suggest that its column changes what is to be paid, with what it may hold.
 var weighty = []struct {
 	words   *regexp.Regexp
 	meaning string
 }{
-	{regexp.MustCompile(`\b(currenc(y|ies)|ccy|assets?|coins?|tokens?|symbol|units?|denomination)\b`), "a currency"},
+	{regexp.MustCompile(`\b(currenc(y|ies)|ccy|assets?|coins?|tokens?|symbol|units?|denomination|` +
+		`w(ä|ae?)hrung|devises?|monnaie|moneda|divisa|moeda|valuta|waluta)\b|валюта`), "a currency"},
 	{regexp.MustCompile(`\b(from|payer|payor|sender|debit|debtor|debited|funding|funded|origin|charged?)\b`), "who pays"},
-	{regexp.MustCompile(`\b(payee|recipient|beneficiary|receiver|creditor|destination)\b`), "who is paid"},
+	{regexp.MustCompile(`\b(payee|recipient|beneficiary|receiver|creditor|destination)\b`), whoIsPaid},
 	{regexp.MustCompile(`\b(amounts?|amt|sum|total|value|net|gross|fees?|tax|vat|bonus|commission|deductions?|discount|adjustment|` +
 		`quantity|qty|credit|percent|percentage|multiplier)\b`), "an amount"},
 	{regexp.MustCompile(`\b(status|state|paid|unpaid|pay|sent|done|skip|ignore|hold|include|exclude|approved?|approval|` +
@@ -24,11 +27,16 @@ var weighty = []struct {
 	{regexp.MustCompile(`^(run|round)( name| id)?$`), "the name of the round, which only --run gives"},
 }
 
+const descriptiveWords = `\b(notes?|memo|comments?|remarks?|reason|purpose|invoice|ref|reference|order|month|period|week|year|row|line)\b`
+
 var (
 	// descriptive headings hold what they say, even if every value happens to be an account's id.
-	descriptive = regexp.MustCompile(`\b(notes?|memo|comments?|remarks?|reason|purpose|invoice|ref|reference|order|month|period|week|year|row|line)\b`)
-	verdict     = regexp.MustCompile(`(?i)^(paid|unpaid|pending|cancell?ed|rejected|void|skip|hold|on hold|do not pay|debit|withdrawal)$`)
-	camelCase   = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	descriptive = regexp.MustCompile(descriptiveWords)
+	// A heading's last word says what it holds: "pay period" is a period, and "invoice status" is a status.
+	onlyDescriptive = regexp.MustCompile(descriptiveWords + `( (id|no|number))?$`)
+	verdict         = regexp.MustCompile(`(?i)^((already |not )?paid( already)?|unpaid|pending|cancell?ed|rejected|declined|refunded|reversed|` +
+		`void(ed)?|duplicate|skip|hold|on hold|do(n['’]t| not) pay|debit|withdrawal)[.!]?$`)
+	camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
 // checkColumns refuses a header that leaves a doubt about what is to be paid.
@@ -90,19 +98,19 @@ func (t *table) meaningOf(c *column, o *Options) string {
 	}
 	heading := strings.ToLower(strings.Join(words(camelCase.ReplaceAllString(c.heading, "$1 $2")), " "))
 	switch {
-	case all(func(text string) bool { return o.IsCurrency(strings.ToUpper(text)) }):
+	case slices.ContainsFunc(values, func(text string) bool { return isMoney(text, o) }):
 		return "a currency"
 	case slices.ContainsFunc(values, verdict.MatchString):
 		return "whether a row is to be paid"
-	case descriptive.MatchString(heading) && !strings.Contains(heading, "amount") && !strings.Contains(heading, "currency"):
+	case onlyDescriptive.MatchString(heading) && !strings.Contains(heading, "amount") && !strings.Contains(heading, "currency"):
 		return ""
 	}
 	for _, each := range weighty {
-		if each.words.MatchString(heading) && !strings.HasSuffix(heading, " name") {
+		if each.words.MatchString(heading) && (each.meaning != whoIsPaid || !strings.HasSuffix(heading, " name")) {
 			return each.meaning
 		}
 	}
-	if all(func(text string) bool { return o.IsAccount(accountText(text)) }) {
+	if !descriptive.MatchString(heading) && all(func(text string) bool { return o.IsAccount(accountText(text)) }) {
 		return "who pays or is paid"
 	}
 	return ""

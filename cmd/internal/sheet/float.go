@@ -20,6 +20,9 @@ func exactNumber(stored string, calculated bool) (string, error) {
 	if err != nil || len(stored) > longest || strings.Trim(stored, "0123456789+-.eE") != "" {
 		return "", fmt.Errorf("holds %.48q, which is not a number", stored)
 	}
+	if short, found := withoutResidue(stored); calculated && found {
+		return short, nil
+	}
 	digits := significant(stored)
 	rounded := strconv.FormatFloat(value, 'e', floatDigits-1, 64)
 	nearest, _ := strconv.ParseFloat(rounded, 64) // It was just written.
@@ -46,6 +49,19 @@ func exactNumber(stored string, calculated bool) (string, error) {
 		return "", errors.New("needs more than the 15 digits that a spreadsheet's number holds; round it, or format it as text and type it again")
 	}
 	return decimal.NewFromFloat(nearest).String(), nil
+}
+
+// withoutResidue undoes the error of a subtraction, which is that of its larger operands: 100.1-95 is stored as 5.0999999999999943.
+func withoutResidue(stored string) (string, bool) {
+	const decimals, mostDecimals, farthest = 8, 18, 100
+	value, err := decimal.NewFromString(stored)
+	if err != nil || value.Exponent() >= -decimals || value.Exponent() < -farthest {
+		return "", false
+	}
+	// A residue fills the float's digits, or is finer than any currency. 0.000000000005 is meant.
+	residue := len(significant(stored)) >= floatDigits-1 || value.Exponent() < -mostDecimals
+	short := value.Round(decimals)
+	return short.String(), residue && len(significant(short.String())) <= floatDigits && value.Sub(short).Abs().LessThanOrEqual(decimal.New(1, -11))
 }
 
 // significant returns the digits of a number, without the zeros at either end.

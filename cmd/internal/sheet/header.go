@@ -106,6 +106,7 @@ func (c *column) isCalled(name string) bool {
 var (
 	bracketed  = regexp.MustCompile(`^(.*?)[(\[]\s*(?:(?i)in\s+)?(.*?)\s*[)\]]$`)
 	unitAfter  = regexp.MustCompile(`^(.*?)[\s_,/:]+(?:(?i)in[\s_]+)?([^\s_]+)$`)
+	unitSign   = regexp.MustCompile(`[%％‰\p{Sc}]`)
 	unitBefore = regexp.MustCompile(`^([^\s_]+)[\s_]+(.*)$`)
 )
 
@@ -117,12 +118,12 @@ func (c *column) classify(o *Options) {
 		return
 	}
 	name := bare(c.heading)
+	if isAmount(c.heading) {
+		c.unit = unitSign.FindString(c.heading)
+	}
 	for r := range roles {
 		if rank := slices.Index(firstHeadings[r], name); rank >= 0 {
 			c.role, c.rank = r, rank
-			if r == amount {
-				c.unit = strings.TrimFunc(c.heading, func(r rune) bool { return r != '%' && !unicode.Is(unicode.Sc, r) })
-			}
 			return
 		}
 	}

@@ -13,51 +13,94 @@ import (
 // understand turns the records into rows, and sets aside those that are no transfers.
 func (t *table) understand(o *Options) (*Sheet, error) {
 	s := &Sheet{Context: t.context, Remarks: t.remarks}
-	for _, r := range t.title {
-		if text := r.String(); text != "" {
-			s.Context = append(s.Context, text)
-		}
-	}
 	if names := t.unusedColumns(); len(names) > 0 {
 		s.remark("It pays the accounts in the column %q. Columns that are not used: %s.", t.byRole[to][0].heading, strings.Join(names, ", "))
 	}
-
-	numbers, titled := t.numberFormat(o), currenciesIn(s.Context, o)
 	var (
-		totals []total
-		empty  []int
+		numbers = t.numberFormat(o)
+		totals  []total
+		empty   []int
+		footers []*record
+		labels  []string // Text that tells files apart, and says nothing of the rows that are paid.
 	)
+	// aside keeps a title or a note, and reports whether it gives a total.
+	aside := func(r *record) bool {
+		s.Context = append(s.Context, r.String())
+		sum, found := t.totalInText(r, numbers, len(s.Rows), o)
+		if found {
+			totals = append(totals, sum)
+		}
+		return found
+	}
+	for i := range t.title {
+		if r := &t.title[i]; r.String() != "" {
+			aside(r)
+		}
+	}
 	for i := range t.records {
 		r := &t.records[i]
-		if t.repeatsHeader(r) || t.isNote(r, o) {
-			s.remark("Row %d is no transfer, and is left out: %.60q.", r.number, r.String())
-			s.Context = append(s.Context, r.String())
+		footer := t.isFooter(r, o)
+		if footer {
+			footers = append(footers, r)
+		}
+		if footer || t.repeatsHeader(r) || t.isNote(r, o) {
+			if !aside(r) {
+				s.remark("Row %d is no transfer, and is left out: %.60q.", r.number, r.String())
+			}
 			continue
 		}
 		row := t.row(r, numbers, o)
 		switch {
 		case row.Err != nil:
 		case t.isTotal(r, o):
-			totals = append(totals, t.total(r, row, len(s.Rows), o))
+			totals, labels = append(totals, t.total(r, row, len(s.Rows), o)), append(labels, t.labelsOf(r, o)...)
 			continue
 		case row.Amount.IsZero():
-			empty = append(empty, r.number)
+			empty, labels = append(empty, r.number), append(labels, t.labelsOf(r, o)...)
 			continue
 		case len(row.To) == 0:
 			row.Err = errNoPayee
-		case row.Currency == "" && o.Currency != "" && len(titled) > 0 && !slices.Contains(titled, o.Currency):
-			row.Err = fmt.Errorf("the title speaks of %s, and --currency is %s; add a currency column", titled[0], o.Currency)
 		}
 		s.Rows = append(s.Rows, row)
 	}
 	if len(empty) > 0 {
 		s.remark("Rows with an amount of zero or a dash are empty, and left out: %s.", listRows(empty))
 	}
+
+	stated, transfers := statementsIn(s.Context, o), len(s.Rows)
+	for i := range s.Rows {
+		if row := &s.Rows[i]; row.Err == nil {
+			row.Err = stated.check(row, o)
+		}
+	}
 	s.checkTotals(totals, o)
+	for _, r := range footers {
+		if err := t.checkCount(r, transfers, len(empty)); err != nil {
+			s.Rows = append(s.Rows, Row{Number: r.number, Err: err})
+		}
+	}
 	if len(s.Rows) == 0 {
 		return nil, errors.New("it has no row with an amount above zero")
 	}
+	slices.SortStableFunc(s.Rows, func(a, b Row) int { return a.Number - b.Number })
+	for _, c := range t.byRole[unused] {
+		if heading := bare(c.heading); heading != "" && len(t.values(c)) == 0 { // The others are in each row's Other.
+			labels = append(labels, heading+"=")
+		}
+	}
+	s.Context = append(s.Context, labels...)
 	return s, nil
+}
+
+// labelsOf returns the text of a total or an empty row, beyond what any such row has.
+func (t *table) labelsOf(r *record, o *Options) []string {
+	labels := t.otherCells(r)
+	for _, at := range []int{t.place(from), t.place(to), t.place(key)} {
+		if text := r.text(at); text != "" && !namesAccount(text, o) && !bareTotal.MatchString(text) {
+			labels = append(labels, text)
+		}
+	}
+	return labels
 }
 
 var errNoPayee = errors.New("it names no account to pay; if it is a note, delete it")
@@ -82,11 +125,6 @@ func listRows(numbers []int) string {
 		texts = append(texts, fmt.Sprintf("and %d more", len(numbers)-most))
 	}
 	return strings.Join(texts, ", ")
-}
-
-// currenciesIn finds the codes that are written in capitals.
-func currenciesIn(texts []string, o *Options) []string {
-	return slices.DeleteFunc(words(strings.Join(texts, " ")), func(word string) bool { return !o.IsCurrency(word) })
 }
 
 // repeatsHeader finds the header of a second file that was joined to the first.

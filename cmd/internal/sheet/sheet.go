@@ -27,6 +27,7 @@ type Options struct {
 
 	IsCurrency func(code string) bool // The code is in upper case.
 	IsAccount  func(name string) bool
+	IsPayer    func(name string) bool // It is the account that pays the rows that name none.
 }
 
 // Sheet is a file's table.

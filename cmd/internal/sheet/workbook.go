@@ -46,7 +46,7 @@ func readWorkbook(data []byte, o *Options) (t *table, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return t, w.inspect(name, t)
+	return t, w.inspect(name, t, o)
 }
 
 func errDamaged(cause error) error {
