@@ -39,16 +39,17 @@ func (h *hostOrder) preferLastGood(config *pgconn.Config) (connected func()) {
 		resolved[host] = ips
 		return ips, err
 	}
-	dial, dialed := config.DialFunc, ""
+	dial := config.DialFunc
+	var dialed atomic.Value // pgx also dials, from another goroutine, to cancel what a failed attempt was doing.
 	config.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
-		dialed = address
+		dialed.Store(address)
 		return dial(ctx, network, address)
 	}
 
 	return func() {
 		for _, c := range hosts {
 			for _, ip := range append(resolved[c.Host], c.Host) {
-				if _, address := pgconn.NetworkAddress(ip, c.Port); address == dialed {
+				if _, address := pgconn.NetworkAddress(ip, c.Port); address == dialed.Load() {
 					h.lastGood.Store(&server{host: c.Host, port: c.Port, ip: ip})
 					return
 				}
