@@ -22,6 +22,9 @@ type NewKey struct {
 	Secret string `json:"secret,omitempty"`
 }
 
+// weight allows for going through an account's keys.
+func (*CreateKey) weight() int { return 50 }
+
 func (c *CreateKey) needs(n *Needs, call *Call) {
 	n.Accounts.add(call.member(c.AccountID))
 	n.roomForKey(call.member(c.AccountID))
