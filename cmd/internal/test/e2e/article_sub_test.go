@@ -121,7 +121,8 @@ func TestSubAccountsTradingFeeTierShouldFollowTheFamilysVolume(t *testing.T) {
 	v.fundTrading(v.Subs[0].ID, "2", "ETH")
 	fee := func(account core.AccountID, reference, quantity string) string {
 		v.operator().must("operator.openOrder", order(account, reference, "sell", quantity, "2000"))
-		return get[[]core.Trade](v.operator(), "operator.reportFills", fills(fill(reference, reference, quantity, "2000", false)))[0].Fee.String()
+		engine := v.rest(v.addNode(), v.Operator) // A node that has cached the tallies would not see them aged.
+		return get[[]core.Trade](engine, "operator.reportFills", fills(fill(reference, reference, quantity, "2000", false)))[0].Fee.String()
 	}
 	assert.Equal(t, "2000", fee(v.Super.ID, "million", "500"))
 	v.age("29 days")

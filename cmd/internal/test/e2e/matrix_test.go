@@ -197,6 +197,9 @@ func (s *scene) try(transport, method string, k *kind, countEvents func() int64)
 	if k.unverified {
 		s.sql("UPDATE accounts SET otp_secret = NULL WHERE id = %d", s.Super.ID) // A reset would end its sign-in too.
 		defer s.restoreTwoFactor()
+		// That took no seq, so change the family's head another way, or the node would trust its cache.
+		s.sql("UPDATE families SET changed_at = changed_at - interval '1 ms' WHERE id = %d", s.Super.ID)
+		defer s.sql("UPDATE families SET changed_at = (SELECT time FROM events WHERE (family_id, seq) = (id, families.seq)) WHERE id = %d", s.Super.ID)
 	}
 
 	c := s.restAs(0, authorization)
