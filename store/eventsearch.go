@@ -67,6 +67,9 @@ func (s *eventSearch) direction() string {
 // namesEvents reports whether the search can match only a few events, which an index finds.
 func (s *eventSearch) namesEvents() bool { return s.seqs != nil || s.clientTransferID != "" }
 
+// rareTypes are the entries that the index events_by_rare_type has.
+var rareTypes = []core.EntryType{core.EntryMove, core.EntryDeposit, core.EntryWithdrawal}
+
 // hasIndex reports whether an index of events gives the matches, and hardly any other row.
 func (s *eventSearch) hasIndex(family core.AccountID) bool {
 	switch {
@@ -77,7 +80,7 @@ func (s *eventSearch) hasIndex(family core.AccountID) bool {
 	case s.view == nil && s.types == nil:
 		return !s.entriesOnly
 	case s.view == nil:
-		return len(s.types) == 1 && s.types[0] != core.EntryTransfer
+		return len(s.types) == 1 && slices.Contains(rareTypes, s.types[0])
 	default:
 		return s.types == nil && !s.view.Has(family)
 	}

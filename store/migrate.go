@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"embed"
 	"fmt"
 	"io/fs"
@@ -105,8 +106,21 @@ func (d *database) migrateLocked(ctx context.Context, conn *pgx.Conn) error {
 	if current > known {
 		return fmt.Errorf("its schema is version %d, and this subledger knows only up to %d; run a newer one", current, known)
 	}
-	_, err = provider.Up(ctx)
-	return err
+	if _, err := provider.Up(ctx); err != nil {
+		return err
+	}
+	dropRetiredIndex(ctx, conn, db)
+	return nil
+}
+
+// dropRetiredIndex drops the index that only the first release reads, once none of its nodes is left. The index does
+// no harm but to slow orders down, so any failure leaves it to the next start.
+func dropRetiredIndex(ctx context.Context, conn *pgx.Conn, guarded *sql.DB) {
+	var due bool
+	err := conn.QueryRow(ctx, `SELECT to_regclass('events_by_type') IS NOT NULL AND NOT `+hasOldNodes).Scan(&due)
+	if err == nil && due && requireStandby(ctx, conn) == nil {
+		_, _ = guarded.ExecContext(ctx, `DROP INDEX CONCURRENTLY events_by_type`)
+	}
 }
 
 // prepareForGoose guards a connection for its whole life, since goose commits when it likes. A wait that someone

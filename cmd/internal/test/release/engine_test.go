@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -37,5 +38,24 @@ func TestConfirmCancelAndRebatesWaitForTheReleasedNodeToStop(t *testing.T) {
 			"fills": []params{{"reference": "f", "orderReference": "confirmed", "quantity": "0.5", "price": "2000", "maker": true}},
 		})
 		assert.Equal(t, "-0.1", trades[0].Fee.String())
+	})
+}
+
+func TestTheReleasesIndexStaysUntilItsNodesHaveGone(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, release *build) {
+		c, released, _ := sideBySide(t, release)
+		conn, err := pgx.Connect(t.Context(), c.databaseURL)
+		require.NoError(t, err)
+		defer conn.Close(t.Context())
+		hasIndex := func() (found bool) {
+			require.NoError(t, conn.QueryRow(t.Context(), `SELECT to_regclass('events_by_type') IS NOT NULL`).Scan(&found))
+			return found
+		}
+		assert.True(t, hasIndex())
+
+		released.stop()
+		for deadline := time.Now().Add(patience); hasIndex(); c.start(current).stop() {
+			require.True(t, time.Now().Before(deadline), "no start drops the index")
+		}
 	})
 }
