@@ -27,6 +27,8 @@ const (
 type Access struct {
 	Role   Role
 	Scopes []Scope // Any one of them. None means that every key will do.
+	// AllScopes asks for every one of Scopes instead.
+	AllScopes bool
 }
 
 // Credential is a key whose secret the caller has proved. Whether it may act is decided later,
@@ -113,7 +115,7 @@ func (c *Caller) checkAccess(method string, access Access) error {
 	case role == ForAnyKey || role == ForAnyone:
 	case role == ForAccountOrOperator:
 		if c.IsOperator() {
-			scopes = []Scope{ScopeCRM, ScopeCustody, ScopeEngine}
+			scopes = []Scope{ScopeCRM, ScopeCustody, ScopeEngine, ScopeFinance}
 		}
 	case role == ForOperator:
 		if !c.IsOperator() {
@@ -133,14 +135,22 @@ func (c *Caller) checkAccess(method string, access Access) error {
 	default:
 		return Refuse(MissingScope, "%s is not open to any key", method)
 	}
-	if len(scopes) > 0 && !slices.ContainsFunc(scopes, c.Key.has) {
-		names := make([]string, len(scopes))
-		for i, scope := range scopes {
-			names[i] = string(scope)
-		}
-		return Refuse(MissingScope, "%s needs a key with the scope %s", method, strings.Join(names, " or "))
+	return c.checkScopes(method, scopes, access.AllScopes)
+}
+
+func (c *Caller) checkScopes(method string, scopes []Scope, all bool) error {
+	enough, wanted, between := slices.ContainsFunc(scopes, c.Key.has), "scope", " or "
+	if all {
+		enough, wanted, between = !slices.ContainsFunc(scopes, func(s Scope) bool { return !c.Key.has(s) }), "scopes", " and "
 	}
-	return nil
+	if enough || len(scopes) == 0 {
+		return nil
+	}
+	names := make([]string, len(scopes))
+	for i, scope := range scopes {
+		names[i] = string(scope)
+	}
+	return Refuse(MissingScope, "%s needs a key with the %s %s", method, wanted, strings.Join(names, between))
 }
 
 func errNotSuper() *Error {

@@ -71,10 +71,11 @@ type Needs struct {
 	// KeyRoom names the accounts that are to get keys, and asks for their families' MadeKeys and ExpiredKeys. Of one
 	// that has more keys than its number here, the expired keys are needed, with all the keys below them.
 	KeyRoom map[Member]int
-	// Claimable asks for the oldest pending withdrawals of these accounts, MostClaimed of them in all.
-	Claimable   Set[Member]
-	MostClaimed int
-	Searches    []*Search
+	// Claimable asks for the oldest pending withdrawals of these accounts, MostClaimed for each of ClaimFilters.
+	Claimable    Set[Member]
+	ClaimFilters Set[WithdrawalFilter]
+	MostClaimed  int
+	Searches     []*Search
 
 	NewAccounts int  // How many fresh ids to draw.
 	Nodes       bool // Book.OldNodes.

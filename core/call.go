@@ -16,7 +16,8 @@ type Subject struct {
 	Email              Email
 	Orders             []string // By reference.
 	Withdrawals        []RecordID
-	PendingWithdrawals int // This many of the oldest.
+	PendingWithdrawals int // This many of the oldest, among those that are Matching.
+	Matching           WithdrawalFilter
 }
 
 // Aimed is a command that the operator, or a caller with no key, aims at some family.

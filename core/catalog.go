@@ -47,6 +47,7 @@ type Setting struct {
 
 const (
 	settingCurrency  = "currency"
+	settingNetworks  = "networks"
 	settingSymbol    = "symbol"
 	settingLevel     = "level"
 	settingFees      = "fees"
@@ -59,6 +60,7 @@ type Catalog struct {
 	Reference Code  // The currency in which limits and volumes are valued.
 
 	currencies map[Code]Currency
+	networks   map[Code]networkList
 	symbols    map[Code]Symbol
 	levels     map[int]Level
 	groups     map[string]GroupFees
@@ -68,7 +70,8 @@ type Catalog struct {
 func NewCatalog() *Catalog {
 	return &Catalog{
 		Reference:  "USDT",
-		currencies: map[Code]Currency{}, symbols: map[Code]Symbol{}, levels: map[int]Level{}, groups: map[string]GroupFees{},
+		currencies: map[Code]Currency{}, networks: map[Code]networkList{},
+		symbols: map[Code]Symbol{}, levels: map[int]Level{}, groups: map[string]GroupFees{},
 	}
 }
 
@@ -79,13 +82,16 @@ func (c *Catalog) With(settings ...Setting) (*Catalog, error) {
 	}
 	next := &Catalog{
 		Seq: c.Seq, Reference: c.Reference,
-		currencies: maps.Clone(c.currencies), symbols: maps.Clone(c.symbols), levels: maps.Clone(c.levels), groups: maps.Clone(c.groups),
+		currencies: maps.Clone(c.currencies), networks: maps.Clone(c.networks),
+		symbols: maps.Clone(c.symbols), levels: maps.Clone(c.levels), groups: maps.Clone(c.groups),
 	}
 	for _, s := range settings {
 		var err error
 		switch s.Kind {
 		case settingCurrency:
 			err = decodeInto(next.currencies, s.Value, func(v Currency) Code { return v.Code })
+		case settingNetworks:
+			err = decodeInto(next.networks, s.Value, func(v networkList) Code { return v.Currency })
 		case settingSymbol:
 			err = decodeInto(next.symbols, s.Value, func(v Symbol) Code { return v.Code })
 		case settingLevel:

@@ -3,6 +3,7 @@ package core
 import (
 	"crypto/rand"
 	"fmt"
+	"slices"
 
 	"github.com/shopspring/decimal"
 )
@@ -35,7 +36,10 @@ type DemoFamily struct {
 // Each account's secrets are made under the lock. A greater weight gives the transaction more time.
 func (c *Demo) weight() int { return 40 * c.Subs }
 
-func (c *Demo) needs(n *Needs, _ *Call) { n.NewAccounts += 1 + c.Subs }
+func (c *Demo) needs(n *Needs, _ *Call) {
+	n.NewAccounts += 1 + c.Subs
+	n.Nodes = true
+}
 
 func (c *Demo) apply(t *turn) (any, error) {
 	if len(t.Catalog.currencies) == 0 {
@@ -87,6 +91,9 @@ func (t *turn) addDemoAccount(family AccountID) (DemoAccount, error) {
 
 func (t *turn) issueDemoKey(owner Member) DemoKey {
 	k := Key{Member: owner, Kind: KindSecret, Label: "demo", Grant: Grant{Scopes: scopesOf(owner.Family)}}
+	if t.OldNodes {
+		k.Scopes = slices.DeleteFunc(k.Scopes, func(s Scope) bool { return s == ScopeFinance })
+	}
 	secret := t.issue(&k)
 	return DemoKey{k.ID, secret}
 }

@@ -117,6 +117,9 @@ func (e *Entry) appendFields(out []byte, id RecordID) []byte {
 	if e.Reference != "" {
 		out = appendText(append(out, `,"reference":`...), e.Reference)
 	}
+	if e.Memo != "" {
+		out = appendText(append(out, `,"memo":`...), e.Memo)
+	}
 
 	out = append(out, balancesPrefix...)
 	showFrom := e.From.Account != Venue

@@ -75,7 +75,7 @@ func (c *Catalog) withdrawalTier(f *Family, currency Code, volume decimal.Decima
 	return WithdrawalTier{Currency: currency}
 }
 
-// WithdrawalFee is what a family would be charged now, on top of an amount that it withdraws.
+// WithdrawalFee is what a family's schedule would charge now for withdrawing an amount. A network may add to it.
 func (c *Catalog) WithdrawalFee(f *Family, tally *Tally, amount decimal.Decimal, code Code) (decimal.Decimal, error) {
 	currency, err := c.checkAmount("amount", amount, code)
 	if err != nil {

@@ -19,6 +19,7 @@ type Transaction struct {
 	ClientTransferID *string    `json:"clientTransferId"`
 	Reference        *string    `json:"reference"`
 	Time             Time       `json:"time"`
+	Memo             *string    `json:"memo"`
 }
 
 // Transaction describes a balance event.
@@ -26,7 +27,7 @@ func (e *Event) Transaction() Transaction {
 	entry := e.Entry
 	tx := Transaction{
 		ID: RecordID{e.Family, e.Seq}, Seq: e.Seq, Type: entry.Type, Amount: entry.Amount, Currency: entry.Currency,
-		ClientTransferID: orNull(entry.ClientTransferID), Reference: orNull(entry.Reference), Time: e.Time,
+		ClientTransferID: orNull(entry.ClientTransferID), Reference: orNull(entry.Reference), Time: e.Time, Memo: orNull(entry.Memo),
 	}
 	if entry.From.Account != Venue {
 		tx.FromAccountID, tx.FromWallet = &entry.From.Account, &entry.From.Wallet

@@ -14,11 +14,13 @@ type MailKind string
 const (
 	MailInvitation MailKind = "invitation"
 	MailReset      MailKind = "reset"
+	MailNotice     MailKind = "notice" // It has no link. In place of a token it has a subject, a line break and a text.
 )
 
 const (
 	invitationLifetime = 7 * 24 * time.Hour
 	resetLifetime      = time.Hour
+	noticeLifetime     = 7 * 24 * time.Hour // How long the mail is tried.
 )
 
 // Link is the single-use token that was last mailed to an account. Only its digest is kept. It
@@ -56,12 +58,28 @@ func (t *turn) mailLink(a *Account) {
 	})
 }
 
-// newAccount starts an account with an email that is new to the service. With no family, it heads its own.
-func (t *turn) newAccount(family AccountID, email Email) (Account, error) {
+// notify queues a plain mail to an account. A node of the first release would send it as an invitation.
+// The subject is one line, and holds no user's text.
+func (t *turn) notify(a *Account, subject, text string) {
+	appendTo(t, &t.Mail, Mail{
+		Member: a.member(), Kind: MailNotice, To: a.Email,
+		SealedToken: t.Vault.Seal(mailPurpose(a.ID), subject+"\n"+text), ExpiresAt: Time{t.Now.Add(noticeLifetime)},
+	})
+}
+
+func (t *turn) takeEmail(email Email) error {
 	if _, taken := t.TakenEmails.Get(email.Folded()); taken {
-		return Account{}, Refuse(EmailTaken, "%s already has an account; use another address", Quote(string(email))).At("email")
+		return Refuse(EmailTaken, "%s already has an account; use another address", Quote(string(email))).At("email")
 	}
 	t.TakenEmails.put(t, email.Folded(), struct{}{})
+	return nil
+}
+
+// newAccount starts an account with an email that is new to the service. With no family, it heads its own.
+func (t *turn) newAccount(family AccountID, email Email) (Account, error) {
+	if err := t.takeEmail(email); err != nil {
+		return Account{}, err
+	}
 	id := t.FreshIDs[0]
 	assign(t, &t.FreshIDs, t.FreshIDs[1:])
 	return Account{Family: cmp.Or(family, id), ID: id, Email: email, CreatedAt: Time{t.Now}, ACLChangedAt: Time{t.Now}}, nil

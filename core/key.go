@@ -14,7 +14,7 @@ import (
 // Scope is one thing that a key may do.
 type Scope string
 
-// The first five are an account's. The operator has ScopeKeys and the last three.
+// The first five are an account's. The operator has ScopeKeys and the last four.
 const (
 	ScopeRead     Scope = "read"
 	ScopeTransfer Scope = "transfer"
@@ -25,17 +25,18 @@ const (
 	ScopeCRM     Scope = "crm"
 	ScopeCustody Scope = "custody"
 	ScopeEngine  Scope = "engine"
+	ScopeFinance Scope = "finance"
 )
 
 // Values lists the scopes of accounts and of the operator.
 func (Scope) Values() []Scope {
-	return []Scope{ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeManage, ScopeKeys, ScopeCRM, ScopeCustody, ScopeEngine}
+	return []Scope{ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeManage, ScopeKeys, ScopeCRM, ScopeCustody, ScopeEngine, ScopeFinance}
 }
 
 // scopesOf returns every scope that a key of the family can have.
 func scopesOf(family AccountID) []Scope {
 	if family == Venue {
-		return []Scope{ScopeCRM, ScopeCustody, ScopeEngine, ScopeKeys}
+		return []Scope{ScopeCRM, ScopeCustody, ScopeEngine, ScopeFinance, ScopeKeys}
 	}
 	return []Scope{ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeManage, ScopeKeys}
 }

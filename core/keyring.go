@@ -28,6 +28,7 @@ func (*CreateKey) weight() int { return 50 }
 func (c *CreateKey) needs(n *Needs, call *Call) {
 	n.Accounts.add(call.member(c.AccountID))
 	n.roomForKey(call.member(c.AccountID))
+	n.Nodes = n.Nodes || slices.Contains(c.Scopes, ScopeFinance)
 	n.members(call, c.AccountIDs)
 }
 
@@ -106,6 +107,9 @@ func (t *turn) checkGrant(k *Key, newExpiry Time) error {
 		}
 	}
 	k.Scopes = slices.DeleteFunc(possible, func(s Scope) bool { return !k.has(s) })
+	if k.has(ScopeFinance) && t.OldNodes {
+		return Refuse(WrongState, "a node of the first release is connected, and it does not know the scope finance; stop that node first").At("scopes")
+	}
 	if !newExpiry.IsZero() {
 		if err := t.checkClock(); err != nil {
 			return err
@@ -179,6 +183,7 @@ func (c *UpdateKey) Validate() error {
 
 func (c *UpdateKey) needs(n *Needs, call *Call) {
 	c.onKey.needs(n, call)
+	n.Nodes = n.Nodes || slices.Contains(c.Scopes, ScopeFinance)
 	n.members(call, c.AccountIDs)
 }
 

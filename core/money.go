@@ -53,11 +53,14 @@ const (
 	entryRelease    EntryType = "release"
 	entryTrade      EntryType = "trade"
 	entryFee        EntryType = "fee"
+	EntryAdjustment EntryType = "adjustment"
 )
 
 // Values lists the types of journal entry.
 func (EntryType) Values() []EntryType {
-	return []EntryType{EntryTransfer, EntryMove, EntryDeposit, EntryWithdrawal, entryReserve, entryRelease, entryTrade, entryFee}
+	return []EntryType{
+		EntryTransfer, EntryMove, EntryDeposit, EntryWithdrawal, entryReserve, entryRelease, entryTrade, entryFee, EntryAdjustment,
+	}
 }
 
 // Pocket is a place where money can be: the available or the reserved part of a wallet.
@@ -81,7 +84,8 @@ type Entry struct {
 	Amount           string
 	From, To         Side
 	ClientTransferID string
-	Reference        string // A deposit's reference, or the id of the withdrawal, order or trade.
+	Reference        string // The reference of a deposit or an adjustment, or the id of the withdrawal, order or trade.
+	Memo             string
 }
 
 // movement is an entry that is yet to be posted.
@@ -92,6 +96,7 @@ type movement struct {
 	currency  Code
 	amount    decimal.Decimal
 	reference string
+	memo      string
 }
 
 func available(account AccountID, wallet Wallet) Pocket { return Pocket{account, wallet, false} }
@@ -150,9 +155,21 @@ func (t *turn) post(m movement) error {
 		Type: m.kind, Currency: m.currency, Amount: FormatAmount(m.amount),
 		From:             Side{m.from, FormatAmount(from.Available), FormatAmount(from.Reserved)},
 		To:               Side{m.to, FormatAmount(to.Available), FormatAmount(to.Reserved)},
-		ClientTransferID: t.call.idempotencyKey(), Reference: m.reference,
+		ClientTransferID: t.call.idempotencyKey(), Reference: m.reference, Memo: m.memo,
 	}}, nil)
 	return nil
+}
+
+// postUpTo is post for a transfer or a move. With upTo it moves no more than is available, and returns that amount
+// for the outcome. If nothing is, it fails as it would without.
+func (t *turn) postUpTo(m movement, upTo bool) (moved any, err error) {
+	if !upTo {
+		return nil, t.post(m)
+	}
+	if has := t.balance(m.key(m.from)).Available; has.IsPositive() {
+		m.amount = decimal.Min(m.amount, has)
+	}
+	return m.amount, t.post(m)
 }
 
 func (t *turn) postAll(movements ...movement) error {
@@ -178,7 +195,11 @@ func (t *turn) shortfall(m *movement, has Balance) error {
 		other = Main
 	}
 	spare := t.balance(m.key(available(m.from.Account, other))).Available
-	if m.kind != EntryMove && has.Available.Add(spare).GreaterThanOrEqual(m.amount) {
+	switch {
+	case m.kind == EntryMove || has.Available.Add(spare).LessThan(m.amount):
+	case m.kind == EntryAdjustment:
+		refusal.Description += fmt.Sprintf("; its %s wallet has %s, and the parameter wallet chooses that one", other, spare)
+	default:
 		refusal.Description += fmt.Sprintf("; its %s wallet has %s, so move the funds to %s first with moveFunds",
 			other, spare, m.from.Wallet)
 	}

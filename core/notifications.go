@@ -22,6 +22,7 @@ type BalanceChange struct {
 	ToAccountID      *AccountID   `json:"toAccountId"`
 	ClientTransferID *string      `json:"clientTransferId"`
 	Reference        string       `json:"reference,omitempty"`
+	Memo             string       `json:"memo,omitempty"`
 	Balances         []BalanceRow `json:"balances"`
 }
 
@@ -38,7 +39,7 @@ func Notifications() []Notification {
 	return []Notification{
 		{"snapshot", reflect.TypeFor[snapshotPage](), "A page of the state as of seq. The events after seq follow the last page."},
 		{MethodBalance, reflect.TypeFor[BalanceChange](), "Money moved. The balances are the absolute values afterwards."},
-		{"status", reflect.TypeFor[statusRecord](), "An account was created, confirmed, frozen, activated, disabled or enabled."},
+		{"status", reflect.TypeFor[statusRecord](), "An account was created, confirmed, frozen, activated, disabled or enabled, or its email changed."},
 		{"acl", reflect.TypeFor[ACL](), "A sub-account's withdrawal switch or description changed."},
 		{"profile", reflect.TypeFor[profileRecord](), "An account's settings changed, or what its family inherits."},
 		{"key", reflect.TypeFor[KeyRecord](), "A key or a sign-in was made, changed or revoked."},

@@ -10,6 +10,10 @@ func (c *Call) References() []string {
 	switch command := c.Command.(type) {
 	case *Deposit:
 		return []string{command.Reference}
+	case *Adjust:
+		return []string{command.Reference}
+	case *SetEmail:
+		return []string{command.Email.Folded()}
 	case *OpenOrder:
 		return []string{command.Reference}
 	case *SetDepositAddress:
@@ -51,6 +55,8 @@ func (c *Call) DependsOn(change Command, catalog *Catalog, symbols []Code) bool 
 	case *SetCurrency:
 		switch command := c.Command.(type) {
 		case *Deposit:
+			return command.Currency == change.Currency
+		case *Adjust:
 			return command.Currency == change.Currency
 		case *SetDepositAddress:
 			return command.Currency == change.Currency

@@ -29,6 +29,7 @@ const (
 	changeTwoFactor      change = "twoFactor"
 	changeDepositAddress change = "depositAddress"
 	changeSignedOut      change = "signedOut"
+	changeEmail          change = "email"
 	// Too many wrong 2FA codes were given, by API keys or with the password.
 	changeAPIKeysLockedOut change = "apiKeysLockedOut"
 	changeSignInsLockedOut change = "signInsLockedOut"
@@ -39,7 +40,7 @@ func (change) Values() []change {
 	return []change{
 		changeInherited, changeSecurity, changeFees, changeInvitation, changePassword,
 		changeTwoFactorBegun, changeTwoFactor, changeDepositAddress,
-		changeSignedOut, changeAPIKeysLockedOut, changeSignInsLockedOut,
+		changeSignedOut, changeAPIKeysLockedOut, changeSignInsLockedOut, changeEmail,
 	}
 }
 

@@ -50,7 +50,7 @@ func (t *turn) checkSignature() error {
 	}
 	same := spent.IdempotencyKey != "" && spent.IdempotencyKey == t.call.retryKey()
 	switch t.call.Command.(type) {
-	case *Deposit, *OpenOrder, *ReportFills:
+	case *Deposit, *Adjust, *OpenOrder, *ReportFills:
 		same = true
 	}
 	switch {

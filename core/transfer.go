@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -14,17 +15,19 @@ type Payment struct {
 	To       AccountID       `param:"toAccountId,required" doc:"The member that is paid."`
 	Amount   decimal.Decimal `param:"amount,required"`
 	Currency Code            `param:"currency,required"`
+	Memo     string          `param:"memo,max=256,empty,verbatim"`
 }
 
 var paymentFields = []string{"fromAccountId", "toAccountId", "amount", "currency"}
 
 func (p *Payment) appendTerms(values []string) []string {
-	return append(values, p.From.text(), p.To.text(), FormatAmount(p.Amount), string(p.Currency))
+	return withMemo(append(values, p.From.text(), p.To.text(), FormatAmount(p.Amount), string(p.Currency)), p.Memo)
 }
 
 func (p *Payment) needs(n *Needs, call *Call) {
 	n.Parties.add(Holding{call.member(p.From), p.Currency})
 	n.Parties.add(Holding{call.member(p.To), p.Currency})
+	n.Nodes = n.Nodes || p.Memo != ""
 }
 
 // admit holds the checks that come before a replay: those on the key, and on the parameters alone.
@@ -41,7 +44,8 @@ func (p *Payment) admit(caller *Caller) error {
 	return nil
 }
 
-func (p *Payment) pay(t *turn) error {
+// check holds the other checks, but for that of the funds.
+func (p *Payment) check(t *turn) error {
 	caller := &t.caller
 	if caller.Account.isSuper() {
 		if err := caller.checkManager(); err != nil {
@@ -61,10 +65,18 @@ func (p *Payment) pay(t *turn) error {
 		return Refuse(WithdrawalsDisabled,
 			"account %d can send to a sibling only while its withdrawals are enabled; it can send to its super account", p.From)
 	}
-	return t.post(movement{
-		kind: EntryTransfer, family: t.call.Family, currency: p.Currency, amount: p.Amount,
+	return t.requireNewNodes("memo", p.Memo != "")
+}
+
+// pay returns what postUpTo does.
+func (p *Payment) pay(t *turn, upTo bool) (moved any, err error) {
+	if err := cmp.Or(p.check(t), t.requireNewNodes("upTo", upTo)); err != nil {
+		return nil, err
+	}
+	return t.postUpTo(movement{
+		kind: EntryTransfer, family: t.call.Family, currency: p.Currency, amount: p.Amount, memo: p.Memo,
 		from: available(p.From, Main), to: available(p.To, Main),
-	})
+	}, upTo)
 }
 
 // Receipt is the result of a call that makes one journal entry.
@@ -72,6 +84,7 @@ type Receipt struct {
 	TransactionID RecordID `json:"transactionId"`
 	Seq           int64    `json:"seq"`
 	Replayed      bool     `json:"replayed"`
+	Amount        string   `json:"amount,omitempty" form:"amount"` // What moved, if the call had upTo.
 }
 
 // appendJSON writes what encoding/json would, without reflection: it runs once for each transfer.
@@ -79,27 +92,37 @@ func (r Receipt) appendJSON(out []byte) []byte {
 	out = r.TransactionID.appendTo(append(out, `{"transactionId":"`...))
 	out = strconv.AppendInt(append(out, `","seq":`...), r.Seq, 10)
 	out = strconv.AppendBool(append(out, `,"replayed":`...), r.Replayed)
+	if r.Amount != "" {
+		out = appendWord(out, `,"amount":"`, r.Amount)
+	}
 	return append(out, '}')
 }
 
 func (t *turn) receipt(o Outcome) Receipt {
-	return Receipt{RecordID{t.call.Family, o.LastSeq}, o.LastSeq, t.replayed}
+	return Receipt{RecordID{t.call.Family, o.LastSeq}, o.LastSeq, t.replayed, strings.Trim(o.Detail, `"`)}
 }
 
 // Transfer makes one payment. Its result is a Receipt.
 type Transfer struct {
 	Payment
 	Idempotent
+	UpTo bool `param:"upTo"`
 }
 
 var transferFields = named(paymentFields...)
+
+func (c *Transfer) needs(n *Needs, call *Call) {
+	c.Payment.needs(n, call)
+	n.Nodes = n.Nodes || c.UpTo
+}
 
 func (c *Transfer) apply(t *turn) (any, error) {
 	if err := c.admit(&t.caller); err != nil {
 		return nil, err
 	}
 	values := c.appendTerms(append(make([]string, 0, 1+len(paymentFields)), "transfer"))
-	outcome, err := t.once(fingerprint{values, transferFields}, func() (any, error) { return nil, c.pay(t) })
+	values = withFlag(values, "upTo", c.UpTo)
+	outcome, err := t.once(fingerprint{values, transferFields}, func() (any, error) { return c.pay(t, c.UpTo) })
 	return t.receipt(outcome), err
 }
 
@@ -136,7 +159,7 @@ func batchField(i int) string {
 
 func (c *TransferBatch) pay(t *turn) error {
 	for i := range c.Transfers {
-		if err := c.Transfers[i].pay(t); err != nil {
+		if _, err := c.Transfers[i].pay(t, false); err != nil {
 			return within("transfers", i, err)
 		}
 	}
@@ -172,9 +195,14 @@ type MoveFunds struct {
 	Amount    decimal.Decimal `param:"amount,required"`
 	Currency  Code            `param:"currency,required"`
 	Idempotent
+	Memo string `param:"memo,max=256,empty,verbatim"`
+	UpTo bool   `param:"upTo"`
 }
 
-func (c *MoveFunds) needs(n *Needs, call *Call) { n.holding(call.member(c.AccountID), c.Currency) }
+func (c *MoveFunds) needs(n *Needs, call *Call) {
+	n.holding(call.member(c.AccountID), c.Currency)
+	n.Nodes = n.Nodes || c.Memo != "" || c.UpTo
+}
 
 func (c *MoveFunds) apply(t *turn) (any, error) {
 	if c.From == c.To {
@@ -184,8 +212,9 @@ func (c *MoveFunds) apply(t *turn) (any, error) {
 	if err := t.caller.checkReach("accountId", id); err != nil {
 		return nil, err
 	}
+	values := []string{"moveFunds", id.text(), string(c.From), c.Amount.String(), string(c.Currency)}
 	outcome, err := t.once(fingerprint{
-		[]string{"moveFunds", id.text(), string(c.From), c.Amount.String(), string(c.Currency)},
+		withFlag(withMemo(values, c.Memo), "upTo", c.UpTo),
 		named("accountId", "from", "amount", "currency"),
 	}, func() (any, error) {
 		if err := t.caller.Account.checkActive(&t.caller.Family); err != nil {
@@ -197,10 +226,13 @@ func (c *MoveFunds) apply(t *turn) (any, error) {
 		if _, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency); err != nil {
 			return nil, err
 		}
-		return nil, t.post(movement{
-			kind: EntryMove, family: t.call.Family, currency: c.Currency, amount: c.Amount,
+		if err := cmp.Or(t.requireNewNodes("memo", c.Memo != ""), t.requireNewNodes("upTo", c.UpTo)); err != nil {
+			return nil, err
+		}
+		return t.postUpTo(movement{
+			kind: EntryMove, family: t.call.Family, currency: c.Currency, amount: c.Amount, memo: c.Memo,
 			from: available(id, c.From), to: available(id, c.To),
-		})
+		}, c.UpTo)
 	})
 	return t.receipt(outcome), err
 }

@@ -41,6 +41,9 @@ type Withdrawal struct {
 	ClientTransferID *string          `json:"clientTransferId"`
 	CreatedAt        Time             `json:"createdAt"`
 	UpdatedAt        Time             `json:"updatedAt"`
+	TxHash           string           `json:"txHash,omitempty"`
+	FailureReason    string           `json:"failureReason,omitempty"`
+	Memo             string           `json:"memo,omitempty"`
 }
 
 func oldestFirst(a, b Withdrawal) int {
@@ -54,7 +57,9 @@ func (t *turn) announceWithdrawal(w *Withdrawal, status WithdrawalStatus) {
 }
 
 func (w *Withdrawal) movement(kind EntryType, amount decimal.Decimal, from, to Pocket) movement {
-	return movement{kind: kind, family: w.ID.Family, from: from, to: to, currency: w.Currency, amount: amount, reference: w.ID.String()}
+	return movement{
+		kind: kind, family: w.ID.Family, from: from, to: to, currency: w.Currency, amount: amount, reference: w.ID.String(), memo: w.Memo,
+	}
 }
 
 // Withdraw asks for a withdrawal. Its result is a WithdrawalReceipt.
@@ -67,6 +72,8 @@ type Withdraw struct {
 	Network   string          `param:"network,max=64,empty"`
 	OTP       OTP             `param:"otp"`
 	Idempotent
+	Memo       string `param:"memo,max=256,empty,verbatim" doc:"What the withdrawal is for, in the books. The tag that an address needs goes in paymentId."`
+	IncludeFee bool   `param:"includeFee" doc:"Takes the fee out of the amount. Otherwise it comes on top."`
 }
 
 // WithdrawalReceipt is a withdrawal as it was accepted.
@@ -81,7 +88,7 @@ type WithdrawalReceipt struct {
 
 func (c *Withdraw) needs(n *Needs, call *Call) {
 	n.settlement(call.member(c.AccountID))
-	n.Nodes = true // It decides where a wrong code is counted.
+	n.Nodes = true // It also decides where a wrong code is counted.
 }
 
 func (c *Withdraw) apply(t *turn) (any, error) {
@@ -90,19 +97,46 @@ func (c *Withdraw) apply(t *turn) (any, error) {
 		return nil, err
 	}
 	// The 2FA code is not compared on a retry, since it has been spent.
+	values := []string{"withdraw", id.text(), c.Amount.String(), string(c.Currency), c.Address, c.PaymentID, c.Network}
 	outcome, err := t.once(fingerprint{
-		[]string{"withdraw", id.text(), c.Amount.String(), string(c.Currency), c.Address, c.PaymentID, c.Network},
+		withFlag(withMemo(values, c.Memo), "includeFee", c.IncludeFee),
 		named("accountId", "amount", "currency", "address", "paymentId", "network"),
 	}, func() (any, error) { return c.reserve(t, id) })
 	if err != nil {
 		return nil, err
 	}
 	receipt := WithdrawalReceipt{
-		ID: RecordID{t.call.Family, outcome.FirstSeq}, Status: WithdrawalPending, Amount: c.Amount,
+		ID: RecordID{t.call.Family, outcome.FirstSeq}, Status: WithdrawalPending,
 		Seq: outcome.LastSeq, Replayed: t.replayed,
 	}
 	err = json.Unmarshal([]byte(outcome.Detail), &receipt.Fee)
+	receipt.Amount = c.paidOut(receipt.Fee)
 	return receipt, err
+}
+
+// paidOut is what the address is to get.
+func (c *Withdraw) paidOut(fee decimal.Decimal) decimal.Decimal {
+	if c.IncludeFee {
+		return c.Amount.Sub(fee)
+	}
+	return c.Amount
+}
+
+// price checks the amount and the destination against the catalogue, and returns the network's name and the fee.
+func (c *Withdraw) price(t *turn, tally *Tally) (name string, fee decimal.Decimal, err error) {
+	fee, err = t.Catalog.WithdrawalFee(&t.caller.Family, tally, c.Amount, c.Currency)
+	if err != nil {
+		return "", fee, err
+	}
+	network, err := t.Catalog.WithdrawalNetwork(c.Currency, c.Network)
+	if err != nil {
+		return "", fee, err
+	}
+	fee = fee.Add(network.WithdrawalFee)
+	if !c.paidOut(fee).IsPositive() {
+		return "", fee, Invalid("amount", "%s does not cover the fee of %s %s, which includeFee takes out of it", c.Amount, fee, c.Currency)
+	}
+	return network.Name, fee, network.checkWithdrawal(c.Currency, c.Address, c.paidOut(fee))
 }
 
 // authorize holds the rules on who may withdraw. The code is always the caller's own.
@@ -129,27 +163,23 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 
 // reserve accepts the withdrawal, and returns its fee.
 func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err error) {
-	if _, err := t.Catalog.checkAmount("amount", c.Amount, c.Currency); err != nil {
+	f, tally := &t.caller.Family, t.tally(t.call.Family)
+	network, fee, err := c.price(t, &tally)
+	if err = cmp.Or(err, t.requireNewNodes("memo", c.Memo != ""), t.requireNewNodes("includeFee", c.IncludeFee)); err != nil {
 		return fee, err
 	}
 	if err := c.authorize(t, id); err != nil {
 		return fee, err
 	}
-	f, tally := &t.caller.Family, t.tally(t.call.Family)
 	rate := t.Catalog.rate(c.Currency)
 	if rate == nil {
 		return fee, Refuse(NoRate, "%s has no rate in %s, so it cannot be held to the withdrawal limit; ask the venue",
 			c.Currency, t.Catalog.Reference).At("currency").final()
 	}
-	fee, err = t.Catalog.WithdrawalFee(f, &tally, c.Amount, c.Currency)
-	if err != nil {
-		return fee, err
-	}
 	w := Withdrawal{
 		ID: t.nextID(f.ID), AccountID: id, RequestedBy: t.call.Account,
-		Amount: c.Amount, Currency: c.Currency, Value: c.Amount.Mul(*rate),
-		Fee:     fee,
-		Address: c.Address, PaymentID: c.PaymentID, Network: c.Network,
+		Amount: c.paidOut(fee), Fee: fee, Currency: c.Currency, Value: c.paidOut(fee).Mul(*rate),
+		Address: c.Address, PaymentID: c.PaymentID, Network: network, Memo: c.Memo,
 		ClientTransferID: orNull(c.ClientTransferID), CreatedAt: t.JournalTime(f.ID),
 	}
 	t.announceWithdrawal(&w, WithdrawalPending)

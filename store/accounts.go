@@ -21,8 +21,8 @@ var accountTable = newTable("accounts", "family_id, id", func(a *core.Account) [
 	return []column{
 		intColumn("family_id", &a.Family),
 		intColumn("id", &a.ID),
-		textColumn("email", &a.Email).immutable(),
-		computedColumn("folded_email", func() string { return a.Email.Folded() }).immutable(),
+		textColumn("email", &a.Email),
+		computedColumn("folded_email", func() string { return a.Email.Folded() }),
 		boolColumn("confirmed", &a.Confirmed),
 		boolColumn("frozen", &a.Frozen),
 		boolColumn("disabled", &a.Disabled),
@@ -104,6 +104,16 @@ type AccountFilter struct {
 	Email          core.Email     `param:"email"`
 	After          core.Cursor    `param:"after"`
 	Limit          int            `param:"limit,min=1,max=1000"`
+	DepositAddress string         `param:"depositAddress,max=256" doc:"Only the accounts that have this deposit address now, in the letter case that it was assigned in."`
+	PaymentID      string         `param:"paymentId,max=256" doc:"With depositAddress: only the account that has it with this memo or tag."`
+}
+
+// Validate refuses a payment id with no address.
+func (f *AccountFilter) Validate() error {
+	if f.PaymentID != "" && f.DepositAddress == "" {
+		return core.Invalid("paymentId", "goes only with depositAddress")
+	}
+	return nil
 }
 
 // FindAccounts is the operator's search, by id.
@@ -113,6 +123,13 @@ func (r *Reader) FindAccounts(filter AccountFilter) ([]core.Dossier, error) {
 	andIf(where, `family_id = ?`, filter.SuperAccountID)
 	andIf(where, `folded_email = ?`, filter.Email.Folded())
 	andIf(where, `id > ?`, int64(filter.After))
+	if filter.DepositAddress != "" {
+		owners := `SELECT account_id FROM deposit_addresses WHERE address = ?`
+		if filter.PaymentID != "" {
+			owners += ` AND payment_id = ` + where.param(filter.PaymentID)
+		}
+		where.and(`id = ANY(ARRAY(`+owners+`))`, filter.DepositAddress)
+	}
 	sql := accountTable.selectAll + where.String() + ` ORDER BY id LIMIT ` + where.param(Page{Limit: filter.Limit}.limit())
 	accounts, err := list(r, accountTable.scanner(), sql, where.args...)
 	if err != nil {

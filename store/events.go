@@ -62,7 +62,7 @@ func saveEntries(stmts *pgx.Batch, book *core.Book) {
 	if n == 0 {
 		return
 	}
-	arrays := newArrays(commonColumns+2*sideColumns+4, n)
+	arrays := newArrays(commonColumns+2*sideColumns+5, n)
 	for i := range book.Events {
 		if e := &book.Events[i]; e.Entry != nil {
 			entry := e.Entry
@@ -71,17 +71,18 @@ func saveEntries(stmts *pgx.Batch, book *core.Book) {
 			rest[1].addText(entry.Amount)
 			rest[2].addOrNull(entry.ClientTransferID, entry.ClientTransferID != "")
 			rest[3].addOrNull(entry.Reference, entry.Reference != "")
+			rest[4].addOrNull(entry.Memo, entry.Memo != "")
 		}
 	}
 	stmts.Queue(`
 		INSERT INTO events (`+commonNames+`,
 			from_account, from_wallet, from_held, from_available, from_reserved,
 			to_account, to_wallet, to_held, to_available, to_reserved,
-			currency, amount, client_transfer_id, reference)
+			currency, amount, client_transfer_id, reference, memo)
 		SELECT `+commonValues+`,
 			unnest($9::bigint[]), unnest($10::text[]), unnest($11::boolean[]), unnest($12::text[])::numeric, unnest($13::text[])::numeric,
 			unnest($14::bigint[]), unnest($15::text[]), unnest($16::boolean[]), unnest($17::text[])::numeric, unnest($18::text[])::numeric,
-			unnest($19::text[]), unnest($20::text[])::numeric, unnest($21::text[]), unnest($22::text[])`,
+			unnest($19::text[]), unnest($20::text[])::numeric, unnest($21::text[]), unnest($22::text[]), unnest($23::text[])`,
 		asArgs(arrays)...)
 }
 
@@ -123,7 +124,7 @@ func saveChanges(stmts *pgx.Batch, book *core.Book) {
 
 const selectEvents = `SELECT family_id, seq, time, from_account, to_account, actor_account, actor_key, actor_address, action, type,
 	currency, amount::text, from_wallet, from_held, from_available::text, from_reserved::text,
-	to_wallet, to_held, to_available::text, to_reserved::text, client_transfer_id, reference, record, shared, revokes
+	to_wallet, to_held, to_available::text, to_reserved::text, client_transfer_id, reference, memo, record, shared, revokes
 	FROM events `
 
 // text and flag read null as the zero value.
@@ -146,7 +147,7 @@ func scanEvent(row pgx.CollectableRow) (e core.Event, err error) {
 		(*text)(&entry.Currency), (*text)(&entry.Amount),
 		(*text)(&from.Wallet), (*flag)(&from.Held), (*text)(&from.Available), (*text)(&from.Reserved),
 		(*text)(&to.Wallet), (*flag)(&to.Held), (*text)(&to.Available), (*text)(&to.Reserved),
-		(*text)(&entry.ClientTransferID), (*text)(&entry.Reference),
+		(*text)(&entry.ClientTransferID), (*text)(&entry.Reference), (*text)(&entry.Memo),
 		(*[]byte)(&e.Record), (*flag)(&e.Shared), (*flag)(&e.Revokes))
 	e.Author.Address = address.Addr()
 	if err != nil {

@@ -17,14 +17,22 @@ type EventFilter struct {
 	Type             core.EntryType
 	Currency         core.Code
 	ClientTransferID string
+	Reference        string
 }
 
 // Events returns a page of the events that concern the accounts in view.
 func (r *Reader) Events(view core.View, filter EventFilter) ([]core.Event, error) {
+	return r.EventsAmong(nil, view, filter)
+}
+
+// EventsAmong is Events for only those with some ids. With nil, it is for all.
+func (r *Reader) EventsAmong(ids []core.RecordID, view core.View, filter EventFilter) ([]core.Event, error) {
 	search, err := r.newEventSearch(view, filter.Page)
 	if err != nil {
 		return nil, err
 	}
+	ids = slices.DeleteFunc(slices.Clone(ids), func(id core.RecordID) bool { return id.Family != r.At.Family })
+	search.seqs, search.reference = convert(ids, func(id core.RecordID) int64 { return id.Seq }), filter.Reference
 	search.entriesOnly, search.clientTransferID = filter.EntriesOnly, filter.ClientTransferID
 	if filter.Type != "" {
 		search.types = []core.EntryType{filter.Type}
@@ -50,6 +58,7 @@ type eventSearch struct {
 	movesFrom        core.Wallet
 	seqs             []int64
 	clientTransferID string
+	reference        string
 }
 
 func (r *Reader) newEventSearch(view core.View, page Page) (eventSearch, error) {
@@ -65,10 +74,12 @@ func (s *eventSearch) direction() string {
 }
 
 // namesEvents reports whether the search can match only a few events, which an index finds.
-func (s *eventSearch) namesEvents() bool { return s.seqs != nil || s.clientTransferID != "" }
+func (s *eventSearch) namesEvents() bool {
+	return s.seqs != nil || s.clientTransferID != "" || s.reference != ""
+}
 
 // rareTypes are the entries that the index events_by_rare_type has.
-var rareTypes = []core.EntryType{core.EntryMove, core.EntryDeposit, core.EntryWithdrawal}
+var rareTypes = []core.EntryType{core.EntryMove, core.EntryDeposit, core.EntryWithdrawal, core.EntryAdjustment}
 
 // hasIndex reports whether an index of events gives the matches, and hardly any other row.
 func (s *eventSearch) hasIndex(family core.AccountID) bool {
@@ -209,6 +220,9 @@ func (s *eventSearch) where(r *Reader) *clause {
 	if s.clientTransferID != "" {
 		where.and(`seq = ANY(ARRAY(SELECT generate_series(first_seq, last_seq) FROM outcomes WHERE family_id = $1 AND digest = ?))`,
 			uuid(core.KeyDigest(s.clientTransferID)))
+	}
+	if s.reference != "" {
+		where.and(`reference = ? AND seq = ANY(ARRAY(`+placesOfReference(where, r.At.Family, s.reference)+`))`, s.reference)
 	}
 	return where
 }

@@ -173,14 +173,8 @@ func queueOtherSubjects(stmts *pgx.Batch, j unlocated) {
 		find(`SELECT family_id, account_id FROM withdrawals WHERE family_id = $1 AND seq = $2`, id.Family, id.Seq)
 	}
 	if subject.PendingWithdrawals > 0 {
-		// A family whose lock has been held for a second is passed over, or it would hold up everyone's withdrawals.
-		// So is one whose withdrawals are being cancelled in steps.
-		find(`
-			SELECT family_id, account_id FROM withdrawals
-			WHERE `+isPending+` AND (SELECT xmax FROM families WHERE id = family_id) <> ALL (ARRAY(
-				SELECT backend_xid FROM pg_stat_activity WHERE backend_xid IS NOT NULL AND xact_start < now() - interval '1 second'))
-			  AND family_id <> ALL (ARRAY(`+familiesCancellingWithdrawals+`))
-			ORDER BY `+oldestFirst+` LIMIT $1`,
-			subject.PendingWithdrawals)
+		where := claimableNow(subject.Matching)
+		sql := `SELECT family_id, account_id FROM withdrawals ` + oldest(where, subject.PendingWithdrawals)
+		find(sql, where.args...)
 	}
 }

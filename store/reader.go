@@ -24,6 +24,8 @@ type Reader struct {
 
 	hasStandby bool // Commits wait for a synchronous standby.
 	beyondLog  bool // It has read something that can change while the family's seq does not.
+
+	pastSeq *int64 // Of the past balances that it has read.
 }
 
 // Read checks the request's authority, and runs query in the same snapshot. query may be run again if a

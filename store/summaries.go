@@ -10,7 +10,7 @@ import (
 	"example.com/subledger/core"
 )
 
-// The summaries say which blocks of a log hold an account's entries of each currency and type. They stand in for
+// The summaries say which blocks of a log hold an account's entries of each currency, type and wallet. They stand in for
 // indexes on events, which every transfer would have to write. Their migration describes the rows.
 var (
 	summaryRecord     = record{table: "summaries", checks: []check{checkSummaries}}
@@ -26,19 +26,26 @@ const (
 	wholeFamily core.AccountID = 0
 )
 
-// summarize is SQL for the rows of summaries that some events give. Sub-accounts get rows only where withSubs holds.
-func summarize(events, withSubs string) string {
+// summarize is SQL for the rows of summaries that some events give. whole says that they are whole spans. Otherwise
+// there are no sums, and no rows for sub-accounts.
+func summarize(events, whole string) string {
 	block, span := strconv.Itoa(blockSeqs), strconv.Itoa(spanSeqs)
 	return `
-		SELECT family_id, account_id, span, currency, type, bit_or(blocks) AS blocks
+		SELECT family_id, account_id, span, currency, type, wallet, bit_or(blocks) AS blocks, sum(credited) AS credited, sum(debited) AS debited
 		FROM (SELECT family_id, from_account, to_account, shared, (seq / ` + span + `)::integer AS span,
 		             coalesce(currency, '') COLLATE "C" AS currency, CASE WHEN amount IS NULL THEN '' ELSE type END AS type,
-		             bit_or(B'1'::bit(` + strconv.Itoa(spanBlocks) + `) >> (seq % ` + span + ` / ` + block + `)::integer) AS blocks
+		             coalesce(from_wallet, '') COLLATE "C" AS from_wallet, coalesce(to_wallet, '') COLLATE "C" AS to_wallet,
+		             bit_or(B'1'::bit(` + strconv.Itoa(spanBlocks) + `) >> (seq % ` + span + ` / ` + block + `)::integer) AS blocks,
+		             coalesce(sum(amount) FILTER (WHERE ` + whole + ` AND from_account <> to_account), 0) AS paid
 		      FROM ` + events + `
-		      GROUP BY 1, 2, 3, 4, 5, 6, 7) AS pairs,
-		     unnest(ARRAY[0, nullif(from_account, 0), nullif(to_account, 0), CASE WHEN shared THEN family_id END]) AS account_id
-		WHERE account_id IN (0, family_id) OR account_id IS NOT NULL AND ` + withSubs + `
-		GROUP BY 1, 2, 3, 4, 5`
+		      GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9) AS pairs,
+		     LATERAL (VALUES
+		         (0, CASE 0 WHEN from_account THEN from_wallet WHEN to_account THEN to_wallet ELSE '' END, 0, 0),
+		         (nullif(from_account, 0), from_wallet, 0, paid),
+		         (nullif(to_account, 0), to_wallet, paid, 0),
+		         (CASE WHEN shared THEN family_id END, '', 0, 0)) AS side (account_id, wallet, credited, debited)
+		WHERE account_id IN (0, family_id) OR account_id IS NOT NULL AND ` + whole + `
+		GROUP BY 1, 2, 3, 4, 5, 6`
 }
 
 // summarizedBefore returns the first seq of the reader's family that no summary covers.
@@ -116,13 +123,15 @@ func checkSummaries(ctx context.Context, tx pgx.Tx) ([]string, error) {
 	span := strconv.Itoa(spanSeqs)
 	const covered = `(SELECT e.* FROM events AS e JOIN summary_marks AS m USING (family_id) WHERE e.seq <= m.seq) AS covered`
 	logged := `
-		SELECT s.* FROM (` + summarize(covered, `true`) + `) AS s JOIN summary_marks AS m USING (family_id)
-		WHERE account_id IN (0, family_id) OR span < (m.seq + 1) / ` + span
+		SELECT family_id, account_id, span, currency, type, wallet, blocks, credited * whole AS credited, debited * whole AS debited
+		FROM (SELECT s.*, (span < (m.seq + 1) / ` + span + `)::integer AS whole
+		      FROM (` + summarize(covered, `true`) + `) AS s JOIN summary_marks AS m USING (family_id)) AS spans
+		WHERE account_id IN (0, family_id) OR whole = 1`
 	rows, _ := tx.Query(ctx, `
 		SELECT format('family %s, account %s, from seq %s: the summary of the currency %L and the type %L differs from the log',
 		              family_id, account_id, span::bigint * `+span+`, currency, type)
-		FROM summaries AS stored FULL JOIN (`+logged+`) AS logged USING (family_id, account_id, span, currency, type)
-		WHERE stored.blocks IS DISTINCT FROM logged.blocks
+		FROM summaries AS stored FULL JOIN (`+logged+`) AS logged USING (family_id, account_id, span, currency, type, wallet)
+		WHERE (stored.blocks, stored.credited, stored.debited) IS DISTINCT FROM (logged.blocks, logged.credited, logged.debited)
 		LIMIT $1`, maxFaults) // Collecting reports the error.
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }

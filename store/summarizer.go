@@ -35,9 +35,10 @@ var summaryStep = `
 		ON CONFLICT (family_id) DO UPDATE SET seq = excluded.seq WHERE summary_marks.seq = $2
 		RETURNING seq
 	), saved AS (
-		INSERT INTO summaries (family_id, account_id, span, currency, type, blocks) ` +
+		INSERT INTO summaries (family_id, account_id, span, currency, type, wallet, blocks, credited, debited) ` +
 	summarize(`events WHERE family_id = $1 AND seq BETWEEN $4 AND $3 AND EXISTS (SELECT FROM moved)`, `$5::boolean`) + `
-		ON CONFLICT (family_id, account_id, currency, span, type) DO UPDATE SET blocks = summaries.blocks | excluded.blocks
+		ON CONFLICT (family_id, account_id, currency, span, type, wallet)
+		DO UPDATE SET blocks = summaries.blocks | excluded.blocks, credited = excluded.credited, debited = excluded.debited
 	)
 	SELECT EXISTS (SELECT FROM moved)`
 
@@ -77,7 +78,7 @@ func (s *Store) dueSummaries(ctx context.Context) (due []dueSummary, err error) 
 }
 
 // advanceSummaries runs a few steps for one family. Each stays within a span, and the one that ends a span reads all
-// of it, for the sub-accounts' rows. Writing those at every step would cost as much as an index.
+// of it, for the sums and the sub-accounts' rows. Writing those at every step would cost as much as an index.
 func (s *Store) advanceSummaries(ctx context.Context, due dueSummary) error {
 	const mostSteps = 16 // Then the other families have a turn.
 	for range mostSteps {

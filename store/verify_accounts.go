@@ -6,7 +6,7 @@ import "example.com/subledger/core"
 // email gets no status that shows it, but is the author of the event. Only a demo account starts out active.
 var loggedAccounts = `
 	SELECT family_id, to_account AS id, max(seq) AS last_seq, min(time) AS created_at,
-	       (array_agg(r.email ORDER BY seq))[1] AS email,
+	       (array_agg(r.email ORDER BY seq DESC))[1] AS email,
 	       (array_agg(r.status ORDER BY seq))[1] = 'active' AS is_demo,
 	       bool_or(r.status = 'active' OR r."subAccountStatus" IN ('active', 'frozen') OR actor_account = to_account) IS TRUE AS confirmed,
 	       (array_agg(r."subAccountStatus" ORDER BY seq DESC))[1] IN ('frozen', 'frozen-invited') IS TRUE AS frozen,

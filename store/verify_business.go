@@ -4,24 +4,32 @@ var withdrawalChecks = []check{
 	rebuild{
 		table: "withdrawals", key: "family_id, seq", place: `format('family %s, withdrawal %s', family_id, ` + recordID("seq") + `)`,
 		columns: `account_id, requested_by, status, amount, fee, currency, value, address, payment_id, network, client_transfer_id,
-			created_at, updated_at`,
+			created_at, updated_at, memo, tx_hash, failure_reason`,
+		stored: `
+			SELECT family_id, seq, account_id, requested_by, status, amount, fee, currency, value, address, payment_id, network,
+			       client_transfer_id, created_at, updated_at, nullif(` + laterColumn("withdrawals", "memo", "text") + `, '') AS memo,
+			       nullif(` + laterColumn("withdrawals", "tx_hash", "text") + `, '') AS tx_hash,
+			       nullif(` + laterColumn("withdrawals", "failure_reason", "text") + `, '') AS failure_reason
+			FROM withdrawals OFFSET 0`,
 		logged: `
 			SELECT DISTINCT ON (1, 2) family_id, ` + seqOf("r.id") + ` AS seq, r."accountId" AS account_id, r."requestedBy" AS requested_by,
 			       r.status, r.amount, r.fee, r.currency, r.value, r.address, r."paymentId" AS payment_id, r.network,
-			       r."clientTransferId" AS client_transfer_id, r."createdAt" AS created_at, time AS updated_at
+			       r."clientTransferId" AS client_transfer_id, r."createdAt" AS created_at, time AS updated_at,
+			       r.memo, r."txHash" AS tx_hash, r."failureReason" AS failure_reason
 			FROM ` + changes("withdrawal", `id text, "accountId" bigint, "requestedBy" bigint, status text, amount numeric, fee numeric,
-				currency text, value numeric, address text, "paymentId" text, network text, "clientTransferId" text, "createdAt" timestamptz`) + `
+				currency text, value numeric, address text, "paymentId" text, network text, "clientTransferId" text, "createdAt" timestamptz,
+				memo text, "txHash" text, "failureReason" text`) + `
 			ORDER BY 1, 2, e.seq DESC`,
 	}.check(),
 
-	neverChange("withdrawal", "id", "accountId, requestedBy, amount, fee, currency, value, address, paymentId, network, clientTransferId, createdAt"),
+	neverChange("withdrawal", "id", "accountId, requestedBy, amount, fee, currency, value, address, paymentId, network, clientTransferId, createdAt, memo"),
 
 	// Each was handed out once at most, and ended once at most.
 	faultsOf(`
 		SELECT format('family %s, withdrawal %s: its statuses in the log are %s', family_id, id, statuses)
 		FROM (SELECT family_id, r.id COLLATE "C", string_agg(r.status, ', ' ORDER BY seq) AS statuses
 		      FROM ` + changes("withdrawal", `id text, status text`) + ` GROUP BY 1, 2) AS histories
-		WHERE statuses !~ '^pending(, cancelled|, processing(, success|, failed)?)?$'`),
+		WHERE statuses !~ '^pending(, cancelled|, failed|, processing(, success|, failed)?)?$'`),
 }
 
 var orderChecks = []check{

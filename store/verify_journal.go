@@ -70,7 +70,7 @@ var eventChecks = []check{
 		FROM (SELECT *, concat_ws(' ', from_account, from_wallet, CASE WHEN from_held THEN 'reserved' END) AS payer,
 		                concat_ws(' ', to_account, to_wallet, CASE WHEN to_held THEN 'reserved' END) AS payee,
 		                type = 'release' OR type = 'fee' AND from_account = 0 AS reverses
-		      FROM events WHERE amount IS NOT NULL AND type NOT IN ('transfer', 'move', 'deposit')) AS entries
+		      FROM events WHERE amount IS NOT NULL AND type NOT IN ('transfer', 'move', 'deposit', 'adjustment')) AS entries
 		UNION ALL
 		SELECT family_id, ` + recordID("seq") + `, move.type, currency, move.payer, move.payee, 0, move.amount
 		FROM withdrawals, LATERAL (VALUES

@@ -1,58 +1,101 @@
 package store
 
 import (
+	"context"
 	"encoding/hex"
+
+	"github.com/jackc/pgx/v5"
 
 	"example.com/subledger/core"
 )
 
 // The terms and details here are those that the commands of core store. An outcome with no seqs is left out: it
 // is a refusal, or the result of a call that moves no money.
-var outcomeChecks = []check{
-	// Each idempotency key moved money once, and its outcome says so.
-	rebuild{
-		table: "outcomes", key: "family_id, account_id, last_seq", columns: "digest, first_seq, terms, detail",
+var outcomeChecks = []check{withMemos(checkKeyOutcomes), checkKeyDigests, withMemos(checkReferenceOutcomes)}
+
+// withMemos gives a check SQL for the memo of a row of events, as an outcome's terms have it. The first schema has
+// no memos, and laterColumn is too slow for every entry.
+func withMemos(build func(memoTerm string) check) check {
+	return func(ctx context.Context, tx pgx.Tx) ([]string, error) {
+		var exist bool
+		err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM pg_attribute WHERE attrelid = 'events'::regclass AND attname = 'memo')`).Scan(&exist)
+		if err != nil {
+			return nil, err
+		}
+		if !exist {
+			return build(`NULL`)(ctx, tx)
+		}
+		return build(`E'\tmemo=' || replace(`+digestOf("memo")+`::text, '-', '')`)(ctx, tx)
+	}
+}
+
+// storedKeyOutcomes is the outcomes of idempotency keys, with their terms as the journal would give them:
+//
+//   - It does not tell a batch of one from a single transfer.
+//   - It has the amount that moved. With upTo that is the detail, and with includeFee it is the amount less the detail.
+//   - It has a withdrawal's network as the catalogue names it, so that is taken out of the terms.
+const storedKeyOutcomes = `
+	SELECT family_id, account_id, digest, first_seq, last_seq, CASE WHEN capped THEN '' ELSE detail END AS detail,
+	       CASE WHEN starts_with(terms, E'withdraw\n') THEN lines[7] END AS network,
+	       CASE WHEN starts_with(terms, E'transferBatch\n1\n') THEN 'transfer' || substr(terms, 16)
+	            WHEN capped THEN array_to_string(lines[:3] || figure::text || lines[5:cardinality(lines) - 1], E'\n')
+	            WHEN lines[cardinality(lines)] = E'\tincludeFee=true' AND lines[3] ~ '^[0-9.]+$'
+	            THEN array_to_string(lines[:2] || trim_scale(lines[3]::numeric - figure)::text || lines[4:6] || lines[8:cardinality(lines) - 1], E'\n')
+	            WHEN starts_with(terms, E'withdraw\n') THEN array_to_string(lines[:6] || lines[8:], E'\n')
+	            ELSE terms END AS terms
+	FROM (SELECT *, CASE WHEN lines[cardinality(lines)] = E'\tupTo=true' AND lines[4] ~ '^[0-9.]+$' THEN figure <= lines[4]::numeric END AS capped
+	      FROM (SELECT *, CASE WHEN detail <> '' THEN string_to_array(terms, E'\n') END AS lines,
+	                   CASE WHEN detail ~ '^"[0-9.]+"$' THEN btrim(detail, '"')::numeric END AS figure
+	            FROM outcomes WHERE family_id <> 0 AND (first_seq, last_seq) <> (0, 0) OFFSET 0) AS split) AS parsed`
+
+// checkKeyOutcomes checks that each idempotency key moved money once, and that its outcome says so.
+func checkKeyOutcomes(memoTerm string) check {
+	return rebuild{
+		table: "outcomes", key: "family_id, account_id, last_seq", columns: "digest, first_seq, terms, network, detail",
 		place: `format('family %s, account %s, outcome of %s at seq %s', family_id, account_id,
 			'the clientTransferId ' || CASE WHEN logged.found THEN ` + quoted("logged.key") + ` ELSE 'with the digest ' || stored.digest END, last_seq)`,
-		// The journal does not tell a batch of one from a single transfer.
-		stored: `
-			SELECT family_id, account_id, digest, first_seq, last_seq, detail,
-			       CASE WHEN starts_with(terms, E'transferBatch\n1\n') THEN 'transfer' || substr(terms, 16) ELSE terms END AS terms
-			FROM outcomes WHERE family_id <> 0 AND (first_seq, last_seq) <> (0, 0)`,
-		tolerated: map[string]string{"digest": notASCII("logged.key")},
+		stored: storedKeyOutcomes,
+		tolerated: map[string]string{
+			"digest":  notASCII("logged.key"),
+			"network": `stored.network = '' OR lower(stored.network) = lower(logged.network) OR ` + notASCII("logged.network"),
+		},
 		logged: `
 			SELECT family_id, account_id, key, ` + digestOf("key") + ` AS digest, min(first_seq) AS first_seq, max(seq) AS last_seq,
 			       concat_ws(E'\n', CASE WHEN count(*) > 1 THEN E'transferBatch\n' || count(*) ELSE min(method) END,
-			                 string_agg(terms, E'\n' ORDER BY seq)) AS terms,
-			       min(detail) AS detail
+			                 string_agg(concat_ws(E'\n', terms, memo_term), E'\n' ORDER BY seq)) AS terms,
+			       min(network) AS network, min(detail) AS detail
 			FROM (
 				SELECT family_id, actor_account AS account_id, e.client_transfer_id COLLATE "C" AS key, e.seq, coalesce(w.seq, e.seq) AS first_seq,
 				       CASE type WHEN 'move' THEN 'moveFunds' WHEN 'reserve' THEN 'withdraw' ELSE type END AS method,
 				       CASE type
 				       WHEN 'move' THEN concat_ws(E'\n', from_account, from_wallet, trim_scale(e.amount), e.currency)
-				       WHEN 'reserve' THEN concat_ws(E'\n', from_account, trim_scale(w.amount), e.currency, address, payment_id, network)
+				       WHEN 'reserve' THEN concat_ws(E'\n', from_account, trim_scale(w.amount), e.currency, address, payment_id)
 				       ELSE concat_ws(E'\n', from_account, to_account, trim_scale(e.amount), e.currency) END AS terms,
-				       coalesce('"' || trim_scale(fee) || '"', '') AS detail
+				       ` + memoTerm + ` AS memo_term, network, coalesce('"' || trim_scale(fee) || '"', '') AS detail
 				FROM events AS e
 				LEFT JOIN (SELECT seq + 1 AS reserve_seq, family_id AS family, seq, amount, fee, address, payment_id, network FROM withdrawals) AS w
 				       ON w.family = e.family_id AND w.reserve_seq = e.seq
 				WHERE e.client_transfer_id IS NOT NULL
 			) AS entries
 			GROUP BY 1, 2, 3`,
-	}.check(),
+	}.check()
+}
 
-	computedInGo(func(key string) string {
-		digest := core.KeyDigest(key)
-		return hex.EncodeToString(digest[:])
-	}, `
+var checkKeyDigests = computedInGo(func(key string) string {
+	digest := core.KeyDigest(key)
+	return hex.EncodeToString(digest[:])
+}, `
 		SELECT format('family %s, account %s, outcome at seq %s: its digest is not that of the clientTransferId %s',
 		              o.family_id, account_id, seq, `+quoted("client_transfer_id")+`),
 		       client_transfer_id, replace(digest::text, '-', '')
 		FROM outcomes AS o JOIN events AS e ON e.family_id = o.family_id AND e.seq = o.last_seq
-		WHERE `+notASCII("client_transfer_id")),
+		WHERE `+notASCII("client_transfer_id"))
 
-	// Each of the operator's references ran once, and its outcome says so. The deposits of a demo family have none.
-	rebuild{
+// checkReferenceOutcomes checks that each of the operator's references ran once, and that its outcome says so. The
+// deposits of a demo family have none.
+func checkReferenceOutcomes(memoTerm string) check {
+	receipt := `format('{"transactionId":"%s","seq":%s,"replayed":false}', ` + recordID("seq") + `, seq)`
+	return rebuild{
 		table: "outcomes", key: "digest", columns: "account_id, first_seq, last_seq, terms, detail",
 		place: `CASE WHEN logged.found THEN format('family %s, outcome of the %s with the reference %s', logged.family_id, kind, ` + quoted("reference") + `)
 			ELSE format('outcome of the reference with the digest %s', digest) END`,
@@ -66,9 +109,14 @@ var outcomeChecks = []check{
 			SELECT family_id, kind, reference, ` + digestOf(`kind || E'\n' || reference`) + ` AS digest,
 			       0 AS account_id, seq AS first_seq, seq AS last_seq, kind || E'\n' || terms AS terms, detail
 			FROM (
-				SELECT family_id, 'deposit', reference, seq, concat_ws(E'\n', to_account, trim_scale(amount), currency),
-				       format('{"transactionId":"%s","seq":%s,"replayed":false}', ` + recordID("seq") + `, seq)
+				SELECT family_id, 'deposit', reference, seq, concat_ws(E'\n', to_account, trim_scale(amount), currency), ` + receipt + `
 				FROM events WHERE type = 'deposit' AND NOT (reference = 'demo' AND actor_key = 0)
+				UNION ALL
+				SELECT family_id, 'adjust', reference, seq,
+				       concat_ws(E'\n', from_account + to_account, trim_scale(amount), currency,
+				                 CASE from_account WHEN 0 THEN concat_ws(E'\n', 'credit', from_wallet, to_wallet)
+				                                   ELSE concat_ws(E'\n', 'debit', to_wallet, from_wallet) END, ` + memoTerm + `), ` + receipt + `
+				FROM events WHERE type = 'adjustment'
 				UNION ALL
 				SELECT family_id, 'order', r.reference, seq + 1,
 				       concat_ws(E'\n', to_account, r.symbol, r.side, r.quantity, r.price, r."confirmCancel"), ` + detailOfRecordSQL + `
@@ -79,7 +127,7 @@ var outcomeChecks = []check{
 				       concat_ws(E'\n', r."orderReference", r.quantity, r.price, r.maker), ` + detailOfRecordSQL + `
 				FROM ` + changes("trade", `reference text, "orderReference" text, quantity text, price text, maker text, cost numeric, fee numeric`) + `
 			) AS reports (family_id, kind, reference, seq, terms, detail)`,
-	}.check(),
+	}.check()
 }
 
 // digestOf is core.DigestOf in SQL.

@@ -25,6 +25,9 @@ var withdrawalTable = newTable("withdrawals", "family_id, seq", func(w *core.Wit
 		nullableTextColumn("client_transfer_id", &w.ClientTransferID),
 		timeColumn("created_at", &w.CreatedAt),
 		timeColumn("updated_at", &w.UpdatedAt),
+		textColumn("memo", &w.Memo),
+		textColumn("tx_hash", &w.TxHash),
+		textColumn("failure_reason", &w.FailureReason),
 	}
 })
 
@@ -38,7 +41,6 @@ const oldestFirst = `created_at, family_id, seq`
 
 var (
 	withdrawalByID = withdrawalTable.selectAll + `WHERE family_id = $1 AND seq = $2`
-	claimable      = withdrawalTable.selectAll + `WHERE ` + isPending + ` AND account_id + 0 = ANY($1) ORDER BY ` + oldestFirst + ` LIMIT $2`
 
 	pendingWithdrawals = itemSearch[core.Withdrawal]{
 		table: withdrawalTable, indexed: isUnsettled, filter: isPending, wallet: core.Main, currency: "currency",
@@ -53,10 +55,7 @@ func loadWithdrawals(stmts *pgx.Batch, book *core.Book) {
 	for _, id := range needs.Withdrawals {
 		queueQuery(stmts, withdrawalTable.scanner(), use, withdrawalByID, id.Family, id.Seq)
 	}
-	if len(needs.Claimable) > 0 {
-		// The + 0 keeps the query on the index that is in this order, and off each account's whole history.
-		queueQuery(stmts, withdrawalTable.scanner(), use, claimable, memberArrays(needs.Claimable)[1], needs.MostClaimed)
-	}
+	loadClaimable(stmts, needs, use)
 	pendingWithdrawals.queue(stmts, book, core.CancelWithdrawals, use)
 	ownPendingWithdrawals.queue(stmts, book, core.CancelOwnWithdrawals, use)
 }
@@ -75,11 +74,12 @@ type PayoutFilter struct {
 	Status core.WithdrawalStatus `param:"status" doc:"Only withdrawals with this status. Left out, the unsettled ones."`
 	After  core.RecordID         `param:"after"`
 	Limit  int                   `param:"limit,min=1,max=1000"`
+	core.WithdrawalFilter
 }
 
 // Payouts is the custody gateway's list of withdrawals, oldest first. With no status, it lists the unsettled.
 func (r *Reader) Payouts(filter PayoutFilter) ([]core.Withdrawal, error) {
-	where := new(clause)
+	where := matching(filter.WithdrawalFilter)
 	andIf(where, `status = ?`, filter.Status)
 	if filter.Status == "" {
 		where.conditions = append(where.conditions, isUnsettled)

@@ -102,7 +102,7 @@ func operatorKeyCommand() *cobra.Command {
 		Short: "Create an operator key: the first step on a real database",
 		Long:  "Create an operator key and print it as JSON. Its secret is shown this once. It needs SUBLEDGER_MASTER_KEY.",
 	}
-	operatorScopes := []string{"crm", "custody", "engine", "keys"}
+	operatorScopes := []string{"crm", "custody", "engine", "finance", "keys"}
 	var key core.CreateKey
 	cmd.Flags().StringVar(&key.Label, "label", "operator", "what the key is for")
 	scopes := cmd.Flags().StringSlice("scopes", operatorScopes, "what the key may do")
@@ -125,6 +125,12 @@ func operatorKeyCommand() *cobra.Command {
 			return fmt.Sprintf("create the operator key %q, with the scopes %s", key.Label, strings.Join(*scopes, ", ")), nil
 		},
 		run: func(ledger *store.Store) (any, error) {
+			made, err := node.Run[core.NewKey](cmd.Context(), ledger, cmd.Name(), &key)
+			if core.ReasonOf(err) != core.WrongState || cmd.Flags().Changed("scopes") {
+				return made, err
+			}
+			fmt.Fprintln(cmd.ErrOrStderr(), "This key does not get the scope finance, since a node of the first release is connected.")
+			key.Scopes = slices.DeleteFunc(key.Scopes, func(s core.Scope) bool { return s == core.ScopeFinance })
 			return node.Run[core.NewKey](cmd.Context(), ledger, cmd.Name(), &key)
 		},
 	})

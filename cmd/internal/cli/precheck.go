@@ -128,7 +128,7 @@ func (c *precheck) newEmail(ctx context.Context, email core.Email) error {
 
 func (c *precheck) newKey(ctx context.Context, command *core.CreateKey) error {
 	for _, scope := range command.Scopes {
-		operatorsOnly := scope == core.ScopeCRM || scope == core.ScopeCustody || scope == core.ScopeEngine
+		operatorsOnly := scope == core.ScopeCRM || scope == core.ScopeCustody || scope == core.ScopeEngine || scope == core.ScopeFinance
 		if scope != core.ScopeKeys && operatorsOnly != c.isOperator() {
 			return core.Invalid("scopes", "%q is not a scope of this kind of key", scope)
 		}

@@ -23,15 +23,19 @@ const (
 // Message is a mail ready to go.
 type Message struct {
 	To, Subject, Body string
-	Link              string // It is in the body too.
+	Link              string // It is in the body too. A notice has none.
 }
 
 // Sender hands a message to whatever delivers it.
 type Sender func(ctx context.Context, m Message) error
 
-// ToLog is the sender of subledger dev, which has no mail server: it logs the link.
+// ToLog is the sender of subledger dev, which has no mail server: it logs the link, or the notice.
 func ToLog(log *slog.Logger) Sender {
 	return func(_ context.Context, m Message) error {
+		if m.Link == "" {
+			log.Info("mail is not sent in dev", "to", m.To, "subject", m.Subject, "text", m.Body)
+			return nil
+		}
 		log.Info("mail is not sent in dev; open this link instead", "to", m.To, "link", m.Link)
 		return nil
 	}
@@ -85,8 +89,12 @@ func (c *Courier) deliverOne(ctx context.Context) bool {
 	return err == nil
 }
 
-// compose writes a mail. It includes no text from a user, so nobody can use an invitation to send a message.
+// compose writes a mail. An invitation includes no text from a user, so nobody can use one to send a message.
 func (c *Courier) compose(m *core.Mail, token string) Message {
+	if m.Kind == core.MailNotice {
+		subject, text, _ := strings.Cut(token, "\n")
+		return Message{To: string(m.To), Subject: subject, Body: text}
+	}
 	page, method := "confirm", "confirmEmail"
 	subject := "Confirm your account"
 	opening := "An account has been created for this address."

@@ -13,6 +13,8 @@ var catalogOperations = []*Operation{
 		"Chooses the currency of limits and volumes, before any currency is defined.").once(),
 	op("operator.setCurrency", "PUT /operator/currencies/{currency}", crm, write[core.SetCurrency, core.Currency](),
 		"Defines or changes a currency.").once(),
+	op("operator.setNetwork", "PUT /operator/networks", operator(core.ScopeCRM, core.ScopeCustody), write[core.SetNetwork, core.CurrencyNetwork](),
+		"Defines or changes a network of a currency. From then on, a withdrawal of the currency must fit one of its networks.").once(),
 	op("operator.setRate", "PUT /operator/rates/{currency}", operator(core.ScopeCRM, core.ScopeEngine), write[core.SetRate, core.Currency](),
 		"Sets a currency's worth in the reference currency.").once(),
 	op("operator.setSymbol", "PUT /operator/symbols/{symbol}", operator(core.ScopeCRM, core.ScopeEngine), write[core.SetSymbol, core.Symbol](),
@@ -25,14 +27,14 @@ var catalogOperations = []*Operation{
 
 // Settings is the result of operator.getSettings.
 type Settings struct {
-	ReferenceCurrency  core.Code        `json:"referenceCurrency"`
-	Currencies         []core.Currency  `json:"currencies"`
-	Symbols            []core.Symbol    `json:"symbols"`
-	VerificationLevels []core.Level     `json:"verificationLevels"`
-	FeeSchedules       []core.GroupFees `json:"feeSchedules"`
+	ReferenceCurrency  core.Code             `json:"referenceCurrency"`
+	Currencies         []core.ListedCurrency `json:"currencies"`
+	Symbols            []core.Symbol         `json:"symbols"`
+	VerificationLevels []core.Level          `json:"verificationLevels"`
+	FeeSchedules       []core.GroupFees      `json:"feeSchedules"`
 }
 
 func getSettings(r *store.Reader, _ *none) (Settings, error) {
 	c := r.Catalog
-	return Settings{c.Reference, c.Currencies(), c.Symbols(), c.Levels(), c.Groups()}, nil
+	return Settings{c.Reference, c.ListedCurrencies(), c.Symbols(), c.Levels(), c.Groups()}, nil
 }

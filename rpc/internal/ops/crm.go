@@ -15,6 +15,8 @@ var crmOperations = []*Operation{
 		"Finds accounts in any family."),
 	op("operator.setAccount", "PATCH /operator/accounts/{accountId}", crm, write[core.SetAccount, core.Dossier](),
 		"Disables or enables an account, or sets what its family inherits.").once(),
+	op("operator.setEmail", "PUT /operator/accounts/{accountId}/email", crmAndFinance, write[core.SetEmail, core.Dossier](),
+		"Changes an account's email. It tells the old address, voids any open link, and ends the account's sign-ins.").once(),
 	op("operator.resendInvitation", "POST /operator/accounts/{accountId}/invitation", crm, write[core.Reinvite, core.Done](),
 		"Mails a fresh invitation.").once(),
 	op("operator.resetTwoFactor", "DELETE /operator/accounts/{accountId}/2fa", crm, write[core.ResetTwoFactor, core.Done](),
@@ -25,8 +27,8 @@ var crmOperations = []*Operation{
 		"Lists the API keys of any account."),
 	op("operator.revokeAccountKey", "DELETE /operator/accounts/{accountId}/keys/{key}", crm, write[core.RevokeAccountKey, core.Done](),
 		"Revokes an API key of any account, and the keys that it made.").once(),
-	op("operator.getBalances", "GET /operator/balances", systems, read(getAnyBalances),
-		"Lists the balances of any account."),
+	op("operator.getBalances", "GET /operator/balances", systems, readPast((*anyBalancesQuery).till, getAnyBalances),
+		"Lists the balances of any account, as they are or as they were.").csv(balanceColumns),
 	op("operator.getAuditLog", "GET /operator/audit", crm, read(getAnyAuditLog),
 		"Pages through a family's audit trail, or the venue's own.").csv(auditColumns),
 }
@@ -38,6 +40,7 @@ func findAccounts(r *store.Reader, filter *store.AccountFilter) ([]core.Dossier,
 type anyBalancesQuery struct {
 	core.OnAccount
 	Currency core.Code `param:"currency"`
+	balancesAsOf
 }
 
 // enterFamilyOf turns the operator's reader to an account's family, and returns the view of that account.
@@ -57,7 +60,7 @@ func getAnyBalances(r *store.Reader, q *anyBalancesQuery) ([]core.BalanceRow, er
 	if err = cmp.Or(err, checkCurrency(r, q.Currency)); err != nil {
 		return nil, err
 	}
-	return r.Balances(view, q.Currency)
+	return q.balances(r, view, q.Currency)
 }
 
 func getAccountKeys(r *store.Reader, q *core.OnAccount) ([]core.KeyRecord, error) {

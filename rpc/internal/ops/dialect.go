@@ -87,9 +87,14 @@ type BaseError struct {
 
 func (e BaseError) Unwrap() error { return e.error }
 
-// Query is Translate for a query that shows more than the table's does. The same callers may make it.
+// Query is Translate for a query that shows more than the table's does. The same accounts may make it.
+// The operator may not, since it names no family.
 func Query[P, R any](base string, query func(*store.Reader, *P) (R, error)) *Operation {
-	return Native.Find(base).as(read(query))
+	o := Native.Find(base).as(read(query))
+	if o.Access.Role == core.ForAccountOrOperator {
+		o.Access.Role = core.ForAccount
+	}
+	return o
 }
 
 // Reshape returns a translated operation with its result in another shape.

@@ -2,7 +2,6 @@ package ops
 
 import (
 	"context"
-	"time"
 
 	"example.com/subledger/core"
 	"example.com/subledger/store"
@@ -20,14 +19,6 @@ var engineOperations = []*Operation{
 		"Pages through orders in every family: the open ones, unless a status is given. It can wait for one."),
 }
 
-const (
-	// orderPoll is how often a call that waits for orders looks again. A node hears only of the families that it
-	// has sessions in, so no event can wake the call.
-	orderPoll = 200 * time.Millisecond
-	// maxOrderWait is below the 60 seconds after which many proxies and clients give up.
-	maxOrderWait = 55 * time.Second
-)
-
 type engineOrdersQuery struct {
 	store.OrderFilter
 	Wait int `param:"wait,max=60" doc:"Seconds to hold an empty first page, until an order matches. The answer comes after 55 at the latest."`
@@ -44,39 +35,13 @@ func (q *engineOrdersQuery) Validate() error {
 // getEngineOrders reads a page, and while it is empty waits, holding no connection to Postgres. Each read checks
 // the caller's authority afresh.
 func getEngineOrders(ctx context.Context, s *Service, r *core.Request, q *engineOrdersQuery) core.Result {
-	waiting, cancel := context.WithTimeout(ctx, min(time.Duration(q.Wait)*time.Second, maxOrderWait))
-	defer cancel()
-	defer context.AfterFunc(s.Stopping, cancel)()
-
-	for {
-		var orders []core.Order
-		err := s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
+	var orders []core.Order
+	err := s.poll(ctx, q.Wait, func() (done bool, err error) {
+		err = s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
 			orders, err = reader.EngineOrders(q.OrderFilter)
 			return err
 		})
-		if err != nil {
-			return core.Result{Err: err}
-		}
-		if len(orders) > 0 {
-			return core.Result{Value: orders}
-		}
-		select {
-		case <-waiting.Done():
-			return core.Result{Value: orders}
-		case <-time.After(orderPoll):
-		}
-	}
-}
-
-// IsLongPoll reports whether a call with these parameters may wait for something to happen. Such a call must not
-// hold up the others on its connection.
-func IsLongPoll(params any) bool {
-	switch q := params.(type) {
-	case *EventsQuery:
-		return q.Wait > 0
-	case *engineOrdersQuery:
-		return q.Wait > 0
-	default:
-		return false
-	}
+		return len(orders) > 0, err
+	})
+	return core.Result{Value: orders, Err: err}
 }

@@ -1,17 +1,19 @@
 package ops
 
 import (
+	"cmp"
+
 	"example.com/subledger/core"
 	"example.com/subledger/store"
 )
 
 // historyOperations page through a family's past, as JSON or as CSV.
 var historyOperations = []*Operation{
-	op("getTransactions", "GET /sub-acc/transactions", account(core.ScopeRead), read(getTransactions),
+	op("getTransactions", "GET /sub-acc/transactions", observer, read(getTransactions),
 		"Pages through the journal.").csv(transactionColumns),
 	op("getOrders", "GET /sub-acc/orders", account(core.ScopeRead), read(getOrders),
 		"Pages through orders.").csv(orderColumns),
-	op("getTrades", "GET /sub-acc/trades", account(core.ScopeRead), read(getTrades),
+	op("getTrades", "GET /sub-acc/trades", observer, read(getTrades),
 		"Pages through trades.").csv(tradeColumns),
 	op("getWithdrawals", "GET /account/withdrawals", account(core.ScopeRead), read(getWithdrawals),
 		"Pages through withdrawals.").csv(withdrawalColumns),
@@ -23,7 +25,7 @@ var historyOperations = []*Operation{
 var (
 	transactionColumns = []string{
 		"id", "seq", "time", "type", "fromAccountId", "fromWallet", "toAccountId", "toWallet",
-		"amount", "currency", "clientTransferId", "reference",
+		"amount", "currency", "clientTransferId", "reference", "memo",
 	}
 	orderColumns = []string{
 		"id", "createdAt", "updatedAt", "accountId", "reference", "symbol", "side", "status",
@@ -35,7 +37,7 @@ var (
 	}
 	withdrawalColumns = []string{
 		"id", "createdAt", "updatedAt", "accountId", "requestedBy", "status",
-		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId",
+		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId", "txHash", "failureReason", "memo",
 	}
 	auditColumns = []string{"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record"}
 )
@@ -43,16 +45,10 @@ var (
 // Listing is the parameters that every history has: which stretch of it, and in what form.
 type Listing struct {
 	store.Page
-	Format string `param:"format,oneof=json|csv" doc:"Over REST, csv exports every row, or one page if limit is given."`
+	Format format `param:"format,oneof=json|csv" doc:"Over REST, csv exports every row, or one page if limit is given."`
 }
 
-// AsksForCSV returns the listing of a history's parameters if they ask for CSV, and otherwise nil.
-func AsksForCSV(params any) *Listing {
-	if query, ok := params.(interface{ listing() *Listing }); ok && query.listing().Format == "csv" {
-		return query.listing()
-	}
-	return nil
-}
+func (l *Listing) startExport() *Export { return l.Format.start(Export{&l.After, &l.Limit}) }
 
 // Validate refuses a period that ends before it starts.
 func (l *Listing) Validate() error { return CheckPeriod(l.From, l.Till, "till") }
@@ -66,12 +62,10 @@ func CheckPeriod(from, till core.Time, tillName string) error {
 	return core.Invalid("from", "%s is later than %s, which is %s; swap them, or correct one", from, tillName, till)
 }
 
-func (l *Listing) listing() *Listing { return l }
-
-// within returns the members whose history is asked for. REST clears the format before it reads the pages of a CSV export.
+// within returns the members whose history is asked for.
 func (l *Listing) within(r *store.Reader, m *members, currency core.Code) (core.View, error) {
-	if l.Format == "csv" {
-		return nil, core.Invalid("format", "csv is served over REST only; here, leave it out")
+	if err := l.Format.check(); err != nil {
+		return nil, err
 	}
 	return m.view(r, currency)
 }
@@ -83,15 +77,23 @@ type TransactionsQuery struct {
 	Type             core.EntryType `param:"type" doc:"Only entries of this type."`
 	ClientTransferID string         `param:"clientTransferId,max=128,verbatim" doc:"Only the entries made with this idempotency key."`
 	Listing
+	IDs       []core.RecordID `param:"ids,max=1000" doc:"Only the entries with these ids. Left out, limit is then their number."`
+	Reference string          `param:"reference,max=256" doc:"Only the entries with this reference: that of a deposit or an adjustment, or the id of a withdrawal, order or trade."`
+	ofFamily
 }
 
 func getTransactions(r *store.Reader, q *TransactionsQuery) ([]core.Transaction, error) {
+	if err := q.enter(r); err != nil {
+		return nil, err
+	}
 	view, err := q.within(r, &q.members, q.Currency)
 	if err != nil {
 		return nil, err
 	}
-	events, err := r.Events(view, store.EventFilter{
-		Page: q.Page, EntriesOnly: true, Type: q.Type, Currency: q.Currency, ClientTransferID: q.ClientTransferID,
+	page := q.Page
+	page.Limit = cmp.Or(page.Limit, len(q.IDs))
+	events, err := r.EventsAmong(q.IDs, view, store.EventFilter{
+		Page: page, EntriesOnly: true, Type: q.Type, Currency: q.Currency, ClientTransferID: q.ClientTransferID, Reference: q.Reference,
 	})
 	return Each(events, (*core.Event).Transaction), err
 }
@@ -110,13 +112,13 @@ func getAuditLog(r *store.Reader, q *auditQuery) ([]core.AuditRecord, error) {
 	return Each(events, (*core.Event).Audit), err
 }
 
-type tradesQuery struct {
+type marketQuery struct {
 	members
 	Symbol core.Code `param:"symbol"`
 	Listing
 }
 
-func (q *tradesQuery) view(r *store.Reader) (core.View, error) {
+func (q *marketQuery) view(r *store.Reader) (core.View, error) {
 	if q.Symbol != "" {
 		if _, err := r.Catalog.Symbol(q.Symbol); err != nil {
 			return nil, err
@@ -125,7 +127,15 @@ func (q *tradesQuery) view(r *store.Reader) (core.View, error) {
 	return q.within(r, &q.members, "")
 }
 
+type tradesQuery struct {
+	marketQuery
+	ofFamily
+}
+
 func getTrades(r *store.Reader, q *tradesQuery) ([]core.Trade, error) {
+	if err := q.enter(r); err != nil {
+		return nil, err
+	}
 	view, err := q.view(r)
 	if err != nil {
 		return nil, err
@@ -134,7 +144,7 @@ func getTrades(r *store.Reader, q *tradesQuery) ([]core.Trade, error) {
 }
 
 type ordersQuery struct {
-	tradesQuery
+	marketQuery
 	Status core.OrderStatus `param:"status" doc:"Only orders with this status."`
 }
 

@@ -17,8 +17,8 @@ var moneyOperations = []*Operation{
 		"Makes transfers in order, all or none.").bare("transfers"),
 	op("moveFunds", "POST /account/transfer", account(core.ScopeTransfer), write[core.MoveFunds, core.Receipt](),
 		"Moves funds between an account's two wallets."),
-	op("getBalances", "GET /sub-acc/balance", account(core.ScopeRead), read(getBalances),
-		"Lists balances."),
+	op("getBalances", "GET /sub-acc/balance", account(core.ScopeRead), readPast((*BalancesQuery).till, getBalances),
+		"Lists balances, as they are or as they were.").csv(balanceColumns),
 	op("getOutcomes", "GET /sub-acc/outcomes", moneyMovers, read(getOutcomes),
 		"Shows what became of the calling account's idempotency keys. One that has no outcome is left out."),
 	op("withdraw", "POST /account/withdrawals", account(core.ScopeWithdraw), write[core.Withdraw, core.WithdrawalReceipt](),
@@ -33,6 +33,7 @@ var moneyOperations = []*Operation{
 type BalancesQuery struct {
 	members
 	Currency core.Code `param:"currency"`
+	balancesAsOf
 }
 
 func getBalances(r *store.Reader, q *BalancesQuery) ([]core.BalanceRow, error) {
@@ -40,7 +41,7 @@ func getBalances(r *store.Reader, q *BalancesQuery) ([]core.BalanceRow, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.Balances(view, q.Currency)
+	return q.balances(r, view, q.Currency)
 }
 
 type outcomesQuery struct {

@@ -49,7 +49,7 @@ type Operation struct {
 	behaviour
 
 	Bare       string   // The parameter that a bare list in a REST body stands for.
-	AsArticle  bool     // REST answers with the transaction id alone, as the article does.
+	AsArticle  bool     // REST answers with the transaction id alone, as the article does. upTo adds the amount.
 	CSVColumns []string // In a history: the fields of its records, in the order of its CSV export.
 
 	keyHeader KeyHeader
@@ -109,9 +109,7 @@ func write[C, R any, PC interface {
 		return s.do(ctx, r, PC(params))
 	})
 	_, aimed := any(PC(nil)).(core.Aimed)
-	// A claim's families are those of the oldest pending withdrawals, so the calls before it must have ended.
-	_, claims := any(PC(nil)).(*core.ClaimWithdrawals)
-	b.queued, b.queuedForOperator = !aimed, !claims
+	b.queued, b.queuedForOperator = !aimed, true
 	return b
 }
 
@@ -128,11 +126,24 @@ func read[P, R any](query func(*store.Reader, *P) (R, error)) behaviour {
 		result.Err = s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
 			result.Value, err = query(reader, params)
 			if reader.At.Family != core.Venue {
-				result.Position = reader.At
+				result.Position = reader.Shown()
 			}
 			return err
 		})
 		return result
+	})
+}
+
+// readPast is read for a query that may be about a period. It first waits for that period's last commits.
+func readPast[P, R any](till func(*P) core.Time, query func(*store.Reader, *P) (R, error)) behaviour {
+	run := read(query).run
+	return custom[P, R](func(ctx context.Context, s *Service, r *core.Request, params *P) core.Result {
+		if end := till(params); !end.IsZero() {
+			if _, err := s.Store.AwaitPeriod(ctx, end); err != nil {
+				return core.Result{Err: err}
+			}
+		}
+		return run(ctx, s, r, params)
 	})
 }
 

@@ -11,15 +11,15 @@ import (
 // publicOperations need no key.
 var publicOperations = []*Operation{
 	op("getCurrencies", "GET /public/currencies", anyone(), read(getCurrencies),
-		"Lists the currencies."),
+		"Lists the currencies, with their networks."),
 	op("getSymbols", "GET /public/symbols", anyone(), read(getSymbols),
 		"Lists the markets."),
 	op("getTime", "GET /public/time", anyone(), custom[none, ServerTime](getTime),
 		"Shows the clock that signatures are checked against."),
 }
 
-func getCurrencies(r *store.Reader, _ *none) ([]core.Currency, error) {
-	return r.Catalog.Currencies(), nil
+func getCurrencies(r *store.Reader, _ *none) ([]core.ListedCurrency, error) {
+	return r.Catalog.ListedCurrencies(), nil
 }
 
 func getSymbols(r *store.Reader, _ *none) ([]core.Symbol, error) { return r.Catalog.Symbols(), nil }

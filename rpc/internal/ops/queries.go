@@ -20,6 +20,26 @@ func Each[A, B any](from []A, describe func(*A) B) []B {
 	return to
 }
 
+// ofFamily is in the queries that both accounts and the operator may make.
+type ofFamily struct {
+	SuperAccountID core.AccountID `param:"superAccountId" doc:"The family. The operator must give it."`
+}
+
+// enter turns the operator's reader to the family. An account may name only its own.
+func (q *ofFamily) enter(r *store.Reader) error {
+	switch {
+	case !r.Caller.IsOperator():
+		if q.SuperAccountID != 0 && q.SuperAccountID != r.At.Family {
+			return core.ErrAccountsNotFound("superAccountId", q.SuperAccountID)
+		}
+		return nil
+	case q.SuperAccountID == 0:
+		return core.Invalid("superAccountId", "is required of the operator; for example, send 1001")
+	default:
+		return r.Enter(q.SuperAccountID)
+	}
+}
+
 // members is the filter that most queries share.
 type members struct {
 	AccountIDs []core.AccountID `param:"accountIds,max=10000" doc:"Only these members of the family."`

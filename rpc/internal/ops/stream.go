@@ -68,23 +68,14 @@ type LoggedIn struct {
 // Stream says whose events are wanted.
 type Stream struct {
 	members
-	SuperAccountID core.AccountID `param:"superAccountId" doc:"The family. The operator must give it."`
-	Epoch          string         `param:"epoch,max=64" doc:"The history that since belongs to. Required unless since is 0."`
+	ofFamily
+	Epoch string `param:"epoch,max=64" doc:"The history that since belongs to. Required unless since is 0."`
 }
 
 // Enter turns the reader to the stream's family, and returns the members in view.
 func (s *Stream) Enter(r *store.Reader) (core.View, error) {
-	switch {
-	case !r.Caller.IsOperator():
-		if s.SuperAccountID != 0 && s.SuperAccountID != r.At.Family {
-			return nil, core.ErrAccountsNotFound("superAccountId", s.SuperAccountID)
-		}
-	case s.SuperAccountID == 0:
-		return nil, core.Invalid("superAccountId", "is required of the operator; for example, send 1001")
-	default:
-		if err := r.Enter(s.SuperAccountID); err != nil {
-			return nil, err
-		}
+	if err := s.enter(r); err != nil {
+		return nil, err
 	}
 	return s.view(r, "")
 }

@@ -22,10 +22,13 @@ var (
 	observer    = core.Access{Role: core.ForAccountOrOperator, Scopes: []core.Scope{core.ScopeRead}}
 	moneyMovers = core.Access{Role: core.ForAccount, Scopes: []core.Scope{core.ScopeRead, core.ScopeTransfer, core.ScopeWithdraw}}
 	anyKey      = core.Access{Role: core.ForAnyKey}
-	systems     = operator(core.ScopeCRM, core.ScopeCustody, core.ScopeEngine)
+	systems     = operator(core.ScopeCRM, core.ScopeCustody, core.ScopeEngine, core.ScopeFinance)
 	crm         = operator(core.ScopeCRM)
 	custody     = operator(core.ScopeCustody)
 	engine      = operator(core.ScopeEngine)
+	finance     = operator(core.ScopeFinance)
+	// crmAndFinance is for what could take over an account.
+	crmAndFinance = core.Access{Role: core.ForOperator, Scopes: []core.Scope{core.ScopeCRM, core.ScopeFinance}, AllScopes: true}
 )
 
 // Table is every operation. Each area's rows are in a file of their own, with its queries. REST paths are under /api/2.
@@ -34,6 +37,7 @@ var Table = slices.Concat(
 	familyOperations,
 	moneyOperations,
 	historyOperations,
+	bookOperations,
 	keyOperations,
 	signInOperations,
 	publicOperations,

@@ -14,7 +14,8 @@ func TestACSVExportHasEveryFieldOfItsRecords(t *testing.T) {
 	for _, o := range Table {
 		var fields []string
 		if o.Params.Has("format") {
-			for _, field := range reflect.VisibleFields(o.Result.Elem()) {
+			rows := reflect.TypeOf(ExportRows(reflect.Zero(o.Result).Interface()))
+			for _, field := range reflect.VisibleFields(rows.Elem()) {
 				if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
 					fields = append(fields, name)
 				}

@@ -19,17 +19,16 @@ const exportPageRows = 1000
 // With no limit it runs to the family's last record as of the first page.
 type csvPages struct {
 	query   func(context.Context) core.Result
-	listing *ops.Listing // A part of the query's parameters.
-	columns []string
+	paging  *ops.Export
+	columns []string // If there are pages, the first is the id that they go by.
 	onePage bool
 	first   core.Result
 }
 
-func openPages(ctx context.Context, query func(context.Context) core.Result, listing *ops.Listing, columns []string) *csvPages {
-	p := &csvPages{query: query, listing: listing, columns: columns, onePage: listing.Limit != 0}
-	listing.Format = ""
+func openPages(ctx context.Context, query func(context.Context) core.Result, paging *ops.Export, columns []string) *csvPages {
+	p := &csvPages{query: query, paging: paging, columns: columns, onePage: paging.Limit == nil || *paging.Limit != 0}
 	if !p.onePage {
-		listing.Limit = exportPageRows
+		*paging.Limit = exportPageRows
 	}
 	p.first = query(ctx)
 	return p
@@ -47,18 +46,22 @@ func (p *csvPages) each(ctx context.Context, send func(page []byte) error) error
 		if result.Position.Epoch != end.Epoch {
 			return core.Refuse(core.Unavailable, "the database was replaced during the export; ask for it again").After(time.Second)
 		}
-		lines, err := exportLines(result.Value, p.columns)
+		lines, err := exportLines(ops.ExportRows(result.Value), p.columns)
 		if err != nil {
 			return err
 		}
-		more := !p.onePage && len(lines) == p.listing.Limit
-		for _, line := range lines {
-			if end.Epoch != "" && line.id.Seq > end.Seq { // The venue's own audit trail comes with no position.
-				more = false
-				break
+		more := !p.onePage && len(lines) == *p.paging.Limit
+		for _, cells := range lines {
+			if !p.onePage {
+				if err := p.paging.After.UnmarshalText([]byte(cells[0])); err != nil {
+					return err
+				}
+				if end.Epoch != "" && p.paging.After.Seq > end.Seq { // The venue's own audit trail comes with no position.
+					more = false
+					break
+				}
 			}
-			_ = out.Write(line.cells)
-			p.listing.After = line.id
+			_ = out.Write(cells)
 		}
 		out.Flush()
 		if err := send(buffer.Bytes()); err != nil || !more {
@@ -68,13 +71,8 @@ func (p *csvPages) each(ctx context.Context, send func(page []byte) error) error
 	}
 }
 
-type exportLine struct {
-	id    core.RecordID
-	cells []string
-}
-
 // exportLines takes the cells from a page's JSON, so that the two forms cannot disagree.
-func exportLines(page any, columns []string) ([]exportLine, error) {
+func exportLines(page any, columns []string) ([][]string, error) {
 	encoded, err := core.Encode(page)
 	if err != nil {
 		return nil, err
@@ -83,14 +81,11 @@ func exportLines(page any, columns []string) ([]exportLine, error) {
 	if err := json.Unmarshal(encoded, &records); err != nil {
 		return nil, err
 	}
-	lines := make([]exportLine, len(records))
+	lines := make([][]string, len(records))
 	for i, record := range records {
-		if err := lines[i].id.UnmarshalText([]byte(record["id"])); err != nil {
-			return nil, err
-		}
-		lines[i].cells = make([]string, len(columns))
+		lines[i] = make([]string, len(columns))
 		for j, column := range columns {
-			lines[i].cells[j] = record[column].in(column)
+			lines[i][j] = record[column].in(column)
 		}
 	}
 	return lines, nil
@@ -110,7 +105,7 @@ func (c *cell) UnmarshalJSON(value []byte) error {
 // in returns the cell as a column shows it.
 func (c cell) in(column string) string {
 	switch column {
-	case "fee": // Always a number, so its minus sign begins no formula.
+	case "fee", "amount": // Always a number, so its minus sign begins no formula.
 		return string(c)
 	case "confirmCancel", "cancelRequested": // JSON leaves them out when they are false.
 		return cmp.Or(string(c), "false")

@@ -19,15 +19,14 @@ const (
 )
 
 // export sends a history as CSV, in a way that lets the receiver tell a whole export from one that broke off.
-// listing is a part of params.
 //
 //   - Over HTTP/1.1, a stream that breaks off lacks its last chunk.
 //   - Over HTTP/1.0, which nginx speaks to a node by default, a stream ends when the connection does, and
 //     the proxy passes a broken one on as complete. So the export is built first, and sent with its length.
 //   - A client that asks for an end marker always gets a stream, and checks that the marker ends it.
-func (rt *Router) export(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, params any, listing *ops.Listing) {
+func (rt *Router) export(w http.ResponseWriter, r *http.Request, trace *ops.Trace, request *core.Request, params any, paging *ops.Export) {
 	query := func(ctx context.Context) core.Result { return trace.Op.Run(ctx, rt.Service, request, params) }
-	pages := openPages(r.Context(), query, listing, trace.Op.CSVColumns)
+	pages := openPages(r.Context(), query, paging, trace.Op.CSVColumns)
 	switch {
 	case pages.first.Err != nil:
 		rt.answer(w, trace, pages.first)

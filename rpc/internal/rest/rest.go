@@ -70,8 +70,8 @@ func (rt *Router) serve(w http.ResponseWriter, r *http.Request, op *ops.Operatio
 		rt.answer(w, trace, core.Result{Err: err})
 		return
 	}
-	if listing := ops.AsksForCSV(params); listing != nil {
-		rt.export(w, r, trace, &request, params, listing)
+	if export := ops.StartExport(params); export != nil {
+		rt.export(w, r, trace, &request, params, export)
 		return
 	}
 	rt.answer(w, trace, op.Run(r.Context(), rt.Service, &request, params))
@@ -183,6 +183,9 @@ func (rt *Router) answer(w http.ResponseWriter, trace *ops.Trace, result core.Re
 // encode writes a result. In the native dialect that is always an array, as in the article.
 func (rt *Router) encode(op *ops.Operation, value any) ([]byte, error) {
 	if receipt, ok := value.(core.Receipt); ok && op.AsArticle {
+		if receipt.Amount != "" {
+			return []byte(`[{"result":"` + receipt.TransactionID.String() + `","amount":"` + receipt.Amount + `"}]`), nil
+		}
 		return []byte(`[{"result":"` + receipt.TransactionID.String() + `"}]`), nil
 	}
 	body, err := core.Encode(value)

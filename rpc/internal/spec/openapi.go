@@ -164,6 +164,7 @@ func (c components) restResult(op *ops.Operation) *schema {
 	switch kind := op.Result.Kind(); {
 	case op.AsArticle:
 		one = add(object(), "result", scalar(reflect.TypeFor[core.RecordID]()), true)
+		one = add(one, "amount", amount(), false)
 	case kind == reflect.Slice:
 		return c.result(op.Result)
 	case kind == reflect.Struct:

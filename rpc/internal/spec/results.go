@@ -44,7 +44,7 @@ func amount() *schema {
 func signedAmount() *schema {
 	return &schema{
 		Type: "string", Pattern: `^-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?$`,
-		Description: "An exact decimal, which is negative for a rebate. Never read it as a float.",
+		Description: "An exact decimal, which can be negative. Never read it as a float.",
 	}
 }
 

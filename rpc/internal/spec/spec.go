@@ -52,10 +52,14 @@ func Who(access core.Access) string {
 	for _, scope := range access.Scopes {
 		scopes = append(scopes, "`"+string(scope)+"`")
 	}
+	between := " or "
+	if access.AllScopes {
+		between = " and "
+	}
 	return strings.ReplaceAll(map[core.Role]string{
 		core.ForAnyone: "Anyone", core.ForAnyKey: "Any key", core.ForAccount: "Account: SCOPES", core.ForSuperAccount: "Super account: SCOPES",
 		core.ForSignedIn: "Password sign-in", core.ForOperator: "Operator: SCOPES", core.ForAccountOrOperator: "Account: SCOPES, or operator",
-	}[access.Role], "SCOPES", strings.Join(scopes, " or "))
+	}[access.Role], "SCOPES", strings.Join(scopes, between))
 }
 
 func whoMayCall(op *ops.Operation) string { return "Who may call it. " + Who(op.Access) + "." }

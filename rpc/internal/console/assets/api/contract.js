@@ -28,6 +28,9 @@ export const retryRules = {
   "getTrades": "readOnly",
   "getWithdrawals": "readOnly",
   "getAuditLog": "readOnly",
+  "getStatement": "readOnly",
+  "operator.getBooks": "readOnly",
+  "operator.adjust": "idempotent",
   "createApiKey": "never",
   "getApiKeys": "readOnly",
   "updateApiKey": "never",
@@ -52,6 +55,7 @@ export const retryRules = {
   "operator.createAccount": "never",
   "operator.getAccounts": "readOnly",
   "operator.setAccount": "never",
+  "operator.setEmail": "never",
   "operator.resendInvitation": "never",
   "operator.resetTwoFactor": "never",
   "operator.resetSecurity": "never",
@@ -62,6 +66,7 @@ export const retryRules = {
   "operator.getSettings": "readOnly",
   "operator.setReferenceCurrency": "never",
   "operator.setCurrency": "never",
+  "operator.setNetwork": "never",
   "operator.setRate": "never",
   "operator.setSymbol": "never",
   "operator.setVerificationLevel": "never",
@@ -71,14 +76,15 @@ export const retryRules = {
   "operator.getWithdrawals": "readOnly",
   "operator.claimWithdrawals": "never",
   "operator.settleWithdrawal": "idempotent",
+  "operator.rejectWithdrawal": "idempotent",
   "operator.openOrder": "idempotent",
   "operator.cancelOrder": "idempotent",
   "operator.reportFills": "idempotent",
   "operator.getOrders": "readOnly",
 };
 
-/** @typedef {"transfer" | "move" | "deposit" | "withdrawal" | "reserve" | "release" | "trade" | "fee"} EntryType */
-export const entryTypes = ["transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee"];
+/** @typedef {"transfer" | "move" | "deposit" | "withdrawal" | "reserve" | "release" | "trade" | "fee" | "adjustment"} EntryType */
+export const entryTypes = ["transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee", "adjustment"];
 
 /** @typedef {"open" | "filled" | "cancelled"} OrderStatus */
 export const orderStatuses = ["open", "filled", "cancelled"];

@@ -1,0 +1,40 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
+)
+
+// An event gets its time before it commits. So just after a period has ended, its last events may not be visible yet.
+
+// AwaitPeriod waits until every event up to a time, inclusive, has committed, so that all later reads agree on that
+// period. It reports whether the period has ended. It does not wait for one that has more than a moment to go.
+func (s *Store) AwaitPeriod(ctx context.Context, till core.Time) (ended bool, err error) {
+	const moment, patience, poll = time.Second, 4 * time.Second, 20 * time.Millisecond
+	end := Page{Till: till}.end()
+	for giveUp := time.Now().Add(patience); time.Now().Before(giveUp); {
+		var now, oldestWrite time.Time
+		err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+			return conn.QueryRow(ctx, `
+				SELECT now(), least(now(), min(xact_start)) FROM pg_stat_activity
+				WHERE datname = current_database() AND application_name = $1`, writerName).Scan(&now, &oldestWrite)
+		})
+		if err != nil || end.Sub(now) > moment {
+			return false, err
+		}
+		// No event is older than its transaction by more than a writer's guess of the time may be.
+		final := end.Add(maxGuessAge)
+		if oldestWrite.After(final) {
+			return true, nil
+		}
+		if !pause(ctx, max(final.Sub(now), poll)) {
+			break
+		}
+	}
+	return false, core.Refuse(core.Unavailable,
+		"a write that may belong to the period has not finished, so its figures are not final yet; ask again").After(time.Second)
+}
