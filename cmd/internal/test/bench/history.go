@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"sync/atomic"
-	"time"
 
 	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
@@ -47,16 +46,9 @@ func (b *bench) compareReads(ctx context.Context, short, long *bench) error {
 		}
 	}
 	for read, name := range readNames {
-		var times [2][]time.Duration
-		for turn := range 2 * 31 {
-			start := time.Now()
-			if err := both[turn%2][read](); err != nil {
-				return err
-			}
-			times[turn%2] = append(times[turn%2], time.Since(start))
+		if err := b.compareTimes("The same history: "+name, func(i int) error { return both[i][read]() }); err != nil {
+			return err
 		}
-		before, after := median(times[0]), median(times[1])
-		b.table.add("The same history: "+name, "about the same", after < before*3/2, "%.1f ms against %.1f", ms(after), ms(before))
 	}
 	return nil
 }

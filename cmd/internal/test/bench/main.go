@@ -118,7 +118,7 @@ func (b *bench) run(ctx context.Context) (err error) {
 }
 
 func (b *bench) measure(ctx context.Context) error {
-	parts := []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.engineDisk, b.growth}
+	parts := []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.books, b.engineDisk, b.growth}
 	beside := new(table)
 	if b.other != nil {
 		parts, beside = append(parts, b.other.storm, b.other.engineDisk), b.other.table

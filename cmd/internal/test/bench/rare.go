@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -72,7 +71,10 @@ func (b *bench) rarePages(ctx context.Context) error {
 			return err
 		}
 		for _, row := range rows {
-			if err := b.timeRare(ctx, row, &families, conns); err != nil {
+			err := b.compareTimes(rareName+row.name, func(i int) error {
+				return expectRows(row.rows)(countRows(conns[i].Call(ctx, row.method, row.params(&families[i]))))
+			})
+			if err != nil {
 				return err
 			}
 		}
@@ -111,23 +113,4 @@ func (b *bench) awaitSummaries(ctx context.Context) error {
 		return done || errQuery != nil
 	})
 	return errors.Join(err, errQuery)
-}
-
-func (b *bench) timeRare(ctx context.Context, row rareRow, families *[2]core.DemoFamily, conns [2]*wire.Conn) error {
-	var times [2][]time.Duration
-	for turn := range 2 * 31 {
-		i, start := turn%2, time.Now()
-		reply := conns[i].Call(ctx, row.method, row.params(&families[i]))
-		times[i] = append(times[i], time.Since(start))
-		var page []struct{}
-		if err := reply.Into(&page); err != nil {
-			return err
-		}
-		if len(page) != row.rows {
-			return fmt.Errorf("%s: the page has %d rows, not %d", row.name, len(page), row.rows)
-		}
-	}
-	before, after := median(times[0]), median(times[1])
-	b.table.add(rareName+row.name, "about the same", after < before*3/2, "%.1f ms against %.1f", ms(after), ms(before))
-	return nil
 }
