@@ -13,7 +13,7 @@ func Encode(value any) ([]byte, error) {
 	const receiptBytes, recordBytes = 80, 448
 	switch v := value.(type) {
 	case Receipt:
-		return v.appendJSON(make([]byte, 0, receiptBytes)), nil
+		return v.AppendJSON(make([]byte, 0, receiptBytes)), nil
 	case *Order:
 		return append(v.appendFields(make([]byte, 0, recordBytes)), '}'), nil
 	case Order:

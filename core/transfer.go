@@ -87,8 +87,8 @@ type Receipt struct {
 	Amount        string   `json:"amount,omitempty" form:"amount"` // What moved, if the call had upTo.
 }
 
-// appendJSON writes what encoding/json would, without reflection: it runs once for each transfer.
-func (r Receipt) appendJSON(out []byte) []byte {
+// AppendJSON writes what encoding/json would, without reflection: it runs once for each transfer.
+func (r Receipt) AppendJSON(out []byte) []byte {
 	out = r.TransactionID.appendTo(append(out, `{"transactionId":"`...))
 	out = strconv.AppendInt(append(out, `","seq":`...), r.Seq, 10)
 	out = strconv.AppendBool(append(out, `,"replayed":`...), r.Replayed)

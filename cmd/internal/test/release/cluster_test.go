@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -68,6 +69,15 @@ func (c *cluster) run(b *build, args ...string) []byte {
 	printed, err := outputOf(rig.Command(c.t.Context(), b.binary, append(args, "--database-url", c.databaseURL)...))
 	require.NoError(c.t, err)
 	return printed
+}
+
+// connect opens a connection to the database, until the test ends.
+func (c *cluster) connect() *pgx.Conn {
+	c.t.Helper()
+	conn, err := pgx.Connect(c.t.Context(), c.databaseURL)
+	require.NoError(c.t, err)
+	c.t.Cleanup(func() { _ = conn.Close(context.WithoutCancel(c.t.Context())) })
+	return conn
 }
 
 // node is a running subledger.

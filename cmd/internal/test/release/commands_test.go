@@ -57,7 +57,12 @@ func (b *breaks) compareFlags(at string, was, is flag) {
 		b.add(at, "was a flag of type %s, and is one of type %s", was.Type, is.Type)
 	}
 	bothUnset := subset([]string{was.Default, is.Default}, []string{"", "0", "0s", "[]"})
-	if !bothUnset && strings.Trim(is.Default, "[]") != strings.Trim(was.Default, "[]") {
+	// A key that is made without --scopes has every scope that there is.
+	moreScopes := at == "subledger operator-key --scopes" && subset(listed(was.Default), listed(is.Default))
+	if !bothUnset && !moreScopes && !slices.Equal(listed(was.Default), listed(is.Default)) {
 		b.add(at, "the default was %q, and is %q", was.Default, is.Default)
 	}
 }
+
+// listed splits a flag's default into its values.
+func listed(text string) []string { return strings.Split(strings.Trim(text, "[]"), ",") }

@@ -45,10 +45,7 @@ func TestAReleasedDatabaseOpensWhole(t *testing.T) {
 }
 
 func (c *cluster) emptyTables() (empty []string) {
-	ctx := c.t.Context()
-	conn, err := pgx.Connect(ctx, c.databaseURL)
-	require.NoError(c.t, err)
-	defer conn.Close(ctx)
+	ctx, conn := c.t.Context(), c.connect()
 	rows, _ := conn.Query(ctx, `SELECT tablename FROM pg_tables WHERE schemaname = current_schema()`) // The rows carry the error.
 	tables, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	require.NoError(c.t, err)
@@ -88,6 +85,7 @@ func TestAReleasedDevFolderOpens(t *testing.T) {
 
 		upgraded, sameFamily := startDev(t, current, folder)
 		require.Equal(t, family, sameFamily)
+		assert.Equal(t, releasedScopes, upgraded.scopes(family.Operator))
 		first.Replayed = true
 		assert.Equal(t, first, get[core.Receipt](upgraded, super, "transfer", payment))
 		upgraded.subscribe(super, params{"epoch": before.Epoch, "since": before.Seq}).between(before.Seq, first.Seq)

@@ -5,7 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -44,9 +43,7 @@ func TestConfirmCancelAndRebatesWaitForTheReleasedNodeToStop(t *testing.T) {
 func TestTheReleasesIndexStaysUntilItsNodesHaveGone(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, release *build) {
 		c, released, _ := sideBySide(t, release)
-		conn, err := pgx.Connect(t.Context(), c.databaseURL)
-		require.NoError(t, err)
-		defer conn.Close(t.Context())
+		conn := c.connect()
 		hasIndex := func() (found bool) {
 			require.NoError(t, conn.QueryRow(t.Context(), `SELECT to_regclass('events_by_type') IS NOT NULL`).Scan(&found))
 			return found
