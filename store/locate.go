@@ -80,7 +80,8 @@ func (d directory) locateCached(j *job) (rest core.Subject, done bool) {
 		return rest, true
 	}
 	subject := aimed.Subject()
-	j.call.Targets, j.found = nil, len(subject.Accounts)+len(subject.Orders) > 0
+	isClaim := subject.PendingWithdrawals > 0 // It also gets account_not_found for an account that exists, but heads no family.
+	j.call.Targets, j.found = nil, len(subject.Accounts)+len(subject.Orders) > 0 && !isClaim
 	rest = subject
 	rest.Accounts, rest.Orders = nil, nil
 	for _, id := range subject.Accounts {
