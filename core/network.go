@@ -53,10 +53,16 @@ func (l *networkList) names() string {
 }
 
 // WithdrawalNetwork looks up the network that a withdrawal names, in any letter case. With no name, it is the only one.
-// A currency that has no networks takes any name, with no rules.
-func (c *Catalog) WithdrawalNetwork(currency Code, name string) (CurrencyNetwork, error) {
+// The synonyms are tried if no network has the name. A currency that has no networks takes any name, with no rules.
+func (c *Catalog) WithdrawalNetwork(currency Code, name string, synonyms ...string) (CurrencyNetwork, error) {
 	list := c.networks[currency]
-	switch at := list.find(name); {
+	at := list.find(name)
+	for _, synonym := range synonyms {
+		if at < 0 {
+			at = list.find(synonym)
+		}
+	}
+	switch {
 	case len(list.Networks) == 0:
 		return CurrencyNetwork{Name: name, WithdrawalsEnabled: true}, nil
 	case at >= 0:

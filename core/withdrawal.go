@@ -74,6 +74,8 @@ type Withdraw struct {
 	Idempotent
 	Memo       string `param:"memo,max=256,empty,verbatim" doc:"What the withdrawal is for, in the books. The tag that an address needs goes in paymentId."`
 	IncludeFee bool   `param:"includeFee" doc:"Takes the fee out of the amount. Otherwise it comes on top."`
+
+	NetworkSynonym string // Another name that the currency may have Network under. It is not compared on a retry.
 }
 
 // WithdrawalReceipt is a withdrawal as it was accepted.
@@ -128,7 +130,7 @@ func (c *Withdraw) price(t *turn, tally *Tally) (name string, fee decimal.Decima
 	if err != nil {
 		return "", fee, err
 	}
-	network, err := t.Catalog.WithdrawalNetwork(c.Currency, c.Network)
+	network, err := t.Catalog.WithdrawalNetwork(c.Currency, c.Network, c.NetworkSynonym)
 	if err != nil {
 		return "", fee, err
 	}

@@ -55,10 +55,11 @@ type eventSearch struct {
 	types       []core.EntryType
 	currencies  []core.Code
 
-	movesFrom        core.Wallet
-	seqs             []int64
-	clientTransferID string
-	reference        string
+	movesFrom         core.Wallet
+	adjustmentsCredit *bool
+	seqs              []int64
+	clientTransferID  string
+	reference         string
 }
 
 func (r *Reader) newEventSearch(view core.View, page Page) (eventSearch, error) {
@@ -214,6 +215,9 @@ func (s *eventSearch) where(r *Reader) *clause {
 	andOneOf(where, "type", s.types)
 	andOneOf(where, "currency", s.currencies)
 	andIf(where, `(type <> 'move' OR from_wallet = ?)`, s.movesFrom)
+	if s.adjustmentsCredit != nil {
+		where.and(`(type <> 'adjustment' OR (from_account = 0) = ?)`, *s.adjustmentsCredit)
+	}
 	if s.seqs != nil {
 		where.and(`seq = ANY(?)`, s.seqs)
 	}

@@ -13,7 +13,7 @@ import (
 	"example.com/subledger/core"
 )
 
-// FundingFilter picks deposits, transfers, moves and withdrawals of some Types. Its other zero fields match everything.
+// FundingFilter picks deposits, transfers, moves, adjustments and withdrawals of some Types. Its other zero fields match everything.
 type FundingFilter struct {
 	Page
 	Offset     int
@@ -23,6 +23,7 @@ type FundingFilter struct {
 	Seqs               []int64
 	FromSeq, BeforeSeq int64
 	MovesFrom          core.Wallet
+	AdjustmentsCredit  *bool                   // Only the adjustments that credit the account, or only those that debit it.
 	Statuses           []core.WithdrawalStatus // Of withdrawals.
 	Networks           []string                // Of withdrawals, in upper case.
 	// ByUpdate places a withdrawal at its last change, for the order and for From and Till.
@@ -124,7 +125,7 @@ func (q *fundingQuery) addEntries(types ...core.EntryType) error {
 	}
 	search.within = search.within.startingAt(q.filter.FromSeq).endingBefore(cmp.Or(q.filter.BeforeSeq, math.MaxInt64))
 	search.entriesOnly, search.types, search.currencies = true, types, q.filter.Currencies
-	search.seqs, search.movesFrom = q.filter.Seqs, q.filter.MovesFrom
+	search.seqs, search.movesFrom, search.adjustmentsCredit = q.filter.Seqs, q.filter.MovesFrom, q.filter.AdjustmentsCredit
 	type entry struct {
 		Seq  int64
 		Time time.Time

@@ -25,7 +25,7 @@ var moneyOperations = []*Operation{
 		"Asks for a withdrawal, with a 2FA code of the caller."),
 	op("cancelWithdrawal", "DELETE /account/withdrawals/{id}", account(core.ScopeWithdraw), write[core.CancelWithdrawal, core.Withdrawal](),
 		"Cancels a pending withdrawal.").idempotent(),
-	op("getDepositAddresses", "GET /account/addresses", account(core.ScopeRead), read(getDepositAddresses),
+	op("getDepositAddresses", "GET /account/addresses", account(core.ScopeRead), read(GetDepositAddresses),
 		"Lists an account's deposit addresses."),
 }
 
@@ -70,7 +70,8 @@ type AddressesQuery struct {
 	Currency core.Code `param:"currency"`
 }
 
-func getDepositAddresses(r *store.Reader, q *AddressesQuery) ([]core.DepositAddress, error) {
+// GetDepositAddresses lists an account's deposit addresses.
+func GetDepositAddresses(r *store.Reader, q *AddressesQuery) ([]core.DepositAddress, error) {
 	view, err := q.view(r)
 	if err = cmp.Or(err, checkCurrency(r, q.Currency), r.Family.CheckKYC()); err != nil {
 		return nil, err

@@ -1,53 +1,12 @@
 package v3
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/internal/ops"
+	"example.com/subledger/store"
 )
-
-// networkParams is a network under BEQUANT's name for the parameter, or under ccxt's.
-type networkParams struct {
-	NetworkCode string `param:"network_code,max=64,empty"`
-	Network     string `param:"network,max=64,empty"`
-}
-
-func (p *networkParams) network() string { return cmp.Or(p.NetworkCode, p.Network) }
-
-// networkParam is the name that the caller used.
-func (p *networkParams) networkParam() string {
-	if p.NetworkCode == "" && p.Network != "" {
-		return "network"
-	}
-	return "network_code"
-}
-
-// Validate refuses two different networks.
-func (p *networkParams) Validate() error {
-	if p.NetworkCode != "" && p.Network != "" && !sameNetwork(p.NetworkCode, p.Network) {
-		return core.Invalid("network", "is %s, but network_code is %s; give only one", core.Quote(p.Network), core.Quote(p.NetworkCode))
-	}
-	return nil
-}
-
-// networkSynonyms are the chains that BEQUANT and ccxt name differently. A venue may use either name.
-var networkSynonyms = [][]string{{"ETH", "ERC20"}, {"TRX", "TRC20"}, {"BSC", "BEP20"}}
-
-// networkNames returns every name of a network, in upper case.
-func networkNames(network string) []string {
-	network = strings.ToUpper(network)
-	for _, names := range networkSynonyms {
-		if slices.Contains(names, network) {
-			return names
-		}
-	}
-	return []string{network}
-}
-
-func sameNetwork(a, b string) bool { return slices.Contains(networkNames(a), strings.ToUpper(b)) }
 
 type address struct {
 	Currency  core.Code `json:"currency"`
@@ -72,11 +31,25 @@ type addressFilter struct {
 	networkParams
 }
 
-var addresses = ops.Translate("getDepositAddresses",
-	func(_ *core.Request, p *addressFilter) (*ops.AddressesQuery, error) {
-		return &ops.AddressesQuery{Currency: p.Currency}, nil
-	},
-	func(p *addressFilter, list []core.DepositAddress) []address { return showAddresses(list, p.network()) })
+// addresses lists those on a currency's default network first, since ccxt takes the first.
+var addresses = ops.Query("getDepositAddresses", func(r *store.Reader, p *addressFilter) ([]address, error) {
+	list, err := ops.GetDepositAddresses(r, &ops.AddressesQuery{Currency: p.Currency})
+	defaults := make(map[core.Code]string)
+	for _, c := range r.Catalog.ListedCurrencies() {
+		if len(c.Networks) > 0 {
+			defaults[c.Code] = c.Networks[0].Name
+		}
+	}
+	var first, rest []core.DepositAddress
+	for _, a := range list {
+		if network, has := defaults[a.Currency]; has && sameNetwork(network, a.Network) {
+			first = append(first, a)
+		} else {
+			rest = append(rest, a)
+		}
+	}
+	return showAddresses(slices.Concat(first, rest), p.network()), err
+})
 
 type subAccountAddressParams struct {
 	oneSubAccount

@@ -64,7 +64,7 @@ var impliedFields = []string{"accountId", "accountIds", "fromAccountId", "toAcco
 // advice rewords the table's names inside a description.
 var advice = strings.NewReplacer(
 	"clientTransferId", "client_transfer_id", "fromAccountId", "the caller's own account", "moveFunds", "POST /wallet/transfer",
-	"getCurrencies", "GET /public/currency", "getSymbols", "GET /public/symbol",
+	"getCurrencies", "GET /public/currency", "getSymbols", "GET /public/symbol", "includeFee", "include_fee",
 )
 
 func reword(p *ops.Problem, cause error) {

@@ -16,8 +16,8 @@ type subtype string
 // Values lists the subtypes.
 func (subtype) Values() []subtype {
 	return []subtype{
-		"BLOCKCHAIN", "SUB_ACCOUNT", "WALLET_TO_SPOT", "SPOT_TO_WALLET",
-		"UNCLASSIFIED", "AIRDROP", "AFFILIATE", "STAKING", "BUY_CRYPTO", "OFFCHAIN", "FIAT", "WALLET_TO_DERIVATIVES",
+		"BLOCKCHAIN", "SUB_ACCOUNT", "WALLET_TO_SPOT", "SPOT_TO_WALLET", "UNCLASSIFIED",
+		"AIRDROP", "AFFILIATE", "STAKING", "BUY_CRYPTO", "OFFCHAIN", "FIAT", "WALLET_TO_DERIVATIVES",
 		"DERIVATIVES_TO_WALLET", "CHAIN_SWITCH_FROM", "CHAIN_SWITCH_TO", "INSTANT_EXCHANGE",
 	}
 }
@@ -98,6 +98,7 @@ func (p *historyParams) filter(family core.AccountID) store.FundingFilter {
 	p.selectWithdrawals(&filter)
 	if filter.Networks == nil { // Nothing else is on a network.
 		p.selectEntries(&filter)
+		p.selectAdjustments(&filter)
 	}
 	return filter
 }
@@ -133,6 +134,16 @@ func (p *historyParams) selectEntries(filter *store.FundingFilter) {
 		filter.MovesFrom = core.Main
 	} else if !toSpot {
 		filter.MovesFrom = core.Trading
+	}
+}
+
+func (p *historyParams) selectAdjustments(filter *store.FundingFilter) {
+	credits, debits := p.wants("DEPOSIT", "UNCLASSIFIED"), p.wants("WITHDRAW", "UNCLASSIFIED")
+	if credits || debits {
+		filter.Types = append(filter.Types, core.EntryAdjustment)
+	}
+	if credits != debits {
+		filter.AdjustmentsCredit = &credits
 	}
 }
 

@@ -123,7 +123,7 @@ func transactionUpdate(frame []byte) []byte {
 	} else if e := paramsOf[entry](frame, core.MethodBalance); e != nil {
 		shown = showEntry(&core.Transaction{
 			ID: e.TransactionID, Seq: e.Seq, Time: e.Time, Type: e.Type, Amount: e.Amount, Currency: e.Currency,
-			FromAccountID: e.FromAccountID, ToAccountID: e.ToAccountID, ClientTransferID: e.ClientTransferID,
+			FromAccountID: e.FromAccountID, ToAccountID: e.ToAccountID, ClientTransferID: e.ClientTransferID, Memo: &e.Memo,
 			FromWallet: &e.Balances[0].Wallet, // In a move, the payer's row comes first.
 		})
 	}

@@ -27,6 +27,10 @@ type native struct {
 	From      string        `json:"from_account_id,omitempty"`
 	To        string        `json:"to_account_id,omitempty"`
 	Key       *string       `json:"client_transfer_id,omitempty"`
+
+	Hash          string `json:"hash,omitempty"`
+	FailureReason string `json:"failure_reason,omitempty"`
+	Memo          string `json:"memo,omitempty"`
 }
 
 // showEntry returns nil for an entry that these clients do not count as a transaction.
@@ -35,9 +39,16 @@ func showEntry(tx *core.Transaction) *transaction {
 		ID: tx.Seq, OperationID: tx.ID, Status: "SUCCESS", Type: "TRANSFER", CreatedAt: tx.Time, UpdatedAt: tx.Time,
 		Native: native{TxID: tx.ID, Index: tx.Seq, Currency: tx.Currency, Amount: tx.Amount, Key: tx.ClientTransferID},
 	}
+	if tx.Memo != nil {
+		shown.Native.Memo = *tx.Memo
+	}
 	switch {
 	case tx.Type == core.EntryDeposit:
 		shown.Type, shown.Subtype = "DEPOSIT", "BLOCKCHAIN"
+	case tx.Type == core.EntryAdjustment && tx.ToAccountID != nil: // An amount has no sign here, so the type gives the direction.
+		shown.Type, shown.Subtype = "DEPOSIT", "UNCLASSIFIED"
+	case tx.Type == core.EntryAdjustment:
+		shown.Type, shown.Subtype = "WITHDRAW", "UNCLASSIFIED"
 	case tx.Type == core.EntryTransfer:
 		shown.Subtype, shown.Native.From, shown.Native.To = "SUB_ACCOUNT", idText(*tx.FromAccountID), idText(*tx.ToAccountID)
 	case tx.Type != core.EntryMove:
@@ -62,6 +73,7 @@ func showWithdrawal(w *core.Withdrawal) *transaction {
 		Native: native{
 			TxID: w.ID, Index: w.ID.Seq, Currency: w.Currency, Amount: w.Amount.String(), Fee: w.Fee.String(),
 			Address: w.Address, PaymentID: w.PaymentID, Network: w.Network, Key: w.ClientTransferID,
+			Hash: w.TxHash, FailureReason: w.FailureReason, Memo: w.Memo,
 		},
 	}
 }

@@ -1,6 +1,9 @@
 package v3
 
 import (
+	"errors"
+	"strings"
+
 	"github.com/shopspring/decimal"
 
 	"example.com/subledger/core"
@@ -25,8 +28,6 @@ func (p *withdrawalParams) Validate() error {
 	switch {
 	case p.AutoCommit != nil && !*p.AutoCommit:
 		return unsupported("auto_commit", "false", "a withdrawal needs no second call")
-	case p.IncludeFee:
-		return errIncludeFee()
 	case p.UseOffchain == "required":
 		return unsupported("use_offchain", "required", "every withdrawal goes to the custody gateway")
 	}
@@ -34,7 +35,7 @@ func (p *withdrawalParams) Validate() error {
 }
 
 func (p *withdrawalParams) callerNames() map[string]string {
-	return map[string]string{"paymentId": "payment_id", "network": p.networkParam()}
+	return map[string]string{"paymentId": "payment_id", "network": p.networkParam(), "includeFee": "include_fee"}
 }
 
 type withdrawalReply struct {
@@ -42,11 +43,13 @@ type withdrawalReply struct {
 	Warning string        `json:"warning,omitempty"`
 }
 
+// withdraw never falls back on the default of several networks. ccxt leaves out a network of USDT that it does not
+// know, and the coins would then leave on another chain.
 var withdraw = ops.Translate("withdraw",
 	func(_ *core.Request, p *withdrawalParams) (*core.Withdraw, error) {
 		return &core.Withdraw{
 			Amount: p.Amount, Currency: p.Currency, Address: p.Address, PaymentID: p.PaymentID, Network: p.network(),
-			OTP: p.OTP, Idempotent: p.idempotent(),
+			NetworkSynonym: synonymOf(p.network()), IncludeFee: p.IncludeFee, OTP: p.OTP, Idempotent: p.idempotent(),
 		}, nil
 	},
 	func(p *withdrawalParams, receipt core.WithdrawalReceipt) withdrawalReply {
@@ -57,7 +60,7 @@ var withdraw = ops.Translate("withdraw",
 		return reply
 	})
 
-// feeParams takes a network, though the fee is the same on all of them.
+// feeParams takes include_fee, though the fee is the same either way.
 type feeParams struct {
 	Amount   decimal.Decimal `param:"amount,required"`
 	Currency core.Code       `param:"currency,required"`
@@ -70,17 +73,17 @@ type feeEstimate struct {
 }
 
 var withdrawalFee = ops.Query("getAccount", func(r *store.Reader, p *feeParams) (feeEstimate, error) {
-	if p.IncludeFee {
-		return feeEstimate{}, errIncludeFee()
-	}
 	tally, err := r.Tally()
 	if err != nil {
 		return feeEstimate{}, err
 	}
 	fee, err := r.Catalog.WithdrawalFee(&r.Family, &tally, p.Amount, p.Currency)
-	return feeEstimate{fee}, err
+	if err != nil {
+		return feeEstimate{}, err
+	}
+	network, err := r.Catalog.WithdrawalNetwork(p.Currency, p.network(), synonymOf(p.network()))
+	if refusal, ok := errors.AsType[*core.Error](err); ok {
+		err = core.Invalid(p.networkParam(), "%s", strings.TrimPrefix(refusal.Description, refusal.Field+": "))
+	}
+	return feeEstimate{fee.Add(network.WithdrawalFee)}, err
 })
-
-func errIncludeFee() error {
-	return unsupported("include_fee", "true", "the fee is added to the amount")
-}

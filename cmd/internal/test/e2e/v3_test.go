@@ -42,6 +42,33 @@ func TestCCXTWorksWithOnlyItsURLsChanged(t *testing.T) {
 	assert.Equal(t, "TRX", get[[]core.Withdrawal](v.super(), "getWithdrawals", nil)[0].Network)
 }
 
+func TestCCXTSeesNetworksFeesAndHowAWithdrawalEnded(t *testing.T) {
+	v := newVenue(t, 1)
+	for _, network := range []params{
+		{"currency": "USDT", "network": "TRC20", "withdrawalFee": "0.5", "addressPattern": "T.+"},
+		{"currency": "USDT", "network": "ERC20", "withdrawalFee": "4"},
+		{"currency": "USDT", "network": "BASE", "withdrawalsEnabled": false},
+		{"currency": "ETH", "network": "ETH"},
+		{"currency": "BTC", "network": "BTC", "withdrawalsEnabled": false},
+	} {
+		v.operator().must("operator.setNetwork", network)
+	}
+	for network, address := range map[string]string{"ERC20": "0xEtherAddress", "TRC20": "TTronAddress"} {
+		v.operator().must("operator.setDepositAddress", params{"accountId": v.Super.ID, "currency": "USDT", "network": network, "address": address})
+	}
+	codes := make([]string, len(v.Subs))
+	for i, sub := range v.Subs {
+		v.allowWithdrawals(true, sub.ID)
+		v.fund(sub.ID, "100")
+		v.code(sub.TOTPSecret) // The code after this one lasts however slowly Node.js starts.
+		codes[i] = v.code(sub.TOTPSecret)
+	}
+	v.super().must("transfer", with(pay(v.Super.ID, v.Subs[2].ID, "2"), params{"currency": "ETH"}))
+	given := mustHave(json.Marshal(params{"family": v.DemoFamily, "codes": codes}))
+	v.finish(true, v.script("ccxt_networks.js", v.nodes[0].URL, string(given)))
+	assert.Equal(t, []string{"78.5/0", "100/0"}, []string{v.usdt(v.Subs[0].ID), v.usdt(v.Subs[1].ID)})
+}
+
 // v3 calls a route such as "GET /wallet/balance". SUPER and SUB0 stand for ids.
 func (v *venue) v3(by core.DemoKey, route, body string, headers ...string) reply {
 	verb, path, _ := strings.Cut(v.fill(route), " ")
@@ -121,7 +148,7 @@ func TestV3ErrorsHaveTheirOwnCodes(t *testing.T) {
 		{super, transfer, one + "&sub_account_id=SUB0&type=to_sub_account&client_transfer=k", 10001, 400, "client_transfer: is not a parameter"},
 		{super, transfer, one + "&sub_account_id=SUPER&type=to_sub_account", 10001, 400, "sub_account_id"},
 		{super, withdraw, one + "&address=A&auto_commit=false", 10001, 400, "auto_commit"},
-		{super, withdraw, one + "&address=A&include_fee=true", 10001, 400, "include_fee"},
+		{super, withdraw, one + "&address=A&include_fee=true", 10001, 400, "which include_fee takes out"},
 		{super, withdraw, one + "&address=A", 1003, 403, "otp"},
 		{super, "GET /wallet/transactions?from=yesterday", "", 10001, 400, "from: "},
 		{v.Subs[2].DemoKey, "GET /wallet/balance", "", 10021, 404, "frozen"},
