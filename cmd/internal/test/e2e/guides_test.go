@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -21,21 +22,24 @@ var snippet = regexp.MustCompile("(?s)```(go|js|sh)( live)?\n(.*?)```\n\n```text
 func TestTheGuidesWorkAsWritten(t *testing.T) {
 	t.Parallel()
 	guides := mustHave(filepath.Glob("../../../../docs/guides/*.md"))
-	require.Len(t, guides, 5)
+	require.Len(t, guides, 6)
 	for _, path := range guides {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			v, guide := newVenue(t, 1), string(mustHave(os.ReadFile(path)))
 			snippets := snippet.FindAllStringSubmatch(guide, -1)
 			require.Equal(t, strings.Count(guide, "```"), 4*len(snippets), "every block is run, or is what one prints")
-			if filepath.Base(path) == "gateway.md" {
-				v.withdraw(v.Super, "25") // Its reader does this in the console.
-			}
 			for _, s := range snippets {
+				if filepath.Base(path) == "gateway.md" && s[1] == "js" {
+					v.withdraw(v.Super, "25") // Its reader does this in the console.
+				}
 				v.runSnippet(s[1], s[3], strings.Split(s[4], "\n"), s[2] != "")
 			}
 		})
 	}
 }
+
+// dateInDays is the date some days from now. A period from yesterday till tomorrow holds all of a test, even at midnight.
+func dateInDays(fromNow int) string { return time.Now().UTC().AddDate(0, 0, fromNow).Format(time.DateOnly) }
 
 func (v *venue) runSnippet(language, code string, prints []string, live bool) {
 	ctx, cancel := context.WithTimeout(v.t.Context(), 3*patience)
@@ -54,7 +58,8 @@ func (v *venue) runSnippet(language, code string, prints []string, live bool) {
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
 	cmd.Dir, cmd.Stderr = "testdata", &complaints
 	cmd.Env = append(os.Environ(), "SUBLEDGER_URL="+v.nodes[0].URL, "SUBLEDGER_KEY="+v.Super.Key.String(), "SUBLEDGER_SECRET="+v.Super.Secret,
-		"OPERATOR="+v.Operator.Key.String()+":"+v.Operator.Secret)
+		"OPERATOR="+v.Operator.Key.String()+":"+v.Operator.Secret,
+		"FROM="+dateInDays(-1), "TILL="+dateInDays(1))
 	lines := bufio.NewScanner(mustHave(cmd.StdoutPipe()))
 	require.NoError(v.t, cmd.Start())
 
