@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { site } from "./browser.js";
-import { call, newFamily, url } from "./venue.js";
+import { call, code, newFamily, url } from "./venue.js";
 
 async function exported(user) {
   const [download] = await Promise.all([user.page.waitForEvent("download"), user.press("Export CSV")]);
@@ -52,8 +52,8 @@ export default {
     await user.sees("=1+1");
     const [, ...lines] = await exported(user);
     assert.deepEqual(
-      lines.map((line) => line.split(",").slice(-4)),
-      [["3", "ETH", "'=1+1", ""]],
+      lines.map((line) => line.split(",").slice(-5)),
+      [["3", "ETH", "'=1+1", "", ""]],
     );
 
     const today = await user.page.evaluate(() => new Date().toLocaleDateString("sv"));
@@ -94,6 +94,64 @@ export default {
     await user.sees("Rebate: 0.525 USDT");
     await user.go("Settings");
     await user.sees("-0.025%");
+  },
+
+  async "memos, an adjustment, networks and the end of a withdrawal are shown"(user) {
+    const family = await newFamily(1);
+    const operator = (verb, path, params) => call(family.operator, verb, `/operator/${path}`, params);
+    const row = (text) => user.page.getByRole("row").filter({ hasText: text }).first();
+    // Networks are the whole venue's, and no other scenario withdraws ETH.
+    await operator("PUT", "networks", { currency: "ETH", network: "ERC20", withdrawalFee: "0.02", minWithdrawal: "1" });
+    await operator("PUT", "networks", { currency: "ETH", network: "BASE", withdrawalsEnabled: false });
+    await user.signInWithKey(family.super);
+    const terms = { currency: "BTC", amount: "3", direction: "debit", against: "custody", memo: "Credited twice" };
+    await operator("POST", "adjustments", { ...terms, accountId: family.super.id, reference: `a-${family.super.id}` });
+    await user.sees("Debit adjustment", user.region("Activity"));
+
+    await user.press("Transfer");
+    await user.pick("To", family.subs[0]);
+    await user.type("Amount", "5");
+    await user.type("Memo", "<b>Rent</b>");
+    await user.press("Review");
+    await user.press("Send");
+    await user.sees("<b>Rent</b>", user.region("Activity"));
+
+    await user.row(family.super).click();
+    await user.press("Move");
+    await user.type("Amount", "6");
+    await user.type("Memo", "Margin");
+    await user.press("Review");
+    await user.press("Move");
+    await user.sees("Moved 6 USDT");
+
+    await user.press("Withdraw");
+    await user.dialog.getByLabel("Currency").selectOption("ETH");
+    await user.type("Amount", "0.5");
+    await user.type("Address", "0xabc");
+    await user.type("Note for your books", "Cold storage");
+    const complaints = { "": "This is required", BASE: "switched off", ERC20: "The least on this network is 1 ETH" };
+    for (const [network, complaint] of Object.entries(complaints)) {
+      await user.dialog.getByLabel("Network").selectOption(network);
+      await user.press("Review");
+      await user.sees(complaint, user.dialog);
+    }
+    await user.type("Amount", "2");
+    await user.press("Review");
+    await user.sees("2.021 ETH", user.dialog);
+    await user.type("2FA code", code(family.super.totpSecret));
+    await user.press("Withdraw");
+    await user.sees("Asked for a withdrawal");
+    const [{ id, fee }] = await operator("POST", "withdrawals/claim", { superAccountId: family.super.id });
+    assert.equal(fee, "0.021");
+    await operator("POST", `withdrawals/${id}/settle`, { status: "failed", txHash: "0xdead", failureReason: "Reverted" });
+
+    await user.dialog.getByRole("link", { name: "Withdrawals" }).click();
+    for (const text of ["Reverted", "0xdead"]) await user.sees(text, row("Cold storage"));
+    await user.go("History");
+    const memos = { Adjustment: "Credited twice", Transfer: "<b>Rent</b>", Move: "Margin", Release: "Cold storage" };
+    for (const [type, memo] of Object.entries(memos)) await user.sees(type, row(memo));
+    await user.go("Settings");
+    await user.sees("0.02 ETH more");
   },
 
   async "an export that a proxy cuts short is not saved"(user) {

@@ -14,9 +14,9 @@ import { button } from "../ui/parts.js";
  * The amount and currency fields of a form, with the payer's live balance below them.
  * @param {Session} session @param {AbortSignal} signal
  * @param {() => {account: Account | undefined, wallet: Wallet}} payer
- * @param {{offerAll?: boolean}} [options]
+ * @param {{offerAll?: boolean, onCurrency?: () => void}} [options]
  */
-export function amountField(session, signal, payer, { offerAll = true } = {}) {
+export function amountField(session, signal, payer, { offerAll = true, onCurrency } = {}) {
   const amount = input("amount", { inputmode: "decimal", placeholder: "0.00", maxlength: 60, required: true });
   const codes = session.currencies.map((each) => each.currency);
   const currency = select(
@@ -24,6 +24,7 @@ export function amountField(session, signal, payer, { offerAll = true } = {}) {
     codes.map((code) => [code, code]),
     { "aria-label": "Currency", onchange: update },
   );
+  if (onCurrency) currency.addEventListener("change", onCurrency);
   const balanceHint = h("span");
   const all = button("Use all", () => (amount.value = plain(available() ?? 0n)), { kind: "link" });
 
@@ -67,7 +68,7 @@ export function amountField(session, signal, payer, { offerAll = true } = {}) {
     h("div", { class: "joined" }, amount, currency),
     h("div", { class: "spread" }, balanceHint, all),
   );
-  return { element, update, value };
+  return { element, update, value, currency: () => currency.value };
 }
 
 /** The amount in large type, for the confirmation step. @param {Session} session @param {Money} money */

@@ -8,6 +8,7 @@ import { accountLabel } from "../ui/names.js";
 import { capitalize, facts } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
 import { headline, amountField, amountParams } from "./amountfield.js";
+import { memoField } from "./memofield.js";
 
 /** Moves funds between an account's two wallets. @param {Session} session @param {Account} account */
 export function move(session, account) {
@@ -24,8 +25,9 @@ export function move(session, account) {
     amountInput.update();
   });
   const amountInput = amountField(session, dialog.signal, () => ({ account, wallet: from }));
+  const memo = memoField();
   const submission = { label: "Review", beside: dialog.cancelButton(), run: review };
-  const entry = form(submission, accountLabel(session, account.id), direction, amountInput.element);
+  const entry = form(submission, accountLabel(session, account.id), direction, amountInput.element, memo.element);
   const back = () => dialog.show("Move between wallets", entry);
   back();
 
@@ -39,7 +41,7 @@ export function move(session, account) {
         title: "Confirm the move",
         label: "Move",
         method: "moveFunds",
-        params: { accountId: account.id, from, to, ...amountParams(value) },
+        params: { accountId: account.id, from, to, ...amountParams(value), ...memo.params() },
         done: `Moved ${value.text} to the ${to} wallet.`,
         back,
       },
@@ -48,6 +50,7 @@ export function move(session, account) {
         ["Account", accountLabel(session, account.id)],
         ["From", `${capitalize(from)} wallet`],
         ["To", `${capitalize(to)} wallet`],
+        memo.fact(),
       ),
     );
   }

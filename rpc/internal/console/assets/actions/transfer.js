@@ -9,6 +9,7 @@ import { facts, notice } from "../ui/parts.js";
 import { AccountPicker } from "../ui/picker.js";
 import { confirm } from "./confirm.js";
 import { headline, amountField, amountParams } from "./amountfield.js";
+import { memoField } from "./memofield.js";
 
 /**
  * A super account chooses both sides from its family.
@@ -63,10 +64,12 @@ export function transfer(session, preset = {}) {
     : subAccountFields(session);
   const amountInput = amountField(session, dialog.signal, () => ({ account: sides.payer(), wallet: "main" }));
   amountInput.element.querySelector("input")?.toggleAttribute("autofocus", sides.complete);
+  const memo = memoField();
   const entry = form(
     { label: "Review", beside: dialog.cancelButton(), run: review },
     ...sides.fields,
     amountInput.element,
+    memo.element,
   );
   const back = () => dialog.show("Transfer", entry);
   back();
@@ -83,12 +86,12 @@ export function transfer(session, preset = {}) {
         title: "Confirm the transfer",
         label: "Send",
         method: "transfer",
-        params: { fromAccountId, toAccountId, ...amountParams(value) },
+        params: { fromAccountId, toAccountId, ...amountParams(value), ...memo.params() },
         done: `Sent ${value.text} to ${nameOf(session, toAccountId)}.`,
         back,
       },
       headline(session, value),
-      facts(["From", accountLabel(session, fromAccountId)], ["To", accountLabel(session, toAccountId)]),
+      facts(["From", accountLabel(session, fromAccountId)], ["To", accountLabel(session, toAccountId)], memo.fact()),
       (state === "frozen" || state === "invited") &&
         notice("warning", `The payee is ${state}, and cannot use the funds yet.`),
     );

@@ -8,7 +8,9 @@
  * @typedef {{token: string} | {key: string, secret: string}} Credentials
  * @typedef {{accountId: number, superAccountId: number, scopes: Scope[], accountIds?: number[]}} Identity
  *   If accountIds is set, the caller sees only those accounts.
- * @typedef {{currency: string, name: string, precision: number, rate: string | null}} Currency
+ * @typedef {{network: string, withdrawalFee: string, minWithdrawal: string, withdrawalsEnabled: boolean}} Network
+ * @typedef {{currency: string, name: string, precision: number, rate: string | null, networks?: Network[]}} Currency
+ *   A node of the first release lists no networks.
  * @typedef {{accountId: number, wallet: Wallet, currency: string, available: string, reserved: string}} Balance
  * @typedef {{currency: string, address: string, paymentId: string, network: string}} DepositAddress
  * @typedef {{subAccountId: number, isWithdrawEnabled: boolean, description: string}} Acl
@@ -53,6 +55,7 @@
  * @property {string} currency
  * @property {string | null} clientTransferId
  * @property {string | null} [reference]
+ * @property {string | null} [memo]
  *
  * @typedef {Entry & {id: string, time: string, fromWallet: Wallet | null, toWallet: Wallet | null}} Transaction
  */
@@ -85,6 +88,9 @@
  * @property {string} paymentId
  * @property {string} network
  * @property {string} createdAt
+ * @property {string} [txHash]
+ * @property {string} [failureReason]
+ * @property {string} [memo]
  */
 
 /**

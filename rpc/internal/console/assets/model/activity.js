@@ -21,7 +21,10 @@ const entryTitles = {
   release: "Released",
   trade: "Trade settled",
   fee: "Fee",
+  adjustment: "Adjustment",
 };
+
+const typesInFeed = ["transfer", "move", "deposit", "adjustment"];
 
 const withdrawalTitles = {
   pending: "Withdrawal requested",
@@ -40,6 +43,7 @@ const profileTitles = {
   apiKeysLockedOut: "Too many wrong 2FA codes from API keys",
   signInsLockedOut: "Too many wrong 2FA codes with the password",
   password: "Password set",
+  email: "Email changed by the venue",
   twoFactorBegun: "2FA set-up begun",
   invitation: "Invitation sent again",
   depositAddress: "Deposit address assigned",
@@ -58,20 +62,23 @@ export function awaitsCancel(order) {
  * @param {Change} change
  */
 export function showsInFeed({ method, params }) {
-  if (method === "balance") return params.type === "transfer" || params.type === "move" || params.type === "deposit";
+  if (method === "balance") return typesInFeed.includes(params.type);
   if (method === "key") return params.kind !== "signIn";
   if (method === "order") return params.status === "cancelled" || params.filledQuantity === "0" || awaitsCancel(params);
   return method !== "profile" || params.change !== "twoFactorBegun";
 }
 
 /** @param {Entry} entry @param {Wallet | null | undefined} toWallet @returns {Description} */
-function describeEntry({ type, fromAccountId, toAccountId, amount, currency }, toWallet) {
-  const title = type === "fee" && fromAccountId === null ? "Rebate" : entryTitles[type];
+function describeEntry({ type, fromAccountId, toAccountId, amount, currency, memo }, toWallet) {
+  let title = entryTitles[type];
+  if (type === "fee" && fromAccountId === null) title = "Rebate";
+  if (type === "adjustment") title = fromAccountId === null ? "Credit adjustment" : "Debit adjustment";
   return {
     icon: type === "move" || type === "deposit" ? type : "transfer",
     title: type === "move" && toWallet ? `Moved to ${toWallet}` : title,
     figure: `${exact(amount)} ${currency}`,
     accounts: [...new Set([fromAccountId, toAccountId])].filter((id) => id !== null),
+    note: memo ?? "",
   };
 }
 
@@ -109,7 +116,8 @@ export function describeChange({ method, params }) {
     }
     case "withdrawal": {
       const figure = `${exact(params.amount)} ${params.currency}`;
-      return { icon: "withdraw", title: withdrawalTitles[params.status], figure, accounts };
+      const note = params.failureReason ?? params.memo ?? "";
+      return { icon: "withdraw", title: withdrawalTitles[params.status], figure, accounts, note };
     }
     case "profile": {
       const twoFactor = `2FA switched ${params.twoFactorEnabled ? "on" : "off"}`;

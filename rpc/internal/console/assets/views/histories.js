@@ -2,6 +2,7 @@
 
 /** @import { Order, Trade, Transaction, Wallet, Withdrawal } from "../api/types.js" */
 /** @import { Session } from "../model/session.js" */
+/** @import { Child } from "../ui/dom.js" */
 /** @import { RecordKind } from "./records.js" */
 /** @import { View } from "./shell.js" */
 import { cancelWithdrawal } from "../actions/withdraw.js";
@@ -21,6 +22,15 @@ function money(amount, currency) {
 /** @param {string | null | undefined} text */
 function reference(text) {
   return text && h("code", {}, userText(text));
+}
+
+/**
+ * Puts users' texts below a cell's main line, and leaves out the empty ones.
+ * @param {Child} main @param {...(string | null | undefined)} notes
+ */
+function noted(main, ...notes) {
+  const lines = notes.flatMap((note) => (note ? [h("small", {}, userText(note))] : []));
+  return h("span", { class: "two-lines" }, h("span", {}, main), ...lines);
 }
 
 /** @param {Session} session @param {number | null} id @param {Wallet | null} wallet */
@@ -51,7 +61,7 @@ export const historyPage = (session, signal, query) => {
     },
     columns: [
       ["Time", (entry) => time(entry.time)],
-      ["Type", (entry) => capitalize(entry.type)],
+      ["Type", (entry) => noted(capitalize(entry.type), entry.memo), "clipped"],
       ["From", (entry) => side(session, entry.fromAccountId, entry.fromWallet), "clipped"],
       ["To", (entry) => side(session, entry.toAccountId, entry.toWallet), "clipped"],
       ["Amount", (entry) => money(entry.amount, entry.currency), "number"],
@@ -120,12 +130,9 @@ export const tradesPage = (session, signal, query) => {
 export const withdrawalsPage = (session, signal, query) => {
   /** @param {Withdrawal} withdrawal */
   const destination = ({ address, network, paymentId }) =>
-    h(
-      "span",
-      { class: "two-lines" },
-      reference(address),
-      h("small", {}, userText([network, paymentId].filter(Boolean).join(" · "))),
-    );
+    noted(reference(address), [network, paymentId].filter(Boolean).join(" · "));
+  /** @param {Withdrawal} withdrawal */
+  const outcome = ({ status, failureReason, txHash }) => noted(badge(status), failureReason, txHash);
   /** @param {Withdrawal} withdrawal */
   const takeBack = (withdrawal) => button("Take back", () => cancelWithdrawal(session, withdrawal), { kind: "link" });
   /** @type {RecordKind<Withdrawal>} */
@@ -139,12 +146,12 @@ export const withdrawalsPage = (session, signal, query) => {
     changedBy: ["withdrawal"],
     choices: { status: withdrawalStatuses, currency: currencyCodes(session) },
     columns: [
-      ["Requested", (withdrawal) => time(withdrawal.createdAt)],
+      ["Requested", (withdrawal) => noted(time(withdrawal.createdAt), withdrawal.memo), "clipped"],
       ["Account", (withdrawal) => accountLabel(session, withdrawal.accountId), "clipped"],
       ["Amount", (withdrawal) => money(withdrawal.amount, withdrawal.currency), "number"],
       ["Fee", (withdrawal) => exact(withdrawal.fee), "number"],
       ["Address", destination, "clipped"],
-      ["Status", (withdrawal) => badge(withdrawal.status)],
+      ["Status", outcome, "clipped"],
       ["Action", (withdrawal) => session.may.mayCancel(withdrawal) && takeBack(withdrawal)],
     ],
   };

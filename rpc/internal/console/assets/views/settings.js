@@ -74,12 +74,17 @@ function venueStatusPanel({ profile, may }) {
 }
 
 /** @param {Session} session */
-function feesPanel({ profile }) {
+function feesPanel({ profile, currencies }) {
   /** @type {[string, string][]} */
   const withdrawalFees = profile.withdrawalFees.map(({ currency, fixed: flat, rate }) => [
     `${currency} withdrawal`,
     `${exact(flat)} ${currency}${parse(rate) ? ` + ${asPercent(rate)}` : ""}`,
   ]);
+  for (const { currency, networks = [] } of currencies) {
+    for (const { network, withdrawalFee } of networks.filter((each) => parse(each.withdrawalFee))) {
+      withdrawalFees.push([`${currency} withdrawal on ${network}`, `${exact(withdrawalFee)} ${currency} more`]);
+    }
+  }
   const { maker, taker } = profile.tradingFee;
   return panel("Fees", facts(["Maker", asPercent(maker)], ["Taker", asPercent(taker)], ...withdrawalFees));
 }
