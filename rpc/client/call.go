@@ -46,16 +46,22 @@ const (
 // A money call that has no clientTransferId is given one. Every call is sent again while it is certain
 // that it did not run. If that is in doubt, only money calls, queries, freezes and the operator's
 // reports are, and any other ends with ErrOutcomeUnknown.
+//
+// The seconds of a parameter wait do not count against Config.Patience. A claim of withdrawals waits no longer than
+// the context's deadline allows, and stops when the context is cancelled.
 func (c *Client) Call(ctx context.Context, method string, params, result any) error {
 	if method == "login" || method == "subscribe" || method == "unsubscribe" {
 		return &Error{Reason: ErrInvalidParameter, Description: "the client calls " + method + " itself; use a stream to follow changes"}
 	}
-	if retryRuleOf(method) != retryWithKey {
-		return c.send(ctx, method, "", params, result)
-	}
 	encoded, err := encode(params)
 	if err != nil {
 		return err
+	}
+	if retryRuleOf(method) != retryWithKey {
+		if poll := asLongPoll(encoded); poll != nil {
+			return c.sendLongPoll(ctx, method, poll, result)
+		}
+		return c.send(ctx, method, "", encoded, result)
 	}
 	members := map[string]json.RawMessage{}
 	if err := json.Unmarshal(encoded, &members); err != nil {
@@ -127,6 +133,11 @@ func (c *Client) send(ctx context.Context, method, key string, params, result an
 		}
 		return true, err
 	})
+	return decodeResult(method, reply, result, err)
+}
+
+// decodeResult ends a call, whose error is err.
+func decodeResult(method string, reply json.RawMessage, result any, err error) error {
 	if err != nil || result == nil {
 		return err
 	}

@@ -37,6 +37,7 @@ const (
 	ErrEmailTaken          Reason = "email_taken"
 	ErrTooLarge            Reason = "too_large"
 	ErrRateLimited         Reason = "rate_limited"
+	ErrWrongState          Reason = "wrong_state"
 
 	ErrBadCredentials      Reason = "bad_credentials"
 	ErrKeyExpired          Reason = "key_expired"

@@ -51,6 +51,7 @@ type BalanceChange struct {
 	ClientTransferID string          `json:"clientTransferId"`
 	Reference        string          `json:"reference"`
 	Balances         []Balance       `json:"balances"` // The absolute values afterwards, the payer's first.
+	Memo             string          `json:"memo,omitempty"`
 }
 
 // commonFields holds the fields that notifications have in common.

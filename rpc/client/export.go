@@ -15,20 +15,37 @@ import (
 
 // Statement writes the transactions as CSV, however many there are. If the export breaks off once it has
 // begun to write, even behind a proxy that hides it, it returns an error. What was written is then incomplete.
+//
+// For one account's statement, with its running balance, see StatementPage.
 func (c *Client) Statement(ctx context.Context, filter Filter, out io.Writer) error {
-	return c.export(ctx, "/sub-acc/transactions", filter, out)
+	return c.export(ctx, "/sub-acc/transactions", filter.page(), out)
 }
 
 // ExportAuditLog is Statement for the records of AuditLog.
 func (c *Client) ExportAuditLog(ctx context.Context, filter Filter, out io.Writer) error {
 	if c.isOperator() {
-		return c.export(ctx, "/operator/audit", filter, out)
+		return c.export(ctx, "/operator/audit", filter.page(), out)
 	}
-	return c.export(ctx, "/sub-acc/audit", filter, out)
+	return c.export(ctx, "/sub-acc/audit", filter.page(), out)
 }
 
-func (c *Client) export(ctx context.Context, route string, filter Filter, out io.Writer) error {
-	target, err := exportTarget(route, filter)
+// ExportWithdrawals is Statement for the records of Withdrawals.
+func (c *Client) ExportWithdrawals(ctx context.Context, filter Filter, out io.Writer) error {
+	return c.export(ctx, "/account/withdrawals", filter.page(), out)
+}
+
+// ExportBalances is Statement for the records of Balances.
+func (c *Client) ExportBalances(ctx context.Context, filter BalanceFilter, out io.Writer) error {
+	return c.export(ctx, "/sub-acc/balance", filter, out)
+}
+
+// ExportStatementLines is Statement for the records of StatementLines.
+func (c *Client) ExportStatementLines(ctx context.Context, filter StatementFilter, out io.Writer) error {
+	return c.export(ctx, "/sub-acc/statement", filter, out)
+}
+
+func (c *Client) export(ctx context.Context, route string, params any, out io.Writer) error {
+	target, err := exportTarget(route, params)
 	if err != nil {
 		return err
 	}
@@ -77,8 +94,8 @@ func copyUntilMarker(out io.Writer, in io.Reader, marker string) error {
 	}
 }
 
-func exportTarget(route string, filter Filter) (string, error) {
-	encoded, err := encode(filter.page())
+func exportTarget(route string, params any) (string, error) {
+	encoded, err := encode(params)
 	var members map[string]json.RawMessage
 	if err == nil {
 		err = json.Unmarshal(encoded, &members)

@@ -15,14 +15,16 @@ type Payout struct {
 	Address          string          `json:"address"`
 	PaymentID        string          `json:"paymentId,omitempty"`
 	Network          string          `json:"network,omitempty"`
-	OTP              string          `json:"otp,omitempty"`    // A fresh 2FA code of the caller.
-	ClientTransferID string          `json:"clientTransferId"` // As in Transfer.
+	OTP              string          `json:"otp,omitempty"`        // A fresh 2FA code of the caller.
+	ClientTransferID string          `json:"clientTransferId"`     // As in Transfer.
+	Memo             string          `json:"memo,omitempty"`       // For the books. The tag that an address needs is PaymentID.
+	IncludeFee       bool            `json:"includeFee,omitempty"` // Takes the fee out of Amount. Otherwise it comes on top.
 }
 
 // PayoutReceipt is a withdrawal as it was accepted.
 type PayoutReceipt struct {
 	ID               string          `json:"id"`
-	Amount           decimal.Decimal `json:"amount"`
+	Amount           decimal.Decimal `json:"amount"` // What the address gets.
 	Fee              decimal.Decimal `json:"fee"`
 	Seq              int64           `json:"seq"`
 	Replayed         bool            `json:"replayed"`
@@ -53,6 +55,9 @@ type Withdrawal struct {
 	ClientTransferID string          `json:"clientTransferId,omitempty"`
 	CreatedAt        time.Time       `json:"createdAt"`
 	UpdatedAt        time.Time       `json:"updatedAt"`
+	TxHash           string          `json:"txHash,omitempty"` // The transaction's id on its network, if the gateway gave it.
+	FailureReason    string          `json:"failureReason,omitempty"`
+	Memo             string          `json:"memo,omitempty"`
 }
 
 // CancelWithdrawal cancels a withdrawal that is still pending.
@@ -60,6 +65,31 @@ func (c *Client) CancelWithdrawal(ctx context.Context, id string) (Withdrawal, e
 	return get[Withdrawal](ctx, c, "cancelWithdrawal", struct {
 		ID string `json:"id"`
 	}{id})
+}
+
+// Network is one way in which a currency leaves the venue, such as a blockchain.
+type Network struct {
+	Name               string          `json:"network"`
+	WithdrawalFee      decimal.Decimal `json:"withdrawalFee"`  // On top of the fee schedule's.
+	MinWithdrawal      decimal.Decimal `json:"minWithdrawal"`  // The least that an address may get.
+	AddressPattern     string          `json:"addressPattern"` // An RE2 expression for the whole address, or empty for any.
+	WithdrawalsEnabled bool            `json:"withdrawalsEnabled"`
+}
+
+// Networks lists the networks of each currency, by its code. If a currency has any, a withdrawal must fit one.
+func (c *Client) Networks(ctx context.Context) (map[string][]Network, error) {
+	currencies, err := get[[]struct {
+		Code     string    `json:"currency"`
+		Networks []Network `json:"networks"`
+	}](ctx, c, "getCurrencies", nil)
+	if err != nil {
+		return nil, err
+	}
+	networks := make(map[string][]Network, len(currencies))
+	for _, currency := range currencies {
+		networks[currency.Code] = currency.Networks
+	}
+	return networks, nil
 }
 
 // DepositAddress is where an account receives one currency over one network.

@@ -24,8 +24,14 @@ type Filter struct {
 	Symbol           string `json:"symbol,omitempty"`           // Of orders and trades.
 	Status           string `json:"status,omitempty"`           // Of orders and withdrawals.
 
-	// SuperAccountID chooses whose audit trail an operator key reads. Without it, that is the venue's own.
+	// SuperAccountID chooses whose transactions, trades or audit trail an operator key reads. Without it, the
+	// audit trail is the venue's own.
 	SuperAccountID int64 `json:"superAccountId,omitempty"`
+
+	IDs []string `json:"ids,omitzero"` // Of transactions, at most 1,000.
+	// Reference finds the transactions of a deposit or an adjustment by its reference, and those of a withdrawal,
+	// an order or a trade by its id.
+	Reference string `json:"reference,omitempty"`
 }
 
 type page struct {
@@ -41,13 +47,21 @@ func (f Filter) page() page {
 	return page{Filter: f}
 }
 
-// pages fetches rows as they are asked for: a small page first, since many loops stop early.
+// pages iterates over a history whose method returns a list.
 func pages[R any](ctx context.Context, c *Client, method string, filter Filter, id func(*R) string) iter.Seq2[R, error] {
+	return walk(filter.After, id, func(after string, limit int) ([]R, error) {
+		p := filter.page()
+		p.After, p.Limit = after, limit
+		return get[[]R](ctx, c, method, p)
+	})
+}
+
+// walk fetches rows as they are asked for: a small page first, since many loops stop early.
+func walk[R any](start string, id func(*R) string, fetch func(after string, limit int) ([]R, error)) iter.Seq2[R, error] {
 	return func(yield func(R, error) bool) {
 		const firstRows, laterRows = 100, 1000
-		p := filter.page()
-		for p.Limit = firstRows; ; p.Limit = laterRows {
-			rows, err := get[[]R](ctx, c, method, p)
+		for after, limit := start, firstRows; ; limit = laterRows {
+			rows, err := fetch(after, limit)
 			if err != nil {
 				yield(*new(R), err)
 				return
@@ -57,10 +71,10 @@ func pages[R any](ctx context.Context, c *Client, method string, filter Filter, 
 					return
 				}
 			}
-			if len(rows) < p.Limit {
+			if len(rows) < limit {
 				return
 			}
-			p.After = id(&rows[len(rows)-1])
+			after = id(&rows[len(rows)-1])
 		}
 	}
 }
@@ -69,7 +83,7 @@ func pages[R any](ctx context.Context, c *Client, method string, filter Filter, 
 type Transaction struct {
 	ID               string          `json:"id"`
 	Seq              int64           `json:"seq"`
-	Type             string          `json:"type"` // transfer, move, deposit, withdrawal, reserve, release, trade or fee.
+	Type             string          `json:"type"` // transfer, move, deposit, withdrawal, reserve, release, trade, fee or adjustment.
 	From             int64           `json:"fromAccountId,omitempty"`
 	To               int64           `json:"toAccountId,omitempty"`
 	FromWallet       Wallet          `json:"fromWallet,omitempty"`
@@ -79,6 +93,7 @@ type Transaction struct {
 	ClientTransferID string          `json:"clientTransferId,omitempty"`
 	Reference        string          `json:"reference,omitempty"`
 	Time             time.Time       `json:"time"`
+	Memo             string          `json:"memo,omitempty"`
 }
 
 // Transactions iterates over the journal, and fetches pages as it goes. An error ends the iteration, here

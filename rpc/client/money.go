@@ -29,6 +29,10 @@ type Balance struct {
 type BalanceFilter struct {
 	AccountIDs []int64 `json:"accountIds,omitzero"`
 	Currency   string  `json:"currency,omitempty"`
+
+	// Give one of these for past balances.
+	At    time.Time `json:"at,omitzero"`     // Inclusive, like Filter.Till.
+	AtSeq *int64    `json:"atSeq,omitempty"` // Just after this event.
 }
 
 // Balances lists balances, by account, currency and wallet.
@@ -45,6 +49,9 @@ type Transfer struct {
 	// ClientTransferID is the idempotency key. If it is empty the client makes one, which covers its own
 	// retries. Give one of your own to be covered across a restart of your program too.
 	ClientTransferID string `json:"clientTransferId,omitempty"`
+	Memo             string `json:"memo,omitempty"` // What it is for, in up to 256 characters. Both sides see it.
+	// UpTo moves what is available, up to Amount. The Receipt says how much that was.
+	UpTo bool `json:"upTo,omitempty"`
 }
 
 // Receipt is a transfer or a move that was made.
@@ -53,6 +60,8 @@ type Receipt struct {
 	Seq              int64  `json:"seq"`
 	Replayed         bool   `json:"replayed"` // An earlier call or attempt with this idempotency key made it.
 	ClientTransferID string `json:"clientTransferId"`
+
+	Amount decimal.Decimal `json:"amount,omitzero"` // What moved. It is set only for a call with UpTo.
 }
 
 // Transfer moves money exactly once.
@@ -63,7 +72,7 @@ func (c *Client) Transfer(ctx context.Context, t Transfer) (Receipt, error) {
 	return receipt, err
 }
 
-// Batch is up to 1,000 transfers under one idempotency key. They must have none of their own.
+// Batch is up to 1,000 transfers under one idempotency key. They must have none of their own, and no UpTo.
 type Batch struct {
 	Transfers        []Transfer `json:"transfers"`
 	ClientTransferID string     `json:"clientTransferId"` // As in Transfer.
@@ -92,7 +101,9 @@ type Move struct {
 	To               Wallet          `json:"to"`
 	Amount           decimal.Decimal `json:"amount"`
 	Currency         string          `json:"currency"`
-	ClientTransferID string          `json:"clientTransferId"` // As in Transfer.
+	ClientTransferID string          `json:"clientTransferId"` // As in Transfer, like the next two.
+	Memo             string          `json:"memo,omitempty"`
+	UpTo             bool            `json:"upTo,omitempty"`
 }
 
 // MoveFunds makes a move exactly once.
@@ -127,7 +138,7 @@ type Currency struct {
 	Rate      *decimal.Decimal `json:"rate"`      // Its price in the reference currency, if it has one.
 }
 
-// Currencies lists the venue's currencies.
+// Currencies lists the venue's currencies. Networks has their networks.
 func (c *Client) Currencies(ctx context.Context) ([]Currency, error) {
 	return get[[]Currency](ctx, c, "getCurrencies", nil)
 }
