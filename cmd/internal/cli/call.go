@@ -23,6 +23,7 @@ func (a *app) call() *cobra.Command {
 		Example: `  subledger call
   subledger call getAccount accountId=1002
   subledger call operator.deposit --as operator accountId=1002 amount=5 currency=BTC reference=tx-1
+  subledger call operator.getBooks --as operator at=2025-12-31
   subledger call transferBatch - < batch.json`,
 		Args: cobra.ArbitraryArgs,
 		ValidArgsFunction: func(_ *cobra.Command, args []string, _ string) (offers []string, _ cobra.ShellCompDirective) {

@@ -22,7 +22,7 @@ func Commands() []*cobra.Command {
 	a := new(app)
 	commands := []*cobra.Command{
 		a.whoami(), a.accounts(), a.balances(), a.transfer(), a.move(), a.withdraw(), a.freeze(), a.activate(), a.unfreeze(),
-		a.acl(), a.keys(), a.history(), a.audit(), a.watch(), a.call(),
+		a.acl(), a.keys(), a.history(), a.withdrawals(), a.statement(), a.audit(), a.watch(), a.call(),
 	}
 	for _, cmd := range commands {
 		flags := cmd.PersistentFlags()
@@ -104,18 +104,20 @@ type session struct {
 	dryRun  bool             // The command must send no write.
 	members []client.Account // Fetched when first needed.
 	byEmail map[string]int64
+	superID int64 // Of the family that the command is about. For an operator key, --family gives it.
 }
 
 // connected makes a cobra RunE of a function that needs a client.
 func (a *app) connected(run func(context.Context, *session) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		s := &session{output: output{results: cmd.OutOrStdout(), remarks: cmd.ErrOrStderr(), json: a.json}, args: args, dryRun: cmdline.DryRun(cmd)}
+		s := &session{output: output{results: guardTerminal(cmd.OutOrStdout()), remarks: cmd.ErrOrStderr(), json: a.json}, args: args, dryRun: cmdline.DryRun(cmd)}
 		if err := cmp.Or(refuseEmpty(cmd.Flags()), checkOneStdinReader(cmd, args)); err != nil {
 			return err
 		}
 		err := a.dial(cmd.Context(), cmd, s)
 		if err == nil {
 			defer s.Close()
+			s.superID = s.Identity().SuperAccountID
 			err = run(cmd.Context(), s)
 		}
 		if _, reported := errors.AsType[failure](err); !reported {

@@ -6,18 +6,43 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/spf13/pflag"
 )
 
 // brokenExportLine ends an export to standard output that broke off, since the shell may have sent that to
 // a file. A person sees it as the last row, and its stray quote makes a strict CSV reader fail.
 const brokenExportLine = "\n\"ERROR: this export broke off here, and is incomplete. Do not use it.\n"
 
-// export writes CSV to a file, or to standard output if path is empty or "-". What it leaves after a
-// failure never looks whole.
+// exportFlags is --csv and --output.
+type exportFlags struct {
+	csv  bool
+	path string
+}
+
+func (e *exportFlags) define(flags *pflag.FlagSet) {
+	flags.BoolVar(&e.csv, "csv", false, "export them all as CSV")
+	flags.StringVarP(&e.path, "output", "o", "", "with --csv: the file to write, which appears only once it is whole (default: standard output)")
+}
+
+func (e *exportFlags) check() error {
+	if e.path != "" && !e.csv {
+		return usage("--output goes with --csv; add --csv, or leave it out")
+	}
+	return nil
+}
+
+// export is writeOutput for CSV.
 func (s *session) export(path string, write func(io.Writer) error) error {
 	if s.json {
 		s.remark("The export is CSV. --json applies only to a refusal.")
 	}
+	return s.writeOutput(path, write)
+}
+
+// writeOutput writes to a file, or to standard output if path is empty or "-". What it leaves after a
+// failure never looks whole.
+func (s *session) writeOutput(path string, write func(io.Writer) error) error {
 	if path == "" || path == "-" {
 		return exportToStream(s.results, write)
 	}
@@ -36,7 +61,7 @@ func (s *session) export(path string, write func(io.Writer) error) error {
 		return usage("--output: %w", fileError("write", path, err))
 	}
 	defer stream.Close()
-	return exportToStream(stream, write)
+	return exportToStream(guardTerminal(stream), write)
 }
 
 func exportToStream(to io.Writer, write func(io.Writer) error) error {

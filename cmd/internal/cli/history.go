@@ -41,12 +41,18 @@ func (f timeFlag) Set(text string) error {
 	return err
 }
 
-// listing is the flags that history and audit share.
+func checkPeriod(from, till time.Time) error {
+	if !till.IsZero() && from.After(till) {
+		return usage("--from, %s, is later than --till, %s; give the earlier time as --from", timeText(from), timeText(till))
+	}
+	return nil
+}
+
+// listing is the flags that history, withdrawals and audit share.
 type listing struct {
-	filter     client.Filter
-	limit      int
-	csv        bool
-	outputPath string
+	filter client.Filter
+	limit  int
+	exportFlags
 }
 
 func (a *app) listingFlags(cmd *cobra.Command) *listing {
@@ -54,8 +60,7 @@ func (a *app) listingFlags(cmd *cobra.Command) *listing {
 	flags.Var(timeFlag{to: &l.filter.From}, "from", "the first day, or a time such as 2026-01-31T12:00:00Z")
 	flags.Var(timeFlag{to: &l.filter.Till, endOfDay: true}, "till", "the last day, or time")
 	flags.IntVar(&l.limit, "limit", 50, "how many to show, up to 100000")
-	flags.BoolVar(&l.csv, "csv", false, "export them all as CSV")
-	flags.StringVarP(&l.outputPath, "output", "o", "", "with --csv: the file to write, which appears only once it is whole (default: standard output)")
+	l.define(flags)
 	cmd.MarkFlagsMutuallyExclusive("csv", "limit")
 	cmd.Args, cmd.ValidArgsFunction = cobra.ArbitraryArgs, a.completeMembers()
 	return l
@@ -73,19 +78,17 @@ type recordKind[R any] struct {
 // show prints the latest records, oldest first, or exports them all.
 func (k recordKind[R]) show(ctx context.Context, s *session, l *listing) (err error) {
 	filter := l.filter
-	switch {
-	case !filter.Till.IsZero() && filter.From.After(filter.Till):
-		return usage("--from, %s, is later than --till, %s; give the earlier time as --from", timeText(filter.From), timeText(filter.Till))
-	case l.outputPath != "" && !l.csv:
-		return usage("--output goes with --csv; add --csv, or leave it out")
-	case l.limit < 1 || l.limit > 100_000:
+	if err := cmp.Or(checkPeriod(filter.From, filter.Till), l.check()); err != nil {
+		return err
+	}
+	if l.limit < 1 || l.limit > 100_000 {
 		return usage("--limit must be from 1 to 100000; for more, use --csv")
 	}
 	if filter.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
 		return err
 	}
 	if l.csv {
-		return s.export(l.outputPath, func(to io.Writer) error { return k.export(s.Client, ctx, filter, to) })
+		return s.export(l.path, func(to io.Writer) error { return k.export(s.Client, ctx, filter, to) })
 	}
 	var rows []R
 	filter.NewestFirst = true
@@ -112,11 +115,11 @@ func walletText(id int64, wallet client.Wallet) string {
 
 var transactionRecords = recordKind[client.Transaction]{
 	walk: (*client.Client).Transactions, export: (*client.Client).Statement,
-	ifEmpty: "No transactions.", heading: "TIME|ID|TYPE|FROM|TO|AMOUNT|CURRENCY|REFERENCE",
+	ifEmpty: "No transactions.", heading: "TIME|ID|TYPE|FROM|TO|AMOUNT|CURRENCY|REFERENCE|MEMO",
 	cells: func(tx client.Transaction) []string {
 		return []string{
 			timeText(tx.Time), tx.ID, tx.Type, walletText(tx.From, tx.FromWallet), walletText(tx.To, tx.ToWallet),
-			tx.Amount.String(), tx.Currency, cmp.Or(tx.ClientTransferID, tx.Reference),
+			tx.Amount.String(), tx.Currency, cmp.Or(tx.ClientTransferID, tx.Reference, "-"), tx.Memo,
 		}
 	},
 }
@@ -127,15 +130,52 @@ func (a *app) history() *cobra.Command {
 		Short: "Show the latest transactions, or export them all as CSV",
 		Long: "Show the latest transactions of some accounts, or of all that the key may see, oldest first.\n" +
 			"With --csv it exports them all, however many there are. Times are in UTC.",
-		Example: "  subledger history 1002\n  subledger history --from 2026-01-01 --till 2026-01-31 --csv --output january.csv",
+		Example: "  subledger history 1002\n  subledger history --reference tx-1\n" +
+			"  subledger history --from 2026-01-01 --till 2026-01-31 --csv --output january.csv",
 	}
 	l, flags := a.listingFlags(cmd), cmd.Flags()
 	flags.StringVar(&l.filter.Currency, "currency", "", "only this currency")
-	flags.StringVar(&l.filter.Type, "type", "", "only transfer, move, deposit, withdrawal, reserve, release, trade or fee")
+	flags.StringVar(&l.filter.Type, "type", "", "only transfer, move, deposit, withdrawal, reserve, release, trade, fee or adjustment")
 	flags.StringVar(&l.filter.ClientTransferID, "id", "", "only those with this clientTransferId")
+	flags.StringSliceVar(&l.filter.IDs, "ids", nil, "only the transactions with these ids")
+	flags.StringVar(&l.filter.Reference, "reference", "", "only those of this deposit's or adjustment's reference, or this id of a withdrawal, order or trade")
+	family := familyFlag(cmd)
 	completeFlags(cmd, a.completeCurrencies(), "currency")
-	completeFlags(cmd, oneOf("transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee"), "type")
-	cmd.RunE = a.connected(func(ctx context.Context, s *session) error { return transactionRecords.show(ctx, s, l) })
+	completeFlags(cmd, oneOf(core.EntryType("").Values()...), "type")
+	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
+		if l.filter.SuperAccountID, err = s.enterFamily(*family); err != nil {
+			return err
+		}
+		return transactionRecords.show(ctx, s, l)
+	})
+	return cmdline.Reads(cmd)
+}
+
+var withdrawalRecords = recordKind[client.Withdrawal]{
+	walk: (*client.Client).Withdrawals, export: (*client.Client).ExportWithdrawals,
+	ifEmpty: "No withdrawals.", heading: "TIME|ID|ACCOUNT|STATUS|AMOUNT|FEE|CURRENCY|NETWORK|ADDRESS|PAYMENT ID|TX HASH|FAILURE REASON|MEMO",
+	cells: func(w client.Withdrawal) []string {
+		return []string{
+			timeText(w.CreatedAt), w.ID, idText(w.AccountID), w.Status, w.Amount.String(), w.Fee.String(), w.Currency,
+			cmp.Or(w.Network, "-"), w.Address, cmp.Or(w.PaymentID, "-"), cmp.Or(w.TxHash, "-"), cmp.Or(w.FailureReason, "-"), w.Memo,
+		}
+	},
+}
+
+func (a *app) withdrawals() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "withdrawals [ACCOUNT...]",
+		Short: "Show the latest withdrawals, and how each ended",
+		Long: "Show the latest withdrawals of some accounts, or of all that the key may see, oldest first. Each has its hash on\n" +
+			"the network, or the reason why it failed, once the venue has given that. Times are in UTC.",
+		Example: "  subledger withdrawals --status failed\n  subledger withdrawals 1002 --csv --output withdrawals.csv",
+	}
+	l, flags := a.listingFlags(cmd), cmd.Flags()
+	flags.StringVar(&l.filter.Currency, "currency", "", "only this currency")
+	flags.StringVar(&l.filter.Status, "status", "", "only pending, processing, success, failed or cancelled")
+	completeFlags(cmd, a.completeCurrencies(), "currency")
+	completeFlags(cmd, oneOf(core.WithdrawalStatus("").Values()...), "status")
+	cmd.RunE = a.connected(func(ctx context.Context, s *session) error { return withdrawalRecords.show(ctx, s, l) })
 	return cmdline.Reads(cmd)
 }
 
@@ -161,11 +201,11 @@ func (a *app) audit() *cobra.Command {
 	}
 	l := a.listingFlags(cmd)
 	family := cmd.Flags().Int64("family", 0, "with an operator key, the id of the super account (default: the venue's own changes)")
-	cmd.RunE = a.connected(func(ctx context.Context, s *session) error {
-		if s.isOperator() {
-			l.filter.SuperAccountID = *family
-		} else if *family != 0 && *family != s.Identity().SuperAccountID {
-			return usage("--family is for an operator key; this key sees only the family of %d", s.Identity().SuperAccountID)
+	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
+		if *family != 0 {
+			if l.filter.SuperAccountID, err = s.enterFamily(*family); err != nil {
+				return err
+			}
 		}
 		return auditRecords.show(ctx, s, l)
 	})

@@ -46,6 +46,24 @@ func (s *session) isSuper() bool { return s.Identity().AccountID == s.Identity()
 
 func (s *session) isOperator() bool { return s.Identity().AccountID == 0 }
 
+func familyFlag(cmd *cobra.Command) *int64 {
+	return cmd.Flags().Int64("family", 0, "with an operator key, the id of the super account")
+}
+
+// enterFamily checks --family. It returns the superAccountId for a query, which only the operator gives.
+func (s *session) enterFamily(family int64) (int64, error) {
+	switch {
+	case s.isOperator() && family == 0:
+		return 0, usage("an operator key needs --family, with the id of a super account")
+	case s.isOperator():
+		s.superID = family
+		return family, nil
+	case family != 0 && family != s.superID:
+		return 0, usage("--family is for an operator key; this key sees only the family of %d", s.superID)
+	}
+	return 0, nil
+}
+
 // member reads an id, an email, or the word super. Nothing means the caller.
 func (s *session) member(ctx context.Context, name string) (int64, error) {
 	name = strings.TrimSpace(name)
@@ -55,9 +73,11 @@ func (s *session) member(ctx context.Context, name string) (int64, error) {
 	case name == "":
 		return s.Identity().AccountID, nil
 	case strings.EqualFold(name, "super"):
-		return s.Identity().SuperAccountID, nil
+		return s.superID, nil
 	case !strings.Contains(name, "@"):
 		return 0, usage("%.48q is not an account; give an id such as 1002, an email, or the word super", name)
+	case s.isOperator():
+		return 0, usage("with an operator key, give an account's id; subledger call operator.getAccounts email=EMAIL finds it")
 	}
 	if _, err := s.family(ctx); err != nil {
 		return 0, err

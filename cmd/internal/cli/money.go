@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
 	"github.com/spf13/cobra"
@@ -14,32 +15,6 @@ import (
 	"example.com/subledger/rpc/client"
 )
 
-func (a *app) balances() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "balances [ACCOUNT...]",
-		Short:   "Show balances",
-		Long:    "Show the balances of some accounts, or of all that the key may see. An account is an id, an email or the word super.",
-		Example: "  subledger balances\n  subledger balances 1002 --currency USDT",
-		Args:    cobra.ArbitraryArgs, ValidArgsFunction: a.completeMembers(),
-	}
-	currency := cmd.Flags().String("currency", "", "only this currency")
-	completeFlags(cmd, a.completeCurrencies(), "currency")
-	cmd.RunE = a.connected(func(ctx context.Context, s *session) error {
-		ids, err := s.someMembers(ctx, s.args)
-		if err != nil {
-			return err
-		}
-		rows, err := s.Balances(ctx, client.BalanceFilter{AccountIDs: ids, Currency: *currency})
-		if err != nil {
-			return err
-		}
-		return list(s.output, rows, "No balances yet.", "ACCOUNT|CURRENCY|WALLET|AVAILABLE|RESERVED", func(b client.Balance) []string {
-			return []string{idText(b.AccountID), b.Currency, string(b.Wallet), b.Available.String(), b.Reserved.String()}
-		})
-	})
-	return cmdline.Reads(cmd)
-}
-
 func parseAmount(text string) (decimal.Decimal, error) {
 	amount, err := core.ParseAmount(text)
 	if err != nil {
@@ -48,8 +23,25 @@ func parseAmount(text string) (decimal.Decimal, error) {
 	return amount, nil
 }
 
-// moneyFlags sets up what transfer, move and withdraw share, and returns the idempotency key.
-func (a *app) moneyFlags(cmd *cobra.Command) *string {
+// memoFlag refuses bytes that JSON would replace.
+type memoFlag struct{ to *string }
+
+func (memoFlag) Type() string { return "string" }
+
+func (f memoFlag) String() string { return *f.to }
+
+func (f memoFlag) Set(text string) error {
+	if !utf8.ValidString(text) {
+		return errors.New("is not UTF-8; set the terminal or the script to UTF-8")
+	}
+	*f.to = text
+	return nil
+}
+
+const upToUsage = "move what is available, up to the amount"
+
+// moneyFlags sets up what transfer, move and withdraw share.
+func (a *app) moneyFlags(cmd *cobra.Command, idempotencyKey, memo *string) {
 	currencies := a.completeCurrencies()
 	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		if len(args) == 1 {
@@ -57,7 +49,8 @@ func (a *app) moneyFlags(cmd *cobra.Command) *string {
 		}
 		return cobra.NoFileCompletions(cmd, args, typed)
 	}
-	return cmd.Flags().String("id", "", "the clientTransferId: however often you run it with one id, the money moves once (default: a new one)")
+	cmd.Flags().StringVar(idempotencyKey, "id", "", "the clientTransferId: however often you run it with one id, the money moves once (default: a new one)")
+	cmd.Flags().Var(memoFlag{memo}, "memo", "what it is for, in up to 256 characters, which history and statements show")
 }
 
 // adviseOnID adds to a money call's error what to do about --id.
@@ -74,7 +67,20 @@ func adviseOnID(err error) error {
 	return err
 }
 
-func (s *session) sayReceipt(receipt client.Receipt, err error, what string) error {
+// amountText is the amount of a transfer or a move that has not been made yet.
+func amountText(amount decimal.Decimal, upTo bool) string {
+	if upTo {
+		return "up to " + amount.String()
+	}
+	return amount.String()
+}
+
+// sayReceipt says what moved. route is the words that follow the amount.
+func (s *session) sayReceipt(receipt client.Receipt, err error, asked decimal.Decimal, route string) error {
+	what := asked.String() + " " + route
+	if !receipt.Amount.IsZero() {
+		what = receipt.Amount.String() + " " + route
+	}
 	switch {
 	case err != nil:
 		return adviseOnID(err)
@@ -90,18 +96,21 @@ func (a *app) transfer() *cobra.Command {
 		Short: "Move funds between accounts: one transfer, or a spreadsheet of them",
 		Long:  "Move funds between the main wallets of two members. An account is an id, an email or the word super.\n\n" + sheetHelp,
 		Example: `  subledger transfer 100 USDT --to 1002
-  subledger transfer 2.5 ETH --from 1002 --to super --id sweep-17
+  subledger transfer 2.5 ETH --from 1002 --to super --id sweep-17 --up-to --memo 'End of day'
   subledger transfer --file salaries.csv --dry-run
   subledger transfer --file salaries.xlsx --run 2026-02 --yes --results paid.csv`,
 		Args: cobra.ArbitraryArgs,
 	}
 	from := cmd.Flags().String("from", "", "who pays; with --file, in rows that do not say (default: the key's own account)")
 	to := cmd.Flags().String("to", "", "who is paid")
-	id := a.moneyFlags(cmd)
+	var t client.Transfer
+	a.moneyFlags(cmd, &t.ClientTransferID, &t.Memo)
+	cmd.Flags().BoolVar(&t.UpTo, "up-to", false, upToUsage)
 	sheetFile := a.sheetFlags(cmd, from)
 	cmd.MarkFlagsOneRequired("to", "file")
-	cmd.MarkFlagsMutuallyExclusive("to", "file")
-	cmd.MarkFlagsMutuallyExclusive("id", "file")
+	for _, name := range []string{"to", "id", "memo", "up-to"} {
+		cmd.MarkFlagsMutuallyExclusive(name, "file")
+	}
 	completeFlags(cmd, a.completeMembers(), "from", "to")
 
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
@@ -111,7 +120,7 @@ func (a *app) transfer() *cobra.Command {
 		case file || len(s.args) != 2:
 			return usage("transfer takes an amount and a currency, as in 100 USDT --to 1002, or else --file alone")
 		}
-		t := client.Transfer{Currency: strings.ToUpper(s.args[1]), ClientTransferID: *id}
+		t.Currency = strings.ToUpper(s.args[1])
 		if t.Amount, err = parseAmount(s.args[0]); err != nil {
 			return err
 		}
@@ -121,12 +130,12 @@ func (a *app) transfer() *cobra.Command {
 		if t.To, err = s.member(ctx, *to); err != nil {
 			return err
 		}
-		what := fmt.Sprintf("%s %s from %d to %d", t.Amount, t.Currency, t.From, t.To)
+		route := fmt.Sprintf("%s from %d to %d", t.Currency, t.From, t.To)
 		if s.dryRun {
-			return adviseOnID(s.preview(ctx, "transfer", t, "move "+what))
+			return adviseOnID(s.preview(ctx, "transfer", t, "move "+amountText(t.Amount, t.UpTo)+" "+route))
 		}
 		receipt, err := s.Transfer(ctx, t)
-		return s.sayReceipt(receipt, err, what)
+		return s.sayReceipt(receipt, err, t.Amount, route)
 	})
 	return cmdline.Writes(cmd)
 }
@@ -140,12 +149,14 @@ func (a *app) move() *cobra.Command {
 	}
 	to := cmd.Flags().String("to", "", "the wallet to put the funds into: trading or main")
 	account := cmd.Flags().String("account", "", "whose wallets, by id or email (default: the key's own account)")
-	id := a.moneyFlags(cmd)
+	var m client.Move
+	a.moneyFlags(cmd, &m.ClientTransferID, &m.Memo)
+	cmd.Flags().BoolVar(&m.UpTo, "up-to", false, upToUsage)
 	cobra.CheckErr(cmd.MarkFlagRequired("to"))
 	completeFlags(cmd, oneOf("trading", "main"), "to")
 	completeFlags(cmd, a.completeMembers(), "account")
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
-		m := client.Move{To: client.Wallet(strings.ToLower(*to)), Currency: strings.ToUpper(s.args[1]), ClientTransferID: *id}
+		m.To, m.Currency = client.Wallet(strings.ToLower(*to)), strings.ToUpper(s.args[1])
 		if m.From = map[client.Wallet]client.Wallet{client.Main: client.Trading, client.Trading: client.Main}[m.To]; m.From == "" {
 			return usage("--to is trading or main, not %q; to pay another account, use transfer", *to)
 		}
@@ -155,12 +166,12 @@ func (a *app) move() *cobra.Command {
 		if m.AccountID, err = s.member(ctx, *account); err != nil {
 			return err
 		}
-		what := fmt.Sprintf("%s %s of %d from %s to %s", m.Amount, m.Currency, m.AccountID, m.From, m.To)
+		route := fmt.Sprintf("%s of %d from %s to %s", m.Currency, m.AccountID, m.From, m.To)
 		if s.dryRun {
-			return adviseOnID(s.preview(ctx, "moveFunds", m, "move "+what))
+			return adviseOnID(s.preview(ctx, "moveFunds", m, "move "+amountText(m.Amount, m.UpTo)+" "+route))
 		}
 		receipt, err := s.MoveFunds(ctx, m)
-		return s.sayReceipt(receipt, err, what)
+		return s.sayReceipt(receipt, err, m.Amount, route)
 	})
 	return cmdline.Writes(cmd)
 }

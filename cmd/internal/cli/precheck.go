@@ -40,9 +40,9 @@ func (c *precheck) run(ctx context.Context, command any) error {
 func (c *precheck) check(ctx context.Context, command any) error {
 	switch command := command.(type) {
 	case *core.Transfer:
-		return c.transfers(ctx, command.ClientTransferID, command.Payment)
+		return c.transfers(ctx, command.ClientTransferID, command.UpTo, command.Payment)
 	case *core.TransferBatch:
-		return c.transfers(ctx, command.ClientTransferID, command.Transfers...)
+		return c.transfers(ctx, command.ClientTransferID, false, command.Transfers...)
 	case *core.MoveFunds:
 		return c.move(ctx, command)
 	case *core.Withdraw:

@@ -22,16 +22,25 @@ type holding struct {
 type entry struct {
 	from, to holding
 	amount   decimal.Decimal
+	upTo     bool
+	memo     string
 }
 
-func (c *precheck) transfers(ctx context.Context, idempotencyKey string, payments ...core.Payment) error {
+// couldHaveMade reports whether a transaction is what the entry asks for. The journal does not show the limit of an upTo.
+func (e *entry) couldHaveMade(tx *client.Transaction) bool {
+	return e.from == holding{tx.From, tx.FromWallet, tx.Currency} && e.to == holding{tx.To, tx.ToWallet, tx.Currency} &&
+		e.memo == tx.Memo && (e.amount.Equal(tx.Amount) || e.upTo && e.amount.GreaterThan(tx.Amount))
+}
+
+func (c *precheck) transfers(ctx context.Context, idempotencyKey string, upTo bool, payments ...core.Payment) error {
 	entries := make([]entry, len(payments))
 	for i, p := range payments {
 		if p.From == p.To {
 			return core.Invalid("toAccountId", "is the same as fromAccountId; to move funds between an account's wallets, use move")
 		}
 		entries[i] = entry{
-			from: holding{int64(p.From), client.Main, string(p.Currency)}, to: holding{int64(p.To), client.Main, string(p.Currency)}, amount: p.Amount,
+			from: holding{int64(p.From), client.Main, string(p.Currency)}, to: holding{int64(p.To), client.Main, string(p.Currency)},
+			amount: p.Amount, upTo: upTo, memo: p.Memo,
 		}
 	}
 	if err := c.earlierUse(ctx, idempotencyKey, c.sameEntries(entries)); err != nil || c.alreadyDone {
@@ -59,7 +68,8 @@ func (c *precheck) move(ctx context.Context, m *core.MoveFunds) error {
 	}
 	id := cmp.Or(int64(m.AccountID), c.Identity().AccountID)
 	entries := []entry{{
-		from: holding{id, client.Wallet(m.From), string(m.Currency)}, to: holding{id, client.Wallet(m.To), string(m.Currency)}, amount: m.Amount,
+		from: holding{id, client.Wallet(m.From), string(m.Currency)}, to: holding{id, client.Wallet(m.To), string(m.Currency)},
+		amount: m.Amount, upTo: m.UpTo, memo: m.Memo,
 	}}
 	if err := c.earlierUse(ctx, m.ClientTransferID, c.sameEntries(entries)); err != nil || c.alreadyDone {
 		return err
@@ -68,25 +78,6 @@ func (c *precheck) move(ctx context.Context, m *core.MoveFunds) error {
 		return err
 	}
 	return c.funds(ctx, entries)
-}
-
-func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
-	id := cmp.Or(int64(w.AccountID), c.Identity().AccountID)
-	if err := c.earlierUse(ctx, w.ClientTransferID, c.sameWithdrawal(id, w)); err != nil || c.alreadyDone {
-		return err
-	}
-	owner, err := c.accounts(ctx, "accountId", core.AccountID(id))
-	if err != nil {
-		return err
-	}
-	if owner[0].SubAccountStatus == "frozen" || owner[0].SubAccountStatus == "frozen-invited" {
-		return core.Refuse(core.AccountFrozen, "account %d is frozen; activate it first", id)
-	}
-	if !c.isSuper() && !owner[0].IsWithdrawEnabled {
-		return core.Refuse(core.WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
-	}
-	c.note("The fee, the withdrawal limit and the 2FA code were not checked.")
-	return c.funds(ctx, []entry{{from: holding{id, client.Main, string(w.Currency)}, amount: w.Amount}})
 }
 
 // comparison reports whether an outcome is that of the call being checked.
@@ -120,32 +111,37 @@ func (c *precheck) earlierUse(ctx context.Context, idempotencyKey string, isSame
 
 func (c *precheck) sameEntries(entries []entry) comparison {
 	return func(ctx context.Context, first client.Outcome) (bool, error) {
-		var made []entry
+		var made []client.Transaction
 		for tx, err := range c.Transactions(ctx, client.Filter{ClientTransferID: first.ClientTransferID, From: first.Time, Till: first.Time}) {
 			if err != nil {
 				return false, err
 			}
 			if tx.ID == first.ID || len(made) > 0 { // Those before it are of another member who used the same key.
-				made = append(made, entry{from: holding{tx.From, tx.FromWallet, tx.Currency}, to: holding{tx.To, tx.ToWallet, tx.Currency}, amount: tx.Amount})
+				made = append(made, tx)
 			}
 		}
-		return slices.EqualFunc(made, entries, func(a, b entry) bool { return a.from == b.from && a.to == b.to && a.amount.Equal(b.amount) }), nil
+		same := slices.EqualFunc(entries, made, func(e entry, tx client.Transaction) bool { return e.couldHaveMade(&tx) })
+		if same && entries[0].upTo {
+			c.note("It moved %s %s. The limit that it was given then was not compared.", made[0].Amount, made[0].Currency)
+		}
+		return same, nil
 	}
 }
 
-func (c *precheck) sameWithdrawal(account int64, w *core.Withdraw) comparison {
-	return func(ctx context.Context, first client.Outcome) (bool, error) {
-		for made, err := range c.Withdrawals(ctx, client.Filter{From: first.Time, Till: first.Time}) {
-			if err != nil {
-				return false, err
-			}
-			if made.ID == first.ID {
-				return made.AccountID == account && made.Amount.Equal(w.Amount) && made.Currency == string(w.Currency) &&
-					made.Address == w.Address && made.PaymentID == w.PaymentID && made.Network == w.Network, nil
-			}
-		}
-		return false, nil
+// checkAmount returns the decimals of the currency.
+func checkAmount(currencies []client.Currency, amount decimal.Decimal, code string) (int32, error) {
+	at := slices.IndexFunc(currencies, func(currency client.Currency) bool { return currency.Code == code })
+	if at < 0 {
+		return 0, core.Refuse(core.UnknownCurrency, "%s is not a currency here; subledger call getCurrencies lists them", code).At("currency")
 	}
+	decimals := currencies[at].Precision
+	if !amount.Equal(amount.Truncate(decimals)) {
+		return 0, core.Invalid("amount", "has more than the %d decimals of %s, and amounts are never rounded", decimals, code)
+	}
+	if !amount.IsPositive() {
+		return 0, core.Invalid("amount", "must be above 0")
+	}
+	return decimals, nil
 }
 
 // funds plays the entries in order on the present balances, since one may fund the next.
@@ -156,15 +152,8 @@ func (c *precheck) funds(ctx context.Context, entries []entry) error {
 	}
 	var payers client.BalanceFilter
 	for _, e := range entries {
-		at := slices.IndexFunc(currencies, func(currency client.Currency) bool { return currency.Code == e.from.currency })
-		if at < 0 {
-			return core.Refuse(core.UnknownCurrency, "%s is not a currency here; subledger call getCurrencies lists them", e.from.currency).At("currency")
-		}
-		if decimals := currencies[at].Precision; !e.amount.Equal(e.amount.Truncate(decimals)) {
-			return core.Invalid("amount", "has more than the %d decimals of %s, and amounts are never rounded", decimals, e.from.currency)
-		}
-		if !e.amount.IsPositive() {
-			return core.Invalid("amount", "must be above 0")
+		if _, err := checkAmount(currencies, e.amount, e.from.currency); err != nil {
+			return err
 		}
 		payers.AccountIDs = append(payers.AccountIDs, e.from.account)
 	}
@@ -178,6 +167,10 @@ func (c *precheck) funds(ctx context.Context, entries []entry) error {
 	}
 	for _, e := range entries {
 		has := available[e.from]
+		if e.upTo && has.IsPositive() {
+			e.amount = decimal.Min(e.amount, has)
+			c.note("With the funds as they are now, %s %s would move.", e.amount, e.from.currency)
+		}
 		if has.LessThan(e.amount) {
 			refusal := core.Refuse(core.InsufficientFunds, "account %d has %s %s available in its %s wallet, and needs %s",
 				e.from.account, has, e.from.currency, e.from.wallet, e.amount)

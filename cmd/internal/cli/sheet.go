@@ -15,7 +15,6 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"example.com/subledger/cmd/internal/sheet"
 	"example.com/subledger/cmd/internal/sheetpay"
@@ -23,7 +22,7 @@ import (
 )
 
 const sheetHelp = `With --file, it pays each row of a CSV file or an .xlsx workbook. The header names the columns to, amount
-and currency, and perhaps from and clientTransferId, in any order:
+and currency, and perhaps from, memo and clientTransferId, in any order:
 
   to,amount,currency
   1002,250.50,USDT
@@ -189,10 +188,9 @@ func (s *session) confirm(ctx context.Context, answers io.Reader, transfers int)
 }
 
 func (s *session) pay(ctx context.Context, run *sheetpay.Run, due int) error {
-	screen, isFile := s.remarks.(*os.File)
 	bar := progressbar.NewOptions(due, progressbar.OptionSetWriter(s.remarks), progressbar.OptionShowCount(),
 		progressbar.OptionSetDescription("Paying"), progressbar.OptionClearOnFinish(), progressbar.OptionThrottle(50*time.Millisecond),
-		progressbar.OptionSetVisibility(isFile && term.IsTerminal(int(screen.Fd()))))
+		progressbar.OptionSetVisibility(isTerminal(s.remarks)))
 	defer bar.Clear() //nolint:errcheck // Only the look suffers.
 	return run.Pay(ctx, sheetpay.Progress{
 		Waiting: func() { s.remark("Waiting for another run of this account, which is paying or has just been cut off.") },

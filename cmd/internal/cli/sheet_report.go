@@ -28,7 +28,8 @@ type sheetReport struct {
 	Rows   []rowReport  `json:"rows"`
 	Error  string       `json:"error,omitempty"`
 
-	lastPaid time.Time
+	lastPaid     time.Time
+	memosRefused int
 }
 
 type payerTotal struct {
@@ -50,6 +51,8 @@ type rowReport struct {
 	TransactionID    string    `json:"transactionId,omitempty"`
 	PaidBeforeAt     time.Time `json:"paidBeforeAt,omitzero"`
 	Error            string    `json:"error,omitempty"`
+	Memo             string    `json:"memo,omitempty"` // As the file has it.
+	MemoRefused      bool      `json:"memoRefused,omitempty"`
 
 	ownKey string
 }
@@ -64,6 +67,10 @@ func summarize(payments []*sheetpay.Payment) *sheetReport {
 		row := rowReport{
 			Row: p.Row, From: p.From, To: p.To, Currency: p.Currency, ownKey: p.OwnKey,
 			ClientTransferID: p.ClientTransferID, TransactionID: p.TransactionID, PaidBeforeAt: p.PaidBefore,
+			Memo: p.Memo, MemoRefused: p.MemoRefused,
+		}
+		if p.MemoRefused {
+			r.memosRefused++
 		}
 		if !p.Amount.IsZero() {
 			row.Amount = p.Amount.String()
@@ -125,9 +132,11 @@ func (s *session) showPlan(r *sheetReport, ledger *sheetpay.Ledger, brief bool) 
 		if !row.PaidBeforeAt.IsZero() {
 			state = "paid at " + timeText(row.PaidBeforeAt)
 		}
-		rows = append(rows, []string{fmt.Sprint(row.Row), idText(row.From), idText(row.To), row.Amount, row.Currency, ledger.Email(row.To), row.ownKey, state})
+		rows = append(rows, []string{
+			fmt.Sprint(row.Row), idText(row.From), idText(row.To), row.Amount, row.Currency, ledger.Email(row.To), row.ownKey, state, row.Memo,
+		})
 	}
-	_ = writeTable(to, "ROW|FROM|TO|AMOUNT|CURRENCY|EMAIL|KEY|STATE", rows)
+	_ = writeTable(to, "ROW|FROM|TO|AMOUNT|CURRENCY|EMAIL|KEY|STATE|MEMO", rows)
 	if len(shown) < len(r.Rows) {
 		fmt.Fprintf(to, "And %d more. --dry-run shows them all.\n", len(r.Rows)-len(shown))
 	}
@@ -149,6 +158,9 @@ func (s *session) conclude(r *sheetReport, stopped error) error {
 	}
 	if r.Failed > shown {
 		s.remark("And %d more. --results or --json lists them all.", r.Failed-shown)
+	}
+	if r.memosRefused > 0 {
+		s.remark("Paid without a memo, since none can be stored while a node of the first release is connected: %s.", count(r.memosRefused, "row"))
 	}
 
 	switch {

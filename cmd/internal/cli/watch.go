@@ -30,11 +30,13 @@ func (a *app) watch() *cobra.Command {
 	cmd.Flags().Int64Var(&options.SuperAccountID, "family", 0, "with an operator key, the id of the super account to watch")
 
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) (err error) {
+		if s.isOperator() {
+			if _, err := s.enterFamily(options.SuperAccountID); err != nil {
+				return err
+			}
+		}
 		if options.AccountIDs, err = s.someMembers(ctx, s.args); err != nil {
 			return err
-		}
-		if s.isOperator() && options.SuperAccountID == 0 {
-			return usage("an operator key needs --family, with the id of a super account")
 		}
 		if cmd.Flags().Changed("since") {
 			options.After = &after
@@ -78,6 +80,14 @@ func (s *session) printEvent(e *client.Event) error {
 	return json.NewEncoder(s.results).Encode(line)
 }
 
+// detail continues a description with a text, if there is one.
+func detail(label, text string) string {
+	if text == "" {
+		return ""
+	}
+	return fmt.Sprintf("; %s %q", label, text)
+}
+
 func describe(e *client.Event) string {
 	switch {
 	case e.Snapshot != nil:
@@ -88,7 +98,8 @@ func describe(e *client.Event) string {
 		for _, row := range b.Balances {
 			after = append(after, walletText(row.AccountID, row.Wallet)+" has "+row.Available.String())
 		}
-		return fmt.Sprintf("%s of %s %s from %s to %s; %s", b.Type, b.Amount, b.Currency, idText(b.From), idText(b.To), strings.Join(after, ", "))
+		return fmt.Sprintf("%s of %s %s from %s to %s; %s", b.Type, b.Amount, b.Currency, idText(b.From), idText(b.To), strings.Join(after, ", ")) +
+			detail("memo", b.Memo)
 	case e.Status != nil && e.Status.SubAccountStatus == "":
 		return fmt.Sprintf("super account %d (%s): %s", e.Status.ID, e.Status.Email, e.Status.Status)
 	case e.Status != nil:
@@ -105,7 +116,8 @@ func describe(e *client.Event) string {
 		return fmt.Sprintf("trade of %d: %s %s %s at %s", e.Trade.AccountID, e.Trade.Side, e.Trade.Quantity, e.Trade.Symbol, e.Trade.Price)
 	case e.Withdrawal != nil:
 		w := e.Withdrawal
-		return fmt.Sprintf("withdrawal %s of %s %s by %d: %s", w.ID, w.Amount, w.Currency, w.AccountID, w.Status)
+		return fmt.Sprintf("withdrawal %s of %s %s by %d: %s", w.ID, w.Amount, w.Currency, w.AccountID, w.Status) +
+			detail("tx hash", w.TxHash) + detail("reason", w.FailureReason) + detail("memo", w.Memo)
 	case e.Key != nil && e.Key.Revoked:
 		return fmt.Sprintf("key %s of %d, %q: revoked", e.Key.Key, e.Key.AccountID, e.Key.Label)
 	case e.Key != nil:

@@ -29,7 +29,7 @@ func (w *workbook) inspect(name string, t *table, o *Options) error {
 		return fmt.Errorf("the column %q is hidden, so it may not be the amount that is meant; show it", t.byRole[amount][0].heading)
 	}
 	for _, merge := range merges {
-		t.spread(merge, used)
+		t.spread(merge, slices.Concat(used, t.byRole[memo]))
 	}
 
 	for i := range t.records {
@@ -46,6 +46,7 @@ func (w *workbook) inspect(name string, t *table, o *Options) error {
 			r.err = errors.New("it is hidden or filtered out, so it may not be meant; show it, or delete it")
 		}
 	}
+	w.inspectMemos(name, t)
 	t.records = slices.DeleteFunc(t.records, func(r record) bool { return r.err == nil && len(r.filled()) == 0 })
 	return nil
 }
@@ -66,7 +67,8 @@ func (t *table) spread(merge excelize.MergeCell, used []*column) {
 		for _, c := range used {
 			switch {
 			case c.at < left-1 || c.at >= right:
-			case c.role == amount || c.role == key || left != right:
+			case c.role == memo && c.at != left-1:
+			case c.role == amount || c.role == key || left != right && c.role != memo:
 				r.err = fmt.Errorf("its cell in the column %q is merged with the one above; unmerge them", c.heading)
 			default:
 				r.cells = append(r.cells, make([]cell, len(t.columns)-len(r.cells))...)
@@ -89,7 +91,7 @@ func (w *workbook) inspectCell(name string, r *record, c *column, o *Options) er
 	text := r.text(c.at)
 	isNumber := kind == excelize.CellTypeNumber || kind == excelize.CellTypeUnset
 	switch {
-	case formula != "" && (text == "" && isNumber || w.uncalculated && (text == "" || text == "0")):
+	case formula != "" && w.lacksValue(text, isNumber):
 		return fmt.Errorf("cell %s is a formula that has not been calculated; open the workbook in a spreadsheet, and save it", place)
 	case text == "":
 		return nil
@@ -123,9 +125,15 @@ func (w *workbook) inspectCell(name string, r *record, c *column, o *Options) er
 	return nil
 }
 
+// lacksValue reports whether the text of a formula's cell shows that it was never calculated.
+func (w *workbook) lacksValue(text string, isNumber bool) bool {
+	return text == "" && isNumber || w.uncalculated && (text == "" || text == "0")
+}
+
 // look is what a cell's style says about its meaning.
 type look struct {
 	date, percent, struck bool
+	general               bool   // It has no number format.
 	shown                 string // The text that its format puts beside a number.
 }
 
@@ -151,14 +159,15 @@ func (w *workbook) lookOf(name, place string) (look, error) {
 	style, err := w.GetStyle(id)
 	if err != nil {
 		if id == 0 { // A workbook need have no styles.
-			w.looks[id], err = look{}, nil
+			w.looks[id], err = look{general: true}, nil
 		}
-		return look{}, err
+		return w.looks[id], err
 	}
 	// The numbers are those of the formats that are built in, in ECMA-376.
 	n := style.NumFmt
 	l := look{
 		date:    n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 45 && n <= 47 || n >= 50 && n <= 58 || n >= 71 && n <= 81,
+		general: n == 0 && (style.CustomNumFmt == nil || strings.EqualFold(*style.CustomNumFmt, "general")),
 		percent: n == 9 || n == 10,
 		struck:  style.Font != nil && style.Font.Strike,
 	}

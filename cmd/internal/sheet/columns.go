@@ -46,7 +46,7 @@ func (t *table) checkColumns(o *Options) error {
 			return fmt.Errorf("--ignore-column %q: the header in row %d has no such column", name, t.number)
 		}
 	}
-	for _, r := range []role{from, to, amount, currency, key} {
+	for _, r := range []role{from, to, amount, currency, key, memo} {
 		for i, c := range t.byRole[r] {
 			if i > 0 && strings.EqualFold(bare(c.heading)+c.unit, bare(t.byRole[r][i-1].heading)+t.byRole[r][i-1].unit) {
 				return fmt.Errorf("row %d: two columns are called %q; rename the one that is not to be used", t.number, t.byRole[r][i-1].heading)

@@ -130,7 +130,7 @@ func (c *column) mayHoldTail(start, tail string, gaps bool) bool {
 	const group = 3
 	heading := bare(c.heading)
 	switch {
-	case c.role != unused && c.role != hint:
+	case c.role != unused && c.role != hint && c.role != memo:
 		return false
 	case len(tail) < group:
 		return freeText.MatchString(heading)

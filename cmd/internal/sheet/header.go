@@ -21,6 +21,7 @@ const (
 	amount
 	currency
 	key
+	memo
 	roles
 )
 
@@ -45,6 +46,7 @@ var laterHeadings = [roles]*regexp.Regexp{
 	hint:     regexp.MustCompile(`^(payee|recipient|beneficiary|member|(sub)?account)?(name|description)$`),
 	amount:   regexp.MustCompile(`^(pay|payment|payout|transfer)?(amount|amt|sum)(topay|due)?$`),
 	currency: regexp.MustCompile(`^(currency|ccy|cur|curr|asset|coin|token|ticker)(code|symbol)?$`),
+	memo:     regexp.MustCompile(`^memo$`), // No other name, since a payee sees it, and a note may be private.
 }
 
 type column struct {

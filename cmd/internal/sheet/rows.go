@@ -197,6 +197,8 @@ func (t *table) row(r *record, numbers numberFormat, o *Options) Row {
 	row.Key, errKey = agreed("clientTransferId", keys)
 	row.CurrencyWasIgnored = row.Currency != "" && cmp.Or(codes[0], codes[1]) == "" && t.wasIgnored(r, currency)
 	row.Err = cmp.Or(errCurrency, errKey)
+	row.Memo = memoText(r, t.place(memo))
+	row.MemoErr = cmp.Or(r.memoErr, checkMemo(&row, o))
 	return row
 }
 
@@ -230,7 +232,7 @@ func (t *table) names(r *record, of role) (names []Name) {
 func (t *table) otherCells(r *record) (cells []string) {
 	for _, c := range t.columns {
 		text := r.text(c.at)
-		main := c.at == t.place(from) || c.at == t.place(to) || c.role == amount || c.role == currency || c.role == key
+		main := c.at == t.place(from) || c.at == t.place(to) || c.role == amount || c.role == currency || c.role == key || c.role == memo
 		if text != "" && !main {
 			cells = append(cells, bare(c.heading)+"="+strings.Join(strings.Fields(text), " "))
 		}

@@ -48,6 +48,9 @@ type Row struct {
 	Other    []string // Its other cells as heading=text, sorted.
 	Err      error    // Why it cannot be paid as it is.
 
+	Memo    string
+	MemoErr error // It stops the row only if that is still to be paid.
+
 	// The first release did not know every heading, and paid such a row from --from, or in --currency.
 	FromWasIgnored, CurrencyWasIgnored bool
 }
@@ -72,6 +75,8 @@ type record struct {
 	number int
 	cells  []cell
 	err    error // Why it cannot be paid, whatever it says.
+
+	memoErr error // Why a workbook's cell cannot be its memo.
 }
 
 type cell struct {

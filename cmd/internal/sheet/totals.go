@@ -131,7 +131,7 @@ func (s *Sheet) checkTotals(totals []total, o *Options) {
 		ofGroup := isSubtotal || !grandTotal.MatchString(t.label) && !closed[t.Currency] && !afterSubtotal
 		closed[t.Currency], afterSubtotal = true, afterSubtotal || isSubtotal
 		// Without a label, it is more likely a row that has lost its payee, unless it stands alone below a list of several.
-		plausible := labelled || t.place == len(rows) && len(rows) > 1 && len(t.Other)+len(t.From)+len(t.Key) == 0
+		plausible := labelled || t.place == len(rows) && len(rows) > 1 && len(t.Other)+len(t.From)+len(t.Key)+len(t.Memo) == 0
 		matches := t.equals(expected) || labelled && (t.equals(above[t.Currency]) || ofGroup && t.equals(group[t.Currency]))
 		switch {
 		case t.Err != nil:

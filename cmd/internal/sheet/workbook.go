@@ -32,8 +32,10 @@ func readWorkbook(data []byte, o *Options) (t *table, err error) {
 		return nil, err
 	}
 	// With equal limits, nothing is unpacked to disk.
-	file, err := excelize.OpenReader(bytes.NewReader(data),
-		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
+	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{
+		RawCellValue: true, UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes,
+		ShortDatePattern: "yyyy-mm-dd", // For a date whose format is left to the reader's country.
+	})
 	if err != nil {
 		return nil, errDamaged(err)
 	}

@@ -14,6 +14,7 @@ import (
 )
 
 // fileID says what makes two files the same in a round: the same rows with the same other text, in any order and form.
+// Memos are no part of it. They are compared with the journal.
 type fileID struct {
 	marker     string
 	rowsMarker string // Shared by the files that differ only in their other text.

@@ -28,6 +28,7 @@ type paid struct {
 	terms
 	origin
 	id, key string
+	memo    string
 	seq     int64
 	time    time.Time
 }
@@ -147,7 +148,7 @@ func (h *history) add(tx *client.Transaction) {
 	if !h.wanted[t] && !h.correcting[h.party(t)] {
 		return
 	}
-	entry := &paid{terms: t, id: tx.ID, key: tx.ClientTransferID, seq: tx.Seq, time: tx.Time}
+	entry := &paid{terms: t, id: tx.ID, key: tx.ClientTransferID, memo: tx.Memo, seq: tx.Seq, time: tx.Time}
 	if randomKey.MatchString(entry.key) {
 		h.unsorted = append(h.unsorted, entry)
 		return

@@ -43,6 +43,7 @@ func (r *Run) judge(rowsBegun bool) {
 	v.nothingToSkip = r.options.SkipPaid && !v.sameFile && !rowsBegun && r.history.roundBegan == 0 && len(v.taken) == 0
 	v.checkPaidRows()
 	v.checkDueRows()
+	v.checkMemos()
 	if r.options.SkipPaid && !v.sameFile {
 		v.checkCorrections()
 	}
@@ -100,10 +101,14 @@ func (v *verdict) checkPaidRows() {
 	}
 	for _, p := range v.Payments {
 		if p.TransactionID != "" {
-			e := &paid{terms: termsOf(p.Transfer), origin: origin{ownKey: p.OwnKey, round: v.options.Round}, id: p.TransactionID, time: p.PaidBefore}
-			v.stop(p, adviceOtherFile, "%s, by what may be another file", e)
+			v.stop(p, adviceOtherFile, "%s, by what may be another file", v.paymentOf(p))
 		}
 	}
+}
+
+// paymentOf describes the transfer that has paid a row.
+func (v *verdict) paymentOf(p *Payment) *paid {
+	return &paid{terms: termsOf(p.Transfer), origin: origin{ownKey: p.OwnKey, round: v.options.Round}, id: p.TransactionID, time: p.PaidBefore}
 }
 
 func (v *verdict) relationOf(e *paid) relation {
@@ -194,7 +199,7 @@ func (v *verdict) settle(p *Payment, e *paid) {
 	// Sorting a file can change which of its equal rows has which derived key.
 	case v.options.SkipPaid || v.sameFile && p.OwnKey == "" && e.ownKey == "":
 		v.taken[e.id] = true
-		p.ClientTransferID, p.TransactionID, p.PaidBefore = e.key, e.id, e.time
+		p.ClientTransferID, p.TransactionID, p.PaidBefore, p.paidMemo = e.key, e.id, e.time, e.memo
 	case p.OwnKey != e.ownKey && p.OwnKey != "" && e.ownKey != "":
 		v.stop(p, adviceOtherFile, "%s, and %q looks like that key after a slip or a spreadsheet's damage", e, p.OwnKey)
 	case p.OwnKey != e.ownKey:

@@ -69,6 +69,7 @@ func (l *Ledger) vet(row sheet.Row, o *Options) *Payment {
 		return p
 	}
 	p.From, p.Amount, p.Currency = o.From, row.Amount, cmp.Or(row.Currency, o.Currency)
+	p.Memo, p.memoErr = row.Memo, row.MemoErr
 	if len(row.From) > 0 {
 		p.From, p.Err = l.resolve(row.From)
 	}

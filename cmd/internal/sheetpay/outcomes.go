@@ -1,6 +1,7 @@
 package sheetpay
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -34,7 +35,9 @@ func (r *Run) lookUp(ctx context.Context) error {
 				continue
 			}
 			p.TransactionID, p.PaidBefore = outcome.ID, outcome.Time
-			if known := r.history.byID[outcome.ID]; p.OwnKey != "" && (known == nil || known.terms != termsOf(p.Transfer)) {
+			if known := r.history.byID[outcome.ID]; known != nil && known.terms == termsOf(p.Transfer) {
+				p.paidMemo = known.memo
+			} else if p.OwnKey != "" || p.Memo != "" {
 				unconfirmed = append(unconfirmed, p)
 			}
 		}
@@ -42,7 +45,7 @@ func (r *Run) lookUp(ctx context.Context) error {
 	return inParallel(ctx, unconfirmed, func(p *Payment) error { return r.confirm(ctx, p) })
 }
 
-// confirm checks that a row's own key has paid what the row says. An outcome does not show that.
+// confirm checks that a row's key has paid what the row says, and finds the memo. An outcome shows neither.
 func (r *Run) confirm(ctx context.Context, p *Payment) error {
 	what := "something else"
 	for tx, err := range r.ledger.client.Transactions(ctx, client.Filter{ClientTransferID: p.ClientTransferID, Type: "transfer"}) {
@@ -53,11 +56,12 @@ func (r *Run) confirm(ctx context.Context, p *Payment) error {
 			continue
 		}
 		if termsOfTransaction(&tx) == termsOf(p.Transfer) {
+			p.paidMemo = tx.Memo
 			return nil
 		}
 		what = fmt.Sprintf("%s %s from %d to %d", tx.Amount, tx.Currency, tx.From, tx.To)
 	}
 	p.fail(fmt.Errorf("its clientTransferId %q already paid %s at %s; put the row back as it was paid, and give any difference a row and a key of its own",
-		p.OwnKey, what, timeText(p.PaidBefore)))
+		cmp.Or(p.OwnKey, p.ClientTransferID), what, timeText(p.PaidBefore)))
 	return nil
 }

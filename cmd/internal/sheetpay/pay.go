@@ -72,6 +72,12 @@ func (r *Run) Pay(ctx context.Context, progress Progress) error {
 // send returns only an error that would strike every row alike.
 func (r *Run) send(ctx context.Context, p *Payment) error {
 	receipt, err := r.ledger.client.Transfer(ctx, p.Transfer)
+	if refusesMemos(err) {
+		bare := p.Transfer
+		bare.Memo = ""
+		receipt, err = r.ledger.client.Transfer(ctx, bare)
+		p.MemoRefused = err == nil
+	}
 	if err != nil && !concernsRow(err) {
 		p.InDoubt = errors.Is(err, client.ErrOutcomeUnknown)
 		return err

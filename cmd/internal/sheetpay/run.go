@@ -38,7 +38,11 @@ type Payment struct {
 	PaidBefore    time.Time // Zero unless an earlier run paid it.
 	InDoubt       bool
 	Err           error
+	// MemoRefused says that this run paid it without its memo, since a node of the first release was connected.
+	MemoRefused bool
 
+	paidMemo string // The memo of the transaction that an earlier run made.
+	memoErr  error
 	name     string // What makes it this payment, and no other. Its idempotency keys come from it.
 	refusals int    // How many of its keys have been used up by a refusal.
 	misread  terms  // What the first release would have paid for it, if that differs.
@@ -73,7 +77,11 @@ func (l *Ledger) Plan(ctx context.Context, table *sheet.Sheet, o Options) (*Run,
 	if err := r.compare(ctx); err != nil {
 		return nil, err
 	}
+	for _, p := range r.due() {
+		p.Err = p.memoErr
+	}
 	l.checkFunds(r.Payments)
+	r.remarkOnMemos()
 	r.remarkOnDefaults()
 	r.remarkOnRows()
 	return r, nil

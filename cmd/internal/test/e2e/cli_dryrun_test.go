@@ -66,7 +66,8 @@ func TestNoCommandChangesAnythingInADryRun(t *testing.T) {
 		"dev":             {"--listen 127.0.0.1:0 --data-dir fresh"},
 	}
 	readers := map[string]string{"health": "--listen " + strings.TrimPrefix(term.nodes[0].URL, "http://"), "watch": "--help"}
-	for path := range strings.SplitSeq("whoami,accounts,accounts list,balances,acl,acl list,keys,keys list,history,audit,verify,version,help,"+
+	readers["statement"] = "--from 2020-01-01 --till 2020-01-31"
+	for path := range strings.SplitSeq("whoami,accounts,accounts list,balances,acl,acl list,keys,keys list,history,withdrawals,audit,verify,version,help,"+
 		"completion,completion bash,completion fish,completion powershell,completion zsh", ",") {
 		readers[path] = ""
 	}

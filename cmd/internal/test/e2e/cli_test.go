@@ -151,11 +151,16 @@ func TestWatchPrintsEveryChangeThroughALostLink(t *testing.T) {
 	}
 	prints("watching 4 accounts")
 	link.Set(proxy.Fault{Down: true})
-	term.fund(term.Subs[0].ID, "5")
+	term.super().must("transfer", with(pay(term.Super.ID, term.Subs[0].ID, "5"), params{"memo": "rent\x1b[2J"}))
 	term.super().must("freezeSubAccounts", ids(term.Subs[0].ID))
 	link.Set(proxy.Fault{})
-	prints("transfer of 5 USDT from SUPER to SUB0; SUPER has 999995, SUB0 has 5")
+	prints(`transfer of 5 USDT from SUPER to SUB0; SUPER has 999995, SUB0 has 5; memo "rent\x1b[2J"`)
 	prints("): frozen")
+	stopped := term.withdraw(term.Super, "1")
+	term.operator().must("operator.rejectWithdrawal", params{"id": stopped.ID, "failureReason": "sanctions"})
+	for _, part := range []string{": pending", "reserve of 2 USDT", `: failed; reason "sanctions"`} {
+		prints(part)
+	}
 	require.NoError(t, cmd.Process.Signal(os.Interrupt))
 	require.NoError(t, cmd.Wait())
 }

@@ -87,6 +87,7 @@ func TestDevPrintsLinesThatWorkAndKeepsItsData(t *testing.T) {
 	assert.Regexp(t, `^\[\{"result":"\d+"\}\]$`, paste(lines[1]))
 	before := paste(lines[2])
 	assert.Contains(t, before, `"available":"999900"`)
+	assert.Contains(t, v.run(true, "whoami", "--as", "operator", "--data-dir", dir), "finance")
 	assert.Contains(t, v.run(false, "dev", "--listen", "127.0.0.1:0", "--data-dir", dir), "another subledger dev")
 
 	servers := children(t, cmd.Process.Pid)
@@ -126,6 +127,24 @@ func TestNodesThatStartTogetherMigrateSafely(t *testing.T) {
 	assert.Equal(t, "1000000/0", v.held(v.Super.ID, "main", "BTC"))
 	assert.Len(t, v.super().balances(), 3, "the sub-accounts hold nothing")
 	v.signIn(v.Subs[1])
+}
+
+func TestAnOperatorKeyHasTheScopeFinanceUnlessItsScopesAreGiven(t *testing.T) {
+	t.Parallel()
+	v := emptyVenue(t)
+	v.addNode()
+	made := func(into any, args ...string) {
+		printed, err := v.command(append(args, "--database-url", v.url())...).Output()
+		require.NoError(t, err)
+		require.NoError(t, json.Unmarshal(printed, into))
+	}
+	var whole, narrow core.DemoKey
+	made(&v.DemoFamily, "demo")
+	made(&whole, "operator-key")
+	made(&narrow, "operator-key", "--scopes", "crm,custody")
+	assert.Contains(t, v.client(v.Operator).Identity().Scopes, "finance")
+	assert.Contains(t, v.client(whole).Identity().Scopes, "finance")
+	assert.Equal(t, []string{"crm", "custody"}, v.client(narrow).Identity().Scopes)
 }
 
 func TestAWrongMasterKeyOrANewerSchemaIsRefusedAtStart(t *testing.T) {

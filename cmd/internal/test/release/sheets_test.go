@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -24,7 +25,10 @@ type machine struct {
 func (m machine) other() machine { return machine{m.cluster, m.node, m.t.TempDir()} }
 
 type sheetResult struct {
-	Rows []struct{ ClientTransferID, Error string }
+	Rows []struct {
+		ClientTransferID, Error string
+		MemoRefused             bool
+	}
 }
 
 // pay runs a sheet, which must exit with a code and move money so many times.
@@ -91,5 +95,43 @@ func TestASheetThatTheReleaseBeganCanBeFinished(t *testing.T) {
 		here.other().pay(current, 0, 1, first, "--skip-paid")
 		here.pay(current, 0, 1, second)
 		here.other().pay(current, 0, 0, second)
+	})
+}
+
+func TestASheetWithMemosIsPaidOnceDuringAnUpgradeAndAfterIt(t *testing.T) {
+	forEachRelease(t, func(t *testing.T, release *build) {
+		c, released, upgraded := sideBySide(t, release)
+		old := machine{c, released, t.TempDir()}
+		here := machine{c, upgraded, old.home}
+		sheet := func(amount int) string { return fmt.Sprintf("to,amount,memo\nSUB0,%d,rent\nSUB1,%[1]d,\n", amount) }
+		lastMemo := func() string {
+			filter := params{"accountIds": []any{c.Subs[0].ID}, "sort": "desc"}
+			return get[[]struct{ Memo string }](upgraded, c.super, "getTransactions", filter)[0].Memo
+		}
+
+		// The release paid no memos. Beside it, the current build pays the same rows under the same keys, through either node.
+		old.pay(release, 0, 2, sheet(1))
+		for i, through := range []machine{old, here} {
+			keys := through.pay(release, 0, 0, sheet(2+i), "--dry-run")
+			keys.Rows[0].MemoRefused = true
+			assert.Equal(t, keys, through.pay(current, 0, 2, sheet(2+i)))
+			assert.Empty(t, lastMemo())
+		}
+
+		released.stop()
+		require.Eventually(t, func() bool {
+			probe := pay(c.Super.ID, c.Subs[2].ID, "1", "probe")
+			probe["memo"] = "is it gone?"
+			return upgraded.call(c.super, "transfer", probe).Err() == nil
+		}, patience, 50*time.Millisecond)
+		for amount := 1; amount <= 3; amount++ {
+			here.pay(current, 0, 0, sheet(amount))
+		}
+		here.other().pay(current, 1, 0, sheet(1))
+		here.other().pay(current, 0, 0, sheet(1), "--skip-paid")
+
+		assert.False(t, here.pay(current, 0, 2, sheet(4)).Rows[0].MemoRefused)
+		assert.Equal(t, "rent", lastMemo())
+		here.pay(release, 0, 0, sheet(4), "--skip-paid")
 	})
 }

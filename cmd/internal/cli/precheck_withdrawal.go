@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/client"
+)
+
+func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
+	id := cmp.Or(int64(w.AccountID), c.Identity().AccountID)
+	all, err := c.Networks(ctx)
+	if err != nil {
+		return err
+	}
+	networks := all[string(w.Currency)]
+	if err := c.earlierUse(ctx, w.ClientTransferID, c.sameWithdrawal(id, w, len(networks) > 0)); err != nil || c.alreadyDone {
+		return err
+	}
+	network, err := chooseNetwork(networks, w)
+	if err != nil {
+		return err
+	}
+	owner, err := c.accounts(ctx, "accountId", core.AccountID(id))
+	if err != nil {
+		return err
+	}
+	fee, err := c.scheduledFee(ctx, id, w)
+	if err != nil {
+		return err
+	}
+	fee = fee.Add(network.WithdrawalFee)
+	paidOut := w.Amount
+	if w.IncludeFee {
+		paidOut = paidOut.Sub(fee)
+	}
+	if !paidOut.IsPositive() {
+		return core.Invalid("amount", "%s does not cover the fee of %s %s, which is to be taken out of it", w.Amount, fee, w.Currency)
+	}
+	if err := checkFit(&network, w, paidOut); err != nil {
+		return err
+	}
+	if owner[0].SubAccountStatus == "frozen" || owner[0].SubAccountStatus == "frozen-invited" {
+		return core.Refuse(core.AccountFrozen, "account %d is frozen; activate it first", id)
+	}
+	if !c.isSuper() && !owner[0].IsWithdrawEnabled {
+		return core.Refuse(core.WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
+	}
+	c.note("The address would get %s %s%s, and the fee would be %s %s.", paidOut, w.Currency, overNetwork(network.Name), fee, w.Currency)
+	c.note("The withdrawal limit and the 2FA code were not checked.")
+	return c.funds(ctx, []entry{{from: holding{id, client.Main, string(w.Currency)}, amount: paidOut.Add(fee)}})
+}
+
+// chooseNetwork finds the network that a withdrawal names, or the only one. A currency that has none takes any name.
+func chooseNetwork(networks []client.Network, w *core.Withdraw) (client.Network, error) {
+	if len(networks) == 0 {
+		return client.Network{Name: w.Network, WithdrawalsEnabled: true}, nil
+	}
+	var names []string
+	for _, network := range networks {
+		if strings.EqualFold(network.Name, w.Network) || w.Network == "" && len(networks) == 1 {
+			return network, nil
+		}
+		names = append(names, core.Quote(network.Name))
+	}
+	choices := strings.Join(names, ", ")
+	if w.Network == "" {
+		return client.Network{}, core.Invalid("network", "is required, since %s has several; choose from %s", w.Currency, choices)
+	}
+	return client.Network{}, core.Invalid("network", "%s is not a network of %s; choose from %s", core.Quote(w.Network), w.Currency, choices)
+}
+
+func checkFit(network *client.Network, w *core.Withdraw, paidOut decimal.Decimal) error {
+	name := core.Quote(network.Name)
+	if !network.WithdrawalsEnabled {
+		return core.Invalid("network", "withdrawals of %s on %s are switched off", w.Currency, name)
+	}
+	if network.AddressPattern != "" {
+		pattern, err := regexp.Compile(network.AddressPattern)
+		if err != nil {
+			return err
+		}
+		pattern.Longest()
+		if pattern.FindString(w.Address) != w.Address {
+			return core.Invalid("address", "%s is not an address on the network %s, where one must match %s", core.Quote(w.Address), name, pattern)
+		}
+	}
+	if paidOut.LessThan(network.MinWithdrawal) {
+		return core.Invalid("amount", "the address would get %s %s, and the least on the network %s is %s", paidOut, w.Currency, name, network.MinWithdrawal)
+	}
+	return nil
+}
+
+// scheduledFee is the fee of the family's present tier, without the network's.
+func (c *precheck) scheduledFee(ctx context.Context, account int64, w *core.Withdraw) (decimal.Decimal, error) {
+	currencies, err := c.Currencies(ctx)
+	if err != nil {
+		return decimal.Zero, err
+	}
+	decimals, err := checkAmount(currencies, w.Amount, string(w.Currency))
+	if err != nil {
+		return decimal.Zero, err
+	}
+	var profile struct {
+		Tiers []core.WithdrawalTier `json:"withdrawalFees"`
+	}
+	if err := c.Call(ctx, "getAccount", params{"accountId": account}, &profile); err != nil {
+		return decimal.Zero, err
+	}
+	at := slices.IndexFunc(profile.Tiers, func(tier core.WithdrawalTier) bool { return tier.Currency == w.Currency })
+	if at < 0 {
+		return decimal.Zero, nil
+	}
+	return profile.Tiers[at].Fixed.Add(w.Amount.Mul(profile.Tiers[at].Rate)).RoundUp(decimals), nil
+}
+
+// sameWithdrawal allows for what the node records: the amount without the fee, and a listed network by its own name.
+func (c *precheck) sameWithdrawal(account int64, w *core.Withdraw, hasNetworks bool) comparison {
+	return func(ctx context.Context, first client.Outcome) (bool, error) {
+		for made, err := range c.Withdrawals(ctx, client.Filter{From: first.Time, Till: first.Time}) {
+			if err != nil {
+				return false, err
+			}
+			if made.ID != first.ID {
+				continue
+			}
+			asked := made.Amount
+			if w.IncludeFee {
+				asked = asked.Add(made.Fee)
+			}
+			sameNetwork := made.Network == w.Network || hasNetworks && (w.Network == "" || strings.EqualFold(made.Network, w.Network))
+			return made.AccountID == account && asked.Equal(w.Amount) && made.Currency == string(w.Currency) &&
+				made.Address == w.Address && made.PaymentID == w.PaymentID && sameNetwork && made.Memo == w.Memo, nil
+		}
+		return false, nil
+	}
+}
