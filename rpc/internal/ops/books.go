@@ -3,6 +3,7 @@ package ops
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"example.com/subledger/core"
 	"example.com/subledger/store"
@@ -10,7 +11,7 @@ import (
 
 // bookOperations are for closing the books: a family's, and the venue's own.
 var bookOperations = []*Operation{
-	op("getStatement", "GET /sub-acc/statement", observer, readPast(func(q *statementQuery) core.Time { return q.Till }, getStatement),
+	op("getStatement", "GET /sub-acc/statement", observer, readPast((*statementQuery).ends, getStatement),
 		"Shows an account's totals for a period, and a page of its lines with their running balance.").csv(statementColumns),
 	op("operator.getBooks", "GET /operator/books", systems, custom[booksQuery, []core.VenueBook](getBooks),
 		"Shows, for each currency, what the gateway should hold, what is owed to customers, the fees earned and the net of trades."),
@@ -41,7 +42,12 @@ func (q *balancesAsOf) Validate() error {
 	return nil
 }
 
-func (q *balancesAsOf) till() core.Time { return q.At }
+func (q *balancesAsOf) ends() []core.Time {
+	if q.At.IsZero() {
+		return nil
+	}
+	return []core.Time{q.At}
+}
 
 func (q *balancesAsOf) startExport() *Export { return q.Format.start(Export{}) }
 
@@ -77,6 +83,11 @@ type statementQuery struct {
 
 // Validate refuses a period that ends before it starts.
 func (q *statementQuery) Validate() error { return CheckPeriod(q.From, q.Till, "till") }
+
+// ends has the period before too, since the opening balance must be final while the period itself still runs.
+func (q *statementQuery) ends() []core.Time {
+	return []core.Time{q.Till, {Time: q.From.Add(-time.Nanosecond)}}
+}
 
 func (q *statementQuery) startExport() *Export { return q.Format.start(Export{&q.After, &q.Limit}) }
 

@@ -27,7 +27,7 @@ var crmOperations = []*Operation{
 		"Lists the API keys of any account."),
 	op("operator.revokeAccountKey", "DELETE /operator/accounts/{accountId}/keys/{key}", crm, write[core.RevokeAccountKey, core.Done](),
 		"Revokes an API key of any account, and the keys that it made.").once(),
-	op("operator.getBalances", "GET /operator/balances", systems, readPast((*anyBalancesQuery).till, getAnyBalances),
+	op("operator.getBalances", "GET /operator/balances", systems, readPast((*anyBalancesQuery).ends, getAnyBalances),
 		"Lists the balances of any account, as they are or as they were.").csv(balanceColumns),
 	op("operator.getAuditLog", "GET /operator/audit", crm, read(getAnyAuditLog),
 		"Pages through a family's audit trail, or the venue's own.").csv(auditColumns),

@@ -17,7 +17,7 @@ var moneyOperations = []*Operation{
 		"Makes transfers in order, all or none.").bare("transfers"),
 	op("moveFunds", "POST /account/transfer", account(core.ScopeTransfer), write[core.MoveFunds, core.Receipt](),
 		"Moves funds between an account's two wallets."),
-	op("getBalances", "GET /sub-acc/balance", account(core.ScopeRead), readPast((*BalancesQuery).till, getBalances),
+	op("getBalances", "GET /sub-acc/balance", account(core.ScopeRead), readPast((*BalancesQuery).ends, getBalances),
 		"Lists balances, as they are or as they were.").csv(balanceColumns),
 	op("getOutcomes", "GET /sub-acc/outcomes", moneyMovers, read(getOutcomes),
 		"Shows what became of the calling account's idempotency keys. One that has no outcome is left out."),

@@ -134,13 +134,18 @@ func read[P, R any](query func(*store.Reader, *P) (R, error)) behaviour {
 	})
 }
 
-// readPast is read for a query that may be about a period. It first waits for that period's last commits.
-func readPast[P, R any](till func(*P) core.Time, query func(*store.Reader, *P) (R, error)) behaviour {
+// readPast is read for a query that may be about periods. It first waits for the last commits of those that have
+// ended. ends gives their last instants, the latest first.
+func readPast[P, R any](ends func(*P) []core.Time, query func(*store.Reader, *P) (R, error)) behaviour {
 	run := read(query).run
 	return custom[P, R](func(ctx context.Context, s *Service, r *core.Request, params *P) core.Result {
-		if end := till(params); !end.IsZero() {
-			if _, err := s.Store.AwaitPeriod(ctx, end); err != nil {
+		for _, end := range ends(params) {
+			ended, err := s.Store.AwaitPeriod(ctx, end)
+			if err != nil {
 				return core.Result{Err: err}
+			}
+			if ended {
+				break
 			}
 		}
 		return run(ctx, s, r, params)
