@@ -60,6 +60,8 @@ func TestWhomEachRoleAdmits(t *testing.T) {
 		{core.Access{Role: core.ForOperator}, []core.Reason{"", no, no, no}},
 		{core.Access{Role: core.ForAccountOrOperator, Scopes: scopes(core.ScopeRead)}, []core.Reason{"", "", "", ""}},
 		{core.Access{Role: core.ForAnyKey, Scopes: scopes(core.ScopeCRM, core.ScopeEngine)}, []core.Reason{"", no, no, no}},
+		{core.Access{Role: core.ForOperator, Scopes: scopes(core.ScopeCRM, core.ScopeFinance), AllScopes: true}, []core.Reason{"", no, no, no}},
+		{core.Access{Role: core.ForOperator, Scopes: scopes(core.ScopeCRM, core.ScopeRead), AllScopes: true}, []core.Reason{no, no, no, no}},
 		{core.Access{Role: core.ForCommandLine}, []core.Reason{no, no, no, no}},
 	} {
 		var got []core.Reason

@@ -46,3 +46,39 @@ func TestALongRefusedBatchIsStoredAsAHashUnlessAnOldNodeWouldMisreadIt(t *testin
 		assert.Equal(t, "method", l.fails(as(super), transfer(alice, super, "1", "k"), core.IdempotencyConflict).Field)
 	}
 }
+
+func TestAMemoIsInTheEntryAndIsComparedOnARetry(t *testing.T) {
+	l := newLedger(t)
+	noted := func(memo string) core.Payment {
+		p := payment(alice, bob, "1")
+		p.Memo = memo
+		return p
+	}
+	for _, c := range []struct {
+		field   string
+		command func(memo string) core.Command
+	}{
+		{"memo", func(memo string) core.Command { return &core.Transfer{Payment: noted(memo), Idempotent: keyed("k")} }},
+		{"transfers[1].memo", func(memo string) core.Command {
+			return &core.TransferBatch{Transfers: []core.Payment{noted("first"), noted(memo)}, Idempotent: keyed("k")}
+		}},
+		{"memo", func(memo string) core.Command {
+			return &core.MoveFunds{From: core.Main, To: core.Trading, Amount: d("1"), Currency: "USDT", Memo: memo, Idempotent: keyed("k")}
+		}},
+		{"memo", func(memo string) core.Command {
+			return &core.Withdraw{Amount: d("1"), Currency: "USDT", OTP: l.code(alice), Memo: memo, Idempotent: keyed("k")}
+		}},
+	} {
+		for _, first := range []string{"rent", ""} {
+			l := l.clone(t)
+			l.do(as(alice), c.command(first))
+			assert.Equal(t, first, l.lastEvent().Entry.Memo)
+			l.emits(as(alice), c.command(first))
+			for _, second := range slices.DeleteFunc([]string{"rent", "Rent", ""}, func(memo string) bool { return memo == first }) {
+				got := l.fails(as(alice), c.command(second), core.IdempotencyConflict)
+				assert.Equal(t, c.field, got.Field)
+				assert.Contains(t, got.Description, map[string]string{"rent": "another memo", "": "no memo"}[first])
+			}
+		}
+	}
+}

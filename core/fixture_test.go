@@ -349,6 +349,19 @@ func settle(id core.RecordID, status core.WithdrawalStatus) *core.SettleWithdraw
 	return command
 }
 
+func reject(id core.RecordID, reason string) *core.RejectWithdrawal {
+	command := &core.RejectWithdrawal{FailureReason: reason}
+	command.ID = id
+	return command
+}
+
+func adjust(id core.AccountID, direction, amount, against string) *core.Adjust {
+	return &core.Adjust{
+		OnAccount: on(id), Currency: "USDT", Amount: d(amount), Direction: direction, Against: against,
+		Reference: fmt.Sprint(id, direction, amount), Memo: "a mistake",
+	}
+}
+
 func cancelWithdrawal(id core.RecordID) *core.CancelWithdrawal {
 	command := new(core.CancelWithdrawal)
 	command.ID = id

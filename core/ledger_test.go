@@ -56,7 +56,7 @@ func emptyLedger(t *testing.T) *ledger {
 	}
 	put(l, core.Venue, core.Family{})
 	put(l, core.Venue, int64(0))
-	l.addKey(operator, core.ScopeCRM, core.ScopeCustody, core.ScopeEngine, core.ScopeKeys)
+	l.addKey(operator, core.ScopeCRM, core.ScopeCustody, core.ScopeEngine, core.ScopeFinance, core.ScopeKeys)
 	return l
 }
 
@@ -140,7 +140,11 @@ func (l *ledger) locate(callerFamily core.AccountID, s core.Subject) (targets []
 	for _, o := range where(l, func(o core.Order) bool { return slices.Contains(s.Orders, o.Reference) }) {
 		add(o.ID.Family, o.AccountID)
 	}
-	pending := where(l, func(w core.Withdrawal) bool { return w.Status == core.WithdrawalPending })
+	pending := where(l, func(w core.Withdrawal) bool {
+		f := s.Matching
+		return w.Status == core.WithdrawalPending && (f.Currency == "" || f.Currency == w.Currency) &&
+			(f.Network == "" || strings.EqualFold(f.Network, w.Network)) && (f.SuperAccountID == 0 || f.SuperAccountID == w.ID.Family)
+	})
 	slices.SortFunc(pending, func(a, b core.Withdrawal) int {
 		return cmp.Or(a.CreatedAt.Compare(b.CreatedAt.Time), cmp.Compare(a.ID.Family, b.ID.Family), cmp.Compare(a.ID.Seq, b.ID.Seq))
 	})

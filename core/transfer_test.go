@@ -133,3 +133,27 @@ func TestAnUnverifiedSuperAccountStillMovesItsOwnFunds(t *testing.T) {
 	l.emits(as(super), &core.MoveFunds{From: core.Main, To: core.Trading, Amount: d("5"), Currency: "USDT"}, "move 5 USDT: super main -> super trading")
 	assert.Equal(t, "5", l.balance(super, core.Trading, "USDT"))
 }
+
+func TestUpToMovesWhatIsThereAndAReplayGivesThatAmount(t *testing.T) {
+	l := newLedger(t)
+	l.withdraw(alice, alice, "99")
+	sweep := func(amount, key string) *core.Transfer {
+		return &core.Transfer{Payment: payment(alice, super, amount), Idempotent: keyed(key), UpTo: true}
+	}
+	assert.Equal(t, "100", l.emits(as(super), sweep("100", ""), "transfer 100 USDT: alice main -> super main").(core.Receipt).Amount)
+	first := l.emits(as(super), sweep("5000", "key"), "transfer 800 USDT: alice main -> super main").(core.Receipt)
+	assert.Equal(t, "800", first.Amount)
+	encoded, err := core.Encode(first)
+	require.NoError(t, err)
+	assert.Equal(t, toJSON(t, first), string(encoded))
+	l.fails(as(super), sweep("5000", ""), core.InsufficientFunds)
+
+	l.deposit(alice, "7", "USDT")
+	first.Replayed = true
+	assert.Equal(t, first, l.emits(as(super), sweep("5000", "key")))
+	assert.Equal(t, "upTo", l.fails(as(super), transfer(alice, super, "5000", "key"), core.IdempotencyConflict).Field)
+
+	move := &core.MoveFunds{From: core.Trading, To: core.Main, Amount: d("11"), Currency: "ETH", UpTo: true}
+	assert.Equal(t, "10", l.emits(as(alice), move, "move 10 ETH: alice trading -> alice main").(core.Receipt).Amount)
+	l.fails(as(alice), move, core.InsufficientFunds)
+}

@@ -93,3 +93,20 @@ func TestCancellingAWithdrawalReturnsTheFundsAndTheLimit(t *testing.T) {
 	assert.Equal(t, "0", l.profile(alice).WithdrawalLimit.Used.String())
 	assert.Equal(t, cancelled, l.emits(as(alice), cancelWithdrawal(id)))
 }
+
+func TestIncludeFeeTakesTheFeeOutOfTheAmount(t *testing.T) {
+	l := newLedger(t)
+	command := &core.Withdraw{Amount: d("1"), Currency: "USDT", OTP: l.code(alice), IncludeFee: true, Idempotent: keyed("key")}
+	assert.Contains(t, l.fails(as(alice), command, core.InvalidParameter).Description, "does not cover the fee of 1 USDT")
+
+	command.Amount = d("1000")
+	first := l.emits(as(alice), command,
+		"withdrawal alice: 999 pending",
+		"reserve 1000 USDT: alice main -> alice main reserved",
+	).(core.WithdrawalReceipt)
+	assert.Equal(t, []string{"999", "1", "999"}, []string{first.Amount.String(), first.Fee.String(), l.profile(alice).WithdrawalLimit.Used.String()})
+	first.Replayed = true
+	assert.Equal(t, first, l.emits(as(alice), command))
+	command.IncludeFee = false
+	assert.Equal(t, "includeFee", l.fails(as(alice), command, core.IdempotencyConflict).Field)
+}
