@@ -128,7 +128,7 @@ func checkSummaries(ctx context.Context, tx pgx.Tx) ([]string, error) {
 		      FROM (` + summarize(covered, `true`) + `) AS s JOIN summary_marks AS m USING (family_id)) AS spans
 		WHERE account_id IN (0, family_id) OR whole = 1`
 	rows, _ := tx.Query(ctx, `
-		SELECT format('family %s, account %s, from seq %s: the summary of the currency %L and the type %L differs from the log',
+		SELECT DISTINCT format('family %s, account %s, from seq %s: the summary of the currency %L and the type %L differs from the log',
 		              family_id, account_id, span::bigint * `+span+`, currency, type)
 		FROM summaries AS stored FULL JOIN (`+logged+`) AS logged USING (family_id, account_id, span, currency, type, wallet)
 		WHERE (stored.blocks, stored.credited, stored.debited) IS DISTINCT FROM (logged.blocks, logged.credited, logged.debited)

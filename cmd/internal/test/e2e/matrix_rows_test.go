@@ -21,7 +21,7 @@ const (
 // row says who may call one operation. Its parameters are valid, and aim at the scene's first sub-account.
 type row struct {
 	audience audience
-	scopes   string // Any one of them.
+	scopes   string // Any one of them. Two that are joined by + are both needed.
 	params   func(s *scene) params
 
 	manages  bool        // A super account must be verified.
@@ -33,7 +33,7 @@ type row struct {
 const (
 	notFound = core.AccountNotFound
 	notSuper = core.NotSuperAccount
-	systems  = "crm custody engine"
+	systems  = "crm custody engine finance"
 )
 
 func fixed(p params) func(*scene) params { return func(*scene) params { return p } }
@@ -45,6 +45,13 @@ func aimed(field string, more params) func(*scene) params {
 
 func query(field string) row {
 	return row{audience: accounts, scopes: "read", params: aimed(field, nil), outsider: notFound, sibling: notFound}
+}
+
+// observed is a query that the operator may make too.
+func observed(field string, more params) row {
+	return row{audience: observers, scopes: "read", outsider: notFound, sibling: notFound, params: func(s *scene) params {
+		return with(params{"superAccountId": s.Super.ID, field: s.Subs[0].ID}, more)
+	}}
 }
 
 func management(p func(*scene) params) row {
@@ -93,8 +100,8 @@ var matrix = map[string]row{
 	"withdraw":         action("withdraw", func(s *scene) params { return with(s.payout(s.codeOwner(), "1"), params{"accountId": s.Subs[0].ID}) }),
 	"cancelWithdrawal": onRecord("withdraw", core.WithdrawalNotFound, func(s *scene) params { return params{"id": s.pending} }),
 
-	"getBalances": query("accountIds"), "getTransactions": query("accountIds"), "getOrders": query("accountIds"),
-	"getTrades": query("accountIds"), "getWithdrawals": query("accountIds"),
+	"getBalances": query("accountIds"), "getOrders": query("accountIds"), "getWithdrawals": query("accountIds"),
+	"getTransactions": observed("accountIds", nil), "getTrades": observed("accountIds", nil), "getStatement": observed("accountId", always),
 	"getAccount": query("accountId"), "getDepositAddresses": query("accountId"),
 
 	"getOutcomes": by(accounts, "read transfer withdraw", fixed(params{"clientTransferIds": "used"})),
@@ -136,6 +143,10 @@ var matrix = map[string]row{
 	"operator.getAuditLog":          by(operators, "crm", func(s *scene) params { return params{"superAccountId": s.Super.ID} }),
 	"operator.setRate":              by(operators, "crm engine", fixed(params{"currency": "BTC", "rate": "50001"})),
 	"operator.setSymbol":            by(operators, "crm engine", fixed(params{"symbol": "BTCUSDT", "baseCurrency": "BTC", "quoteCurrency": "USDT"})),
+	"operator.setNetwork":           by(operators, "crm custody", fixed(params{"currency": "BTC", "network": "Bitcoin"})),
+	"operator.setEmail":             by(operators, "crm+finance", func(s *scene) params { return params{"accountId": s.invited, "email": s.fresh() + "@example.com"} }),
+	"operator.getBooks":             by(operators, systems, fixed(nil)),
+	"operator.adjust":               by(operators, "finance", func(s *scene) params { return adjustment(s.Subs[0].ID, "credit", "1", "fees", privateText) }),
 	"operator.getAccounts":          by(operators, systems, aimed("accountId", nil)),
 	"operator.getBalances":          by(operators, systems, aimed("accountId", nil)),
 	"operator.getSettings":          by(operators, systems, fixed(nil)),
@@ -144,6 +155,7 @@ var matrix = map[string]row{
 	"operator.deposit":           by(operators, "custody", aimed("accountId", params{"currency": "USDT", "amount": privateAmount, "reference": privateText})),
 	"operator.getWithdrawals":    by(operators, "custody", fixed(nil)),
 	"operator.claimWithdrawals":  by(operators, "custody", fixed(nil)),
+	"operator.rejectWithdrawal":  by(operators, "custody", func(s *scene) params { return params{"id": s.rejected, "failureReason": privateText} }),
 	"operator.settleWithdrawal":  by(operators, "custody", func(s *scene) params { return params{"id": s.claimed, "status": "success"} }),
 
 	"operator.openOrder":   by(operators, "engine", func(s *scene) params { return order(s.Subs[0].ID, privateText, "buy", "1", "1") }),

@@ -25,9 +25,9 @@ const privateText, privateAmount = "PRIVATE", "4242.424242"
 // scene is a family with a record of every kind, all of its first sub-account.
 type scene struct {
 	*venue
-	invited          core.AccountID
-	pending, claimed core.RecordID
-	serial           int
+	invited                    core.AccountID
+	pending, claimed, rejected core.RecordID
+	serial                     int
 
 	actor      *kind
 	owner      core.DemoAccount // Whose password sign-in is being tried.
@@ -78,6 +78,8 @@ func newScene(v *venue) *scene {
 	for _, method := range []string{"claimWithdrawals", "setDepositAddress", "deposit", "openOrder", "reportFills"} {
 		s.operator().must("operator."+method, matrix["operator."+method].params(s))
 	}
+	s.rejected = s.withdraw(a, "1").ID
+	s.operator().must("operator.rejectWithdrawal", matrix["operator.rejectWithdrawal"].params(s))
 	s.pending = get[core.WithdrawalReceipt](s.sub(0), "withdraw", with(s.payout(a, "1"), params{"address": privateText})).ID
 	s.super().must("freezeSubAccounts", ids(s.Subs[2].ID))
 	return s
@@ -93,7 +95,7 @@ type kind struct {
 }
 
 func (s *scene) kinds() []*kind {
-	all, ofOperator := []string{"read", "transfer", "withdraw", "manage", "keys"}, []string{"crm", "custody", "engine", "keys"}
+	all, ofOperator := []string{"read", "transfer", "withdraw", "manage", "keys"}, []string{"crm", "custody", "engine", "finance", "keys"}
 	kinds := []*kind{
 		{name: "anonymous"},
 		{name: "the operator", authorization: wire.Basic(s.Operator), scopes: ofOperator, operator: true},
@@ -125,7 +127,9 @@ func (r *row) verdict(k *kind) core.Reason {
 	if r.audience == observers && k.operator {
 		scopes = systems
 	}
-	hasScope := scopes == "" || slices.ContainsFunc(strings.Fields(scopes), func(s string) bool { return slices.Contains(k.scopes, s) })
+	hasScope := scopes == "" || slices.ContainsFunc(strings.Fields(scopes), func(enough string) bool {
+		return !slices.ContainsFunc(strings.Split(enough, "+"), func(s string) bool { return !slices.Contains(k.scopes, s) })
+	})
 	switch {
 	case r.audience == public:
 		return ""
@@ -242,7 +246,7 @@ func (s *scene) checkDiscretion(c *caller, method string, p params, got reply, l
 		}
 	}
 	if method == "subscribe" || strings.HasPrefix(method, "get") {
-		unfiltered := map[string]params{"getEvents": {"since": 0, "limit": 1000}, "getAuditLog": {"limit": 1000}}[method]
+		unfiltered := map[string]params{"getEvents": {"since": 0, "limit": 1000}, "getAuditLog": {"limit": 1000}, "getStatement": always}[method]
 		shown += string(c.send(method, unfiltered).Result)
 	}
 	if method == "subscribe" {

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 	"strings"
+	"time"
 
 	"example.com/subledger/core"
 )
@@ -23,12 +24,24 @@ type model struct {
 	volume   *big.Rat
 	rebates  bool     // The family has a schedule of its own, which pays makers.
 	events   []string // What the last step must have pushed.
+	journal  []modelEntry
 }
 
 type pocket struct {
 	member           int // -1 is the venue.
 	wallet, currency string
 	reserved         bool
+}
+
+func venuePocket(book, currency string) pocket { return pocket{-1, book, currency, false} }
+
+// modelEntry is money moving. The game gives it the seq and the time of its event.
+type modelEntry struct {
+	from, to pocket
+	amount   *big.Rat
+	memo     string
+	seq      int64
+	time     time.Time
 }
 
 type keyUse struct {
@@ -87,7 +100,7 @@ func text(r *big.Rat) string {
 func newModel() *model {
 	m := &model{pockets: map[pocket]*big.Rat{}, keys: map[string]keyUse{}, used: rat("0"), volume: rat("0")}
 	for _, currency := range []string{"BTC", "ETH", "USDT"} {
-		m.shift(pocket{member: -1, currency: currency}, pocket{0, "main", currency, false}, rat("1000000"))
+		m.shift(venuePocket("custody", currency), pocket{0, "main", currency, false}, rat("1000000"))
 	}
 	return m
 }
@@ -105,7 +118,7 @@ func (m *model) shift(from, to pocket, amount *big.Rat) core.Reason {
 	}
 	if amount.Sign() > 0 {
 		m.pockets[from], m.pockets[to] = sub(m.in(from), amount), add(m.in(to), amount)
-		m.events = append(m.events, "balance")
+		m.events, m.journal = append(m.events, "balance"), append(m.journal, modelEntry{from: from, to: to, amount: amount})
 	}
 	return ""
 }
@@ -150,6 +163,22 @@ func (m *model) transfer(by, from, to int, amount *big.Rat, currency string) cor
 		return core.WithdrawalsDisabled
 	}
 	return m.shift(pocket{from, "main", currency, false}, pocket{to, "main", currency, false}, amount)
+}
+
+// upTo is how much of an amount of USDT a sweep of a wallet moves. From an empty one it tries it all, and fails.
+func (m *model) upTo(member int, wallet string, amount *big.Rat) *big.Rat {
+	if has := m.in(pocket{member, wallet, "USDT", false}); has.Sign() > 0 {
+		return least(has, amount)
+	}
+	return amount
+}
+
+// noted gives the last entry a memo, if the step that made it succeeded.
+func (m *model) noted(memo string, reason core.Reason) core.Reason {
+	if reason == "" {
+		m.journal[len(m.journal)-1].memo = memo
+	}
+	return reason
 }
 
 func (m *model) move(member int, from, to string, amount *big.Rat, currency string) core.Reason {
@@ -233,10 +262,10 @@ func (m *model) withdraw(by, member int, amount *big.Rat) core.Reason {
 
 func (m *model) endPayout(p *modelPayout, status string) {
 	p.status, m.events = status, append(m.events, "withdrawal")
-	held, venue := pocket{p.member, "main", "USDT", true}, pocket{member: -1, currency: "USDT"}
+	held := pocket{p.member, "main", "USDT", true}
 	if status == "success" {
-		m.shift(held, venue, p.amount)
-		m.shift(held, venue, rat("1"))
+		m.shift(held, venuePocket("custody", "USDT"), p.amount)
+		m.shift(held, venuePocket("fees", "USDT"), rat("1"))
 		return
 	}
 	m.used = sub(m.used, p.amount)
@@ -289,7 +318,7 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 	}
 	worth := mul(quantity, o.price)
 	cost, fee, spent := o.cost.due(worth, o.buy), o.fee.due(mul(worth, rate), true), quantity
-	usdt, eth := pocket{member: -1, currency: "USDT"}, pocket{member: -1, currency: "ETH"}
+	usdt, eth := venuePocket("market", "USDT"), venuePocket("market", "ETH")
 	m.events = append(m.events, "trade", "order")
 	if o.buy {
 		spent = add(cost, fee)
@@ -313,7 +342,7 @@ func (m *model) fill(o *modelOrder, quantity *big.Rat, maker bool) core.Reason {
 
 // charge takes a fee from a pocket, or pays a rebate into it.
 func (m *model) charge(payer pocket, fee *big.Rat) {
-	venue := pocket{member: -1, currency: "USDT"}
+	venue := venuePocket("fees", "USDT")
 	if fee.Sign() < 0 {
 		m.shift(venue, payer, new(big.Rat).Neg(fee))
 	} else {

@@ -24,21 +24,26 @@ type game struct {
 	payoutIDs []core.RecordID
 	serial    int
 	seen      map[string]int // How often each method ended in each way, over all games.
+	stamped   int            // How many of the model's entries have their seq and time.
 }
 
 func TestTheServiceAgreesWithAModel(t *testing.T) {
 	v, seen := newVenue(t, 2), map[string]int{}
+	earlier := newModel().journal // The entries of the venue's first family, and then of each game that has ended.
 	rapid.Check(t, func(rt *rapid.T) {
 		v.DemoFamily = v.addFamily(3)
 		g := &game{venue: v, model: newModel(), members: append([]core.DemoAccount{v.Super}, v.Subs...), desk: v.ws(1, v.Super.DemoKey), seen: seen}
 		defer g.desk.conn.Close()
+		defer func() { earlier = append(earlier, g.model.journal...) }()
 		g.mirror, _ = g.desk.watch(nil)
 		g.setUp(rt)
 		rt.Repeat(map[string]func(*rapid.T){
 			"transfer": g.transfer, "transfer again": g.transfer, "batch": g.batch, "move": g.move, "deposit": g.deposit,
 			"manage": g.manage, "withdraw": g.requestPayout, "gateway": g.gateway, "order": g.openOrder, "fill": g.fillOrder,
+			"adjust": g.adjust,
 		})
 		g.compareBalances(rt)
+		g.comparePast(rt, earlier)
 		v.operator().must("operator.claimWithdrawals", nil) // So that the next game finds none of these pending.
 	})
 	// The games must have gone far enough to mean something.
@@ -46,12 +51,16 @@ func TestTheServiceAgreesWithAModel(t *testing.T) {
 		"transfer ", "transfer insufficient_funds", "transfer idempotency_conflict", "transfer account_frozen", "transfer withdrawals_disabled",
 		"transferBatch ", "transferBatch insufficient_funds", "withdraw ", "withdraw withdrawal_limit", "operator.settleWithdrawal ",
 		"operator.reportFills ", "operator.reportFills order_closed", "replayed",
+		"operator.adjust ", "operator.adjust insufficient_funds", "swept less",
 	} {
 		assert.Positive(t, seen[outcome], "no game had %q", outcome)
 	}
 }
 
 func (g *game) setUp(t *rapid.T) {
+	for _, deposit := range get[[]core.Transaction](g.super(), "getTransactions", nil) {
+		g.stamp(deposit.Seq, deposit.Time.Time)
+	}
 	g.model.events = nil
 	if g.model.rebates = rapid.Bool().Draw(t, "rebates"); g.model.rebates {
 		g.model.events = []string{"profile"}
@@ -95,38 +104,32 @@ func (g *game) play(t *rapid.T, by int, method string, p params, want core.Reaso
 		push := g.desk.next()
 		require.Equal(t, method, push.Method)
 		require.NoError(t, g.mirror.Apply(&push))
+		if method == "balance" {
+			g.stamp(push.Params.Seq, push.Params.Time)
+		}
 	}
 	g.model.events = nil
 	if seq := got.Header.Get("Ledger-Seq"); seq != "" {
 		require.Equal(t, fmt.Sprint(g.mirror.Seq), seq, "%s made other events than the model", method)
 	}
-	require.Equal(t, g.modelBalances(), g.mirror.Balances)
+	require.Equal(t, g.balancesOf(g.model), g.mirror.Balances)
 	return got
 }
 
-func (g *game) modelBalances() wire.Balances {
+func (g *game) balancesOf(m *model) wire.Balances {
 	balances := wire.Balances{}
-	for p := range g.model.pockets {
+	for p := range m.pockets {
 		if p.member >= 0 {
 			free, held := p, p
 			free.reserved, held.reserved = false, true
-			balances[fmt.Sprint(g.id(p.member), " ", p.wallet, " ", p.currency)] = text(g.model.in(free)) + "/" + text(g.model.in(held))
+			balances[fmt.Sprint(g.id(p.member), " ", p.wallet, " ", p.currency)] = text(m.in(free)) + "/" + text(m.in(held))
 		}
 	}
 	return balances
 }
 
 func (g *game) compareBalances(t *rapid.T) {
-	require.Equal(t, g.modelBalances(), g.super().balances())
-	conn := g.connect()
-	defer conn.Close(t.Context())
-	for _, currency := range []string{"ETH", "USDT"} {
-		var venue, sum string
-		require.NoError(t, conn.QueryRow(t.Context(), `
-			SELECT trim_scale(sum(available) FILTER (WHERE account_id = 0))::text, trim_scale(sum(available + reserved))::text
-			FROM balances WHERE family_id = $1 AND currency = $2`, g.Super.ID, currency).Scan(&venue, &sum))
-		require.Equal(t, []string{text(g.model.in(pocket{member: -1, currency: currency})), "0"}, []string{venue, sum})
-	}
+	require.Equal(t, g.balancesOf(g.model), g.super().balances())
 }
 
 func pick[T any](t *rapid.T, label string, from ...T) T {
@@ -168,21 +171,32 @@ func (g *game) money(t *rapid.T, by, member int, method string, p params, do fun
 func (g *game) transfer(t *rapid.T) {
 	by, from := drawCaller(t)
 	to, amount := (from+pick(t, "to", 1, 2, 3))%4, drawAmount(t)
-	g.money(t, by, from, "transfer", pay(g.id(from), g.id(to), text(amount)),
-		func() core.Reason { return g.model.transfer(by, from, to, amount, "USDT") })
+	upTo, memo := pick(t, "upTo", false, false, false, true), pick(t, "memo", "", "", "rent")
+	g.money(t, by, from, "transfer", with(pay(g.id(from), g.id(to), text(amount)), params{"upTo": upTo, "memo": memo}), func() core.Reason {
+		return g.model.noted(memo, g.model.transfer(by, from, to, g.swept(upTo, from, "main", amount), "USDT"))
+	})
+}
+
+// swept is what a call moves of the amount that it names.
+func (g *game) swept(upTo bool, member int, wallet string, amount *big.Rat) *big.Rat {
+	if less := g.model.upTo(member, wallet, amount); upTo && less.Cmp(amount) < 0 {
+		g.seen["swept less"]++
+		return less
+	}
+	return amount
 }
 
 func (g *game) batch(t *rapid.T) {
 	a, first, second := pick(t, "through", 1, 2, 3), drawAmount(t), drawAmount(t)
 	p := params{"transfers": []params{pay(g.id(0), g.id(a), text(first)), pay(g.id(a), g.id(a%3+1), text(second))}}
 	g.money(t, 0, 0, "transferBatch", p, func() core.Reason {
-		before := maps.Clone(g.model.pockets)
+		before, journal := maps.Clone(g.model.pockets), g.model.journal
 		reason := g.model.transfer(0, 0, a, first, "USDT")
 		if reason == "" {
 			reason = g.model.transfer(0, a, a%3+1, second, "USDT")
 		}
 		if reason != "" {
-			g.model.pockets, g.model.events = before, nil
+			g.model.pockets, g.model.journal, g.model.events = before, journal, nil
 		}
 		return reason
 	})
@@ -191,14 +205,30 @@ func (g *game) batch(t *rapid.T) {
 func (g *game) move(t *rapid.T) {
 	by, member := drawCaller(t)
 	wallets, amount := pick(t, "wallets", [2]string{"main", "trading"}, [2]string{"trading", "main"}), drawAmount(t)
-	g.money(t, by, member, "moveFunds", params{"accountId": g.id(member), "from": wallets[0], "to": wallets[1], "amount": text(amount), "currency": "USDT"},
-		func() core.Reason { return g.model.move(member, wallets[0], wallets[1], amount, "USDT") })
+	upTo := pick(t, "upTo", false, false, false, true)
+	p := params{"accountId": g.id(member), "from": wallets[0], "to": wallets[1], "amount": text(amount), "currency": "USDT", "upTo": upTo}
+	g.money(t, by, member, "moveFunds", p, func() core.Reason {
+		return g.model.move(member, wallets[0], wallets[1], g.swept(upTo, member, wallets[0], amount), "USDT")
+	})
+}
+
+func (g *game) adjust(t *rapid.T) {
+	member, amount := pick(t, "member", 1, 2, 3, 0), drawAmount(t)
+	direction, against := pick(t, "direction", "debit", "credit"), pick(t, "against", "custody", "fees")
+	from, to := venuePocket(against, "USDT"), pocket{member, "main", "USDT", false}
+	if direction == "debit" {
+		from, to = to, from
+	}
+	p := with(adjustment(g.id(member), direction, text(amount), against, fmt.Sprint(g.Super.ID, "-", g.serial)), params{"memo": "sorry"})
+	want := g.model.noted("sorry", g.model.shift(from, to, amount))
+	g.play(t, -1, "operator.adjust", p, want, false)
+	g.play(t, -1, "operator.adjust", p, want, want == "")
 }
 
 func (g *game) deposit(t *rapid.T) {
 	member, amount := pick(t, "member", 0, 1, 2, 3), drawAmount(t)
 	p := params{"accountId": g.id(member), "amount": text(amount), "currency": "USDT", "reference": fmt.Sprint(g.Super.ID, "-", g.serial)}
-	g.play(t, -1, "operator.deposit", p, g.model.shift(pocket{member: -1, currency: "USDT"}, pocket{member, "main", "USDT", false}, amount), false)
+	g.play(t, -1, "operator.deposit", p, g.model.shift(venuePocket("custody", "USDT"), pocket{member, "main", "USDT", false}, amount), false)
 	g.play(t, -1, "operator.deposit", p, "", true)
 }
 

@@ -41,7 +41,9 @@ func TestEveryStatementHoldsWhatItsJSONHolds(t *testing.T) {
 	v.fundTrading(v.Subs[0].ID, "2", "ETH")
 	v.operator().must("operator.openOrder", order(v.Subs[0].ID, `an "order", quoted`, "sell", "1.000000000000000001", "2000"))
 	v.operator().must("operator.reportFills", fills(fill("f", `an "order", quoted`, "0.5", "2000", true)))
-	v.withdraw(v.Super, "12.5")
+	withdrawal := get[core.WithdrawalReceipt](v.super(), "withdraw", with(v.payout(v.Super, "12.5"), params{"memo": "rent"})).ID
+	v.operator().must("operator.claimWithdrawals", nil)
+	v.operator().must("operator.settleWithdrawal", params{"id": withdrawal, "status": "failed", "txHash": "0xabc", "failureReason": "no gas"})
 
 	for method, key := range map[string]core.DemoKey{
 		"getTransactions": v.Super.DemoKey, "getOrders": v.Super.DemoKey, "getTrades": v.Super.DemoKey,

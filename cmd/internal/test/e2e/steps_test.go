@@ -87,6 +87,16 @@ func fill(reference, order, quantity, price string, maker bool) params {
 
 func fills(list ...params) params { return params{"fills": list} }
 
+func adjustment(account core.AccountID, direction, amount, against, reference string) params {
+	return params{
+		"accountId": account, "currency": "USDT", "amount": amount, "direction": direction, "against": against,
+		"reference": reference, "memo": "corrects " + reference,
+	}
+}
+
+// always is a period that holds every event.
+var always = params{"from": "2000-01-01", "till": "9999-12-31"}
+
 func (c *caller) balances() wire.Balances {
 	c.t.Helper()
 	return wire.Balances{}.Set(get[[]core.BalanceRow](c, "getBalances", nil))

@@ -53,6 +53,8 @@ func (v *venue) writeEveryKindOfRow() {
 	super.refused(core.InsufficientFunds, "transfer", keyed(pay(first, second, "9999"), "refused"))
 	super.must("moveFunds", keyed(params{"accountId": first, "from": "main", "to": "trading", "amount": "1", "currency": "USDT"}, "move"))
 
+	v.writeTheBooksRows()
+
 	v.settle(v.withdraw(v.Super, "10").ID, "success")
 	v.settle(v.withdraw(v.Super, "20").ID, "failed")
 	super.must("cancelWithdrawal", params{"id": v.withdraw(v.Super, "30").ID})
@@ -77,6 +79,29 @@ func (v *venue) writeEveryKindOfRow() {
 
 	super.must("freezeSubAccounts", ids(third))
 	v.setAccount(third, params{"status": "disable"})
+}
+
+// writeTheBooksRows uses each option that changes how a call is stored. It leaves the family's totals as they were.
+func (v *venue) writeTheBooksRows() {
+	operator, super, first := v.operator(), v.super(), v.Subs[0].ID
+	inBTC := func(p params) params { return with(p, params{"currency": "BTC", "memo": awkward}) }
+
+	operator.must("operator.setEmail", params{"accountId": first, "email": "Renamed@Example.com"})
+	operator.must("operator.adjust", inBTC(adjustment(first, "credit", "3", "custody", "tx1")))
+	operator.must("operator.adjust", inBTC(adjustment(first, "debit", "1", "fees", awkward)))
+	super.must("transferBatch", keyed(batchOf(2, inBTC(pay(v.Super.ID, first, "1"))), "memos"))
+	super.must("transfer", keyed(with(inBTC(pay(first, v.Super.ID, "1")), params{"upTo": true}), "all of it"))
+	super.must("moveFunds", keyed(inBTC(params{"accountId": first, "from": "main", "to": "trading", "amount": "9", "upTo": true}), "less"))
+
+	other := v.addFamily(0).Super
+	operator.must("operator.setNetwork", params{"currency": "BTC", "network": "Bitcoin", "withdrawalFee": "0.001"})
+	withdraw := func(key string, p params) params {
+		return params{"id": get[core.WithdrawalReceipt](v.rest(0, other.DemoKey), "withdraw", keyed(with(inBTC(v.payout(other, "0.1")), p), key)).ID}
+	}
+	operator.must("operator.rejectWithdrawal", with(withdraw("net", params{"includeFee": true}), params{"failureReason": awkward}))
+	failed := withdraw("gross", params{"network": "bitcoin"})
+	operator.must("operator.claimWithdrawals", nil)
+	operator.must("operator.settleWithdrawal", with(failed, params{"status": "failed", "txHash": "0xabc", "failureReason": "out of gas"}))
 }
 
 func (v *venue) faults() string {
@@ -211,6 +236,8 @@ func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
 		{"outcomes", remove("terms LIKE 'deposit%100.5%'"), `family SUPER, outcome of the deposit with the reference "tx1": ` + missing},
 		{"outcomes", remove("terms LIKE 'order%2100'"), `the order with the reference "cancelled": ` + missing},
 		{"outcomes", set("detail = '{}' WHERE terms LIKE 'fill%buy%'"), `the fill with the reference "f1": detail is "{}"`},
+		{"outcomes", remove("terms LIKE 'adjust%credit%'"), `the adjust with the reference "tx1": ` + missing},
+		{"outcomes", set(`detail = '"2"' WHERE terms LIKE 'moveFunds%upTo%'`), `"less" at seq \d+: terms is`},
 		{"outcomes", copyRow("family_id = 0", "digest = gen_random_uuid()"), invented},
 
 		{"balances", set("available = 6 WHERE available = 5"), `family SUPER, account SUB2, main wallet, USDT: the balance is 6 available`},
@@ -219,6 +246,7 @@ func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
 
 		{"events", set("to_available = 4 WHERE client_transfer_id = 'single'"), `account SUB2, main wallet, USDT is recorded as 4`},
 		{"events", set("client_transfer_id = 'single' WHERE client_transfer_id = 'one'"), `outcome of the clientTransferId "single" at seq \d+: .*first_seq is`},
+		{"events", set("memo = 'rent' WHERE client_transfer_id = 'memos'"), `"memos" at seq \d+: terms is`},
 		{"events", remove("type = 'acl'"), `family SUPER: its seq is`},
 	} {
 		named := strings.NewReplacer("table %s", "table "+c.table, "UPDATE %s", "UPDATE "+c.table, "FROM %s", "FROM "+c.table, "INTO %s", "INTO "+c.table)
@@ -324,11 +352,14 @@ func TestVerifyReadsABackupWithTheFirstSchema(t *testing.T) {
 	v := newVenue(t, 1)
 	v.fundTrading(v.Super.ID, "1", "ETH")
 	v.operator().must("operator.openOrder", order(v.Super.ID, "o", "sell", "1", "2000"))
+	v.super().must("withdraw", keyed(v.payout(v.Super, "1"), "key"))
 	v.nodes[0].stop()
 	v.sql(`
 		ALTER TABLE families DROP cleanups;
 		ALTER TABLE accounts DROP otp_key_guesses, DROP otp_first_key_guess;
 		ALTER TABLE keys DROP seq;
+		ALTER TABLE events DROP memo;
+		ALTER TABLE withdrawals DROP memo, DROP tx_hash, DROP failure_reason;
 		ALTER TABLE orders DROP cost_carry, DROP fee_carry, DROP confirm_cancel, DROP cancel_requested;
 		DROP TABLE summaries, summary_marks`)
 	assert.Empty(t, v.faults())

@@ -3,6 +3,7 @@ package wire
 import (
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"example.com/subledger/core"
 )
@@ -13,6 +14,7 @@ type Push struct {
 	Params struct {
 		SuperAccountID core.AccountID `json:"superAccountId"`
 		Seq            int64          `json:"seq"`
+		Time           time.Time      `json:"time"`
 
 		TransactionID    string            `json:"transactionId"`
 		Type             string            `json:"type"`
