@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"archive/zip"
 	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -72,6 +74,16 @@ func TestAWorkbooksTextStaysText(t *testing.T) {
 		book := asWorkbook(t, 10, client.StatementLine{TransactionID: "12345678000001001", Memo: memo})
 		assert.Equal(t, `"12345678000001001" "`+want+`"`, stored(t, book, "A2")+" "+stored(t, book, "H2"))
 	}
+}
+
+func TestAWorkbooksColumnsAreDescribedInOrder(t *testing.T) {
+	var written bytes.Buffer
+	require.NoError(t, (&workbook{rowsPerSheet: 10}).write(statementWith(), &written))
+	archive, err := zip.NewReader(bytes.NewReader(written.Bytes()), int64(written.Len()))
+	require.NoError(t, err)
+	summary, err := fs.ReadFile(archive, "xl/worksheets/sheet1.xml")
+	require.NoError(t, err)
+	assert.Regexp(t, `<cols><col min="1" [^>]*><col min="2" `, string(summary))
 }
 
 func TestLinesThatOneSheetCannotHoldGoOnTheNext(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -124,7 +125,7 @@ func (w *workbook) startSheet(name string, columns []column) {
 	}
 	w.sheet, w.row = sheet, 0
 	headings := make([]any, len(columns))
-	for i, c := range columns {
+	for i, c := range slices.Backward(columns) { // The library writes the last width first, and Excel expects them in order.
 		headings[i] = c.heading
 		w.err = cmp.Or(w.err, sheet.SetColWidth(i+1, i+1, c.width))
 	}
