@@ -28,6 +28,9 @@ type Family struct {
 
 	ChangedAt Time      // Of its last event before the batch.
 	Cleanups  []Cleanup // What earlier calls left to be done, oldest first.
+
+	Policy   *Policy // Nil until it has had one. It is never changed in place.
+	ReviewAt Time    // When something next happens under the policy with no call, if anything does.
 }
 
 // Security is a family's security settings.

@@ -36,6 +36,10 @@ type Access struct {
 type Credential struct {
 	Key KeyID
 	Member
+
+	// A staff key comes with a sign-in of its holder.
+	HolderID AccountID
+	SignIn   KeyID
 }
 
 // IsOperator reports whether the credential is one of the operator's.
@@ -56,6 +60,7 @@ type Caller struct {
 	Key     Key
 	Account Account
 	Family  Family
+	Staff   *Staff // Only with a staff key.
 }
 
 // ErrBadCredentials is the one answer to an unknown key, a revoked key and a wrong secret.
@@ -68,6 +73,9 @@ func (c *Caller) IsOperator() bool { return c.Key.ID != 0 && c.Key.Family == Ven
 
 // ExpiresAt is when the caller's key stops working, or the zero time for never.
 func (c *Caller) ExpiresAt() time.Time {
+	if c.Staff != nil {
+		return sooner(c.Key.ExpiresAt, Time{c.holder().ExpiresAt()}).Time
+	}
 	if c.Key.Kind != KindSignIn {
 		return c.Key.ExpiresAt.Time
 	}
@@ -87,6 +95,11 @@ func (c *Caller) ExpiresAt() time.Time {
 func (c *Caller) Authorize(r *Request, now time.Time) error {
 	if c.Key.ID == 0 || c.Key.Revoked {
 		return ErrBadCredentials()
+	}
+	if c.Key.Kind == KindStaff {
+		if err := c.checkHolder(r, now); err != nil {
+			return err
+		}
 	}
 	end := c.ExpiresAt()
 	if c.Key.Kind == KindSignIn && !end.After(c.Key.CreatedAt.Time) {

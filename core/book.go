@@ -5,6 +5,8 @@ import (
 	"runtime/debug"
 	"slices"
 	"time"
+
+	"github.com/shopspring/decimal"
 )
 
 // Book is the working set of one transaction. It is not safe for concurrent use.
@@ -37,6 +39,9 @@ type Book struct {
 	ExpiredKeys Set[KeyID]           // Some of those that have expired, and have made none.
 	TakenEmails Rows[string, struct{}]
 	FreshIDs    []AccountID
+	Spendings   Rows[Spender, Spending]
+	Trusted     Rows[RecordID, TrustedAddress]
+	Awaiting    Rows[AccountID, int] // How many of a family's pending withdrawals need approval.
 
 	Events   []Event
 	Trades   []Trade
@@ -77,6 +82,14 @@ type Needs struct {
 	MostClaimed  int
 	Searches     []*Search
 
+	Spendings Set[Spender] // Those of Book.LimitsOfCallers are needed too.
+	// Destinations asks for the trusted addresses that have an address, and for their families' Awaiting.
+	Destinations Set[FamilyAddress]
+	Staff        Set[AccountID] // A family's staff keys, with their holders.
+	// Guards asks for a family's trusted addresses, and for its pending withdrawals that need approval, each with the
+	// balance that it reserves from.
+	Guards Set[AccountID]
+
 	NewAccounts int  // How many fresh ids to draw.
 	Nodes       bool // Book.OldNodes.
 
@@ -92,6 +105,7 @@ type turn struct {
 	call     *Call
 	caller   Caller
 	replayed bool
+	paid     decimal.Decimal // The value of its transfers, if its key has limits.
 	// onBehalfOf is the author of the earlier call whose work this one continues, if it does.
 	onBehalfOf *Author
 	// undo takes back each change, should the call be refused. A command changes the book only through
@@ -133,6 +147,11 @@ func (t *turn) admit() error {
 		t.caller.Account, _ = t.Accounts.Get(t.call.Account)
 		t.caller.Family, _ = t.Families.Get(t.call.Family)
 	}
+	if t.call.SignIn != 0 {
+		t.caller.Staff = new(Staff)
+		t.caller.Staff.Holder, _ = t.Accounts.Get(t.call.HolderID)
+		t.caller.Staff.SignIn, _ = t.Keys.Get(t.call.SignIn)
+	}
 	if err := t.Authorize(&t.caller, &t.call.Request); err != nil {
 		return err
 	}
@@ -146,9 +165,14 @@ func (t *turn) run() (value any, err error) {
 		}
 	}()
 	if t.call.RequestKey != nil {
-		return t.applyOnce()
+		value, err = t.applyOnce()
+	} else {
+		value, err = t.call.Command.apply(t)
 	}
-	return t.call.Command.apply(t)
+	if err == nil && t.call.guarded != 0 && !t.replayed {
+		err = t.review(t.call.guarded)
+	}
+	return value, err
 }
 
 func (t *turn) position() Position {

@@ -33,6 +33,7 @@ type Call struct {
 
 	outcomeKey OutcomeKey
 	searches   []*Search
+	guarded    AccountID // The family to review afterwards, if any.
 }
 
 // Families returns the families to lock for the call, in rising order.

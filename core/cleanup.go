@@ -24,6 +24,7 @@ const (
 	CancelOrders         CleanupKind = "orders"
 	CancelWithdrawals    CleanupKind = "withdrawals"    // The pending ones.
 	CancelOwnWithdrawals CleanupKind = "ownWithdrawals" // Those of them that the account itself asked for.
+	CancelWithdrawalsTo  CleanupKind = "withdrawalsTo"  // Those of them that go to one destination.
 	ShortenSignIns       CleanupKind = "signIns"
 	AnnounceMembers      CleanupKind = "members" // Emits their status, once their family is disabled or enabled.
 )
@@ -41,6 +42,8 @@ type Cleanup struct {
 	// After is the last member that AnnounceMembers has announced.
 	After  AccountID `json:"after,omitempty"`
 	Author Author    `json:"author"`
+	// To is the destination of CancelWithdrawalsTo.
+	To *Destination `json:"to,omitempty"`
 }
 
 // Search asks the store for the items of a Cleanup, each with the balance that it reserves from. Before is 0
@@ -80,8 +83,9 @@ func (c *Cleanup) coversOrder(o *Order) bool {
 }
 
 func (c *Cleanup) coversWithdrawal(w *Withdrawal) bool {
-	return (c.Kind == CancelWithdrawals || c.Kind == CancelOwnWithdrawals && w.RequestedBy == w.AccountID) &&
-		w.Status == WithdrawalPending && w.ID.Seq < c.Before && c.Accounts.Has(w.AccountID)
+	ofKind := c.Kind == CancelWithdrawals || c.Kind == CancelOwnWithdrawals && w.RequestedBy == w.AccountID ||
+		c.Kind == CancelWithdrawalsTo && *c.To == w.destination()
+	return ofKind && w.Status == WithdrawalPending && w.ID.Seq < c.Before && c.Accounts.Has(w.AccountID)
 }
 
 // signInEnd returns when a sign-in ends under the cleanup, and whether that is sooner than it would.
@@ -202,12 +206,12 @@ func (items *openItems) cancelRest(t *turn) error {
 }
 
 // record adds a cleanup to its family, and takes its accounts out of the older ones that it outdoes. So the
-// list names an account only once for each kind.
+// list names an account only once for each kind and destination.
 func (t *turn) record(family AccountID, c Cleanup) {
 	f := t.family(family)
 	var kept []Cleanup
 	for _, old := range f.Cleanups {
-		if old.Kind == c.Kind && old.Seconds >= c.Seconds {
+		if old.Kind == c.Kind && old.Seconds >= c.Seconds && reflect.DeepEqual(old.To, c.To) {
 			if c.Accounts.covers(old.Accounts) {
 				continue
 			}

@@ -13,6 +13,12 @@ func (b *Book) JournalTime(family AccountID) Time {
 	return Time{b.Now}
 }
 
+// earlierNow is the time by which a wait ends, and laterNow the time from which one starts. They differ only while
+// the clocks do.
+func (b *Book) earlierNow() time.Time { return b.Now.Add(-max(b.Skew, 0)) }
+
+func (b *Book) laterNow() time.Time { return b.Now.Add(-min(b.Skew, 0)) }
+
 // checkClock refuses what depends on the time of day, while it is not known which of two clocks is right.
 func (b *Book) checkClock() error {
 	if b.Skew == 0 {

@@ -37,6 +37,9 @@ func affectedBy(m Member) View {
 }
 
 func (c *SetAccount) needs(n *Needs, call *Call) {
+	if c.Status == StatusDisabled {
+		n.guard(call)
+	}
 	for _, target := range call.Targets {
 		if c.Status != "" {
 			n.searchAll(call, target.Family, affectedBy(target), c.cleanupKinds()...)
@@ -109,10 +112,13 @@ func (c *SetAccount) setStatus(t *turn, a Account) error {
 	if err == nil && a.isSuper() {
 		err = t.announceMembers(f.ID, 0, open)
 	}
-	if err != nil {
+	if err == nil {
+		err = open.cancelRest(t)
+	}
+	if err != nil || !disabled {
 		return err
 	}
-	return open.cancelRest(t)
+	return t.recover(&a)
 }
 
 // RevokeAccountKey is the operator revoking a customer's API key, and every key that it made. It works on a

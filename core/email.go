@@ -10,7 +10,7 @@ type SetEmail struct {
 }
 
 func (c *SetEmail) needs(n *Needs, call *Call) {
-	n.Nodes = true
+	n.recovery(call)
 	n.Emails = append(n.Emails, c.Email.Folded())
 	for _, target := range call.Targets {
 		n.KeyRings.add(target)
@@ -40,5 +40,6 @@ func (c *SetEmail) apply(t *turn) (any, error) {
 	t.announceStatus(a)
 	t.announceProfile(&a, profileRecord{Change: changeEmail})
 	t.endOtherSignIns(&a)
-	return a.Dossier(t.family(a.Family)), nil
+	t.revokeHeldKeys(&a)
+	return a.Dossier(t.family(a.Family)), t.recover(&a)
 }

@@ -10,6 +10,7 @@ func (c *Freeze) weight() int { return len(c.IDs) + searchWeight }
 func (c *Freeze) needs(n *Needs, call *Call) {
 	n.members(call, c.IDs)
 	n.searchAll(call, call.Family, exactly(c.IDs), stopKinds...)
+	n.guard(call)
 }
 
 func (c *Freeze) apply(t *turn) (any, error) {

@@ -50,6 +50,7 @@ func (c *ClaimWithdrawals) Subject() Subject {
 func (c *ClaimWithdrawals) needs(n *Needs, call *Call) {
 	for _, target := range call.Targets {
 		n.Claimable.add(target)
+		n.Staff.add(target.Family)
 	}
 	n.ClaimFilters.add(c.WithdrawalFilter)
 	n.MostClaimed += c.limit()
@@ -71,9 +72,12 @@ func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
 			!t.family(w.ID.Family).willCancelWithdrawal(w)
 	})
 	slices.SortFunc(pending, oldestFirst)
-	claimed := append([]Withdrawal{}, pending[:min(len(pending), c.limit())]...)
-	for i := range claimed {
-		t.announceWithdrawal(&claimed[i], WithdrawalProcessing)
+	claimed := []Withdrawal{}
+	for i := 0; i < len(pending) && len(claimed) < c.limit(); i++ {
+		if w := &pending[i]; t.isApproved(w) {
+			t.announceWithdrawal(w, WithdrawalProcessing)
+			claimed = append(claimed, *w)
+		}
 	}
 	return claimed, nil
 }
@@ -132,6 +136,7 @@ func (c *SettleWithdrawal) apply(t *turn) (any, error) {
 	tally.Unsettled, tally.Now.Withdrawn = tally.Unsettled.Sub(w.Value), tally.Now.Withdrawn.Add(w.Value)
 	t.Tallies.put(t, w.ID.Family, tally)
 	t.announceWithdrawal(&w, WithdrawalSuccess)
+	t.countWithdrawal(&w)
 	held := reserved(w.AccountID, Main)
 	return w, t.postAll(
 		w.movement(EntryWithdrawal, w.Amount, held, available(Venue, custody)),

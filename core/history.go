@@ -52,12 +52,16 @@ type AuditRecord struct {
 	Seq            int64           `json:"seq"`
 	Time           Time            `json:"time"`
 	Action         string          `json:"action"`
-	Actor          string          `json:"actor" oneof:"account|operator|commandLine"`
+	Actor          string          `json:"actor" oneof:"account|operator|commandLine|service"`
 	ActorAccountID *AccountID      `json:"actorAccountId"`
 	Key            *KeyID          `json:"key"`
 	IP             *netip.Addr     `json:"ip"`
 	Event          string          `json:"event"`
 	Record         json.RawMessage `json:"record"`
+
+	// As the key was then. The operator's keys have them only in the venue's own trail.
+	KeyLabel        *string    `json:"keyLabel"`
+	HolderAccountID *AccountID `json:"holderAccountId"`
 }
 
 // Audit describes the event for the audit trail.
@@ -73,6 +77,8 @@ func (e *Event) Audit() AuditRecord {
 		record.Actor = "account"
 	case by.Key != 0:
 		record.Actor = "operator"
+	case by.Action == ReviewMethod:
+		record.Actor = "service"
 	default:
 		record.Actor = "commandLine"
 	}

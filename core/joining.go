@@ -239,6 +239,9 @@ func (c *Redeem) Subject() Subject {
 }
 
 func (c *Redeem) needs(n *Needs, call *Call) {
+	if c.Kind == MailReset {
+		n.recovery(call)
+	}
 	for _, target := range call.Targets {
 		n.KeyRings.add(target)
 	}
@@ -268,6 +271,9 @@ func (c *Redeem) apply(t *turn) (any, error) {
 			return nil, err
 		}
 		t.setPassword(a, c.PasswordHash)
+		if err := t.recover(&a); err != nil {
+			return nil, err
+		}
 	} else {
 		a.Confirmed, a.PasswordHash, a.Link = true, c.PasswordHash, Link{}
 		t.announceStatus(a)

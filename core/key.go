@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/x509"
@@ -9,18 +10,21 @@ import (
 	"encoding/pem"
 	"errors"
 	"slices"
+
+	"github.com/shopspring/decimal"
 )
 
 // Scope is one thing that a key may do.
 type Scope string
 
-// The first five are an account's. The operator has ScopeKeys and the last four.
+// The first five are an account's, and ScopeApprove is a staff key's. The operator has ScopeKeys and the last four.
 const (
 	ScopeRead     Scope = "read"
 	ScopeTransfer Scope = "transfer"
 	ScopeWithdraw Scope = "withdraw"
 	ScopeManage   Scope = "manage"
 	ScopeKeys     Scope = "keys"
+	ScopeApprove  Scope = "approve"
 
 	ScopeCRM     Scope = "crm"
 	ScopeCustody Scope = "custody"
@@ -30,10 +34,12 @@ const (
 
 // Values lists the scopes of accounts and of the operator.
 func (Scope) Values() []Scope {
-	return []Scope{ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeManage, ScopeKeys, ScopeCRM, ScopeCustody, ScopeEngine, ScopeFinance}
+	return []Scope{
+		ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeManage, ScopeKeys, ScopeApprove, ScopeCRM, ScopeCustody, ScopeEngine, ScopeFinance,
+	}
 }
 
-// scopesOf returns every scope that a key of the family can have.
+// scopesOf returns every scope that a key of the family can have, unless it is a staff key.
 func scopesOf(family AccountID) []Scope {
 	if family == Venue {
 		return []Scope{ScopeCRM, ScopeCustody, ScopeEngine, ScopeFinance, ScopeKeys}
@@ -49,10 +55,11 @@ const (
 	KindSecret  KeyKind = "secret"
 	KindEd25519 KeyKind = "ed25519"
 	KindSignIn  KeyKind = "signIn" // A bearer token from a password sign-in.
+	KindStaff   KeyKind = "staff"  // By its holder's sign-in.
 )
 
 // Values lists the kinds of key.
-func (KeyKind) Values() []KeyKind { return []KeyKind{KindSecret, KindEd25519, KindSignIn} }
+func (KeyKind) Values() []KeyKind { return []KeyKind{KindSecret, KindEd25519, KindSignIn, KindStaff} }
 
 // Grant is how far a key's authority goes.
 type Grant struct {
@@ -113,6 +120,8 @@ type Key struct {
 	Seq       int64 // Of the event that made it, or 0 if the first release did.
 	Narrowed  int   // How many times. An open connection ends when this changes.
 	Revoked   bool
+	Holder    AccountID // Of a staff key.
+	Limits    KeyLimits
 }
 
 func keyPurpose(id KeyID) string { return "secret of key " + id.String() }
@@ -131,13 +140,17 @@ type KeyRecord struct {
 	MadeBy    *KeyID `json:"createdByKey"`
 	CreatedAt Time   `json:"createdAt"`
 	Revoked   bool   `json:"revoked"`
+
+	HolderAccountID AccountID        `json:"holderAccountId,omitempty"`
+	DailyLimit      *decimal.Decimal `json:"dailyLimit,omitempty"`
+	DailyUsed       *decimal.Decimal `json:"dailyUsed,omitempty"` // Only in a list of keys.
 }
 
 // Record describes the key.
 func (k *Key) Record() KeyRecord {
 	record := KeyRecord{
 		Key: k.ID, AccountID: k.Account, Kind: k.Kind, Label: k.Label, Grant: k.Grant,
-		MadeBy: orNull(k.MadeBy), CreatedAt: k.CreatedAt, Revoked: k.Revoked,
+		MadeBy: orNull(k.MadeBy), CreatedAt: k.CreatedAt, Revoked: k.Revoked, HolderAccountID: k.Holder, DailyLimit: k.dailyLimit(),
 	}
 	if record.IPs == nil {
 		record.IPs = AllowList{}
@@ -163,16 +176,22 @@ func (c *Caller) Sees(k *Key) bool {
 func (t *turn) announceKey(k Key, revokes bool) {
 	t.Keys.put(t, k.ID, k)
 	t.emit(Event{Family: k.Family, Method: "key", Account: k.Account, Revokes: revokes}, k.Record())
+	if k.Holder != 0 { // The key's sessions watch their holder's events.
+		t.announceProfile(&Account{Family: k.Family, ID: k.Holder}, profileRecord{Change: changeHeldKeys})
+	}
 }
 
 // issue stores a new key, and returns its secret if it has one.
 func (t *turn) issue(k *Key) (secret string) {
-	k.ID, k.CreatedAt, k.Seq = newKeyID(), Time{t.Now}, t.nextID(k.Family).Seq
+	k.ID, k.CreatedAt, k.Seq = cmp.Or(k.ID, newKeyID()), Time{t.Now}, t.nextID(k.Family).Seq
 	if k.Kind != KindEd25519 {
 		secret = newSecret()
 		k.Material = t.Vault.Seal(keyPurpose(k.ID), secret)
 	}
 	t.announceKey(*k, false)
+	if k.Kind == KindStaff {
+		return "" // It is stored like any other, but nothing accepts it.
+	}
 	return secret
 }
 

@@ -3,6 +3,8 @@ package core
 import (
 	"cmp"
 	"slices"
+
+	"github.com/shopspring/decimal"
 )
 
 // CreateKey issues an API key to the caller, to one of its sub-accounts, or to the operator.
@@ -14,6 +16,10 @@ type CreateKey struct {
 	IPs        []Network   `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
 	ExpiresAt  Time        `param:"expiresAt" doc:"When the key stops working."`
 	PublicKey  PublicKey   `param:"publicKey" doc:"An Ed25519 public key in hex, base64 or PEM, in place of a secret."`
+
+	DailyLimit      *decimal.Decimal `param:"dailyLimit,zero"`
+	HolderAccountID AccountID        `param:"holderAccountId" doc:"Makes a staff key, which this sub-account uses from its own sign-in."`
+	OTP             OTP              `param:"otp" doc:"For a staff key: a fresh code of the super account."`
 }
 
 // NewKey is the result of CreateKey, and the only reply that shows the secret.
@@ -29,19 +35,25 @@ func (c *CreateKey) needs(n *Needs, call *Call) {
 	n.Accounts.add(call.member(c.AccountID))
 	n.roomForKey(call.member(c.AccountID))
 	n.Nodes = n.Nodes || slices.Contains(c.Scopes, ScopeFinance)
-	n.members(call, c.AccountIDs)
+	n.members(call, append(slices.Clip(c.AccountIDs), c.HolderAccountID))
+	n.guard(call)
 }
 
 func (c *CreateKey) apply(t *turn) (any, error) {
 	k := Key{
-		Member: t.call.member(c.AccountID), Kind: KindSecret, Label: c.Label,
+		ID: newKeyID(), Member: t.call.member(c.AccountID), Kind: KindSecret, Label: c.Label,
 		Grant: Grant{Scopes: c.Scopes, IPs: c.IPs, ExpiresAt: c.ExpiresAt},
 	}
 	if c.PublicKey != "" {
 		k.Kind, k.Material = KindEd25519, []byte(c.PublicKey)
 	}
 	if t.caller.Key.Kind != KindSignIn {
-		k.MadeBy = t.caller.Key.ID
+		k.MadeBy, k.Limits = t.caller.Key.ID, t.caller.Key.Limits
+	}
+	if c.HolderAccountID != 0 {
+		if err := c.makeStaffKey(t, &k); err != nil {
+			return nil, err
+		}
 	}
 	if k.Account != t.call.Account {
 		if err := t.caller.checkReach("accountId", k.Account); err != nil {
@@ -58,13 +70,16 @@ func (c *CreateKey) apply(t *turn) (any, error) {
 	if err := t.limitAccounts(&k, c.AccountIDs); err != nil {
 		return nil, err
 	}
-	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
+	if err := cmp.Or(t.setLimit(&k, k.ID, c.DailyLimit), t.checkGrant(&k, c.ExpiresAt)); err != nil {
 		return nil, err
 	}
 	if err := t.makeRoomFor(&k); err != nil {
 		return nil, err
 	}
 	secret := t.issue(&k)
+	if k.has(ScopeApprove) {
+		return NewKey{KeyRecord: k.Record()}, t.admitApprover(&k)
+	}
 	return NewKey{k.Record(), secret}, nil
 }
 
@@ -101,6 +116,9 @@ func (t *turn) limitAccounts(k *Key, ids []AccountID) error {
 // checkGrant puts the key's scopes in order, and refuses a grant that the caller cannot give.
 func (t *turn) checkGrant(k *Key, newExpiry Time) error {
 	possible := scopesOf(k.Family)
+	if k.Kind == KindStaff {
+		possible = staffScopes()
+	}
 	for _, scope := range k.Scopes {
 		if !slices.Contains(possible, scope) {
 			return Invalid("scopes", "%q is not a scope of this kind of key; choose from %q", scope, possible)
@@ -131,7 +149,11 @@ func (t *turn) checkWithinCaller(k *Key) error {
 	if k.Account != k.Family && grant.AccountIDs == nil && t.caller.Account.isSuper() {
 		grant.AccountIDs = View{k.Account}
 	}
-	if field := t.caller.Key.excess(&grant); field != "" {
+	field := t.caller.Key.excess(&grant)
+	if field == "" && isAbove(k.Limits.tightest(), t.caller.Key.Limits.tightest()) {
+		field = "dailyLimit"
+	}
+	if field != "" {
 		return Refuse(MissingScope, "a key cannot create, change or revoke a key that goes beyond its own %s", field).At(field)
 	}
 	return nil
@@ -142,7 +164,10 @@ type onKey struct {
 	Key KeyID `param:"key,required" doc:"The API key's public half."`
 }
 
-func (c *onKey) needs(n *Needs, _ *Call) { n.KeyTrees.add(c.Key) }
+func (c *onKey) needs(n *Needs, call *Call) {
+	n.KeyTrees.add(c.Key)
+	n.guard(call)
+}
 
 func errNoKey(id KeyID) error {
 	return Refuse(KeyNotFound, "no such key: %s; it may have been revoked", id).At("key")
@@ -167,12 +192,17 @@ type UpdateKey struct {
 	AccountIDs []AccountID `param:"accountIds,max=1000" doc:"Limits a super account's key to these members."`
 	IPs        []Network   `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
 	ExpiresAt  Time        `param:"expiresAt" doc:"When the key stops working."`
-	Unset      []string    `param:"unset,max=3,oneof=accountIds|ips|expiresAt" doc:"The limits to lift from the key."`
+	Unset      []string    `param:"unset,max=4,oneof=accountIds|ips|expiresAt|dailyLimit" doc:"The limits to lift from the key."`
+
+	DailyLimit *decimal.Decimal `param:"dailyLimit,zero"`
+	OTP        OTP              `param:"otp" doc:"For a staff key: a fresh code of the super account."`
 }
 
 // Validate refuses to both set and lift one limit.
 func (c *UpdateKey) Validate() error {
-	given := map[string]bool{"accountIds": c.AccountIDs != nil, "ips": c.IPs != nil, "expiresAt": !c.ExpiresAt.IsZero()}
+	given := map[string]bool{
+		"accountIds": c.AccountIDs != nil, "ips": c.IPs != nil, "expiresAt": !c.ExpiresAt.IsZero(), "dailyLimit": c.DailyLimit != nil,
+	}
 	for _, name := range c.Unset {
 		if given[name] {
 			return Invalid("unset", "names %s, which is given too; do one or the other", name)
@@ -185,14 +215,38 @@ func (c *UpdateKey) needs(n *Needs, call *Call) {
 	c.onKey.needs(n, call)
 	n.Nodes = n.Nodes || slices.Contains(c.Scopes, ScopeFinance)
 	n.members(call, c.AccountIDs)
+	if c.DailyLimit != nil { // A later call of the batch may spend it.
+		n.Spendings.add(Spender{call.Family, c.Key})
+	}
 }
 
 func (c *UpdateKey) apply(t *turn) (any, error) {
 	before, err := c.find(t)
+	if err == nil && before.Kind == KindStaff {
+		err = t.checkOwner("changing a staff key", c.OTP)
+	}
 	if err != nil {
 		return nil, err
 	}
 	k := before
+	if err := c.change(t, &k); err != nil {
+		return nil, err
+	}
+	if k.Account != k.Family && k.AccountIDs == nil && before.excess(&k.Grant) != "" {
+		k.AccountIDs = t.caller.Key.AccountIDs // As when it creates one: what it adds stops at its own accounts.
+	}
+	if err := cmp.Or(t.checkGrant(&k, c.ExpiresAt), t.checkWidening(&before, &k), t.checkApproverChange(&before, &k)); err != nil {
+		return nil, err
+	}
+	t.changeKey(&before, k, t.keysByMaker())
+	if k.has(ScopeApprove) && !before.has(ScopeApprove) {
+		err = t.admitApprover(&k)
+	}
+	return k.Record(), err
+}
+
+// change applies the parameters to a copy of the key.
+func (c *UpdateKey) change(t *turn, k *Key) error {
 	k.Label = cmp.Or(c.Label, k.Label)
 	if c.Scopes != nil {
 		k.Scopes = c.Scopes
@@ -205,35 +259,44 @@ func (c *UpdateKey) apply(t *turn) (any, error) {
 	}
 	if slices.Contains(c.Unset, "accountIds") {
 		if !t.caller.Account.isSuper() {
-			return nil, errNotSuper().At("unset")
+			return errNotSuper().At("unset")
 		}
 		k.AccountIDs = nil
 		if k.Account != k.Family {
 			k.AccountIDs = t.caller.Key.AccountIDs
 		}
 	}
-	if err := t.limitAccounts(&k, c.AccountIDs); err != nil {
-		return nil, err
+	if c.DailyLimit != nil || slices.Contains(c.Unset, "dailyLimit") {
+		if err := cmp.Or(t.setLimit(k, k.ID, c.DailyLimit), t.setLimitBelow(k.ID, k.ID, c.DailyLimit, t.keysByMaker())); err != nil {
+			return err
+		}
 	}
-	if k.Account != k.Family && k.AccountIDs == nil && before.excess(&k.Grant) != "" {
-		k.AccountIDs = t.caller.Key.AccountIDs // As when it creates one: what it adds stops at its own accounts.
+	return t.limitAccounts(k, c.AccountIDs)
+}
+
+func (t *turn) checkWidening(before, k *Key) error {
+	field := before.excess(&k.Grant)
+	if field == "" && isAbove(k.dailyLimit(), before.dailyLimit()) {
+		field = "dailyLimit"
 	}
-	if err := t.checkGrant(&k, c.ExpiresAt); err != nil {
-		return nil, err
-	}
-	if field := before.excess(&k.Grant); field != "" && !t.mayWiden(&k) {
-		return nil, Refuse(MissingScope, "an API key can widen only the keys that it made, since nothing else ends with it; "+
+	if field != "" && !t.mayWiden(k) {
+		return Refuse(MissingScope, "an API key can widen only the keys that it made, since nothing else ends with it; "+
 			"create a new key, or sign in with the password").At(field)
 	}
-	t.changeKey(&before, k, t.keysByMaker())
-	return k.Record(), nil
+	return nil
 }
 
 // RevokeKey ends a key, and every key that it made.
-type RevokeKey struct{ onKey }
+type RevokeKey struct {
+	onKey
+	OTP OTP `param:"otp" doc:"For an approver's key, under a delay: a fresh code of the super account."`
+}
 
 func (c *RevokeKey) apply(t *turn) (any, error) {
 	before, err := c.find(t)
+	if err == nil && before.has(ScopeApprove) && t.policy(before.Family).DelaySeconds > 0 {
+		err = t.checkOwner("under a delay, revoking an approver's key", c.OTP)
+	}
 	if err != nil {
 		return nil, err
 	}

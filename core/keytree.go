@@ -1,6 +1,11 @@
 package core
 
-import "slices"
+import (
+	"maps"
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
 
 // A key that an API key made has no more authority than its maker, and ends with it. This file keeps those
 // trees of keys true, and bounds them.
@@ -49,7 +54,7 @@ func (t *turn) changeKey(before *Key, k Key, made keyTree) {
 		k.Narrowed++
 		t.announceKey(k, true)
 		t.clipBelow(k.ID, &k, made)
-	} else if k.Label != before.Label || before.excess(&k.Grant) != "" {
+	} else if k.Label != before.Label || before.excess(&k.Grant) != "" || !maps.EqualFunc(k.Limits, before.Limits, decimal.Decimal.Equal) {
 		t.announceKey(k, false)
 	}
 }

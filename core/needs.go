@@ -23,12 +23,16 @@ type Holding struct {
 
 // Add notes what one call needs.
 func (n *Needs) Add(call *Call) {
-	call.searches = nil
+	call.searches, call.guarded = nil, 0
 	if call.IsOperator() {
 		n.OperatorKeys.add(call.Key)
 	} else if call.Key != 0 {
 		n.Keys.add(call.Key)
 		n.Accounts.add(call.Member)
+	}
+	if call.SignIn != 0 {
+		n.Keys.add(call.SignIn)
+		n.Accounts.add(call.member(call.HolderID))
 	}
 	for _, target := range call.Targets {
 		n.Accounts.add(target)

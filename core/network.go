@@ -81,18 +81,26 @@ func (n *CurrencyNetwork) checkWithdrawal(currency Code, address string, amount 
 	if !n.WithdrawalsEnabled {
 		return Invalid("network", "withdrawals of %s on %s are switched off; getCurrencies shows which networks are on", currency, Quote(n.Name))
 	}
-	if n.AddressPattern != "" {
-		pattern, err := regexp.Compile(n.AddressPattern)
-		if err != nil {
-			return err
-		}
-		pattern.Longest()
-		if pattern.FindString(address) != address {
-			return Invalid("address", "%s is not an address on the network %s, where one must match %s", Quote(address), Quote(n.Name), n.AddressPattern)
-		}
+	if err := n.checkAddress(address); err != nil {
+		return err
 	}
 	if amount.LessThan(n.MinWithdrawal) {
 		return Invalid("amount", "the address would get %s %s, and the least on the network %s is %s", amount, currency, Quote(n.Name), n.MinWithdrawal)
+	}
+	return nil
+}
+
+func (n *CurrencyNetwork) checkAddress(address string) error {
+	if n.AddressPattern == "" {
+		return nil
+	}
+	pattern, err := regexp.Compile(n.AddressPattern)
+	if err != nil {
+		return err
+	}
+	pattern.Longest()
+	if pattern.FindString(address) != address {
+		return Invalid("address", "%s is not an address on the network %s, where one must match %s", Quote(address), Quote(n.Name), n.AddressPattern)
 	}
 	return nil
 }

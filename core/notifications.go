@@ -45,7 +45,9 @@ func Notifications() []Notification {
 		{"key", reflect.TypeFor[KeyRecord](), "A key or a sign-in was made, changed or revoked."},
 		{"order", reflect.TypeFor[Order](), "An order was opened, filled or cancelled."},
 		{"trade", reflect.TypeFor[Trade](), "A fill settled."},
-		{"withdrawal", reflect.TypeFor[Withdrawal](), "A withdrawal was asked for, or its status changed."},
+		{"withdrawal", reflect.TypeFor[Withdrawal](), "A withdrawal was asked for, or its status or its approvals changed."},
+		{"policy", reflect.TypeFor[Policy](), "The family's policy changed, or what is pending under it."},
+		{"trustedAddress", reflect.TypeFor[TrustedAddress](), "A trusted address was added or removed, or its wait was lengthened."},
 		{"heartbeat", none, "Every 10 seconds. seq is how far the subscription has got, and takes no new number."},
 		{"shutdown", none, "The node is leaving: reconnect and resume. It takes no number."},
 	}

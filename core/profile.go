@@ -30,6 +30,7 @@ const (
 	changeDepositAddress change = "depositAddress"
 	changeSignedOut      change = "signedOut"
 	changeEmail          change = "email"
+	changeHeldKeys       change = "heldKeys"
 	// Too many wrong 2FA codes were given, by API keys or with the password.
 	changeAPIKeysLockedOut change = "apiKeysLockedOut"
 	changeSignInsLockedOut change = "signInsLockedOut"
@@ -40,7 +41,7 @@ func (change) Values() []change {
 	return []change{
 		changeInherited, changeSecurity, changeFees, changeInvitation, changePassword,
 		changeTwoFactorBegun, changeTwoFactor, changeDepositAddress,
-		changeSignedOut, changeAPIKeysLockedOut, changeSignInsLockedOut, changeEmail,
+		changeSignedOut, changeAPIKeysLockedOut, changeSignInsLockedOut, changeEmail, changeHeldKeys,
 	}
 }
 
@@ -62,7 +63,8 @@ func (t *turn) announceAccount(a Account, what change) {
 
 func (t *turn) announceProfile(a *Account, record profileRecord) {
 	record.AccountID, record.Inherited = a.ID, t.family(a.Family).inherited()
-	t.emit(Event{Family: a.Family, Method: "profile", Account: a.ID, Revokes: record.Change == changeSignedOut}, record)
+	revokes := record.Change == changeSignedOut || record.Change == changeHeldKeys
+	t.emit(Event{Family: a.Family, Method: "profile", Account: a.ID, Revokes: revokes}, record)
 }
 
 // announceFamily stores a change that every member inherits.

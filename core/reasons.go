@@ -25,18 +25,22 @@ const (
 	NotVerified         Reason = "not_verified"
 	NotSuperAccount     Reason = "not_super_account"
 	WithdrawalsDisabled Reason = "withdrawals_disabled"
+	WithdrawalsHeld     Reason = "withdrawals_held"
+	AddressNotTrusted   Reason = "address_not_trusted"
 	TwoFactorRequired   Reason = "two_factor_required"
 	BadOTP              Reason = "bad_otp"
 
 	InvalidParameter    Reason = "invalid_parameter"
 	InsufficientFunds   Reason = "insufficient_funds"
 	WithdrawalLimit     Reason = "withdrawal_limit"
+	KeyLimit            Reason = "key_limit"
 	NoRate              Reason = "no_rate"
 	LimitReached        Reason = "limit_reached"
 	AccountNotFound     Reason = "account_not_found"
 	KeyNotFound         Reason = "key_not_found"
 	OrderNotFound       Reason = "order_not_found"
 	WithdrawalNotFound  Reason = "withdrawal_not_found"
+	AddressNotFound     Reason = "address_not_found"
 	UnknownRoute        Reason = "unknown_route"
 	WrongHTTPMethod     Reason = "wrong_http_method"
 	EmailTaken          Reason = "email_taken"
@@ -90,12 +94,12 @@ var classes = []struct {
 	{Class{codeUnauthorised, messageUnauthorised, 401, true}, []Reason{ClockSkew}},
 	{Class{codeUnauthorised, messageUnauthorised, 403, false}, []Reason{
 		IPNotAllowed, OriginNotAllowed, MissingScope, AccountFrozen, AccountDisabled, EmailUnconfirmed,
-		NotVerified, NotSuperAccount, WithdrawalsDisabled, TwoFactorRequired, BadOTP,
+		NotVerified, NotSuperAccount, WithdrawalsDisabled, WithdrawalsHeld, AddressNotTrusted, TwoFactorRequired, BadOTP,
 	}},
 	{Class{codeValidation, "Insufficient Funds", 400, false}, []Reason{InsufficientFunds}},
-	{Class{codeValidation, messageValidation, 400, false}, []Reason{InvalidParameter, WithdrawalLimit, NoRate, LimitReached}},
+	{Class{codeValidation, messageValidation, 400, false}, []Reason{InvalidParameter, WithdrawalLimit, KeyLimit, NoRate, LimitReached}},
 	{Class{codeValidation, messageValidation, 404, false}, []Reason{
-		AccountNotFound, KeyNotFound, OrderNotFound, WithdrawalNotFound, UnknownRoute,
+		AccountNotFound, KeyNotFound, OrderNotFound, WithdrawalNotFound, AddressNotFound, UnknownRoute,
 	}},
 	{Class{codeValidation, messageValidation, 405, false}, []Reason{WrongHTTPMethod}},
 	{Class{codeValidation, messageValidation, 409, false}, []Reason{

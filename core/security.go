@@ -9,6 +9,7 @@ import (
 type SetSecurity struct {
 	IPs                   []Network `param:"ips,max=100,empty" doc:"Addresses or CIDR ranges that may call. An empty list allows all."`
 	SignInLifetimeSeconds int       `param:"signInLifetimeSeconds,min=1,max=2592000" doc:"How long a password sign-in lasts."`
+	OTP                   OTP       `param:"otp" doc:"Under a policy with a delay: a fresh code of the super account."`
 }
 
 func (*SetSecurity) weight() int { return searchWeight }
@@ -22,6 +23,11 @@ func (c *SetSecurity) needs(n *Needs, call *Call) {
 func (c *SetSecurity) apply(t *turn) (any, error) {
 	if !t.caller.Account.isSuper() {
 		return nil, Refuse(NotSuperAccount, "a sub-account inherits its security settings from its super account")
+	}
+	if t.policy(t.call.Family).DelaySeconds > 0 {
+		if err := t.checkOwner("under a delay, setSecurity", c.OTP); err != nil {
+			return nil, err
+		}
 	}
 	security := t.caller.Family.Security
 	if c.IPs != nil {

@@ -73,10 +73,18 @@ func (p *Payment) pay(t *turn, upTo bool) (moved any, err error) {
 	if err := cmp.Or(p.check(t), t.requireNewNodes("upTo", upTo)); err != nil {
 		return nil, err
 	}
-	return t.postUpTo(movement{
+	moved, err = t.postUpTo(movement{
 		kind: EntryTransfer, family: t.call.Family, currency: p.Currency, amount: p.Amount, memo: p.Memo,
 		from: available(p.From, Main), to: available(p.To, Main),
 	}, upTo)
+	if err != nil {
+		return nil, err
+	}
+	amount, capped := moved.(decimal.Decimal)
+	if !capped {
+		amount = p.Amount
+	}
+	return moved, t.valueTransfer(amount, p.Currency)
 }
 
 // Receipt is the result of a call that makes one journal entry.
@@ -122,7 +130,13 @@ func (c *Transfer) apply(t *turn) (any, error) {
 	}
 	values := c.appendTerms(append(make([]string, 0, 1+len(paymentFields)), "transfer"))
 	values = withFlag(values, "upTo", c.UpTo)
-	outcome, err := t.once(fingerprint{values, transferFields}, func() (any, error) { return c.pay(t, c.UpTo) })
+	outcome, err := t.once(fingerprint{values, transferFields}, func() (any, error) {
+		moved, err := c.pay(t, c.UpTo)
+		if err != nil {
+			return nil, err
+		}
+		return moved, t.chargeTransfers()
+	})
 	return t.receipt(outcome), err
 }
 
@@ -163,7 +177,7 @@ func (c *TransferBatch) pay(t *turn) error {
 			return within("transfers", i, err)
 		}
 	}
-	return nil
+	return t.chargeTransfers()
 }
 
 func (c *TransferBatch) apply(t *turn) (any, error) {

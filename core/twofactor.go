@@ -54,10 +54,17 @@ func (f *TwoFactor) enabled() bool { return f.Secret != nil }
 
 func twoFactorPurpose(id AccountID) string { return "2FA secret of account " + id.text() }
 
-// spendCode checks a code against the account's own secret, and uses it up.
-func (t *turn) spendCode(a *Account, code OTP) error {
+func (a *Account) checkTwoFactor() error {
 	if !a.TwoFactor.enabled() {
 		return Refuse(TwoFactorRequired, "account %d has no 2FA; sign in and call beginTwoFactor first", a.ID)
+	}
+	return nil
+}
+
+// spendCode checks a code against the account's own secret, and uses it up.
+func (t *turn) spendCode(a *Account, code OTP) error {
+	if err := a.checkTwoFactor(); err != nil {
+		return err
 	}
 	return t.spendCodeOf(a, a.TwoFactor.Secret, code)
 }
@@ -182,9 +189,10 @@ func (c *ConfirmTwoFactor) apply(t *turn) (any, error) {
 
 // DisableTwoFactor switches 2FA off, given a code. A super account stops being verified.
 type DisableTwoFactor struct {
-	targetOnly
 	OTP OTP `param:"otp,required"`
 }
+
+func (*DisableTwoFactor) needs(n *Needs, call *Call) { n.guard(call) }
 
 func (c *DisableTwoFactor) apply(t *turn) (any, error) {
 	a := t.caller.Account
@@ -193,6 +201,7 @@ func (c *DisableTwoFactor) apply(t *turn) (any, error) {
 	}
 	a.TwoFactor = TwoFactor{}
 	t.announceAccount(a, changeTwoFactor)
+	t.revokeHeldKeys(&a)
 	return Done(true), nil
 }
 
@@ -201,6 +210,7 @@ func (c *DisableTwoFactor) apply(t *turn) (any, error) {
 type ResetTwoFactor struct{ OnAccount }
 
 func (*ResetTwoFactor) needs(n *Needs, call *Call) {
+	n.recovery(call)
 	for _, target := range call.Targets {
 		n.KeyRings.add(target)
 	}
@@ -216,5 +226,6 @@ func (c *ResetTwoFactor) apply(t *turn) (any, error) {
 		t.announceAccount(a, changeTwoFactor)
 	}
 	t.endOtherSignIns(&a)
-	return Done(true), nil
+	t.revokeHeldKeys(&a)
+	return Done(true), t.recover(&a)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -44,6 +45,9 @@ type Withdrawal struct {
 	TxHash           string           `json:"txHash,omitempty"`
 	FailureReason    string           `json:"failureReason,omitempty"`
 	Memo             string           `json:"memo,omitempty"`
+	Approval         *Approval        `json:"approval,omitempty"`
+
+	Origin *WithdrawalOrigin `json:"-"`
 }
 
 func oldestFirst(a, b Withdrawal) int {
@@ -86,11 +90,20 @@ type WithdrawalReceipt struct {
 	Fee      decimal.Decimal  `json:"fee"`
 	Seq      int64            `json:"seq"`
 	Replayed bool             `json:"replayed"`
+	Approval *Approval        `json:"approval,omitempty"`
+}
+
+// withdrawalDetail is the detail of the outcome of a withdrawal that needs approval. Any other's is its fee alone.
+type withdrawalDetail struct {
+	Fee      decimal.Decimal `json:"fee"`
+	Approval *Approval       `json:"approval"`
 }
 
 func (c *Withdraw) needs(n *Needs, call *Call) {
 	n.settlement(call.member(c.AccountID))
 	n.Nodes = true // It also decides where a wrong code is counted.
+	n.Destinations.add(FamilyAddress{call.Family, c.Address})
+	n.Spendings.add(Spender{Family: call.Family})
 }
 
 func (c *Withdraw) apply(t *turn) (any, error) {
@@ -103,17 +116,26 @@ func (c *Withdraw) apply(t *turn) (any, error) {
 	outcome, err := t.once(fingerprint{
 		withFlag(withMemo(values, c.Memo), "includeFee", c.IncludeFee),
 		named("accountId", "amount", "currency", "address", "paymentId", "network"),
-	}, func() (any, error) { return c.reserve(t, id) })
+	}, func() (any, error) {
+		w, err := c.reserve(t, id)
+		if w.Approval != nil {
+			return withdrawalDetail{w.Fee, w.Approval}, err
+		}
+		return w.Fee, err
+	})
 	if err != nil {
 		return nil, err
 	}
-	receipt := WithdrawalReceipt{
-		ID: RecordID{t.call.Family, outcome.FirstSeq}, Status: WithdrawalPending,
-		Seq: outcome.LastSeq, Replayed: t.replayed,
+	var detail withdrawalDetail
+	if strings.HasPrefix(outcome.Detail, "{") {
+		err = json.Unmarshal([]byte(outcome.Detail), &detail)
+	} else {
+		err = json.Unmarshal([]byte(outcome.Detail), &detail.Fee)
 	}
-	err = json.Unmarshal([]byte(outcome.Detail), &receipt.Fee)
-	receipt.Amount = c.paidOut(receipt.Fee)
-	return receipt, err
+	return WithdrawalReceipt{
+		ID: RecordID{t.call.Family, outcome.FirstSeq}, Status: WithdrawalPending, Amount: c.paidOut(detail.Fee), Fee: detail.Fee,
+		Seq: outcome.LastSeq, Replayed: t.replayed, Approval: detail.Approval,
+	}, err
 }
 
 // paidOut is what the address is to get.
@@ -141,7 +163,7 @@ func (c *Withdraw) price(t *turn, tally *Tally) (name string, fee decimal.Decima
 	return network.Name, fee, network.checkWithdrawal(c.Currency, c.Address, c.paidOut(fee))
 }
 
-// authorize holds the rules on who may withdraw. The code is always the caller's own.
+// authorize holds the rules on who may withdraw.
 func (c *Withdraw) authorize(t *turn, id AccountID) error {
 	caller, f := &t.caller.Account, &t.caller.Family
 	a, err := t.managed("accountId", id)
@@ -160,44 +182,71 @@ func (c *Withdraw) authorize(t *turn, id AccountID) error {
 	if !caller.isSuper() && !caller.WithdrawEnabled {
 		return Refuse(WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
 	}
-	return t.spendCode(caller, c.OTP)
+	return nil
 }
 
-// reserve accepts the withdrawal, and returns its fee.
-func (c *Withdraw) reserve(t *turn, id AccountID) (fee decimal.Decimal, err error) {
+// prove takes the code of the person who calls. An automatic address needs none, but the account must still have 2FA.
+func (c *Withdraw) prove(t *turn, to Destination) error {
+	automatic, err := t.checkDestination(to)
+	if err = cmp.Or(err, t.caller.Account.checkTwoFactor()); err != nil {
+		return err
+	}
+	if automatic {
+		return t.checkClock() // The limits go by it.
+	}
+	return t.spendCode(t.caller.person(), c.OTP)
+}
+
+// reserve accepts the withdrawal.
+func (c *Withdraw) reserve(t *turn, id AccountID) (w Withdrawal, err error) {
 	f, tally := &t.caller.Family, t.tally(t.call.Family)
 	network, fee, err := c.price(t, &tally)
 	if err = cmp.Or(err, t.requireNewNodes("memo", c.Memo != ""), t.requireNewNodes("includeFee", c.IncludeFee)); err != nil {
-		return fee, err
+		return w, err
 	}
-	if err := c.authorize(t, id); err != nil {
-		return fee, err
-	}
-	rate := t.Catalog.rate(c.Currency)
-	if rate == nil {
-		return fee, Refuse(NoRate, "%s has no rate in %s, so it cannot be held to the withdrawal limit; ask the venue",
-			c.Currency, t.Catalog.Reference).At("currency").final()
-	}
-	w := Withdrawal{
-		ID: t.nextID(f.ID), AccountID: id, RequestedBy: t.call.Account,
-		Amount: c.paidOut(fee), Fee: fee, Currency: c.Currency, Value: c.paidOut(fee).Mul(*rate),
+	w = Withdrawal{
+		AccountID: id, RequestedBy: t.call.Account, Amount: c.paidOut(fee), Fee: fee, Currency: c.Currency,
 		Address: c.Address, PaymentID: c.PaymentID, Network: network, Memo: c.Memo,
 		ClientTransferID: orNull(c.ClientTransferID), CreatedAt: t.JournalTime(f.ID),
 	}
+	if err := c.authorize(t, id); err != nil {
+		return w, err
+	}
+	if err := c.prove(t, w.destination()); err != nil {
+		return w, err
+	}
+	rate := t.Catalog.rate(c.Currency)
+	if rate == nil {
+		return w, Refuse(NoRate, "%s has no rate in %s, so it cannot be held to the withdrawal limit; ask the venue",
+			c.Currency, t.Catalog.Reference).At("currency").final()
+	}
+	w.ID, w.Value, w.Origin = t.nextID(f.ID), w.Amount.Mul(*rate), t.originOf(fee.Mul(*rate))
+	charge := w.Amount.Add(fee).Mul(*rate)
+	if w.Approval, err = t.approvalFor(&tally, charge); err != nil {
+		return w, err
+	}
 	t.announceWithdrawal(&w, WithdrawalPending)
 	if err := t.post(w.movement(entryReserve, w.Amount.Add(w.Fee), available(id, Main), reserved(id, Main))); err != nil {
-		return fee, err
+		return w, err
 	}
-
-	if use := t.Catalog.withdrawalUse(f, &tally); w.Value.GreaterThan(use.Remaining) {
-		refusal := Refuse(WithdrawalLimit, "this is worth %[1]s %[2]s, and the family has %[3]s left of its limit of %[4]s %[2]s in 24 hours",
-			w.Value, t.Catalog.Reference, use.Remaining, use.Limit)
-		refusal.Available = use.Remaining.String()
-		return fee, refusal.final()
+	if err := cmp.Or(t.checkWithdrawalLimit(&tally, w.Value), t.checkKeyLimits(charge)); err != nil {
+		return w, err
 	}
 	tally.Unsettled = tally.Unsettled.Add(w.Value)
 	t.Tallies.put(t, f.ID, tally)
-	return w.Fee, nil
+	t.countWithdrawal(&w)
+	return w, nil
+}
+
+func (t *turn) checkWithdrawalLimit(tally *Tally, value decimal.Decimal) error {
+	use := t.Catalog.withdrawalUse(&t.caller.Family, tally)
+	if !value.GreaterThan(use.Remaining) {
+		return nil
+	}
+	refusal := Refuse(WithdrawalLimit, "this is worth %[1]s %[2]s, and the family has %[3]s left of its limit of %[4]s %[2]s in 24 hours",
+		value, t.Catalog.Reference, use.Remaining, use.Limit)
+	refusal.Available = use.Remaining.String()
+	return refusal.final()
 }
 
 // refund ends a withdrawal that was not paid, returning the funds and the limit.
@@ -206,6 +255,7 @@ func (t *turn) refund(w Withdrawal, status WithdrawalStatus) (Withdrawal, error)
 	tally.Unsettled = tally.Unsettled.Sub(w.Value)
 	t.Tallies.put(t, w.ID.Family, tally)
 	t.announceWithdrawal(&w, status)
+	t.countWithdrawal(&w)
 	return w, t.post(w.movement(entryRelease, w.Amount.Add(w.Fee), reserved(w.AccountID, Main), available(w.AccountID, Main)))
 }
 
@@ -244,7 +294,7 @@ func (c *CancelWithdrawal) apply(t *turn) (any, error) {
 	if err != nil || !t.caller.View().Has(w.AccountID) {
 		return nil, errNoWithdrawal(c.ID)
 	}
-	if _, err := t.managed("id", w.AccountID); err != nil {
+	if err := c.authorize(t, &w); err != nil {
 		return nil, err
 	}
 	switch {
@@ -256,4 +306,17 @@ func (c *CancelWithdrawal) apply(t *turn) (any, error) {
 		return nil, Refuse(WrongState, "withdrawal %s is %s; only a pending one can be cancelled", w.ID, w.Status)
 	}
 	return t.refund(w, WithdrawalCancelled)
+}
+
+// authorize lets an approver cancel what needs approval. Anyone else must be able to withdraw from the account.
+func (c *CancelWithdrawal) authorize(t *turn, w *Withdrawal) error {
+	k := &t.caller.Key
+	switch {
+	case k.has(ScopeApprove) && w.Approval != nil && t.checkApprover() == nil:
+		return nil
+	case !k.has(ScopeWithdraw):
+		return cmp.Or(t.checkApprover(), error(Refuse(MissingScope, "withdrawal %s needs no approval, so cancelling it needs the scope withdraw", w.ID)))
+	}
+	_, err := t.managed("id", w.AccountID)
+	return err
 }

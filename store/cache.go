@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+	"github.com/shopspring/decimal"
 
 	"example.com/subledger/core"
 )
@@ -30,7 +31,7 @@ type familyCache struct {
 }
 
 // cacheable reports whether a command reads only what the cache holds, and saves nothing that it read there
-// but balances, orders and tallies.
+// but balances, orders, tallies and spendings.
 func cacheable(command core.Command) bool {
 	switch command.(type) {
 	case *core.Transfer, *core.TransferBatch, *core.MoveFunds, *core.Deposit, *core.OpenOrder, *core.CancelOrder, *core.ReportFills:
@@ -55,6 +56,8 @@ type cacheEntry struct {
 	allBalances map[core.AccountID]struct{}
 	orders      map[string]core.Order // Open ones.
 	tally       *core.Tally
+	// What each key has used of its limit. With time that can only fall, and a refusal has it read again.
+	spendings map[core.KeyID]decimal.Decimal
 
 	// distrust is how many more batches must find it valid before one may skip the first round trip again.
 	distrust int
@@ -79,7 +82,7 @@ func newFamilyCache() *familyCache {
 
 func (e *cacheEntry) rows() int {
 	const itself = 4
-	return itself + len(e.keys) + len(e.accounts) + len(e.holdings) + len(e.orders)
+	return itself + len(e.keys) + len(e.accounts) + len(e.holdings) + len(e.orders) + len(e.spendings)
 }
 
 // reset forgets the entry's rows.
@@ -112,6 +115,17 @@ func (e *cacheEntry) balance(key core.BalanceKey) (core.Balance, bool) {
 		}
 	}
 	return core.Balance{}, false
+}
+
+func (e *cacheEntry) setSpending(key core.KeyID, s *core.Spending) {
+	switch {
+	case !s.Known:
+		delete(e.spendings, key)
+	case e.spendings == nil:
+		e.spendings = map[core.KeyID]decimal.Decimal{key: s.Used()}
+	default:
+		e.spendings[key] = s.Used()
+	}
 }
 
 func (e *cacheEntry) setBalance(key core.BalanceKey, b core.Balance) {

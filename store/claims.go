@@ -18,7 +18,8 @@ func matching(filter core.WithdrawalFilter) *clause {
 // claimable starts a clause on the withdrawals that a claim would be handed.
 func claimable(filter core.WithdrawalFilter) *clause {
 	where := matching(filter)
-	where.conditions = append(where.conditions, isPending)
+	where.conditions = append(where.conditions, isPending,
+		`(approval IS NULL OR jsonb_array_length(approval -> 'approvedBy') >= (approval ->> 'needed')::integer)`)
 	return where
 }
 

@@ -20,7 +20,8 @@ const (
 const familiesCancellingWithdrawals = `
 	SELECT id FROM families
 	WHERE cleanups IS NOT NULL AND (cleanups @> '[{"kind": "` + string(core.CancelWithdrawals) + `"}]'
-	                             OR cleanups @> '[{"kind": "` + string(core.CancelOwnWithdrawals) + `"}]')`
+	                             OR cleanups @> '[{"kind": "` + string(core.CancelOwnWithdrawals) + `"}]'
+	                             OR cleanups @> '[{"kind": "` + string(core.CancelWithdrawalsTo) + `"}]')`
 
 // finishCleanups runs the steps of every family's cleanups until ctx ends. Each step is a transaction that
 // also records what is left, so any node can go on after a crash, and two nodes can take turns.

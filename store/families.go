@@ -28,6 +28,8 @@ var familyTable = newTable("families", "id", func(f *familyRow) []column {
 		intColumn("sign_in_lifetime_seconds", &f.Security.SignInLifetimeSeconds),
 		jsonColumn("fees", &f.Fees),
 		jsonColumn("cleanups", &f.Cleanups),
+		jsonColumn("policy", &f.Policy),
+		timeColumn("review_at", &f.ReviewAt),
 	}
 })
 

@@ -56,6 +56,11 @@ func (s *Store) identifyAll(ctx context.Context, requests []core.Request) (found
 	keyIDs := convert(requests, func(r core.Request) int64 { return int64(r.Key) })
 	accountIDs := convert(requests, func(r core.Request) int64 { return int64(r.Account) })
 	familyIDs := convert(requests, func(r core.Request) int64 { return int64(r.Family) })
+	for i := range requests {
+		if r := &requests[i]; r.SignIn != 0 {
+			keyIDs, accountIDs = append(keyIDs, int64(r.SignIn)), append(accountIDs, int64(r.HolderID))
+		}
+	}
 	err = s.useForRead(ctx, s.control, askTimeout, func(ctx context.Context, conn *pgx.Conn) error {
 		var (
 			stmts      pgx.Batch
@@ -87,6 +92,9 @@ func (s *Store) identifyAll(ctx context.Context, requests []core.Request) (found
 				family := families[request.Family]
 				id.caller = core.Caller{Key: keys[request.Key], Account: accounts[request.Account], Family: family.Family}
 				id.at.Family, id.at.Seq, id.lastWriter = family.ID, family.seq, writers[request.Family]
+			}
+			if request.SignIn != 0 {
+				id.caller.Staff = &core.Staff{Holder: accounts[request.HolderID], SignIn: keys[request.SignIn]}
 			}
 			if request.Access.Role != core.ForAnyone {
 				id.refusal = present.Authorize(&id.caller, request)

@@ -34,6 +34,8 @@ var keyTable = newTable("keys", "id", func(k *core.Key) []column {
 		timeColumn("created_at", &k.CreatedAt),
 		intColumn("seq", &k.Seq).immutable(),
 		intColumn("narrowed", &k.Narrowed),
+		intColumn("holder_id", &k.Holder).immutable(),
+		jsonColumn("limits", &k.Limits),
 	}
 })
 
@@ -61,6 +63,9 @@ var (
 		WHERE family_id = $1 AND made_by <> 0 AND expires_at <= clock_timestamp()
 		  AND NOT EXISTS (SELECT FROM keys AS made WHERE made.made_by = keys.id)
 		ORDER BY expires_at LIMIT $2`
+
+	staffKeys = keyTable.selectAll + `WHERE family_id = ANY($1) AND holder_id <> 0`
+	holders   = accountTable.selectAll + `WHERE id = ANY(ARRAY(SELECT holder_id FROM keys WHERE family_id = ANY($1) AND holder_id <> 0))`
 
 	liveSignIns = itemSearch[core.Key]{
 		table: keyTable, indexed: "true", filter: isSignIn + ` AND expires_at > created_at + cleanup.seconds * interval '1 second'`,
@@ -107,6 +112,10 @@ func loadKeys(stmts *pgx.Batch, book *core.Book) {
 	if len(needs.KeyTrees) > 0 {
 		load(keyTrees, idArray(needs.KeyTrees))
 		load(keysAbove, idArray(needs.KeyTrees))
+	}
+	if len(needs.Staff) > 0 {
+		load(staffKeys, idArray(needs.Staff))
+		queueQuery(stmts, accountTable.scanner(), func(a core.Account) { book.Accounts.Load(a.ID, a) }, holders, idArray(needs.Staff))
 	}
 	newKeys := map[core.AccountID]int{}
 	for owner, room := range needs.KeyRoom {
@@ -172,4 +181,10 @@ func (r *Reader) Keys(view core.View) ([]core.Key, error) {
 	where := r.inFamily("account_id", view)
 	where.and(`kind <> ?`, core.KindSignIn)
 	return list(r, keyTable.scanner(), keyTable.selectAll+where.String()+` ORDER BY created_at, id`, where.args...)
+}
+
+// HeldKeys returns the staff keys that the caller holds, oldest first.
+func (r *Reader) HeldKeys() ([]core.Key, error) {
+	return list(r, keyTable.scanner(), keyTable.selectAll+`WHERE family_id = $1 AND holder_id <> 0 AND holder_id = $2 ORDER BY created_at, id`,
+		r.At.Family, r.Caller.Account.ID)
 }

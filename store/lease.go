@@ -225,6 +225,12 @@ func (l *cacheLease) update(t *transaction) {
 			}
 		}
 	}
+	for by, s := range book.Spendings.All() {
+		if e := live[by.Family]; e != nil {
+			s.Known = s.Known && book.Skew == 0
+			e.setSpending(by.Key, &s)
+		}
+	}
 	for i, j := range t.jobs {
 		if result := &t.results[i]; j.applied && (result.Replayed || result.Err != nil) {
 			distrust(live, j.families, result.Replayed)

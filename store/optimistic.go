@@ -89,7 +89,7 @@ func onlyExpectsNothing(n *core.Needs, jobs []*job) bool {
 	return !slices.ContainsFunc(n.Orders, func(reference string) bool { return !openedHere[reference] })
 }
 
-// fillAuthority gives the book its families and its callers' keys, and reports whether the cache had them all.
+// fillAuthority gives the book its families, its callers' keys and their spendings, and reports whether the cache had them all.
 func (l *cacheLease) fillAuthority(t *transaction) bool {
 	book := t.book
 	book.Families.Expect(len(l.entries))
@@ -102,15 +102,29 @@ func (l *cacheLease) fillAuthority(t *transaction) bool {
 		book.Keys.Load(k.ID, k)
 	}
 	for _, j := range t.jobs {
-		if _, loaded := book.Keys.Get(j.call.Key); loaded {
-			continue
-		}
-		e := l.usable(j.call.Family)
-		if e == nil || e.keys[j.call.Key].ID == 0 {
+		if !l.fillKey(book, j.call.Family, j.call.Key) || j.call.SignIn != 0 && !l.fillKey(book, j.call.Family, j.call.SignIn) {
 			return false
 		}
-		book.Keys.Load(j.call.Key, e.keys[j.call.Key])
 	}
+	for by := range book.LimitsOfCallers() {
+		used, found := l.entries[by.Family].spendings[by.Key]
+		if !found {
+			return false
+		}
+		book.Spendings.Load(by, core.Spending{Known: true, Before: used})
+	}
+	return true
+}
+
+func (l *cacheLease) fillKey(book *core.Book, family core.AccountID, id core.KeyID) bool {
+	if _, loaded := book.Keys.Get(id); loaded {
+		return true
+	}
+	e := l.usable(family)
+	if e == nil || e.keys[id].ID == 0 {
+		return false
+	}
+	book.Keys.Load(id, e.keys[id])
 	return true
 }
 

@@ -79,6 +79,12 @@ func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request,
 		queueQuery(&stmts, accountTable.scanner(), func(a core.Account) { r.Caller.Account = a }, accountByID, request.Account)
 		queueQuery(&stmts, familyTable.scanner(), r.use, familyByID, request.Family)
 	}
+	if request.SignIn != 0 {
+		staff := new(core.Staff)
+		r.Caller.Staff = staff
+		queueQuery(&stmts, keyTable.scanner(), func(k core.Key) { staff.SignIn = k }, keyByID, int64(request.SignIn))
+		queueQuery(&stmts, accountTable.scanner(), func(a core.Account) { staff.Holder = a }, accountByID, request.HolderID)
+	}
 	if err := conn.SendBatch(opening, &stmts).Close(); err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ const (
 type itemSearch[R any] struct {
 	table   *table[R]
 	indexed string // The condition of the table's index on the family and the account.
-	filter  string // The rest. It can use cleanup.seconds.
+	filter  string // The rest. It can use cleanup.seconds, and cleanup.destination, which may be null.
 
 	// The balance that an item reserves from, if it does: its wallet, and the column that has its currency.
 	wallet   core.Wallet
@@ -42,7 +42,7 @@ func (s *itemSearch[R]) sql(wholeFamily bool) string {
 	// OFFSET 0 keeps each lookup on its own index.
 	return `
 		SELECT ` + s.table.selectList + `, item.account_id, b.*, cleanup.most
-		FROM (SELECT $3::bigint AS before, $4::integer AS seconds, ` + itemLimit + ` AS most) AS cleanup,
+		FROM (SELECT $3::bigint AS before, $4::integer AS seconds, $7::text[] AS destination, ` + itemLimit + ` AS most) AS cleanup,
 		     unnest($2::bigint[]) AS n (account),
 		     LATERAL (SELECT * FROM ` + s.table.name + ` WHERE family_id = $1` + ofAccount + ` AND ` + s.indexed + ` OFFSET 0) AS item
 		     LEFT JOIN LATERAL (` + balance + ` OFFSET 0) AS b (balance_currency, balance_available, balance_reserved) ON true
@@ -83,6 +83,13 @@ func (s *itemSearch[R]) queue(stmts *pgx.Batch, book *core.Book, kind core.Clean
 			count++
 			search.Truncated = count > most
 		}, s.sql(search.Accounts == nil),
-			search.Family, int64s(accounts), cmp.Or(search.Before, math.MaxInt64), search.Seconds, limit, besideOldNodes)
+			search.Family, int64s(accounts), cmp.Or(search.Before, math.MaxInt64), search.Seconds, limit, besideOldNodes, partsOf(search.To))
 	}
+}
+
+func partsOf(to *core.Destination) []string {
+	if to == nil {
+		return nil
+	}
+	return []string{string(to.Currency), to.Address, to.Network, to.PaymentID}
 }

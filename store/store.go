@@ -113,6 +113,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s.background.Go(func() { s.keepSummaries(running) })
 	s.background.Go(func() { s.watchOldNodes(running) })
 	s.background.Go(func() { s.finishCleanups(running) })
+	s.background.Go(func() { s.reviewPolicies(running) })
 	return s, nil
 }
 

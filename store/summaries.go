@@ -13,8 +13,8 @@ import (
 // The summaries say which blocks of a log hold an account's entries of each currency, type and wallet. They stand in for
 // indexes on events, which every transfer would have to write. Their migration describes the rows.
 var (
-	summaryRecord     = record{table: "summaries", checks: []check{checkSummaries}}
-	summaryMarkRecord = record{table: "summary_marks", checks: []check{summaryMarksAhead}}
+	summaryRecord     = record{table: "summaries", checks: []check{ifTable("summaries", checkSummaries)}}
+	summaryMarkRecord = record{table: "summary_marks", checks: []check{ifTable("summary_marks", summaryMarksAhead)}}
 )
 
 // These are part of the stored form.
@@ -114,12 +114,8 @@ func (s spanSummary) ranges(within seqRange) (ranges []seqRange) {
 	return ranges
 }
 
-// checkSummaries compares the summaries with the log. A backup of the first release has none.
+// checkSummaries compares the summaries with the log.
 func checkSummaries(ctx context.Context, tx pgx.Tx) ([]string, error) {
-	var exist bool
-	if err := tx.QueryRow(ctx, `SELECT to_regclass('summaries') IS NOT NULL`).Scan(&exist); err != nil || !exist {
-		return nil, err
-	}
 	span := strconv.Itoa(spanSeqs)
 	const covered = `(SELECT e.* FROM events AS e JOIN summary_marks AS m USING (family_id) WHERE e.seq <= m.seq) AS covered`
 	logged := `
@@ -138,10 +134,6 @@ func checkSummaries(ctx context.Context, tx pgx.Tx) ([]string, error) {
 
 // summaryMarksAhead finds a mark beyond its log. The events that later took those seqs would never be summarized.
 func summaryMarksAhead(ctx context.Context, tx pgx.Tx) ([]string, error) {
-	var exist bool
-	if err := tx.QueryRow(ctx, `SELECT to_regclass('summary_marks') IS NOT NULL`).Scan(&exist); err != nil || !exist {
-		return nil, err
-	}
 	rows, _ := tx.Query(ctx, `
 		SELECT format('family %s: its summaries reach seq %s, but its log ends at %s', m.family_id, m.seq, coalesce(f.seq, 0))
 		FROM summary_marks AS m LEFT JOIN families AS f ON f.id = m.family_id

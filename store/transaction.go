@@ -104,9 +104,10 @@ func (s *Store) lockLoadAndSave(ctx context.Context, conn *pgx.Conn, t *transact
 		return err
 	}
 
-	// Another node may have written to a family since it was cached.
+	// Another node may have written to a family since it was cached. And only now are the callers' limits known.
 	stmts = pgx.Batch{}
 	queueLoads(&stmts, book, t.cached.confirm(book, assumed))
+	loadSpendings(&stmts, book, book.LimitsOfCallers())
 	if stmts.Len() > 0 {
 		if err := conn.SendBatch(ctx, &stmts).Close(); err != nil {
 			return err
@@ -188,7 +189,7 @@ func (s *Store) answer(t *transaction, awaited *lane) {
 
 // loadWeight allows for the reads whose size is not known beforehand.
 func loadWeight(needs *core.Needs) int {
-	if len(needs.Searches) > 0 || len(needs.KeyTrees) > 0 {
+	if len(needs.Searches) > 0 || len(needs.KeyTrees) > 0 || len(needs.Guards) > 0 {
 		return maxBatchWeight
 	}
 	return 0

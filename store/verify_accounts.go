@@ -96,17 +96,20 @@ var familyChecks = []check{
 			SELECT families.*, coalesce(last.time, 'epoch') AS changed_at
 			FROM families LEFT JOIN (SELECT family_id AS id, max(time) AS time FROM events GROUP BY 1) AS last USING (id)`,
 	}.check(),
+
+	checkPolicies,
 }
 
 var keyChecks = []check{
 	rebuild{
-		table: "keys", key: "id", place: `format('key %s of account %s', lpad(to_hex(id), 16, '0'), coalesce(logged.account_id, stored.account_id))`,
+		table: "keys", key: "id", place: `format('key %s of account %s', ` + keyText("id") + `, coalesce(logged.account_id, stored.account_id))`,
 		columns: `family_id, account_id, kind, label, scopes, account_ids, allow_list, expires_at, public_key, made_by, created_at, narrowed,
-			first_seq`,
+			first_seq, holder, daily_limit`,
 		stored: `
 			SELECT *, coalesce(ips, '{}') AS allow_list, CASE kind WHEN 'ed25519' THEN encode(material, 'hex') END AS public_key,
-			       ` + laterColumn("keys", "seq", "bigint") + ` AS first_seq
-			FROM keys`,
+			       ` + laterColumn("keys", "seq", "bigint") + ` AS first_seq, nullif(` + laterColumn("keys", "holder_id", "bigint") + `, 0) AS holder,
+			       ` + laterColumn("keys", "limits", "jsonb") + ` ->> ` + keyText("id") + ` AS daily_limit
+			FROM keys OFFSET 0`,
 		// A sign-in is cut short, and deleted once it has expired, with no event.
 		tolerated: map[string]string{
 			"expires_at": `logged.` + isSignIn + ` AND stored.expires_at < logged.expires_at`,
@@ -118,16 +121,23 @@ var keyChecks = []check{
 				SELECT DISTINCT ON (id) ` + keyIDOf("r.key") + ` AS id, family_id, to_account AS account_id, r.kind, r.label, r.scopes,
 				       r."accountIds" AS account_ids, r.ips AS allow_list, r."expiresAt" AS expires_at, r."publicKey" AS public_key,
 				       coalesce(` + keyIDOf(`r."createdByKey"`) + `, 0) AS made_by, r."createdAt" AS created_at, min(seq) OVER its_events AS first_seq,
-				       count(*) FILTER (WHERE revokes) OVER its_events AS narrowed, bool_or(r.revoked) OVER its_events AS revoked
+				       count(*) FILTER (WHERE revokes) OVER its_events AS narrowed, bool_or(r.revoked) OVER its_events AS revoked,
+				       r."holderAccountId" AS holder, r."dailyLimit" AS daily_limit
 				FROM ` + changes("key", `key text, kind text, label text, scopes text[], "accountIds" bigint[], ips cidr[],
-					"expiresAt" timestamptz, "publicKey" text, "createdByKey" text, "createdAt" timestamptz, revoked boolean`) + `
+					"expiresAt" timestamptz, "publicKey" text, "createdByKey" text, "createdAt" timestamptz, revoked boolean,
+					"holderAccountId" bigint, "dailyLimit" text`) + `
 				WINDOW its_events AS (PARTITION BY ` + keyIDOf("r.key") + `)
 				ORDER BY id, seq DESC
 			) AS keys WHERE NOT revoked`,
 	}.check(),
 
-	neverChange("key", "key", "accountId, kind, publicKey, createdByKey, createdAt"),
+	neverChange("key", "key", "accountId, kind, publicKey, createdByKey, createdAt, holderAccountId"),
+
+	checkKeyLimits,
 }
+
+// keyText is SQL for the text of a core.KeyID.
+func keyText(id string) string { return `lpad(to_hex(` + id + `), 16, '0')` }
 
 // keyIDOf is SQL for the number that the text of a core.KeyID stands for.
 func keyIDOf(text string) string { return `('x' || ` + text + `)::bit(64)::bigint` }

@@ -4,21 +4,22 @@ var withdrawalChecks = []check{
 	rebuild{
 		table: "withdrawals", key: "family_id, seq", place: `format('family %s, withdrawal %s', family_id, ` + recordID("seq") + `)`,
 		columns: `account_id, requested_by, status, amount, fee, currency, value, address, payment_id, network, client_transfer_id,
-			created_at, updated_at, memo, tx_hash, failure_reason`,
+			created_at, updated_at, memo, tx_hash, failure_reason, approval`,
 		stored: `
 			SELECT family_id, seq, account_id, requested_by, status, amount, fee, currency, value, address, payment_id, network,
 			       client_transfer_id, created_at, updated_at, nullif(` + laterColumn("withdrawals", "memo", "text") + `, '') AS memo,
 			       nullif(` + laterColumn("withdrawals", "tx_hash", "text") + `, '') AS tx_hash,
-			       nullif(` + laterColumn("withdrawals", "failure_reason", "text") + `, '') AS failure_reason
+			       nullif(` + laterColumn("withdrawals", "failure_reason", "text") + `, '') AS failure_reason,
+			       ` + laterColumn("withdrawals", "approval", "jsonb") + ` AS approval
 			FROM withdrawals OFFSET 0`,
 		logged: `
 			SELECT DISTINCT ON (1, 2) family_id, ` + seqOf("r.id") + ` AS seq, r."accountId" AS account_id, r."requestedBy" AS requested_by,
 			       r.status, r.amount, r.fee, r.currency, r.value, r.address, r."paymentId" AS payment_id, r.network,
 			       r."clientTransferId" AS client_transfer_id, r."createdAt" AS created_at, time AS updated_at,
-			       r.memo, r."txHash" AS tx_hash, r."failureReason" AS failure_reason
+			       r.memo, r."txHash" AS tx_hash, r."failureReason" AS failure_reason, r.approval
 			FROM ` + changes("withdrawal", `id text, "accountId" bigint, "requestedBy" bigint, status text, amount numeric, fee numeric,
 				currency text, value numeric, address text, "paymentId" text, network text, "clientTransferId" text, "createdAt" timestamptz,
-				memo text, "txHash" text, "failureReason" text`) + `
+				memo text, "txHash" text, "failureReason" text, approval jsonb`) + `
 			ORDER BY 1, 2, e.seq DESC`,
 	}.check(),
 
@@ -29,7 +30,9 @@ var withdrawalChecks = []check{
 		SELECT format('family %s, withdrawal %s: its statuses in the log are %s', family_id, id, statuses)
 		FROM (SELECT family_id, r.id COLLATE "C", string_agg(r.status, ', ' ORDER BY seq) AS statuses
 		      FROM ` + changes("withdrawal", `id text, status text`) + ` GROUP BY 1, 2) AS histories
-		WHERE statuses !~ '^pending(, cancelled|, failed|, processing(, success|, failed)?)?$'`),
+		WHERE statuses !~ '^pending(, pending)*(, cancelled|, failed|, processing(, success|, failed)?)?$'`),
+
+	checkApprovals,
 }
 
 var orderChecks = []check{

@@ -33,6 +33,7 @@ func withMemos(build func(memoTerm string) check) check {
 //
 //   - It does not tell a batch of one from a single transfer.
 //   - It has the amount that moved. With upTo that is the detail, and with includeFee it is the amount less the detail.
+//   - It has a withdrawal's approval in the withdrawal's own event, so that is taken out of the detail.
 //   - It has a withdrawal's network as the catalogue names it, so that is taken out of the terms.
 const storedKeyOutcomes = `
 	SELECT family_id, account_id, digest, first_seq, last_seq, CASE WHEN capped THEN '' ELSE detail END AS detail,
@@ -46,7 +47,9 @@ const storedKeyOutcomes = `
 	FROM (SELECT *, CASE WHEN lines[cardinality(lines)] = E'\tupTo=true' AND lines[4] ~ '^[0-9.]+$' THEN figure <= lines[4]::numeric END AS capped
 	      FROM (SELECT *, CASE WHEN detail <> '' THEN string_to_array(terms, E'\n') END AS lines,
 	                   CASE WHEN detail ~ '^"[0-9.]+"$' THEN btrim(detail, '"')::numeric END AS figure
-	            FROM outcomes WHERE family_id <> 0 AND (first_seq, last_seq) <> (0, 0) OFFSET 0) AS split) AS parsed`
+	            FROM (SELECT family_id, account_id, digest, first_seq, last_seq, terms,
+	                         coalesce(substring(detail FROM '^[{]"fee":("[0-9.]+"),"approval":'), detail) AS detail
+	                  FROM outcomes WHERE family_id <> 0 AND (first_seq, last_seq) <> (0, 0)) AS moved OFFSET 0) AS split) AS parsed`
 
 // checkKeyOutcomes checks that each idempotency key moved money once, and that its outcome says so.
 func checkKeyOutcomes(memoTerm string) check {

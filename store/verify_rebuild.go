@@ -23,6 +23,17 @@ func faultsOf(sql string) check {
 	}
 }
 
+// ifTable runs a check only if the database has a table that the first schema lacks.
+func ifTable(table string, c check) check {
+	return func(ctx context.Context, tx pgx.Tx) ([]string, error) {
+		var exists bool
+		if err := tx.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, table).Scan(&exists); err != nil || !exists {
+			return nil, err
+		}
+		return c(ctx, tx)
+	}
+}
+
 // computedInGo checks a stored value that Postgres could compute differently, as with the rules of Unicode.
 // The query gives a sentence for the fault, the function's input, and the stored value.
 func computedInGo(compute func(string) string, sql string) check {

@@ -30,8 +30,8 @@ var tallyChecks = []check{
 	faultsOf(`WITH states AS (
 		SELECT family_id,
 		       sum(CASE r.status WHEN 'success' THEN r.value ELSE 0 END) OVER so_far AS withdrawn,
-		       sum(CASE r.status WHEN 'pending' THEN r.value WHEN 'processing' THEN 0 ELSE -r.value END) OVER so_far AS unsettled
-		FROM ` + changes("withdrawal", `status text, value numeric`) + `
+		       sum(CASE WHEN seq = ` + seqOf("r.id") + ` THEN r.value WHEN r.` + isUnsettled + ` THEN 0 ELSE -r.value END) OVER so_far AS unsettled
+		FROM ` + changes("withdrawal", `id text, status text, value numeric`) + `
 		WINDOW so_far AS (PARTITION BY family_id ORDER BY seq)
 		UNION
 		SELECT family_id, 0, 0 FROM trades UNION SELECT family_id, 0, 0 FROM withdrawals

@@ -28,6 +28,8 @@ var withdrawalTable = newTable("withdrawals", "family_id, seq", func(w *core.Wit
 		textColumn("memo", &w.Memo),
 		textColumn("tx_hash", &w.TxHash),
 		textColumn("failure_reason", &w.FailureReason),
+		jsonColumn("approval", &w.Approval),
+		jsonColumn("origin", &w.Origin).immutable(),
 	}
 })
 
@@ -35,6 +37,7 @@ var withdrawalTable = newTable("withdrawals", "family_id, seq", func(w *core.Wit
 const (
 	isPending   = `status = '` + string(core.WithdrawalPending) + `'`
 	isUnsettled = `status IN ('` + string(core.WithdrawalPending) + `', '` + string(core.WithdrawalProcessing) + `')`
+	isAwaiting  = isPending + ` AND approval IS NOT NULL`
 )
 
 const oldestFirst = `created_at, family_id, seq`
@@ -48,6 +51,10 @@ var (
 	ownPendingWithdrawals = itemSearch[core.Withdrawal]{
 		table: withdrawalTable, indexed: isUnsettled, filter: isPending + ` AND requested_by = account_id`, wallet: core.Main, currency: "currency",
 	}
+	pendingWithdrawalsTo = itemSearch[core.Withdrawal]{
+		table: withdrawalTable, indexed: isUnsettled, wallet: core.Main, currency: "currency",
+		filter: isPending + ` AND coalesce(cleanup.destination = ARRAY[currency, address, network, payment_id], true)`,
+	}
 )
 
 func loadWithdrawals(stmts *pgx.Batch, book *core.Book) {
@@ -58,6 +65,27 @@ func loadWithdrawals(stmts *pgx.Batch, book *core.Book) {
 	loadClaimable(stmts, needs, use)
 	pendingWithdrawals.queue(stmts, book, core.CancelWithdrawals, use)
 	ownPendingWithdrawals.queue(stmts, book, core.CancelOwnWithdrawals, use)
+	pendingWithdrawalsTo.queue(stmts, book, core.CancelWithdrawalsTo, use)
+	loadAwaiting(stmts, book, use)
+}
+
+// loadAwaiting reads the pending withdrawals that need approval, or only counts them.
+func loadAwaiting(stmts *pgx.Batch, book *core.Book, use func(core.Withdrawal)) {
+	if guards := book.Needs.Guards; len(guards) > 0 {
+		const awaiting = `WHERE family_id = ANY($1) AND ` + isAwaiting
+		queueQuery(stmts, withdrawalTable.scanner(), use, withdrawalTable.selectAll+awaiting, idArray(guards))
+		queueQuery(stmts, scanBalance, func(b balanceRow) { book.Balances.Load(b.BalanceKey, b.Balance) }, `
+			SELECT held.* FROM (SELECT DISTINCT family_id, account_id, currency FROM withdrawals `+awaiting+`) AS w (family, account, code),
+			LATERAL (`+selectBalances+` WHERE family_id = w.family AND account_id = w.account AND currency = w.code OFFSET 0) AS held`, idArray(guards))
+	}
+	counted := map[core.AccountID]bool{}
+	for to := range book.Needs.Destinations {
+		if !counted[to.Family] {
+			counted[to.Family] = true
+			queueQuery(stmts, pgx.RowTo[int], func(n int) { book.Awaiting.Load(to.Family, n) },
+				`SELECT count(*) FROM withdrawals WHERE family_id = $1 AND `+isAwaiting, to.Family)
+		}
+	}
 }
 
 func saveWithdrawals(stmts *pgx.Batch, book *core.Book) {

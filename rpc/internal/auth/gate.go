@@ -62,6 +62,10 @@ func (g *Gate) Check(ctx context.Context, p *Proof, from netip.Addr) (*Holder, *
 	if err != nil {
 		return nil, nil, err
 	}
+	if holder.kind == core.KindStaff {
+		holder, err = g.checkStaff(ctx, holder, p, from)
+		return holder, nil, err
+	}
 	if !holder.verify(p) {
 		return nil, nil, core.ErrBadCredentials()
 	}
@@ -74,6 +78,25 @@ func (g *Gate) Check(ctx context.Context, p *Proof, from netip.Addr) (*Holder, *
 			p.window.Milliseconds(), now.UnixMilli(), core.Time{Time: now})
 	}
 	return holder, &core.Signature{Digest: core.DigestOf(string(p.signature)), ExpiresAt: p.timestamp.Add(p.window)}, nil
+}
+
+// checkStaff verifies the token of a staff key, which proves a sign-in. Whether that is the holder's, core decides.
+func (g *Gate) checkStaff(ctx context.Context, key *Holder, p *Proof, from netip.Addr) (*Holder, error) {
+	id, err := core.SignInOf(p.secret)
+	if err != nil || p.kind != core.KindSignIn {
+		return nil, core.ErrBadCredentials()
+	}
+	signIn, err := g.lookUp(ctx, id, from)
+	if err != nil {
+		return nil, err
+	}
+	secret := core.StaffSecret(key.Key, id, string(signIn.material))
+	if signIn.kind != core.KindSignIn || signIn.Family != key.Family || !hmac.Equal([]byte(p.secret), []byte(secret)) {
+		return nil, core.ErrBadCredentials()
+	}
+	session := *key
+	session.HolderID, session.SignIn = signIn.Account, id
+	return &session, nil
 }
 
 // CheckRequest is Check for the Authorization header of an HTTP request. With no header, it returns no holder.

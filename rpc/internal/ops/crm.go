@@ -69,7 +69,10 @@ func getAccountKeys(r *store.Reader, q *core.OnAccount) ([]core.KeyRecord, error
 		return nil, err
 	}
 	keys, err := r.Keys(view)
-	return Each(keys, (*core.Key).Record), err
+	if err != nil {
+		return nil, err
+	}
+	return r.KeyRecords(keys)
 }
 
 type anyAuditQuery struct {

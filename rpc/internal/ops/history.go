@@ -38,8 +38,9 @@ var (
 	withdrawalColumns = []string{
 		"id", "createdAt", "updatedAt", "accountId", "requestedBy", "status",
 		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId", "txHash", "failureReason", "memo",
+		"approval",
 	}
-	auditColumns = []string{"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record"}
+	auditColumns = []string{"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record", "keyLabel", "holderAccountId"}
 )
 
 // Listing is the parameters that every history has: which stretch of it, and in what form.
@@ -109,7 +110,10 @@ func getAuditLog(r *store.Reader, q *auditQuery) ([]core.AuditRecord, error) {
 		return nil, err
 	}
 	events, err := r.Events(view, store.EventFilter{Page: q.Page})
-	return Each(events, (*core.Event).Audit), err
+	if err != nil {
+		return nil, err
+	}
+	return r.AuditRecords(events)
 }
 
 type marketQuery struct {

@@ -17,14 +17,18 @@ var keyOperations = []*Operation{
 		"Changes a key. Narrowing it narrows the keys that it made.").once(),
 	op("revokeApiKey", "DELETE /keys/{key}", account(core.ScopeKeys), write[core.RevokeKey, core.Done](),
 		"Revokes a key, and the keys that it made.").once(),
+	op("getHeldKeys", "GET /keys/held", signedIn(), read(getHeldKeys),
+		"Lists the staff keys that the caller holds."),
+	op("useKey", "POST /keys/{key}/use", signedIn(), write[core.UseKey, core.Session](),
+		"Exchanges the holder's sign-in for a token of a staff key. It ends with that sign-in.").refusesKey(),
 	op("operator.createKey", "POST /operator/keys", operator(core.ScopeKeys), write[core.CreateKey, core.NewKey](),
-		"Issues an operator key.").without("accountId", "accountIds").once(),
+		"Issues an operator key.").without("accountId", "accountIds", "dailyLimit", "holderAccountId", "otp").once(),
 	op("operator.getKeys", "GET /operator/keys", operator(core.ScopeKeys), read(getOperatorKeys),
 		"Lists the operator keys."),
 	op("operator.updateKey", "PATCH /operator/keys/{key}", operator(core.ScopeKeys), write[core.UpdateKey, core.KeyRecord](),
-		"Changes an operator key.").without("accountIds").once(),
+		"Changes an operator key.").without("accountIds", "dailyLimit", "otp").once(),
 	op("operator.revokeKey", "DELETE /operator/keys/{key}", operator(core.ScopeKeys), write[core.RevokeKey, core.Done](),
-		"Revokes an operator key, and the keys that it made.").once(),
+		"Revokes an operator key, and the keys that it made.").without("otp").once(),
 }
 
 type keysQuery struct {
@@ -45,8 +49,18 @@ func getKeys(r *store.Reader, q *keysQuery) ([]core.KeyRecord, error) {
 		view = core.NewView(append(slices.Clip(view), own))
 	}
 	keys, err := r.Keys(view)
-	keys = slices.DeleteFunc(keys, func(k core.Key) bool { return !r.Caller.Sees(&k) })
-	return Each(keys, (*core.Key).Record), err
+	if err != nil {
+		return nil, err
+	}
+	return r.KeyRecords(slices.DeleteFunc(keys, func(k core.Key) bool { return !r.Caller.Sees(&k) }))
+}
+
+func getHeldKeys(r *store.Reader, _ *none) ([]core.KeyRecord, error) {
+	keys, err := r.HeldKeys()
+	if err != nil {
+		return nil, err
+	}
+	return r.KeyRecords(keys)
 }
 
 func getOperatorKeys(r *store.Reader, _ *none) ([]core.KeyRecord, error) {

@@ -22,9 +22,9 @@ var moneyOperations = []*Operation{
 	op("getOutcomes", "GET /sub-acc/outcomes", moneyMovers, read(getOutcomes),
 		"Shows what became of the calling account's idempotency keys. One that has no outcome is left out."),
 	op("withdraw", "POST /account/withdrawals", account(core.ScopeWithdraw), write[core.Withdraw, core.WithdrawalReceipt](),
-		"Asks for a withdrawal, with a 2FA code of the caller."),
-	op("cancelWithdrawal", "DELETE /account/withdrawals/{id}", account(core.ScopeWithdraw), write[core.CancelWithdrawal, core.Withdrawal](),
-		"Cancels a pending withdrawal.").idempotent(),
+		"Asks for a withdrawal, with a 2FA code of the caller unless the address is an automatic one."),
+	op("cancelWithdrawal", "DELETE /account/withdrawals/{id}", cancellers, write[core.CancelWithdrawal, core.Withdrawal](),
+		"Cancels a pending withdrawal. An approver can cancel one that needs approval.").idempotent(),
 	op("getDepositAddresses", "GET /account/addresses", account(core.ScopeRead), read(GetDepositAddresses),
 		"Lists an account's deposit addresses."),
 }

@@ -146,6 +146,6 @@ func getEvents(ctx context.Context, s *Service, r *core.Request, q *EventsQuery)
 			page := Each(core.Notices(events), func(n *core.Notice) Notification { return Notification{core.WithoutVersion(n.For(view))} })
 			return core.Result{Value: page, Position: at}
 		}
-		s.Hub.Wait(waiting, at, view, r.Account)
+		s.Hub.Wait(waiting, at, view, r.Person())
 	}
 }

@@ -21,6 +21,8 @@ func operator(s ...core.Scope) core.Access { return core.Access{Role: core.ForOp
 var (
 	observer    = core.Access{Role: core.ForAccountOrOperator, Scopes: []core.Scope{core.ScopeRead}}
 	moneyMovers = core.Access{Role: core.ForAccount, Scopes: []core.Scope{core.ScopeRead, core.ScopeTransfer, core.ScopeWithdraw}}
+	cancellers  = core.Access{Role: core.ForAccount, Scopes: []core.Scope{core.ScopeWithdraw, core.ScopeApprove}}
+	anyAccount  = core.Access{Role: core.ForAccount}
 	anyKey      = core.Access{Role: core.ForAnyKey}
 	systems     = operator(core.ScopeCRM, core.ScopeCustody, core.ScopeEngine, core.ScopeFinance)
 	crm         = operator(core.ScopeCRM)
@@ -39,6 +41,7 @@ var Table = slices.Concat(
 	historyOperations,
 	bookOperations,
 	keyOperations,
+	policyOperations,
 	signInOperations,
 	publicOperations,
 	crmOperations,

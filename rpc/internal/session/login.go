@@ -61,7 +61,7 @@ func (s *session) newLogin(ctx context.Context, holder *auth.Holder) (*login, er
 // setLogin logs the session in with a login that has been checked.
 func (s *session) setLogin(l *login) {
 	l.expireAt(l.expiresAt)
-	l.watch = s.Service.Hub.Watch(l.at, l.holder.Account, l)
+	l.watch = s.Service.Hub.Watch(l.at, l.holder.Person(), l)
 	s.mu.Lock()
 	ended := s.ended
 	if !ended {

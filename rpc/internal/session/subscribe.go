@@ -33,7 +33,7 @@ func (s *session) subscribe(c *call, request *core.Request, p *ops.Subscribe) (o
 		}
 	}
 
-	interest := hub.Interest{Holder: request.Account, Sink: l}
+	interest := hub.Interest{Holder: request.Person(), Sink: l}
 	opening, err := s.findStart(request, p, &interest)
 	if err != nil {
 		return ops.Subscribed{}, err

@@ -13,7 +13,7 @@ func (s *session) subscribeTopic(c *call, request *core.Request, topic *ops.Topi
 	if sink.login == nil {
 		return s.errClosing()
 	}
-	interest := hub.Interest{Holder: request.Account, Sink: sink}
+	interest := hub.Interest{Holder: request.Person(), Sink: sink}
 	var opening [][]byte
 	err := s.Service.Store.Read(s.ctx, request, func(r *store.Reader) (err error) {
 		interest.View, err = r.Own()

@@ -65,6 +65,7 @@ var commonParams = map[string]string{
 	"amount":            "An exact decimal above zero, with no more decimals than its currency has.",
 	"clientTransferId":  "The idempotency key. One key has one outcome, forever.",
 	"currency":          "A currency's code, such as USDT.",
+	"dailyLimit":        "The most that the key and the keys below it may transfer and withdraw in any 24 hours, in the reference currency.",
 	"email":             "A plain email address.",
 	"limit":             "The most rows to return.",
 	"memo":              "What the money is for. Both sides see it.",

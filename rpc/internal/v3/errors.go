@@ -26,7 +26,7 @@ func class(p *ops.Problem, cause error) (code int, message string, status int) {
 		return 21009, "Email is not confirmed", http.StatusForbidden
 	case core.NotVerified:
 		return 22011, "Verification level is too low", http.StatusForbidden
-	case core.WithdrawalsDisabled:
+	case core.WithdrawalsDisabled, core.WithdrawalsHeld:
 		return 20018, "Withdrawals are unavailable", http.StatusBadRequest
 	case core.UnknownSymbol:
 		return 2001, "Symbol not found", http.StatusBadRequest
@@ -34,7 +34,7 @@ func class(p *ops.Problem, cause error) (code int, message string, status int) {
 		return 2002, "Currency not found", http.StatusBadRequest
 	case core.InsufficientFunds:
 		return 20001, "Insufficient funds", http.StatusBadRequest
-	case core.WithdrawalLimit, core.NoRate:
+	case core.WithdrawalLimit, core.KeyLimit, core.NoRate:
 		return 20003, "Limit exceeded", http.StatusBadRequest
 	case core.AccountNotFound:
 		return 21001, "Cannot find sub account", http.StatusNotFound
