@@ -188,6 +188,7 @@ func (l *ledger) fails(by core.Request, command core.Command, want core.Reason) 
 var telling = map[string][]string{
 	"status": {"status", "subAccountStatus"}, "acl": {"isWithdrawEnabled"}, "profile": {"change"}, "key": {"label", "revoked"},
 	"order": {"reference", "status", "cancelRequested"}, "trade": {"reference"}, "withdrawal": {"amount", "status"}, "setting": {"kind", "name"},
+	"trustedAddress": {"address", "removed"},
 }
 
 // describe writes an event in one line, as "transfer 5 USDT: super main -> alice main" or "order alice: o1 open".

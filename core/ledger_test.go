@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/core"
@@ -31,6 +32,7 @@ type ledger struct {
 	vault   *core.Vault
 	lastID  core.AccountID
 	tallies []datedTally
+	spent   []datedSpending
 	events  []core.Event
 	trades  []core.Trade
 	mail    []core.Mail
@@ -42,6 +44,12 @@ type datedTally struct {
 	core.Tally
 	family core.AccountID
 	at     time.Time
+}
+
+type datedSpending struct {
+	core.Spending
+	by core.Spender
+	at time.Time
 }
 
 const epoch = "test"
@@ -68,6 +76,7 @@ func (l *ledger) clone(t *testing.T) *ledger {
 		c.tables[kind] = maps.Clone(rows)
 	}
 	c.tallies, c.events, c.trades, c.mail = slices.Clip(l.tallies), slices.Clip(l.events), slices.Clip(l.trades), slices.Clip(l.mail)
+	c.spent = slices.Clip(l.spent)
 	return &c
 }
 
@@ -192,11 +201,13 @@ func (tx *transaction) open(locked []core.AccountID) {
 	})
 	load(tx, &b.Accounts, func(id core.AccountID, a core.Account) bool {
 		ownsTree := func(key core.KeyID) bool { return l.key(key).Account == id }
-		return has(n.Accounts, member(a.Family, id)) || slices.ContainsFunc(slices.Collect(maps.Keys(n.KeyTrees)), ownsTree)
+		holds := has(n.Staff, a.Family) && len(where(l, func(k core.Key) bool { return k.Holder == id && !k.Revoked })) > 0
+		return holds || has(n.Accounts, member(a.Family, id)) || slices.ContainsFunc(slices.Collect(maps.Keys(n.KeyTrees)), ownsTree)
 	})
 	roots, above := tx.keyTrees()
 	load(tx, &b.Keys, func(id core.KeyID, k core.Key) bool {
-		return !k.Revoked && (has(n.Keys, id) || has(n.OperatorKeys, id) || has(n.KeyRings, k.Member) || l.inTree(roots, id) || has(above, id))
+		isStaff := k.Holder != 0 && has(n.Staff, k.Family)
+		return !k.Revoked && (isStaff || has(n.Keys, id) || has(n.OperatorKeys, id) || has(n.KeyRings, k.Member) || l.inTree(roots, id) || has(above, id))
 	})
 	load(tx, &b.Balances, func(k core.BalanceKey, _ core.Balance) bool {
 		return has(n.Holdings, k.Holding) || has(n.Parties, k.Holding) || has(n.Balances, k.Member)
@@ -207,9 +218,14 @@ func (tx *transaction) open(locked []core.AccountID) {
 	load(tx, &b.Withdrawals, func(id core.RecordID, w core.Withdrawal) bool {
 		return slices.Contains(n.Withdrawals, id) || w.Status == core.WithdrawalPending && has(n.Claimable, member(id.Family, w.AccountID))
 	})
+	load(tx, &b.Trusted, func(id core.RecordID, a core.TrustedAddress) bool {
+		return !a.Removed && (has(n.Guards, id.Family) || has(n.Destinations, core.FamilyAddress{Family: id.Family, Address: a.Address}))
+	})
 	for _, s := range n.Searches {
 		tx.search(s)
 	}
+	tx.loadAwaiting()
+	tx.loadSpendings()
 
 	// The store derives the rest.
 	for holding := range n.Parties {
@@ -243,6 +259,54 @@ func (tx *transaction) open(locked []core.AccountID) {
 		l.lastID++
 		b.FreshIDs = append(b.FreshIDs, l.lastID)
 	}
+}
+
+func (tx *transaction) loadAwaiting() {
+	l, b := tx.ledger, tx.book
+	counts := map[core.AccountID]int{}
+	for _, w := range where(l, func(w core.Withdrawal) bool { return w.Status == core.WithdrawalPending && w.Approval != nil }) {
+		counts[w.ID.Family]++
+		if has(b.Needs.Guards, w.ID.Family) {
+			b.Withdrawals.Load(w.ID, w)
+			tx.loadBalance(member(w.ID.Family, w.AccountID), w.Currency, core.Main)
+		}
+	}
+	for to := range b.Needs.Destinations {
+		b.Awaiting.Load(to.Family, counts[to.Family])
+	}
+	tx.saves[&b.Awaiting] = func() {}
+}
+
+func (tx *transaction) loadSpendings() {
+	l, b := tx.ledger, tx.book
+	for _, spenders := range []core.Set[core.Spender]{b.Needs.Spendings, b.LimitsOfCallers()} {
+		for by := range spenders {
+			b.Spendings.Load(by, core.Spending{Known: true, Before: l.used(by)})
+		}
+	}
+	tx.saves[&b.Spendings] = func() {
+		for by, s := range b.Spendings.Changed() {
+			l.spent = append(l.spent, datedSpending{s, by, l.now})
+		}
+	}
+}
+
+func (l *ledger) used(by core.Spender) (sum decimal.Decimal) {
+	for _, s := range l.spent {
+		if s.by != by {
+			continue
+		}
+		sum = sum.Add(s.Unsettled)
+		if l.now.Sub(s.at) < core.Day {
+			sum = sum.Add(s.Settled)
+		}
+	}
+	return sum
+}
+
+func (tx *transaction) loadBalance(m core.Member, currency core.Code, wallet core.Wallet) {
+	key := core.BalanceKey{Holding: core.Holding{Member: m, Currency: currency}, Wallet: wallet}
+	tx.book.Balances.Load(key, get[core.Balance](tx.ledger, key))
 }
 
 func (tx *transaction) commit() {
@@ -293,25 +357,21 @@ func (tx *transaction) search(s *core.Search) {
 		s.Truncated = found > l.mostItems
 		return !s.Truncated
 	}
-	loadBalance := func(m core.Member, currency core.Code, wallet core.Wallet) {
-		key := core.BalanceKey{Holding: core.Holding{Member: m, Currency: currency}, Wallet: wallet}
-		b.Balances.Load(key, get[core.Balance](l, key))
-	}
 	switch s.Kind {
 	case core.CancelOrders:
 		for _, o := range where(l, func(o core.Order) bool {
 			return o.Status == core.OrderOpen && !o.CancelRequested && take(member(o.ID.Family, o.AccountID), o.ID.Seq)
 		}) {
 			b.Orders.Load(o.Reference, o)
-			loadBalance(member(s.Family, o.AccountID), o.ReservedCurrency, core.Trading)
+			tx.loadBalance(member(s.Family, o.AccountID), o.ReservedCurrency, core.Trading)
 		}
-	case core.CancelWithdrawals, core.CancelOwnWithdrawals:
+	case core.CancelWithdrawals, core.CancelOwnWithdrawals, core.CancelWithdrawalsTo:
 		for _, w := range where(l, func(w core.Withdrawal) bool {
-			wanted := s.Kind == core.CancelWithdrawals || w.RequestedBy == w.AccountID
+			wanted := (s.Kind != core.CancelOwnWithdrawals || w.RequestedBy == w.AccountID) && (s.To == nil || s.To.Address == w.Address)
 			return wanted && w.Status == core.WithdrawalPending && take(member(w.ID.Family, w.AccountID), w.ID.Seq)
 		}) {
 			b.Withdrawals.Load(w.ID, w)
-			loadBalance(member(s.Family, w.AccountID), w.Currency, core.Main)
+			tx.loadBalance(member(s.Family, w.AccountID), w.Currency, core.Main)
 		}
 	case core.ShortenSignIns:
 		for _, k := range where(l, func(k core.Key) bool {

@@ -14,7 +14,11 @@ import (
 
 // Frames of balances are written by hand, and the specifications are made from these types.
 func TestEveryFrameHasExactlyTheFieldsOfItsNotification(t *testing.T) {
-	l := newLedger(t)
+	g, byAlice, _ := lockedDown(t)
+	l := g.ledger
+	l.approve(l.ask(l.limitedKey(as(super), "1000"), "500"), byAlice)
+	l.wait(core.Day)
+	l.do(service, &core.ReviewPolicy{})
 	l.payOut(alice, "10")
 	l.signIn(bob)
 	l.do(operator, order(alice, "o1", "sell", "1", "2000"))

@@ -97,6 +97,7 @@ func (r *refusal) checkUnchanged(before, after *ledger) {
 	assert.Empty(t, after.trades[len(before.trades):])
 	assert.Empty(t, after.mail[len(before.mail):])
 	assert.Empty(t, after.tallies[len(before.tallies):])
+	assert.Empty(t, after.spent[len(before.spent):])
 }
 
 // spoil returns the good call with the caller and the parameters of the rows. The last row has the last word.

@@ -32,6 +32,8 @@ func TestWhatAnOldNodeWouldMisreadStaysOffWhileOneIsConnected(t *testing.T) {
 		{as(alice), &core.MoveFunds{From: core.Main, To: core.Trading, Amount: d("1"), Currency: "USDT", UpTo: true}, "upTo"},
 		{as(alice), &core.Withdraw{Amount: d("5"), Currency: "USDT", OTP: l.code(alice), Memo: "rent"}, "memo"},
 		{as(alice), &core.Withdraw{Amount: d("5"), Currency: "USDT", OTP: l.code(alice), IncludeFee: true}, "includeFee"},
+		{as(super), &core.CreateKey{Scopes: scopes(core.ScopeRead), DailyLimit: new(d("1"))}, "dailyLimit"},
+		{as(super), updateKey(as(super).Key, core.UpdateKey{DailyLimit: new(d("1"))}), "dailyLimit"},
 		{operator, hashed, "txHash"},
 		{operator, explained, "failureReason"},
 		{operator, reject(pending, "sanctions"), ""},

@@ -1,0 +1,98 @@
+package core_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/core"
+)
+
+func TestCancelPolicyChangeRefusals(t *testing.T) {
+	g, byAlice, _ := lockedDown(t)
+	g.refuses(byAlice, &core.CancelPolicyChange{}, []refusal{
+		{when: "the caller is an API key", by: as(super), want: core.MissingScope},
+		{when: "it is an approver's own sign-in", by: g.signIn(alice), want: core.MissingScope},
+		{when: "it is staff who cannot approve", by: g.staff(carol, core.ScopeManage), want: core.MissingScope},
+		{when: "it is an approver who still waits", by: g.staff(carol, core.ScopeApprove), want: core.MissingScope, says: "counts only from"},
+	})
+}
+
+// loosen asks for one of each kind of loosening.
+func (g *guarded) loosen() (onlyApproves, alsoReads core.Request) {
+	g.trust("T2", true)
+	onlyApproves, alsoReads = g.staff(carol, core.ScopeApprove), g.staff(carol, core.ScopeRead)
+	g.do(g.owner, updateKey(alsoReads.Key, core.UpdateKey{Scopes: scopes(core.ScopeRead, core.ScopeApprove), OTP: g.fresh(super)}))
+	g.set(core.SetPolicy{DelaySeconds: new(0)})
+	require.Equal(g.t, "trustedAddress approver approver delaySeconds", g.pending())
+	return onlyApproves, alsoReads
+}
+
+func TestCancellingDropsAllThatWaits(t *testing.T) {
+	start, byAlice, _ := lockedDown(t)
+	onlyApproves, alsoReads := start.loosen()
+	for _, by := range []core.Request{start.owner, byAlice} {
+		g := start.copy()
+		g.emits(by, &core.CancelPolicyChange{},
+			"trustedAddress super: T2 removed=true",
+			"key super: staff revoked=true", "profile invited: heldKeys",
+			"key super: staff revoked=false", "profile invited: heldKeys",
+			"policy super:",
+		)
+		g.emits(by, &core.CancelPolicyChange{})
+		g.wait(delay)
+		assert.Equal(t, []any{3600, true, scopes(core.ScopeRead)}, []any{g.policy().DelaySeconds, g.key(onlyApproves.Key).Revoked, g.key(alsoReads.Key).Scopes})
+		g.fails(as(super), g.payTo(as(super), "T2", "1"), core.AddressNotTrusted)
+	}
+}
+
+func TestARecoveryCancelsWhatWaitsAndHoldsWithdrawals(t *testing.T) {
+	start, _, _ := lockedDown(t)
+	start.loosen()
+	claimed := start.ask(as(alice), "1")
+	start.claim()
+	pending := start.ask(as(alice), "2")
+	start.do(anyone, &core.RequestReset{Email: "super@example.com"})
+	for name, step := range map[string]state{
+		"a reset of the password": did(anyone, &core.Redeem{Kind: core.MailReset, Token: start.token(super), PasswordHash: "new"}),
+		"a reset of 2FA":          noTwoFactor(super),
+		"a new email":             did(operator, &core.SetEmail{OnAccount: on(super), Email: "new@example.com"}),
+		"a disabling":             both(disabled(super), did(operator, setStatus(super, core.StatusActive))),
+	} {
+		g := start.copy()
+		require.NoError(t, step.reach(g.ledger), name)
+		assert.Equal(t, []any{"", g.in(delay)}, []any{g.pending(), g.policy().HeldUntil}, name)
+		assert.Equal(t, []core.WithdrawalStatus{"processing", "cancelled"}, []core.WithdrawalStatus{g.withdrawal(claimed).Status, g.withdrawal(pending).Status}, name)
+
+		g.wait(delay - 2*time.Minute)
+		g.fails(as(alice), g.payTo(as(alice), "T1", "1"), core.WithdrawalsHeld)
+		g.do(as(alice), transfer(alice, super, "1", ""))
+		g.ask(as(alice), "1")
+	}
+
+	require.NoError(t, noTwoFactor(alice).reach(start.ledger))
+	assert.Zero(t, start.policy().HeldUntil, "a sub-account's recovery holds nothing")
+}
+
+func TestWithNoDelayARecoveryLeavesWithdrawalsAlone(t *testing.T) {
+	g := newGuarded(t)
+	g.set(core.SetPolicy{TrustedAddressesOnly: new(true)})
+	g.trust("T1", false)
+	pending := g.ask(as(alice), "2")
+	require.NoError(t, noTwoFactor(super).reach(g.ledger))
+	assert.Equal(t, core.WithdrawalPending, g.withdrawal(pending).Status)
+	g.ask(as(alice), "1")
+}
+
+func TestOnlySoManyChangesWait(t *testing.T) {
+	g := newGuarded(t)
+	g.set(core.SetPolicy{DelaySeconds: seconds(core.Day)})
+	for i := range 100 {
+		g.trust(string(rune('A'+i)), false)
+	}
+	g.fails(g.owner, &core.AddTrustedAddress{Currency: "USDT", Address: "one more", OTP: g.fresh(super)}, core.LimitReached)
+	g.fails(g.owner, &core.CreateKey{HolderAccountID: alice, Scopes: scopes(core.ScopeApprove), OTP: g.fresh(super)}, core.LimitReached)
+	g.set(core.SetPolicy{TrustedAddressesOnly: new(true)})
+}
