@@ -37,7 +37,7 @@ var checkUnsettledSpendings = rebuild{
 		FROM withdrawals, LATERAL (
 			SELECT 0, (origin ->> 'feeValue')::numeric
 			UNION ALL
-			SELECT ` + keyIDOf("key") + `, value + (origin ->> 'feeValue')::numeric FROM jsonb_array_elements_text(origin -> 'limits') AS key
+			SELECT ` + keyIDOf("key") + `, withdrawals.value + (origin ->> 'feeValue')::numeric FROM jsonb_array_elements_text(origin -> 'limits') AS key
 		) AS charges (key_id, counted)
 		WHERE ` + isUnsettled + ` AND counted <> 0
 		GROUP BY 1, 2`,

@@ -42,7 +42,7 @@ func TestEveryRouteChoosesWhatToDoWithAnIdempotencyKey(t *testing.T) {
 			continue
 		}
 		assert.NotEqual(t, core.ForAnyone, o.Access.Role, "%s has no API key to store its result under", o.Method)
-		assert.False(t, o.Params.Has("password") || o.Params.Has("otp"), "%s would store a fast hash of a secret", o.Method)
+		assert.False(t, o.Params.Has("password"), "%s would store a fast hash of a secret", o.Method)
 		if o.Result.Kind() == reflect.Struct && o.Result != reflect.TypeFor[core.NewKey]() { // core stores that without its secret.
 			for _, field := range reflect.VisibleFields(o.Result) {
 				assert.NotContains(t, []string{"Secret", "Token"}, field.Name, "%s would store a secret", o.Method)

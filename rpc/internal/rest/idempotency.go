@@ -48,6 +48,7 @@ func (rt *Router) bind(op *ops.Operation, members []input.Value, header keyHeade
 		params, err := op.Params.Bind(members)
 		if err == nil {
 			request.RequestKey = &core.RequestKey{Key: header.key, Params: op.Params.Canonical(params)}
+			delete(request.RequestKey.Params, "otp") // It is a secret, and a retry may bring a newer one.
 		}
 		return params, err
 	}
