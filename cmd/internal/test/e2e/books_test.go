@@ -61,9 +61,9 @@ func TestBothSidesSeeAMemoEverywhere(t *testing.T) {
 		lines := get[core.Statement](side, "getStatement", always).Lines
 		assert.Equal(t, memo, *lines[len(lines)-1].Memo)
 		assert.Contains(t, string(side.must("getEvents", params{"since": 0})), `"memo":"=rent`)
-		assert.Equal(t, "'"+memo, v.statementOf(key, "getTransactions", "type=transfer")[0]["memo"])
+		assert.Equal(t, "'"+memo, v.exportOf(key, "getTransactions", "type=transfer")[0]["memo"])
 	}
-	rows := v.statementOf(v.Super.DemoKey, "getStatement", "currency=USDT&from=2000-01-01&till=9999-12-31")
+	rows := v.exportOf(v.Super.DemoKey, "getStatement", "currency=USDT&from=2000-01-01&till=9999-12-31")
 	require.Len(t, rows, 2)
 	assert.Equal(t, []string{"-5", "999995", "'" + memo}, []string{rows[1]["amount"], rows[1]["balance"], rows[1]["memo"]})
 }
@@ -106,7 +106,7 @@ func TestADateIsTheEndOfThatDay(t *testing.T) {
 	query := url.Values{"at": {day.Format(time.DateOnly)}}.Encode()
 	assert.Equal(t,
 		[]map[string]string{{"accountId": fmt.Sprint(v.Subs[0].ID), "wallet": "main", "currency": "USDT", "available": "5", "reserved": "0"}},
-		v.statementOf(v.Subs[0].DemoKey, "getBalances", query))
+		v.exportOf(v.Subs[0].DemoKey, "getBalances", query))
 }
 
 func TestABadPeriodIsNamed(t *testing.T) {

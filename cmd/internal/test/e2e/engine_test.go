@@ -50,7 +50,7 @@ func TestAMatchSurvivesAFreezeIfTheEngineConfirmsCancels(t *testing.T) {
 	assert.True(t, mirrored.Orders[0].ConfirmCancel && mirrored.Orders[0].CancelRequested)
 	assert.Equal(t, mustHave(reading(t, v.client(v.Super.DemoKey), client.StreamOptions{})()).Snapshot.Orders, mirrored.Orders)
 	var exported []string
-	for _, row := range v.statementOf(v.Super.DemoKey, "getOrders", "") {
+	for _, row := range v.exportOf(v.Super.DemoKey, "getOrders", "") {
 		exported = append(exported, row["status"], row["confirmCancel"], row["cancelRequested"])
 	}
 	assert.Equal(t, []string{"open", "true", "true", "open", "false", "false"}, exported)
@@ -185,7 +185,7 @@ func TestAMakerCanEarnARebate(t *testing.T) {
 	assert.Equal(t, "4.5/2003.999998", v.held(maker.ID, "trading", "USDT"))
 	assert.Equal(t, "2000.500002/0", v.held(v.Subs[1].ID, "trading", "USDT"))
 
-	row := v.statementOf(maker.DemoKey, "getTrades", "")[0]
+	row := v.exportOf(maker.DemoKey, "getTrades", "")[0]
 	assert.Equal(t, []string{"-0.5", "'-1"}, []string{row["fee"], row["reference"]}, "a number stays a number, and text is inert")
 	for trade, err := range v.client(maker.DemoKey).Trades(t.Context(), client.Filter{}) {
 		require.NoError(t, err)

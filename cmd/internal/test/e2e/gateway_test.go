@@ -97,7 +97,7 @@ func TestTheCustomerSeesHowAWithdrawalEnded(t *testing.T) {
 		}
 		assert.Equal(t, [][]string{want, want, want}, [][]string{read, pushed, logged})
 
-		for _, row := range v.statementOf(v.Super.DemoKey, "getWithdrawals", "limit=3") {
+		for _, row := range v.exportOf(v.Super.DemoKey, "getWithdrawals", "limit=3") {
 			exported = append(exported, strings.Join([]string{row["status"], row["txHash"], row["failureReason"], row["memo"]}, "|"))
 		}
 		assert.Equal(t, []string{want[0], want[1], "failed||'" + reason + "|"}, exported)

@@ -17,8 +17,8 @@ import (
 	"example.com/subledger/core"
 )
 
-// statementOf fetches a history as CSV, and returns each row by the names of its columns.
-func (v *venue) statementOf(key core.DemoKey, method, query string) []map[string]string {
+// exportOf fetches a history as CSV, and returns each row by the names of its columns.
+func (v *venue) exportOf(key core.DemoKey, method, query string) []map[string]string {
 	v.t.Helper()
 	route := operations[method].Path
 	reply := v.request(0, "GET", "/api/2"+route+"?format=csv&"+query, "", "Authorization", wire.Basic(key))
@@ -36,7 +36,7 @@ func (v *venue) statementOf(key core.DemoKey, method, query string) []map[string
 	return rows
 }
 
-func TestEveryStatementHoldsWhatItsJSONHolds(t *testing.T) {
+func TestEveryExportHoldsWhatItsJSONHolds(t *testing.T) {
 	v := newVenue(t, 1)
 	v.fundTrading(v.Subs[0].ID, "2", "ETH")
 	v.operator().must("operator.openOrder", order(v.Subs[0].ID, `an "order", quoted`, "sell", "1.000000000000000001", "2000"))
@@ -49,7 +49,7 @@ func TestEveryStatementHoldsWhatItsJSONHolds(t *testing.T) {
 		"getTransactions": v.Super.DemoKey, "getOrders": v.Super.DemoKey, "getTrades": v.Super.DemoKey,
 		"getWithdrawals": v.Super.DemoKey, "getAuditLog": v.Super.DemoKey, "operator.getAuditLog": v.Operator,
 	} {
-		records, rows := get[[]map[string]json.RawMessage](v.rest(0, key), method, nil), v.statementOf(key, method, "")
+		records, rows := get[[]map[string]json.RawMessage](v.rest(0, key), method, nil), v.exportOf(key, method, "")
 		require.NotEmpty(t, records, method)
 		require.Len(t, rows, len(records), method)
 		for i, record := range records {
@@ -69,13 +69,13 @@ func TestEveryStatementHoldsWhatItsJSONHolds(t *testing.T) {
 	}
 }
 
-func TestAStatementRunsToTheEndInEitherOrder(t *testing.T) {
+func TestAnExportRunsToTheEndInEitherOrder(t *testing.T) {
 	v := newVenue(t, 1)
 	for range 2 {
 		v.super().must("transferBatch", batchOf(1000, pay(v.Super.ID, v.Subs[1].ID, "1")))
 	}
 	seqs := func(query string) (list []string) {
-		for _, row := range v.statementOf(v.Super.DemoKey, "getAuditLog", query) {
+		for _, row := range v.exportOf(v.Super.DemoKey, "getAuditLog", query) {
 			list = append(list, row["seq"])
 		}
 		return list
@@ -90,7 +90,7 @@ func TestAStatementRunsToTheEndInEitherOrder(t *testing.T) {
 	assert.Equal(t, all, seqs("sort=desc"))
 }
 
-func TestAStatementKeepsToTheKeysAccountsAndDefusesFormulas(t *testing.T) {
+func TestAnExportKeepsToTheKeysAccountsAndDefusesFormulas(t *testing.T) {
 	v := newVenue(t, 1)
 	for i, reference := range []string{"=1+1", "-unseen"} {
 		v.fundTrading(v.Subs[i].ID, "1", "ETH")
@@ -99,12 +99,12 @@ func TestAStatementKeepsToTheKeysAccountsAndDefusesFormulas(t *testing.T) {
 	v.super().must("withdraw", with(v.payout(v.Super, "1"), params{"address": "@SUM(A1)", "paymentId": "+1"}))
 
 	employee := v.super().newKey(params{"label": "employee", "scopes": "read", "accountIds": []core.AccountID{v.Subs[0].ID}})
-	orders := v.statementOf(employee, "getOrders", "status=open")
+	orders := v.exportOf(employee, "getOrders", "status=open")
 	require.Len(t, orders, 1)
 	assert.Equal(t, "'=1+1", orders[0]["reference"])
-	assert.Empty(t, v.statementOf(employee, "getWithdrawals", ""))
+	assert.Empty(t, v.exportOf(employee, "getWithdrawals", ""))
 
-	payouts := v.statementOf(v.Super.DemoKey, "getWithdrawals", "")
+	payouts := v.exportOf(v.Super.DemoKey, "getWithdrawals", "")
 	require.Len(t, payouts, 1)
 	assert.Equal(t, []string{"'@SUM(A1)", "'+1"}, []string{payouts[0]["address"], payouts[0]["paymentId"]})
 	refusal(t, core.NotSuperAccount, v.sub(0).send("getAuditLog", params{"format": "csv"}))
