@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
 )
 
@@ -11,16 +12,17 @@ const (
 	diskName    = "Disk for a transfer, with its event, idempotency key and indexes"
 	subsName    = "Ten times the sub-accounts (10,000), 1,024 in flight"
 	historyName = "Ten times the history (5,000,000 transfers), 1,024 in flight"
-	keptShare   = 0.7
+	limitName   = "A key with a `dailyLimit`, 256 in flight"
 )
 
-// growth measures what changes as a ledger gets bigger.
+// growth measures what changes as a ledger gets bigger, or a key gets a limit.
 func (b *bench) growth(ctx context.Context) error {
 	for _, part := range []struct {
 		wanted bool
 		run    func(context.Context) error
 	}{
 		{b.only.MatchString(diskName), b.disk},
+		{b.only.MatchString(limitName), b.limitedKey},
 		{b.only.MatchString(subsName), b.moreSubAccounts},
 		{b.only.MatchString(historyName) && b.long, b.moreHistory},
 	} {
@@ -106,24 +108,42 @@ func (b *bench) moreSubAccounts(ctx context.Context) error {
 	if _, err := b.fill(ctx, &large, 50*hotSubs); err != nil { // So that nearly all have a balance, as the others do.
 		return err
 	}
-	return b.compareRates(ctx, subsName, b, &b.hot, b, &large)
+	return b.compareRates(ctx, subsName, sameLoad{1024, 70}, b, &b.hot, b, &large)
 }
 
-// compareRates runs a small and a large family in turn, and reports what share of its rate the large one keeps.
-func (b *bench) compareRates(ctx context.Context, name string, small *bench, few *core.DemoFamily, large *bench, many *core.DemoFamily) error {
+func (b *bench) limitedKey(ctx context.Context) error {
+	super, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(b.hot.Super.DemoKey), nil)
+	if err != nil {
+		return err
+	}
+	defer super.Close()
+	limited := b.hot
+	key := wire.Params{"label": "limited", "scopes": "read,transfer", "dailyLimit": "1000000"}
+	if err := super.Call(ctx, "createApiKey", key).Into(&limited.Super.DemoKey); err != nil {
+		return err
+	}
+	return b.compareRates(ctx, limitName, sameLoad{256, 80}, b, &b.hot, b, &limited)
+}
+
+// sameLoad is how two rates are measured, and what percentage of the first the second must reach.
+type sameLoad struct{ inFlight, target int }
+
+// compareRates runs an easy and a hard family in turn, and reports what share of its rate the hard one keeps.
+func (b *bench) compareRates(ctx context.Context, name string, load sameLoad, first *bench, easy *core.DemoFamily, second *bench, hard *core.DemoFamily) error {
 	var shares []float64
 	for range b.rounds {
-		before, err := small.rate(ctx, small.hotSocket(ctx, few, 1024, 1))
+		before, err := first.rate(ctx, first.hotSocket(ctx, easy, load.inFlight, 1))
 		if err != nil {
 			return err
 		}
-		after, err := large.rate(ctx, large.hotSocket(ctx, many, 1024, 1))
+		after, err := second.rate(ctx, second.hotSocket(ctx, hard, load.inFlight, 1))
 		if err != nil {
 			return err
 		}
-		shares = append(shares, after/before)
+		shares = append(shares, 100*after/before)
 		progress("%s: %.0f a second, against %.0f", name, after, before)
 	}
-	b.table.add(name, "at least 70% of the rate", median(shares) >= keptShare, "%.0f%% of the rate", 100*median(shares))
+	share := median(shares)
+	b.table.add(name, fmt.Sprintf("at least %d%% of the rate", load.target), share >= float64(load.target), "%.0f%% of the rate", share)
 	return nil
 }

@@ -19,7 +19,7 @@ func (b *bench) moreHistory(ctx context.Context) error {
 			if _, err := short.fill(ctx, &short.hot, 500_000); err != nil {
 				return err
 			}
-			if err := b.compareRates(ctx, historyName, short, &short.hot, long, &long.hot); err != nil {
+			if err := b.compareRates(ctx, historyName, sameLoad{1024, 70}, short, &short.hot, long, &long.hot); err != nil {
 				return err
 			}
 			return b.compareReads(ctx, short, long)
