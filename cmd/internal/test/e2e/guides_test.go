@@ -39,7 +39,9 @@ func TestTheGuidesWorkAsWritten(t *testing.T) {
 }
 
 // dateInDays is the date some days from now. A period from yesterday till tomorrow holds all of a test, even at midnight.
-func dateInDays(fromNow int) string { return time.Now().UTC().AddDate(0, 0, fromNow).Format(time.DateOnly) }
+func dateInDays(fromNow int) string {
+	return time.Now().UTC().AddDate(0, 0, fromNow).Format(time.DateOnly)
+}
 
 func (v *venue) runSnippet(language, code string, prints []string, live bool) {
 	ctx, cancel := context.WithTimeout(v.t.Context(), 3*patience)

@@ -14,6 +14,8 @@ const (
 	accounts
 	superAccounts
 	passwordSignIns
+	owners    // The super account's password sign-in.
+	guardians // That, and any approver.
 	operators
 	observers // Accounts with the scope read, and the operator's systems.
 )
@@ -27,6 +29,7 @@ type row struct {
 	manages  bool        // A super account must be verified.
 	outsider core.Reason // What another family, and a key limited to other accounts, is told.
 	sibling  core.Reason // What another sub-account of the family is told.
+	others   core.Reason // What all but the holder of a staff key are told.
 	limited  core.Reason // For the limited key, if that differs from outsider.
 }
 
@@ -95,10 +98,19 @@ var matrix = map[string]row{
 		audience: accounts, scopes: "transfer", outsider: notFound, sibling: notSuper,
 		params: func(s *scene) params { return keyed(pay(s.Subs[0].ID, s.Super.ID, "1"), "used") },
 	},
-	"transferBatch":    action("transfer", func(s *scene) params { return batchOf(2, pay(s.Subs[0].ID, s.Super.ID, "1")) }),
-	"moveFunds":        action("transfer", aimed("accountId", params{"from": "main", "to": "trading", "amount": "1", "currency": "USDT"})),
-	"withdraw":         action("withdraw", func(s *scene) params { return with(s.payout(s.codeOwner(), "1"), params{"accountId": s.Subs[0].ID}) }),
-	"cancelWithdrawal": onRecord("withdraw", core.WithdrawalNotFound, func(s *scene) params { return params{"id": s.pending} }),
+	"transferBatch":     action("transfer", func(s *scene) params { return batchOf(2, pay(s.Subs[0].ID, s.Super.ID, "1")) }),
+	"moveFunds":         action("transfer", aimed("accountId", params{"from": "main", "to": "trading", "amount": "1", "currency": "USDT"})),
+	"withdraw":          action("withdraw", func(s *scene) params { return with(s.payout(s.codeOwner(), "1"), params{"accountId": s.Subs[0].ID}) }),
+	"cancelWithdrawal":  onRecord("withdraw approve", core.WithdrawalNotFound, func(s *scene) params { return params{"id": s.pending} }),
+	"approveWithdrawal": by(accounts, "approve", func(s *scene) params { return params{"id": s.awaiting, "otp": s.code(s.Subs[4].TOTPSecret)} }),
+
+	"getPolicy": by(accounts, "read", fixed(nil)), "getTrustedAddresses": by(accounts, "read", fixed(nil)),
+	"cancelPolicyChange":   by(guardians, "", fixed(nil)),
+	"setPolicy":            by(owners, "", func(s *scene) params { return s.owned(params{"trustedAddressesOnly": false}) }),
+	"addTrustedAddress":    by(owners, "", func(s *scene) params { return s.owned(params{"currency": "USDT", "address": s.fresh(), "label": "x"}) }),
+	"removeTrustedAddress": by(owners, "", func(s *scene) params { return s.owned(params{"id": s.trusted}) }),
+	"getHeldKeys":          by(passwordSignIns, "", fixed(nil)),
+	"useKey":               {audience: passwordSignIns, others: core.KeyNotFound, params: func(s *scene) params { return params{"key": s.held} }},
 
 	"getBalances": query("accountIds"), "getOrders": query("accountIds"), "getWithdrawals": query("accountIds"),
 	"getTransactions": observed("accountIds", nil), "getTrades": observed("accountIds", nil), "getStatement": observed("accountId", always),
@@ -118,7 +130,7 @@ var matrix = map[string]row{
 	"getCurrencies":        by(public, "", fixed(nil)), "getSymbols": by(public, "", fixed(nil)), "getTime": by(public, "", fixed(nil)),
 
 	"signOut":     by(passwordSignIns, "", fixed(nil)),
-	"setSecurity": by(passwordSignIns, "", fixed(params{"signInLifetimeSeconds": 3600})),
+	"setSecurity": by(owners, "", fixed(params{"signInLifetimeSeconds": 3600})),
 	"changePassword": by(passwordSignIns, "", func(s *scene) params {
 		return params{"password": s.owner.Password, "newPassword": password}
 	}),

@@ -27,6 +27,9 @@ type scene struct {
 	*venue
 	invited                    core.AccountID
 	pending, claimed, rejected core.RecordID
+	awaiting, trusted          core.RecordID
+	held                       core.KeyID // The last sub-account holds it.
+	superToken                 string
 	serial                     int
 
 	actor      *kind
@@ -47,7 +50,28 @@ func (s *scene) codeOwner() core.DemoAccount {
 	if s.actor.name == "the sub-account itself" {
 		return s.Subs[0]
 	}
+	if s.actor.staff {
+		return s.Subs[4]
+	}
 	return s.Super
+}
+
+// owned adds the owner's code.
+func (s *scene) owned(p params) params { return with(p, params{"otp": s.code(s.Super.TOTPSecret)}) }
+
+// staffToken gives the last sub-account a staff key, and returns a session of it.
+func (s *scene) staffToken(scopes []string) string {
+	s.held = s.restAs(0, s.superToken).newKey(s.owned(params{"holderAccountId": s.Subs[4].ID, "scopes": scopes})).Key
+	return "Bearer " + get[core.Session](s.restAs(0, s.signIn(s.Subs[4])), "useKey", params{"key": s.held}).Token
+}
+
+// guard makes every further withdrawal need approval, and gives the scene two of those and a trusted address.
+func (s *scene) guard() {
+	owner := s.restAs(0, s.superToken)
+	owner.newKey(s.owned(params{"holderAccountId": s.Subs[1].ID, "scopes": "approve"}))
+	owner.must("setPolicy", s.owned(params{"approvalAbove": "0", "approvalsNeeded": 1}))
+	s.trusted = get[core.TrustedAddress](owner, "addTrustedAddress", matrix["addTrustedAddress"].params(s)).ID
+	s.awaiting = s.withdraw(s.Super, "1").ID
 }
 
 func (s *scene) signInParams() params {
@@ -67,7 +91,7 @@ func (s *scene) clearTwoFactor() {
 }
 
 func newScene(v *venue) *scene {
-	v.DemoFamily = v.addFamily(4)
+	v.DemoFamily = v.addFamily(5)
 	s := &scene{venue: v, invited: v.invite(fmt.Sprint("invited", v.Super.ID, "@example.com"))}
 	a := s.Subs[0]
 	s.fund(a.ID, privateAmount)
@@ -80,6 +104,8 @@ func newScene(v *venue) *scene {
 	}
 	s.rejected = s.withdraw(a, "1").ID
 	s.operator().must("operator.rejectWithdrawal", matrix["operator.rejectWithdrawal"].params(s))
+	s.superToken = s.signIn(s.Super)
+	s.guard()
 	s.pending = get[core.WithdrawalReceipt](s.sub(0), "withdraw", with(s.payout(a, "1"), params{"address": privateText})).ID
 	s.super().must("freezeSubAccounts", ids(s.Subs[2].ID))
 	return s
@@ -91,7 +117,7 @@ type kind struct {
 	authorization string
 	scopes        []string
 
-	operator, sub, signedIn, unverified, frozen, sibling, outsider, limited bool
+	operator, sub, signedIn, unverified, frozen, sibling, outsider, limited, staff, holder bool
 }
 
 func (s *scene) kinds() []*kind {
@@ -100,7 +126,7 @@ func (s *scene) kinds() []*kind {
 		{name: "anonymous"},
 		{name: "the operator", authorization: wire.Basic(s.Operator), scopes: ofOperator, operator: true},
 		{name: "the super account", authorization: wire.Basic(s.Super.DemoKey), scopes: all},
-		{name: "the super account, signed in", authorization: s.signIn(s.Super), scopes: all, signedIn: true},
+		{name: "the super account, signed in", authorization: s.superToken, scopes: all, signedIn: true},
 		{name: "the super account, unverified", authorization: wire.Basic(s.Super.DemoKey), scopes: all, unverified: true},
 		{name: "the sub-account itself", authorization: wire.Basic(s.Subs[0].DemoKey), scopes: all, sub: true},
 		{name: "its sibling", authorization: wire.Basic(s.Subs[1].DemoKey), scopes: all, sub: true, sibling: true},
@@ -108,6 +134,13 @@ func (s *scene) kinds() []*kind {
 		{name: "another family", authorization: wire.Basic(s.addFamily(1).Super.DemoKey), scopes: all, outsider: true},
 		{name: "a limited key", authorization: wire.Basic(s.super().newKey(params{"accountIds": s.Subs[1].ID})), scopes: all, outsider: true, limited: true},
 	}
+	ofStaff := []string{"read", "transfer", "withdraw", "manage", "approve"}
+	for name, scopes := range map[string][]string{"staff who only approve": ofStaff[4:], "staff who do not approve": ofStaff[:4], "staff": ofStaff} {
+		kinds = append(kinds, &kind{name: name, authorization: s.staffToken(scopes), scopes: scopes, staff: true})
+	}
+	kinds = append(kinds, &kind{
+		name: "the holder of a staff key, signed in", authorization: s.signIn(s.Subs[4]), scopes: all, signedIn: true, sub: true, sibling: true, holder: true,
+	})
 	for i, missing := range all {
 		rest := slices.Delete(slices.Clone(all), i, i+1)
 		kinds = append(kinds, &kind{name: "a key without " + missing, authorization: wire.Basic(s.super().newKey(params{"scopes": rest})), scopes: rest})
@@ -139,10 +172,14 @@ func (r *row) verdict(k *kind) core.Reason {
 		return core.AccountFrozen
 	case r.audience == anyLogin:
 		return ""
-	case r.audience != observers && k.operator != (r.audience == operators), r.audience == passwordSignIns && !k.signedIn:
+	case r.audience != observers && k.operator != (r.audience == operators), (r.audience == passwordSignIns || r.audience == owners) && !k.signedIn:
 		return core.MissingScope
-	case r.audience == superAccounts && k.sub:
+	case r.audience == guardians && !slices.Contains(k.scopes, "approve") && (!k.signedIn || k.sub):
+		return core.MissingScope
+	case (r.audience == superAccounts || r.audience == owners) && k.sub:
 		return core.NotSuperAccount
+	case r.others != "" && !k.holder:
+		return r.others
 	case !hasScope:
 		return core.MissingScope
 	case k.unverified && r.manages:
@@ -189,7 +226,7 @@ func (s *scene) try(transport, method string, k *kind, countEvents func() int64)
 	r, authorization := matrix[method], k.authorization
 	want, label := r.verdict(k), method+" by "+k.name
 	s.actor = k
-	if r.audience == passwordSignIns && (k.signedIn || s.ownerToken == "") {
+	if r.audience == passwordSignIns && r.others == "" && (k.signedIn || s.ownerToken == "") {
 		// These change or end the sign-in itself, so each gets its own.
 		s.owner = s.addFamily(0).Super
 		if s.ownerToken = s.signIn(s.owner); k.signedIn {

@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"fmt"
+	"maps"
 	"math/big"
 	"slices"
 	"strings"
@@ -22,6 +23,7 @@ type model struct {
 	payouts  []*modelPayout
 	used     *big.Rat // Of the AML limit.
 	volume   *big.Rat
+	room     *big.Rat // What the super account's key has left of its limit. Nil if it has none.
 	rebates  bool     // The family has a schedule of its own, which pays makers.
 	events   []string // What the last step must have pushed.
 	journal  []modelEntry
@@ -181,6 +183,22 @@ func (m *model) noted(memo string, reason core.Reason) core.Reason {
 	return reason
 }
 
+// limited runs a step of the member by, and takes it back if its worth is too much for that member's key.
+func (m *model) limited(by int, worth *big.Rat, step func() core.Reason) core.Reason {
+	before := *m
+	before.pockets = maps.Clone(m.pockets)
+	reason := step()
+	if reason == "" && by == 0 && m.room != nil {
+		if m.room = sub(m.room, worth); m.room.Sign() < 0 {
+			reason = core.KeyLimit
+		}
+	}
+	if reason != "" {
+		*m = before
+	}
+	return reason
+}
+
 func (m *model) move(member int, from, to string, amount *big.Rat, currency string) core.Reason {
 	if m.disabled[member] {
 		return core.AccountDisabled
@@ -269,6 +287,9 @@ func (m *model) endPayout(p *modelPayout, status string) {
 		return
 	}
 	m.used = sub(m.used, p.amount)
+	if p.by == 0 && m.room != nil {
+		m.room = add(m.room, add(p.amount, rat("1")))
+	}
 	m.shift(held, pocket{p.member, "main", "USDT", false}, add(p.amount, rat("1")))
 }
 

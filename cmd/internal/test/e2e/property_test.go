@@ -2,7 +2,6 @@ package e2e_test
 
 import (
 	"fmt"
-	"maps"
 	"math/big"
 	"testing"
 
@@ -51,7 +50,7 @@ func TestTheServiceAgreesWithAModel(t *testing.T) {
 		"transfer ", "transfer insufficient_funds", "transfer idempotency_conflict", "transfer account_frozen", "transfer withdrawals_disabled",
 		"transferBatch ", "transferBatch insufficient_funds", "withdraw ", "withdraw withdrawal_limit", "operator.settleWithdrawal ",
 		"operator.reportFills ", "operator.reportFills order_closed", "replayed",
-		"operator.adjust ", "operator.adjust insufficient_funds", "swept less",
+		"operator.adjust ", "operator.adjust insufficient_funds", "swept less", "transfer key_limit", "transferBatch key_limit",
 	} {
 		assert.Positive(t, seen[outcome], "no game had %q", outcome)
 	}
@@ -76,6 +75,10 @@ func (g *game) setUp(t *rapid.T) {
 			g.play(t, 0, "moveFunds", params{"accountId": g.id(member), "from": "main", "to": "trading", "amount": text(half), "currency": currency},
 				g.model.move(member, "main", "trading", half, currency), false)
 		}
+	}
+	if rapid.Bool().Draw(t, "limited") {
+		g.model.room, g.model.events = rat("120000"), []string{"key"}
+		g.play(t, 0, "updateApiKey", params{"key": g.Super.Key, "dailyLimit": "120000"}, "", false)
 	}
 }
 
@@ -130,6 +133,10 @@ func (g *game) balancesOf(m *model) wire.Balances {
 
 func (g *game) compareBalances(t *rapid.T) {
 	require.Equal(t, g.balancesOf(g.model), g.super().balances())
+	if g.model.room != nil {
+		key := get[[]core.KeyRecord](g.super(), "getApiKeys", params{"accountId": g.Super.ID})[0]
+		require.Equal(t, text(sub(rat("120000"), g.model.room)), key.DailyUsed.String())
+	}
 }
 
 func pick[T any](t *rapid.T, label string, from ...T) T {
@@ -173,7 +180,8 @@ func (g *game) transfer(t *rapid.T) {
 	to, amount := (from+pick(t, "to", 1, 2, 3))%4, drawAmount(t)
 	upTo, memo := pick(t, "upTo", false, false, false, true), pick(t, "memo", "", "", "rent")
 	g.money(t, by, from, "transfer", with(pay(g.id(from), g.id(to), text(amount)), params{"upTo": upTo, "memo": memo}), func() core.Reason {
-		return g.model.noted(memo, g.model.transfer(by, from, to, g.swept(upTo, from, "main", amount), "USDT"))
+		moved := g.swept(upTo, from, "main", amount)
+		return g.model.limited(by, moved, func() core.Reason { return g.model.noted(memo, g.model.transfer(by, from, to, moved, "USDT")) })
 	})
 }
 
@@ -190,15 +198,12 @@ func (g *game) batch(t *rapid.T) {
 	a, first, second := pick(t, "through", 1, 2, 3), drawAmount(t), drawAmount(t)
 	p := params{"transfers": []params{pay(g.id(0), g.id(a), text(first)), pay(g.id(a), g.id(a%3+1), text(second))}}
 	g.money(t, 0, 0, "transferBatch", p, func() core.Reason {
-		before, journal := maps.Clone(g.model.pockets), g.model.journal
-		reason := g.model.transfer(0, 0, a, first, "USDT")
-		if reason == "" {
-			reason = g.model.transfer(0, a, a%3+1, second, "USDT")
-		}
-		if reason != "" {
-			g.model.pockets, g.model.journal, g.model.events = before, journal, nil
-		}
-		return reason
+		return g.model.limited(0, add(first, second), func() core.Reason {
+			if reason := g.model.transfer(0, 0, a, first, "USDT"); reason != "" {
+				return reason
+			}
+			return g.model.transfer(0, a, a%3+1, second, "USDT")
+		})
 	})
 }
 
@@ -251,7 +256,9 @@ func (g *game) requestPayout(t *rapid.T) {
 	by, member := drawCaller(t)
 	amount := drawAmount(t)
 	got := g.money(t, by, member, "withdraw", with(g.payout(g.members[by], text(amount)), params{"accountId": g.id(member)}),
-		func() core.Reason { return g.model.withdraw(by, member, amount) })
+		func() core.Reason {
+			return g.model.limited(by, add(amount, rat("1")), func() core.Reason { return g.model.withdraw(by, member, amount) })
+		})
 	if len(g.payoutIDs) < len(g.model.payouts) {
 		var made core.WithdrawalReceipt
 		require.NoError(t, got.Into(&made))

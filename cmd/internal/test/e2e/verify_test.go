@@ -54,6 +54,7 @@ func (v *venue) writeEveryKindOfRow() {
 	super.must("moveFunds", keyed(params{"accountId": first, "from": "main", "to": "trading", "amount": "1", "currency": "USDT"}, "move"))
 
 	v.writeTheBooksRows()
+	v.writeThePolicysRows()
 
 	v.settle(v.withdraw(v.Super, "10").ID, "success")
 	v.settle(v.withdraw(v.Super, "20").ID, "failed")
@@ -102,6 +103,33 @@ func (v *venue) writeTheBooksRows() {
 	failed := withdraw("gross", params{"network": "bitcoin"})
 	operator.must("operator.claimWithdrawals", nil)
 	operator.must("operator.settleWithdrawal", with(failed, params{"status": "failed", "txHash": "0xabc", "failureReason": "out of gas"}))
+}
+
+// writeThePolicysRows locks another family down.
+func (v *venue) writeThePolicysRows() {
+	f := v.addFamily(1)
+	owner := v.restAs(0, v.signIn(f.Super))
+	owned := func(p params) params { return with(p, params{"otp": v.code(f.Super.TOTPSecret)}) }
+	trust := func(address string) core.RecordID {
+		return get[core.TrustedAddress](owner, "addTrustedAddress", owned(params{"currency": "USDT", "address": address, "label": awkward, "automatic": true})).ID
+	}
+	held := owner.newKey(owned(params{"holderAccountId": f.Subs[0].ID, "scopes": "approve"})).Key
+	staff := v.restAs(0, "Bearer "+get[core.Session](v.restAs(0, v.signIn(f.Subs[0])), "useKey", params{"key": held}).Token)
+	trust("TCold")
+	owner.must("removeTrustedAddress", owned(params{"id": trust("TGone")}))
+	owner.must("setPolicy", owned(params{"approvalAbove": "0", "approvalsNeeded": 1, "delaySeconds": 3600}))
+	trust("TLater")
+
+	bot := v.rest(0, v.rest(0, owner.newKey(params{"label": "limited", "dailyLimit": "1000"})).newKey(params{"label": "below"}))
+	bot.must("transfer", pay(f.Super.ID, f.Subs[0].ID, "7"))
+	withdraw := func(key string) params {
+		return params{"id": get[core.WithdrawalReceipt](bot, "withdraw", keyed(params{"amount": "61", "currency": "USDT", "address": "TCold"}, key)).ID}
+	}
+	approved := withdraw("approved")
+	staff.must("approveWithdrawal", with(approved, params{"otp": v.code(f.Subs[0].TOTPSecret)}))
+	v.operator().must("operator.claimWithdrawals", nil)
+	v.operator().must("operator.settleWithdrawal", with(approved, params{"status": "success"}))
+	withdraw("awaiting")
 }
 
 func (v *venue) faults() string {
@@ -218,6 +246,16 @@ func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
 		{"deposit_addresses", remove("true"), missing},
 		{"deposit_addresses", copyRow("true", "account_id = SUB1"), invented},
 
+		{"families", set(`policy = policy || '{"delaySeconds": 0}'`), `family \d+: policy is`},
+		{"families", set("policy = NULL"), missing},
+		{"trusted_addresses", set("address = 'TThief' WHERE address = 'TCold'"), `trusted address \d+: address is "TThief", but the log gives "TCold"$`},
+		{"trusted_addresses", set("active_at = created_at"), `active_at is`},
+		{"trusted_addresses", copyRow("true", "seq = 1"), invented},
+		{"withdrawals", set("approval = NULL WHERE status = 'pending'"), `approval is null`},
+		{"keys", set("limits = NULL WHERE label = 'limited'"), `daily_limit is null`},
+		{"keys", set("limits = NULL WHERE label = 'below'"), `its limits are not its own and those of the key that made it`},
+		{"spendings", set("amount = 1 WHERE amount = 62 AND time = 'infinity'"), `in unsettled withdrawals: amount is "1", but the log gives "62"`},
+
 		{"catalog", set(`value = jsonb_set(value, '{rate}', '"1"') WHERE name = 'BTC'`), `the catalogue, currency "BTC": value is`},
 		{"catalog", remove("kind = 'level'"), missing},
 		{"catalog", copyRow("kind = 'level'", "name = '2', seq = 999"), invented},
@@ -264,9 +302,11 @@ var notInTheLog = []string{
 	// Using a 2FA code makes no event.
 	"accounts.otp_used_steps", "accounts.otp_guesses", "accounts.otp_first_guess", "accounts.otp_key_guesses", "accounts.otp_first_key_guess",
 	// It is by the real clock, which the log does not keep.
-	"tallies.time",
+	"tallies.time", "spendings.time",
+	// Only what it adds to the spendings is checked.
+	"withdrawals.origin",
 	// It is work that has no events yet.
-	"families.cleanups",
+	"families.cleanups", "families.review_at",
 }
 
 func TestVerifyNoticesAnEditOfAnyColumn(t *testing.T) {
@@ -355,12 +395,12 @@ func TestVerifyReadsABackupWithTheFirstSchema(t *testing.T) {
 	v.super().must("withdraw", keyed(v.payout(v.Super, "1"), "key"))
 	v.nodes[0].stop()
 	v.sql(`
-		ALTER TABLE families DROP cleanups;
+		ALTER TABLE families DROP cleanups, DROP policy, DROP review_at;
 		ALTER TABLE accounts DROP otp_key_guesses, DROP otp_first_key_guess;
-		ALTER TABLE keys DROP seq;
+		ALTER TABLE keys DROP seq, DROP holder_id, DROP limits;
 		ALTER TABLE events DROP memo;
-		ALTER TABLE withdrawals DROP memo, DROP tx_hash, DROP failure_reason;
+		ALTER TABLE withdrawals DROP memo, DROP tx_hash, DROP failure_reason, DROP approval, DROP origin;
 		ALTER TABLE orders DROP cost_carry, DROP fee_carry, DROP confirm_cancel, DROP cancel_requested;
-		DROP TABLE summaries, summary_marks`)
+		DROP TABLE summaries, summary_marks, trusted_addresses, spendings`)
 	assert.Empty(t, v.faults())
 }
