@@ -55,6 +55,22 @@ func (t *turn) warn(delay time.Duration, changes ...string) {
 	}
 }
 
+// warnDismissed tells an approver that the super account has taken their key away. They hear of no later loosening,
+// so a thief would do this first.
+func (t *turn) warnDismissed(before, k *Key) {
+	if !before.has(ScopeApprove) || k.has(ScopeApprove) && !k.Revoked || t.call.Account != k.Family {
+		return
+	}
+	if p := t.policy(k.Family); p.DelaySeconds == 0 || p.waitsFor(fieldApprover, k.ID.String()) {
+		return
+	}
+	holder, _ := t.Accounts.Get(k.Holder)
+	t.notify(&holder, "You can no longer approve with a staff key", fmt.Sprintf(
+		"Someone acting as super account %d, from %s, has taken the scope approve from your staff key %s, or has revoked it.\n"+
+			"Without such a key, you are not told when the family's policy is loosened.\n\n"+
+			"If this is not expected, tell the super account's owner and the venue now.\n", k.Family, t.call.Address, k.ID))
+}
+
 // lengthenWaits makes every wait under way as long as the policy's new delay.
 func (t *turn) lengthenWaits(p *Policy) {
 	lengthen := func(start Time, end *Time) {

@@ -96,3 +96,44 @@ func TestOnlySoManyChangesWait(t *testing.T) {
 	g.fails(g.owner, &core.CreateKey{HolderAccountID: alice, Scopes: scopes(core.ScopeApprove), OTP: g.fresh(super)}, core.LimitReached)
 	g.set(core.SetPolicy{TrustedAddressesOnly: new(true)})
 }
+
+func TestUnderADelayAChangeOfPasswordCannotStopARecovery(t *testing.T) {
+	locked, _, _ := lockedDown(t)
+	for _, c := range []struct {
+		g    *guarded
+		id   core.AccountID
+		want core.Reason
+	}{{locked, super, ""}, {locked, alice, core.BadToken}, {newGuarded(t), super, core.BadToken}} {
+		g, thief := c.g, c.g.signIn(c.id)
+		g.do(anyone, &core.RequestReset{Email: g.account(c.id).Email})
+		reset := &core.Redeem{Kind: core.MailReset, Token: g.token(c.id), PasswordHash: "the owner's"}
+		g.do(thief, &core.ChangePassword{ProvedHash: g.account(c.id).PasswordHash, NewHash: "the thief's"})
+		assert.Equal(t, c.want, core.ReasonOf(g.try(anyone, reset).Err), c.id)
+		g.fails(anyone, reset, core.BadToken)
+	}
+}
+
+func TestUnderADelayAnApproverIsToldOfLosingTheKey(t *testing.T) {
+	start, byAlice, byBob := lockedDown(t)
+	waiting := start.staff(carol, core.ScopeApprove)
+	code := start.fresh(super)
+	revoke := func(key core.KeyID) core.Command {
+		command := revokeKey(key)
+		command.OTP = code
+		return command
+	}
+	for name, c := range map[string]struct {
+		command core.Command
+		told    []core.AccountID
+	}{
+		"a revocation":        {revoke(byAlice.Key), ids(alice)},
+		"a lost scope":        {updateKey(byBob.Key, core.UpdateKey{Scopes: scopes(core.ScopeWithdraw), OTP: code}), ids(bob)},
+		"another lost scope":  {updateKey(byBob.Key, core.UpdateKey{Scopes: scopes(core.ScopeApprove), OTP: code}), nil},
+		"one who still waits": {revoke(waiting.Key), nil},
+	} {
+		g := start.copy()
+		mails := len(g.mail)
+		g.do(g.owner, c.command)
+		assert.Equal(t, c.told, g.mailedTo(mails), name)
+	}
+}

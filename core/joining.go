@@ -270,6 +270,7 @@ func (c *Redeem) apply(t *turn) (any, error) {
 		if err := a.checkEnabled(t.family(a.Family)); err != nil {
 			return nil, err
 		}
+		a.Link = Link{}
 		t.setPassword(a, c.PasswordHash)
 		if err := t.recover(&a); err != nil {
 			return nil, err

@@ -52,6 +52,7 @@ func (t *turn) revoke(k Key, made keyTree) {
 func (t *turn) changeKey(before *Key, k Key, made keyTree) {
 	if k.Revoked || k.excess(&before.Grant) != "" {
 		k.Narrowed++
+		t.warnDismissed(before, &k)
 		t.announceKey(k, true)
 		t.clipBelow(k.ID, &k, made)
 	} else if k.Label != before.Label || before.excess(&k.Grant) != "" || !maps.EqualFunc(k.Limits, before.Limits, decimal.Decimal.Equal) {

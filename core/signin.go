@@ -118,13 +118,19 @@ func (c *ChangePassword) apply(t *turn) (any, error) {
 	if t.caller.Account.PasswordHash != c.ProvedHash {
 		return nil, ErrBadSignIn()
 	}
-	t.setPassword(t.caller.Account, c.NewHash)
+	// Under a delay, the super account keeps its reset link. Anyone can use up its requests for one, so a thief who has
+	// the password could otherwise keep the owner from a recovery until the delay has passed.
+	a := t.caller.Account
+	if !a.isSuper() || t.policy(a.Family).DelaySeconds == 0 {
+		a.Link = Link{}
+	}
+	t.setPassword(a, c.NewHash)
 	return Done(true), nil
 }
 
-// setPassword also voids any reset link, and ends every sign-in but the caller's.
+// setPassword also ends every sign-in but the caller's.
 func (t *turn) setPassword(a Account, hash string) {
-	a.PasswordHash, a.Link = hash, Link{}
+	a.PasswordHash = hash
 	t.announceAccount(a, changePassword)
 	t.endOtherSignIns(&a)
 }
