@@ -29,7 +29,7 @@ type Login struct {
 	Timestamp string `param:"timestamp,max=32" doc:"Unix milliseconds, as they were signed."`
 	Window    string `param:"window,max=32" doc:"How many milliseconds the timestamp may be off, as it was signed."`
 	Signature string `param:"signature,max=256" doc:"In hex, over the timestamp and the window."`
-	Token     string `param:"token,max=256" doc:"The token of a password sign-in."`
+	Token     string `param:"token,max=256" doc:"The token of a password sign-in, or of a staff key."`
 }
 
 // Validate insists on exactly one form.

@@ -2,6 +2,7 @@ package v3
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -53,11 +54,15 @@ var withdraw = ops.Translate("withdraw",
 		}, nil
 	},
 	func(p *withdrawalParams, receipt core.WithdrawalReceipt) withdrawalReply {
-		reply := withdrawalReply{ID: receipt.ID}
-		if p.PublicComment != "" {
-			reply.Warning = "public_comment is not stored or sent on; a memo or tag that the receiver needs goes in payment_id"
+		var warnings []string
+		if a := receipt.Approval; a != nil {
+			warnings = append(warnings, fmt.Sprintf("it is above the family's threshold, and is cancelled at %s unless %d of its approvers approve it",
+				a.ExpiresAt, a.Needed))
 		}
-		return reply
+		if p.PublicComment != "" {
+			warnings = append(warnings, "public_comment is not stored or sent on; a memo or tag that the receiver needs goes in payment_id")
+		}
+		return withdrawalReply{ID: receipt.ID, Warning: strings.Join(warnings, "; ")}
 	})
 
 // feeParams takes include_fee, though the fee is the same either way.
