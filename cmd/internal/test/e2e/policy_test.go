@@ -1,0 +1,311 @@
+package e2e_test
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/cmd/internal/mail"
+	"example.com/subledger/core"
+)
+
+const (
+	vaultAddress = "TVault" // It is trusted, and automatic.
+	longDelay    = 3600
+)
+
+// lockdown is a venue whose owner is signed in.
+type lockdown struct {
+	*venue
+	owner  *caller
+	unread []mail.Message
+}
+
+func newLockdown(t *testing.T, nodes int) *lockdown {
+	v := newVenue(t, nodes)
+	return &lockdown{venue: v, owner: v.restAs(0, v.signIn(v.Super))}
+}
+
+// proved adds a fresh code of the super account.
+func (l *lockdown) proved(p params) params { return with(p, params{"otp": l.code(l.Super.TOTPSecret)}) }
+
+func (l *lockdown) setPolicy(p params) core.Policy {
+	l.t.Helper()
+	return get[core.Policy](l.owner, "setPolicy", l.proved(p))
+}
+
+func (l *lockdown) policy() core.Policy { return get[core.Policy](l.super(), "getPolicy", nil) }
+
+func automaticAddress(address string) params {
+	return params{"currency": "USDT", "address": address, "label": "ours", "automatic": true}
+}
+
+func (l *lockdown) trust(address string) core.TrustedAddress {
+	l.t.Helper()
+	return get[core.TrustedAddress](l.owner, "addTrustedAddress", l.proved(automaticAddress(address)))
+}
+
+// codeless is the parameters of a withdrawal of USDT with no code. Its fee is 1.
+func codeless(address, amount string) params {
+	return params{"amount": amount, "currency": "USDT", "address": address}
+}
+
+func (l *lockdown) approve(id core.RecordID, approvers ...*employee) {
+	l.t.Helper()
+	for _, e := range approvers {
+		l.as(e).must("approveWithdrawal", params{"id": id, "otp": l.code(e.account.TOTPSecret)})
+	}
+}
+
+func (l *lockdown) claim() []core.Withdrawal {
+	l.t.Helper()
+	return get[[]core.Withdrawal](l.operator(), claimWithdrawals, params{"limit": 1000})
+}
+
+func (l *lockdown) statusOf(id core.RecordID) core.WithdrawalStatus {
+	l.t.Helper()
+	all := get[[]core.Withdrawal](l.super(), "getWithdrawals", nil)
+	at := slices.IndexFunc(all, func(w core.Withdrawal) bool { return w.ID == id })
+	require.GreaterOrEqual(l.t, at, 0)
+	return all[at].Status
+}
+
+func (l *lockdown) dailyUsed(key core.KeyID) string {
+	l.t.Helper()
+	keys := get[[]core.KeyRecord](l.super(), "getApiKeys", nil)
+	return keys[slices.IndexFunc(keys, func(k core.KeyRecord) bool { return k.Key == key })].DailyUsed.String()
+}
+
+// mailed waits for a mail to an account that has some text in it, and returns its body. Each mail is found once.
+func (l *lockdown) mailed(to core.DemoAccount, text string) string {
+	l.t.Helper()
+	for {
+		at := slices.IndexFunc(l.unread, func(m mail.Message) bool { return m.To == string(to.Email) && strings.Contains(m.Body, text) })
+		if at >= 0 {
+			body := l.unread[at].Body
+			l.unread = slices.Delete(l.unread, at, at+1)
+			return body
+		}
+		l.unread = append(l.unread, receive(l.t, l.mail))
+	}
+}
+
+// endWaits stands for the delay passing. It backdates the hold and what is pending, and the review then logs the result.
+// It does not reach the rows of trusted addresses.
+func (l *lockdown) endWaits() {
+	l.t.Helper()
+	l.sql(`UPDATE families SET review_at = now(), policy = regexp_replace(
+		policy::text, '("(activeAt|withdrawalsHeldUntil)": ")[0-9]{4}', '\12000', 'g')::jsonb WHERE policy IS NOT NULL`)
+	eventually(l.t, "the policy has been reviewed", func() bool { return l.countRows("families WHERE review_at <= now()") == 0 })
+}
+
+// lastAudited returns the newest audit record of an event.
+func (l *lockdown) lastAudited(event string) core.AuditRecord {
+	l.t.Helper()
+	records := get[[]core.AuditRecord](l.super(), "getAuditLog", params{"sort": "desc"})
+	at := slices.IndexFunc(records, func(r core.AuditRecord) bool { return r.Event == event })
+	require.GreaterOrEqual(l.t, at, 0)
+	return records[at]
+}
+
+func TestFiftyCallsOverTwoNodesNeverPassAKeysLimit(t *testing.T) {
+	l := newLockdown(t, 2)
+	l.trust(vaultAddress)
+	super, sub := l.Super.ID, l.Subs[0].ID
+	l.fund(sub, "1000")
+	l.allowWithdrawals(true, sub)
+
+	// Each is worth 7, so 14 fit.
+	transfer := func(c *caller) reply { return c.send("transfer", pay(sub, super, "7")) }
+	batch := func(c *caller) reply { return c.send("transferBatch", batchOf(2, pay(sub, super, "3.5"))) }
+	withdraw := func(c *caller) reply { return c.send("withdraw", codeless(vaultAddress, "6")) }
+	for name, kinds := range map[string][]func(*caller) reply{
+		"transfers": {transfer}, "batches": {batch}, "withdrawals": {withdraw}, "all three": {transfer, batch, withdraw},
+	} {
+		top := l.super().newKey(params{"dailyLimit": "100"})
+		child := l.rest(0, top).newKey(params{"dailyLimit": "1000"})
+		grandchild := l.rest(0, child).newKey(params{"accountId": sub, "scopes": "transfer,withdraw"})
+		callers := []*caller{l.ws(0, top), l.rest(1, top), l.rest(0, child), l.ws(1, child), l.ws(1, grandchild)}
+		replies := together(50, func(i int) reply { return kinds[i%len(kinds)](callers[i%len(callers)]) })
+		assert.Equal(t, map[core.Reason]int{"": 14, core.KeyLimit: 36}, reasons(replies), name)
+		assert.Equal(t, "98", l.dailyUsed(top.Key), name)
+		for _, c := range callers {
+			assert.Equal(t, "2", c.refused(core.KeyLimit, "transfer", pay(sub, super, "2.01")).Available, name)
+		}
+	}
+}
+
+func TestANodeThatHasCachedASpendingStillObeysTheLimit(t *testing.T) {
+	l := newLockdown(t, 2)
+	l.trust(vaultAddress)
+	top := l.super().newKey(nil)
+	bot := l.rest(0, top).newKey(nil)
+	here, there := l.ws(0, bot), l.ws(1, bot)
+	one := pay(l.Super.ID, l.Subs[0].ID, "1")
+	spend := func(times int) { // After 20, the node trusts its cache again.
+		for range times {
+			here.must("transfer", one)
+		}
+	}
+	limit := func(n int, to string) {
+		l.rest(n, l.Super.DemoKey).must("updateApiKey", params{"key": top.Key, "dailyLimit": to})
+	}
+
+	spend(20)
+	limit(0, "25")
+	assert.Equal(t, map[core.Reason]int{"": 25, core.KeyLimit: 25}, reasons(together(50, func(int) reply { return here.send("transfer", one) })))
+
+	limit(1, "100")
+	spend(20)
+	pending := get[core.WithdrawalReceipt](there, "withdraw", codeless(vaultAddress, "54"))
+	here.refused(core.KeyLimit, "transfer", one)
+
+	here.must("cancelWithdrawal", params{"id": pending.ID})
+	spend(20)
+	l.settle(get[core.WithdrawalReceipt](here, "withdraw", codeless(vaultAddress, "9")).ID, "success")
+	spend(25)
+	here.refused(core.KeyLimit, "transfer", one)
+	assert.Equal(t, "100", l.dailyUsed(top.Key))
+
+	// What is under way counts at any age, and the rest for a day.
+	limit(0, "110")
+	here.must("withdraw", codeless(vaultAddress, "9"))
+	l.sql("UPDATE spendings SET time = time - interval '23 hours 50 minutes'")
+	assert.Equal(t, "110", l.dailyUsed(top.Key))
+	l.sql("UPDATE spendings SET time = time - interval '12 minutes'")
+	assert.Equal(t, "10", l.dailyUsed(top.Key))
+	here.must("transfer", pay(l.Super.ID, l.Subs[0].ID, "100"))
+}
+
+func TestFiftyCallsOverTwoNodesNeverPassTheThreshold(t *testing.T) {
+	l := newLockdown(t, 2)
+	l.trust(vaultAddress)
+	approver := l.hire(l.Subs[0], params{"scopes": "approve"})
+	l.setPolicy(params{"approvalAbove": "100", "approvalsNeeded": 1})
+	l.fund(l.Subs[1].ID, "1000")
+	l.allowWithdrawals(true, l.Subs[1].ID)
+
+	callers := []*caller{l.ws(0, l.Super.DemoKey), l.rest(1, l.Super.DemoKey), l.rest(0, l.Subs[1].DemoKey), l.ws(1, l.Subs[1].DemoKey)}
+	var waiting []core.RecordID
+	for _, got := range together(50, func(i int) reply { return callers[i%4].send("withdraw", codeless(vaultAddress, "6")) }) {
+		var receipt core.WithdrawalReceipt
+		require.NoError(t, got.Into(&receipt))
+		if receipt.Approval != nil {
+			waiting = append(waiting, receipt.ID)
+		}
+	}
+	assert.Len(t, waiting, 36, "with its fee each is worth 7, so 14 fit")
+	paid := l.claim()
+	require.Len(t, paid, 14)
+
+	// What is paid still counts, with its fees. What is cancelled does not.
+	for _, w := range paid {
+		l.operator().must("operator.settleWithdrawal", params{"id": w.ID, "status": "success"})
+	}
+	for _, id := range waiting {
+		l.as(approver).must("cancelWithdrawal", params{"id": id})
+	}
+	above := get[core.WithdrawalReceipt](l.super(), "withdraw", codeless(vaultAddress, "1.01"))
+	assert.NotNil(t, above.Approval)
+	l.super().must("cancelWithdrawal", params{"id": above.ID})
+	assert.Nil(t, get[core.WithdrawalReceipt](l.super(), "withdraw", codeless(vaultAddress, "1")).Approval)
+}
+
+func TestABotWithdrawsAThousandTimesWithNoCodeUntilItsAddressIsRemoved(t *testing.T) {
+	l := newLockdown(t, 2)
+	address := l.trust(vaultAddress)
+	l.trust("TOther")
+	l.setPolicy(params{"trustedAddressesOnly": true, "delaySeconds": longDelay})
+	key := l.super().newKey(params{"scopes": "withdraw", "dailyLimit": "5000"})
+	bot := l.ws(0, key)
+	for range 11 {
+		require.Equal(t, map[core.Reason]int{"": 100}, reasons(together(100, func(int) reply { return bot.send("withdraw", codeless(vaultAddress, "1")) })))
+	}
+	other := get[core.WithdrawalReceipt](bot, "withdraw", codeless("TOther", "1"))
+	assert.Equal(t, []string{"997798/2202", "2202"}, []string{l.usdt(l.Super.ID), l.dailyUsed(key.Key)})
+
+	l.owner.must("removeTrustedAddress", l.proved(params{"id": address.ID}))
+	var handed []core.RecordID
+	eventually(t, "the other address's withdrawal is handed out", func() bool {
+		for _, w := range get[[]core.Withdrawal](l.rest(1, l.Operator), claimWithdrawals, params{"limit": 1000}) {
+			handed = append(handed, w.ID)
+		}
+		return handed != nil
+	})
+	bot.refused(core.AddressNotTrusted, "withdraw", codeless(vaultAddress, "1"))
+	l.awaitCleanups()
+	assert.Equal(t, []core.RecordID{other.ID}, handed)
+	assert.Empty(t, l.claim())
+	assert.Equal(t, []string{"999998/2", "2"}, []string{l.usdt(l.Super.ID), l.dailyUsed(key.Key)})
+	assert.Equal(t, 1100, l.countRows("withdrawals WHERE status = 'cancelled'"))
+	assert.Greater(t, l.countRows("(SELECT DISTINCT xmin::text FROM withdrawals WHERE status = 'cancelled') AS steps"), 1)
+}
+
+func TestALooseningIsAnnouncedWhenItsDelayHasPassed(t *testing.T) {
+	l := newLockdown(t, 2)
+	l.setPolicy(params{"trustedAddressesOnly": true, "delaySeconds": 1})
+	member := l.ws(1, l.Subs[0].DemoKey)
+	member.watch(nil)
+	announced := func() (p core.Policy) {
+		require.NoError(t, json.Unmarshal(l.lastAudited("policy").Record, &p))
+		return p
+	}
+
+	address := l.trust(vaultAddress)
+	pushes := member.expect("trustedAddress", "policy", "policy")
+	record := l.lastAudited("policy")
+	assert.Equal(t, []any{pushes[2].Params.Seq, "service", "reviewPolicy"}, []any{record.Seq, record.Actor, record.Action})
+	assert.False(t, record.Time.Before(address.ActiveAt.Time))
+	assert.Empty(t, announced().Pending)
+	l.super().must("withdraw", codeless(vaultAddress, "1"))
+	assert.Equal(t, []core.TrustedAddress{address}, get[[]core.TrustedAddress](l.sub(0), "getTrustedAddresses", params{"currency": "USDT"}))
+
+	asked := l.setPolicy(params{"trustedAddressesOnly": false})
+	assert.Equal(t, []any{true, 1}, []any{asked.TrustedAddressesOnly, len(asked.Pending)})
+	member.expect("policy", "policy")
+	assert.Equal(t, core.Policy{DelaySeconds: 1, Pending: []core.PendingChange{}}, announced())
+	l.withdraw(l.Super, "1")
+	assert.Zero(t, l.countRows("families WHERE review_at IS NOT NULL"))
+}
+
+func TestAWithdrawalGoesOutOnItsLastApprovalOrCancelsItself(t *testing.T) {
+	l := newLockdown(t, 2)
+	first, second := l.hire(l.Subs[0], params{"scopes": "approve"}), l.hire(l.Subs[1], params{"scopes": "approve"})
+	l.setPolicy(params{"approvalAbove": "0", "approvalsNeeded": 2})
+	approved, forgotten := l.withdraw(l.Super, "10"), l.withdraw(l.Super, "20")
+	gateway := l.ws(1, l.Operator)
+	claim := gateway.conn.Start(claimWithdrawals, params{"wait": 60})
+
+	// Another family's approver does not find it.
+	family := l.addFamily(1)
+	made := get[core.NewKey](l.restAs(0, l.signIn(family.Super)), "createApiKey",
+		params{"label": "staff", "scopes": "approve", "holderAccountId": family.Subs[0].ID, "otp": l.code(family.Super.TOTPSecret)})
+	outsider := &employee{account: family.Subs[0], key: made.Key}
+	l.clockIn(outsider)
+	l.as(outsider).refused(core.WithdrawalNotFound, "approveWithdrawal", params{"id": approved.ID, "otp": l.code(outsider.account.TOTPSecret)})
+	l.as(outsider).refused(core.WithdrawalNotFound, "cancelWithdrawal", params{"id": approved.ID})
+
+	l.approve(approved.ID, first, first)
+	l.approve(forgotten.ID, second)
+	l.answers(`[]`, gateway.send(claimWithdrawals, params{"wait": 1}))
+	require.Empty(t, claim)
+	l.approve(approved.ID, second)
+	assert.Equal(t, "10", withdrawalAmounts(t, receive(t, claim)))
+	assert.Equal(t, second.account.ID, *get[[]core.AuditRecord](l.super(), "getAuditLog", params{"sort": "desc", "limit": 2})[1].HolderAccountID)
+
+	desk := l.ws(1, l.Super.DemoKey)
+	desk.watch(nil)
+	assert.Equal(t, 1, l.countRows("families WHERE review_at <= $1", forgotten.Approval.ExpiresAt.Time))
+	l.sql(`UPDATE withdrawals SET approval = approval || '{"expiresAt": "2000-01-01T00:00:00.000Z"}' WHERE status = 'pending';
+		UPDATE families SET review_at = now() WHERE review_at IS NOT NULL`)
+	pushes := desk.expect("withdrawal", "balance")
+	record := l.lastAudited("withdrawal")
+	assert.Equal(t, []any{pushes[0].Params.Seq, "service", "reviewPolicy"}, []any{record.Seq, record.Actor, record.Action})
+	assert.Equal(t, []any{core.WithdrawalCancelled, "999989/11"}, []any{l.statusOf(forgotten.ID), l.usdt(l.Super.ID)})
+	l.as(first).refused(core.WrongState, "approveWithdrawal", params{"id": forgotten.ID, "otp": l.code(first.account.TOTPSecret)})
+	assert.Zero(t, l.countRows("families WHERE review_at IS NOT NULL"))
+}
