@@ -138,7 +138,7 @@ func (g *policyGame) setField(name string, value int) {
 func (g *policyGame) setAnyField() {
 	name := oneOf(g, "trustedOnly", "delay", "delay", "above", "needed")
 	g.setField(name, oneOf(g, map[string][]int{
-		"trustedOnly": {0, 1}, "delay": {0, 1800, 3600, 4 * 3600}, "above": {0, 100, 300, noThreshold}, "needed": {0, 1, 1, 2, 3},
+		"trustedOnly": {0, 1}, "delay": {0, 1800, 3600, 4 * 3600}, "above": {0, 100, 109, 209, noThreshold}, "needed": {0, 1, 1, 2, 3},
 	}[name]...))
 }
 
