@@ -26,7 +26,7 @@ func (s *Store) transact(jobs []*job, awaits *lane) (*core.Book, error) {
 	t.cached = s.cache.checkOut(t)
 	defer s.cache.checkIn(t.cached)
 
-	limit := roundTripTimeout(t.weight + loadWeight(&t.needs))
+	limit := roundTripTimeout(t.weight + loadWeight(&t.needs, !s.oldNodesGone()))
 	err := s.use(context.Background(), s.writes, limit, func(ctx context.Context, conn *pgx.Conn) error {
 		if awaits == nil {
 			if committed, err := s.tryWithoutLoading(conn, t); committed || err != nil {
@@ -187,9 +187,10 @@ func (s *Store) answer(t *transaction, awaited *lane) {
 	}
 }
 
-// loadWeight allows for the reads whose size is not known beforehand.
-func loadWeight(needs *core.Needs) int {
-	if len(needs.Searches) > 0 || len(needs.KeyTrees) > 0 || len(needs.Guards) > 0 {
+// loadWeight allows for the reads that can have tens of thousands of rows. Any other search is small, and a freeze
+// should not wait longer than a transfer to find that its link is dead.
+func loadWeight(needs *core.Needs, oldNodes bool) int {
+	if len(needs.Searches) > 0 && oldNodes || len(needs.KeyTrees) > 0 {
 		return maxBatchWeight
 	}
 	return 0
