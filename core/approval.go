@@ -88,8 +88,9 @@ func (t *turn) checkApproverChange(before, k *Key) error {
 	if !before.has(ScopeApprove) || !k.has(ScopeApprove) || t.policy(k.Family).DelaySeconds == 0 {
 		return nil
 	}
-	reach := Grant{AccountIDs: before.AccountIDs, ExpiresAt: before.ExpiresAt}
-	if field := reach.excess(&Grant{AccountIDs: k.AccountIDs, ExpiresAt: k.ExpiresAt}); field != "" {
+	reach := before.Grant
+	reach.Scopes = k.Scopes // A new key could have the others at once.
+	if field := reach.excess(&k.Grant); field != "" {
 		return Refuse(WrongState, "under a delay, an approver's key cannot be widened; make a new one, which waits for the delay").At(field)
 	}
 	return nil

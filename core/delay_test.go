@@ -137,3 +137,13 @@ func TestUnderADelayAnApproverIsToldOfLosingTheKey(t *testing.T) {
 		assert.Equal(t, c.told, g.mailedTo(mails), name)
 	}
 }
+
+func TestAThiefsAllowListCannotStopARecovery(t *testing.T) {
+	g, _, _ := lockedDown(t)
+	g.loosen()
+	g.do(g.owner, &core.SetSecurity{IPs: networks("203.0.113.0/24"), OTP: g.fresh(super)})
+	elsewhere := from("198.51.100.1", anyone)
+	g.do(elsewhere, &core.RequestReset{Email: "super@example.com"})
+	g.do(elsewhere, &core.Redeem{Kind: core.MailReset, Token: g.token(super), PasswordHash: "new"})
+	assert.Equal(t, []any{"", g.in(delay)}, []any{g.pending(), g.policy().HeldUntil})
+}

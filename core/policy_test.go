@@ -110,8 +110,11 @@ func TestUnderADelaySecurityAndApproversAreTheOwners(t *testing.T) {
 	revoke := revokeKey(byAlice.Key)
 	g.fails(as(super), revoke, core.MissingScope)
 	g.fails(g.owner, revoke, core.TwoFactorRequired)
-	g.do(g.owner, updateKey(byAlice.Key, core.UpdateKey{AccountIDs: ids(bob), ExpiresAt: g.in(core.Day), OTP: g.fresh(super)}))
-	for _, limit := range []string{"accountIds", "expiresAt"} {
+	g.do(g.owner, updateKey(byAlice.Key, core.UpdateKey{
+		Scopes: scopes(core.ScopeRead, core.ScopeApprove), AccountIDs: ids(bob), IPs: networks("203.0.113.0/24"),
+		ExpiresAt: g.in(core.Day), OTP: g.fresh(super),
+	}))
+	for _, limit := range []string{"accountIds", "ips", "expiresAt"} {
 		widen := updateKey(byAlice.Key, core.UpdateKey{Unset: []string{limit}, OTP: g.fresh(super)})
 		assert.Equal(t, limit, g.fails(g.owner, widen, core.WrongState).Field)
 	}

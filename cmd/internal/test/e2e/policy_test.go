@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -308,4 +309,52 @@ func TestAWithdrawalGoesOutOnItsLastApprovalOrCancelsItself(t *testing.T) {
 	assert.Equal(t, []any{core.WithdrawalCancelled, "999989/11"}, []any{l.statusOf(forgotten.ID), l.usdt(l.Super.ID)})
 	l.as(first).refused(core.WrongState, "approveWithdrawal", params{"id": forgotten.ID, "otp": l.code(first.account.TOTPSecret)})
 	assert.Zero(t, l.countRows("families WHERE review_at IS NOT NULL"))
+}
+
+func TestARetryOnAnotherNodeGetsWhatThePolicyFirstAnswered(t *testing.T) {
+	l := newLockdown(t, 2)
+	signIn := l.signIn(l.Super)
+	twice := func(method string, p params) {
+		p = l.proved(p)
+		first := l.restAs(0, signIn, "Idempotency-Key", method).must(method, p)
+		assert.JSONEq(t, string(first), string(l.restAs(1, signIn, "Idempotency-Key", method).must(method, p)))
+	}
+	twice("createApiKey", params{"label": "staff", "scopes": "approve", "holderAccountId": l.Subs[0].ID})
+	twice("addTrustedAddress", automaticAddress(vaultAddress))
+	twice("setPolicy", params{"trustedAddressesOnly": true, "approvalAbove": "0", "approvalsNeeded": 1})
+
+	key := l.super().newKey(params{"dailyLimit": "10"})
+	asked := keyed(with(codeless(vaultAddress, "10"), params{"includeFee": true, "memo": "rent"}), "asked")
+	first := get[core.WithdrawalReceipt](l.rest(0, key), "withdraw", asked)
+	require.NotNil(t, first.Approval)
+	refused := map[core.Reason]params{
+		core.KeyLimit: keyed(codeless(vaultAddress, "1"), "too much"), core.AddressNotTrusted: keyed(codeless("TLater", "1"), "too soon"),
+	}
+	for reason, p := range refused {
+		l.rest(0, key).refused(reason, "withdraw", p)
+	}
+
+	l.super().must("cancelWithdrawal", params{"id": first.ID})
+	l.trust("TLater")
+	first.Replayed = true
+	assert.Equal(t, first, get[core.WithdrawalReceipt](l.ws(1, key), "withdraw", asked))
+	for reason, p := range refused {
+		assert.True(t, l.ws(1, key).refused(reason, "withdraw", p).Replayed)
+	}
+	assert.Equal(t, "0", l.dailyUsed(key.Key))
+}
+
+func TestALongerDelayIsStoredWithTheAddressesThatWait(t *testing.T) {
+	l := newLockdown(t, 1)
+	l.setPolicy(params{"trustedAddressesOnly": true, "delaySeconds": longDelay})
+	address := l.trust(vaultAddress)
+	l.setPolicy(params{"delaySeconds": 2 * longDelay})
+	address.ActiveAt.Time = address.CreatedAt.Add(2 * longDelay * time.Second)
+	assert.Equal(t, []core.TrustedAddress{address}, get[[]core.TrustedAddress](l.super(), "getTrustedAddresses", nil))
+	assert.Contains(t, l.super().refused(core.AddressNotTrusted, "withdraw", codeless(vaultAddress, "1")).Description, address.ActiveAt.String())
+
+	l.setAccount(l.Super.ID, params{"status": "disable"})
+	l.setAccount(l.Super.ID, params{"status": "active"})
+	assert.Empty(t, get[[]core.TrustedAddress](l.super(), "getTrustedAddresses", nil))
+	l.super().refused(core.WithdrawalsHeld, "withdraw", l.payout(l.Super, "1"))
 }
