@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -110,8 +111,12 @@ func (f *resultsFile) write(r *sheetReport) error {
 	return nil
 }
 
+// innerFormula matches a formula that would begin a cell in a spreadsheet that splits CSV at semicolons or tabs.
+var innerFormula = regexp.MustCompile(`([;\t\r\n])("*[-=+@＝＋－＠])`)
+
 // notFormula keeps a spreadsheet from running a user's text.
 func notFormula(text string) string {
+	text = innerFormula.ReplaceAllString(text, "$1'$2")
 	if strings.IndexAny(strings.TrimSpace(text), "=+-@＝＋－＠") == 0 {
 		return "'" + text
 	}

@@ -22,3 +22,9 @@ func TestADryRunSparesARecordOfPayments(t *testing.T) {
 		assert.Equal(t, spared, string(now) == earlier, state)
 	}
 }
+
+func TestNoPartOfAResultBecomesAFormula(t *testing.T) {
+	for text, want := range map[string]string{"=1+1": "'=1+1", "x;=1+1\n@A1": "x;'=1+1\n'@A1", "too long; shorten it": "too long; shorten it"} {
+		assert.Equal(t, want, notFormula(text))
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"regexp"
 	"strings"
 	"time"
 
@@ -114,9 +115,16 @@ func (c cell) in(column string) string {
 	}
 }
 
+// innerFormula matches a formula in the middle of a text. Where the decimal mark is a comma, a spreadsheet splits CSV
+// at semicolons, and then it does not honour the quotes around our cells either.
+var innerFormula = regexp.MustCompile(`([;\t\r\n])("*[-=+@＝＋－＠])`)
+
 // inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.
 func (c cell) inert() string {
 	value := string(c)
+	if strings.ContainsAny(value, ";\t\r\n") { // Few cells do, and the expression is slow.
+		value = innerFormula.ReplaceAllString(value, "$1'$2")
+	}
 	if trimmed := strings.TrimSpace(value); strings.IndexAny(trimmed, "=+-@＝＋－＠") == 0 || strings.IndexAny(value, "\t\r\n") == 0 {
 		return "'" + value
 	}
