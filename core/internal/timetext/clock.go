@@ -8,8 +8,9 @@ import (
 )
 
 var (
-	errNoZone     = errors.New("has no zone; add Z for UTC, or an offset such as +01:00")
+	errNoZone     = errors.New("has no zone; add Z for UTC, or an offset such as +01:00, whose + is %2B in a URL")
 	errZoneName   = errors.New("has a zone by name, which can stand for several offsets; write Z for UTC, or an offset such as +01:00")
+	errTimeOrZone = errors.New("could end in a time or in a zone; for a day west of UTC, write 2026-01-31UTC-05:00")
 	errNoSuchZone = errors.New("has an offset that no zone has")
 	errNoSuchTime = errors.New("is not a time of day")
 )
@@ -52,8 +53,10 @@ func withinDay(day time.Time, text string) (first, last time.Time, err error) {
 func wholeDay(day time.Time, zone string) (first, last time.Time, err error) {
 	var offset time.Duration
 	switch {
+	case strings.HasPrefix(zone, "-") && offsetZone.MatchString(zone):
+		err = errTimeOrZone // In "2026-01-31-12:00" and "2026-01-31 9", the number is as likely to be the time.
 	case strings.HasPrefix(zone, "-") || lostPlus.MatchString(zone):
-		err = errUnreadable // In "2026-01-31-12:00" and "2026-01-31 9", the number is as likely to be the time.
+		err = errUnreadable
 	case zone != "":
 		offset, err = parseZone(zone)
 	}
