@@ -55,24 +55,28 @@ func (l *networkList) names() string {
 // WithdrawalNetwork looks up the network that a withdrawal names, in any letter case. With no name, it is the only one.
 // The synonyms are tried if no network has the name. A currency that has no networks takes any name, with no rules.
 func (c *Catalog) WithdrawalNetwork(currency Code, name string, synonyms ...string) (CurrencyNetwork, error) {
-	list := c.networks[currency]
-	at := list.find(name)
+	list := networkList{currency, c.networks[currency].Networks}
+	return list.choose(name, synonyms...)
+}
+
+func (l *networkList) choose(name string, synonyms ...string) (CurrencyNetwork, error) {
+	at := l.find(name)
 	for _, synonym := range synonyms {
 		if at < 0 {
-			at = list.find(synonym)
+			at = l.find(synonym)
 		}
 	}
 	switch {
-	case len(list.Networks) == 0:
+	case len(l.Networks) == 0:
 		return CurrencyNetwork{Name: name, WithdrawalsEnabled: true}, nil
 	case at >= 0:
-		return list.Networks[at], nil
+		return l.Networks[at], nil
 	case name != "":
-		return CurrencyNetwork{}, Invalid("network", "%s is not a network of %s; choose from %s", Quote(name), currency, list.names())
-	case len(list.Networks) > 1:
-		return CurrencyNetwork{}, Invalid("network", "is required, since %s has several; choose from %s", currency, list.names())
+		return CurrencyNetwork{}, Invalid("network", "%s is not a network of %s; choose from %s", Quote(name), l.Currency, l.names())
+	case len(l.Networks) > 1:
+		return CurrencyNetwork{}, Invalid("network", "is required, since %s has several; choose from %s", l.Currency, l.names())
 	default:
-		return list.Networks[0], nil
+		return l.Networks[0], nil
 	}
 }
 

@@ -152,11 +152,18 @@ func (c *Withdraw) price(t *turn, tally *Tally) (name string, fee decimal.Decima
 	if err != nil {
 		return "", fee, err
 	}
-	network, err := t.Catalog.WithdrawalNetwork(c.Currency, c.Network, c.NetworkSynonym)
+	return c.Route(t.Catalog.networks[c.Currency].Networks, fee)
+}
+
+// Route checks the withdrawal against its currency's networks. It returns the name of the one that it takes, and
+// that one's fee together with the schedule's.
+func (c *Withdraw) Route(networks []CurrencyNetwork, scheduledFee decimal.Decimal) (name string, fee decimal.Decimal, err error) {
+	list := networkList{c.Currency, networks}
+	network, err := list.choose(c.Network, c.NetworkSynonym)
 	if err != nil {
 		return "", fee, err
 	}
-	fee = fee.Add(network.WithdrawalFee)
+	fee = scheduledFee.Add(network.WithdrawalFee)
 	if !c.paidOut(fee).IsPositive() {
 		return "", fee, Invalid("amount", "%s does not cover the fee of %s %s, which includeFee takes out of it", c.Amount, fee, c.Currency)
 	}

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -19,12 +18,11 @@ func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
 	if err != nil {
 		return err
 	}
-	networks := all[string(w.Currency)]
-	if err := c.earlierUse(ctx, w.ClientTransferID, c.sameWithdrawal(id, w, len(networks) > 0)); err != nil || c.alreadyDone {
-		return err
+	var networks []core.CurrencyNetwork
+	for _, network := range all[string(w.Currency)] {
+		networks = append(networks, core.CurrencyNetwork(network))
 	}
-	network, err := chooseNetwork(networks, w)
-	if err != nil {
+	if err := c.earlierUse(ctx, w.ClientTransferID, c.sameWithdrawal(id, w, len(networks) > 0)); err != nil || c.alreadyDone {
 		return err
 	}
 	owner, err := c.accounts(ctx, "accountId", core.AccountID(id))
@@ -35,16 +33,13 @@ func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
 	if err != nil {
 		return err
 	}
-	fee = fee.Add(network.WithdrawalFee)
+	network, fee, err := w.Route(networks, fee)
+	if err != nil {
+		return err
+	}
 	paidOut := w.Amount
 	if w.IncludeFee {
 		paidOut = paidOut.Sub(fee)
-	}
-	if !paidOut.IsPositive() {
-		return core.Invalid("amount", "%s does not cover the fee of %s %s, which is to be taken out of it", w.Amount, fee, w.Currency)
-	}
-	if err := checkFit(&network, w, paidOut); err != nil {
-		return err
 	}
 	if owner[0].SubAccountStatus == "frozen" || owner[0].SubAccountStatus == "frozen-invited" {
 		return core.Refuse(core.AccountFrozen, "account %d is frozen; activate it first", id)
@@ -52,49 +47,9 @@ func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
 	if !c.isSuper() && !owner[0].IsWithdrawEnabled {
 		return core.Refuse(core.WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
 	}
-	c.note("The address would get %s %s%s, and the fee would be %s %s.", paidOut, w.Currency, overNetwork(network.Name), fee, w.Currency)
+	c.note("The address would get %s %s%s, and the fee would be %s %s.", paidOut, w.Currency, overNetwork(network), fee, w.Currency)
 	c.note("The withdrawal limit and the 2FA code were not checked.")
 	return c.funds(ctx, []entry{{from: holding{id, client.Main, string(w.Currency)}, amount: paidOut.Add(fee)}})
-}
-
-// chooseNetwork finds the network that a withdrawal names, or the only one. A currency that has none takes any name.
-func chooseNetwork(networks []client.Network, w *core.Withdraw) (client.Network, error) {
-	if len(networks) == 0 {
-		return client.Network{Name: w.Network, WithdrawalsEnabled: true}, nil
-	}
-	var names []string
-	for _, network := range networks {
-		if strings.EqualFold(network.Name, w.Network) || w.Network == "" && len(networks) == 1 {
-			return network, nil
-		}
-		names = append(names, core.Quote(network.Name))
-	}
-	choices := strings.Join(names, ", ")
-	if w.Network == "" {
-		return client.Network{}, core.Invalid("network", "is required, since %s has several; choose from %s", w.Currency, choices)
-	}
-	return client.Network{}, core.Invalid("network", "%s is not a network of %s; choose from %s", core.Quote(w.Network), w.Currency, choices)
-}
-
-func checkFit(network *client.Network, w *core.Withdraw, paidOut decimal.Decimal) error {
-	name := core.Quote(network.Name)
-	if !network.WithdrawalsEnabled {
-		return core.Invalid("network", "withdrawals of %s on %s are switched off", w.Currency, name)
-	}
-	if network.AddressPattern != "" {
-		pattern, err := regexp.Compile(network.AddressPattern)
-		if err != nil {
-			return err
-		}
-		pattern.Longest()
-		if pattern.FindString(w.Address) != w.Address {
-			return core.Invalid("address", "%s is not an address on the network %s, where one must match %s", core.Quote(w.Address), name, pattern)
-		}
-	}
-	if paidOut.LessThan(network.MinWithdrawal) {
-		return core.Invalid("amount", "the address would get %s %s, and the least on the network %s is %s", paidOut, w.Currency, name, network.MinWithdrawal)
-	}
-	return nil
 }
 
 // scheduledFee is the fee of the family's present tier, without the network's.
