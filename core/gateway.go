@@ -13,10 +13,11 @@ type WithdrawalFilter struct {
 	SuperAccountID AccountID `param:"superAccountId" doc:"Only this family's withdrawals."`
 }
 
-// Check refuses a currency that does not exist, or a network that it does not have. Either would look like an empty queue.
+// Check refuses a currency or a network that the venue has not defined, which would look like an empty queue. It is
+// for a filter that has matched nothing: a withdrawal from before its currency had networks may name any.
 func (f *WithdrawalFilter) Check(catalog *Catalog) error {
 	if f.Currency == "" {
-		return nil
+		return catalog.checkNetworkName(f.Network)
 	}
 	_, err := catalog.Currency("currency", f.Currency)
 	if err == nil && f.Network != "" {
@@ -57,9 +58,6 @@ func (c *ClaimWithdrawals) needs(n *Needs, call *Call) {
 }
 
 func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
-	if err := c.Check(t.Catalog); err != nil {
-		return nil, err
-	}
 	var targets Set[Member]
 	for _, target := range t.call.Targets {
 		targets.add(target)
@@ -71,6 +69,9 @@ func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
 		return w.Status == WithdrawalPending && c.matches(w) && targets.has(Member{w.ID.Family, w.AccountID}) &&
 			!t.family(w.ID.Family).willCancelWithdrawal(w)
 	})
+	if len(pending) == 0 {
+		return []Withdrawal{}, c.Check(t.Catalog)
+	}
 	slices.SortFunc(pending, oldestFirst)
 	claimed := []Withdrawal{}
 	for i := 0; i < len(pending) && len(claimed) < c.limit(); i++ {

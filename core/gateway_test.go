@@ -17,9 +17,9 @@ func TestClaimWithdrawalsRefusals(t *testing.T) {
 		return &core.ClaimWithdrawals{WithdrawalFilter: filter}
 	}
 	l.refuses(operator, only(core.WithdrawalFilter{Currency: "USDT"}), []refusal{
+		{when: "the family does not exist", with: only(core.WithdrawalFilter{SuperAccountID: alice}), want: core.AccountNotFound, at: "superAccountId"},
 		{when: "the currency is unknown", with: only(core.WithdrawalFilter{Currency: "XXX"}), want: core.UnknownCurrency, at: "currency"},
 		{when: "it has no such network", with: only(core.WithdrawalFilter{Network: "tron"}), want: core.InvalidParameter, at: "network"},
-		{when: "the family does not exist", with: only(core.WithdrawalFilter{SuperAccountID: alice}), want: core.AccountNotFound, at: "superAccountId"},
 	})
 }
 

@@ -80,6 +80,20 @@ func (l *networkList) choose(name string, synonyms ...string) (CurrencyNetwork, 
 	}
 }
 
+// checkNetworkName refuses a name that no currency's network has, once the venue has defined any.
+func (c *Catalog) checkNetworkName(name string) error {
+	if name == "" || len(c.networks) == 0 {
+		return nil
+	}
+	for _, list := range c.networks {
+		if list.find(name) >= 0 {
+			return nil
+		}
+	}
+	return Invalid("network", "%s is not a network of any currency; getCurrencies lists them. For a currency that has none, also give currency",
+		Quote(name))
+}
+
 // checkWithdrawal refuses a withdrawal that does not fit the network. amount is what the address would get.
 func (n *CurrencyNetwork) checkWithdrawal(currency Code, address string, amount decimal.Decimal) error {
 	if !n.WithdrawalsEnabled {

@@ -24,12 +24,18 @@ var custodyOperations = []*Operation{
 }
 
 func getAnyWithdrawals(r *store.Reader, filter *store.PayoutFilter) ([]core.Withdrawal, error) {
-	if err := checkWithdrawalFilter(r, &filter.WithdrawalFilter); err != nil {
-		return nil, err
+	found, err := r.Payouts(*filter)
+	if err != nil || len(found) > 0 {
+		return found, err
 	}
-	return r.Payouts(*filter)
+	checked := filter.WithdrawalFilter
+	if filter.After.Seq != 0 {
+		checked.Network = "" // An earlier page had withdrawals on it.
+	}
+	return found, checkWithdrawalFilter(r, &checked)
 }
 
+// checkWithdrawalFilter is for a filter that has matched nothing.
 func checkWithdrawalFilter(r *store.Reader, filter *core.WithdrawalFilter) error {
 	if id := filter.SuperAccountID; id != 0 {
 		found, err := r.FindAccounts(store.AccountFilter{AccountID: id, SuperAccountID: id})
@@ -62,11 +68,11 @@ func claimWithdrawals(ctx context.Context, s *Service, r *core.Request, p *claim
 	err := s.poll(ctx, p.Wait, func() (done bool, err error) {
 		var ready bool
 		err = s.Store.Read(ctx, r, func(reader *store.Reader) (err error) {
-			if err := checkWithdrawalFilter(reader, &p.WithdrawalFilter); err != nil {
+			ready, err = reader.ClaimHasAnswer(r, &p.ClaimWithdrawals)
+			if err != nil || ready {
 				return err
 			}
-			ready, err = reader.ClaimHasAnswer(r, &p.ClaimWithdrawals)
-			return err
+			return checkWithdrawalFilter(reader, &p.WithdrawalFilter)
 		})
 		if err != nil || !ready {
 			return false, err

@@ -159,6 +159,33 @@ func TestEachGatewayClaimsOnlyItsOwnWithdrawals(t *testing.T) {
 	})
 }
 
+func TestANetworkThatIsNotDefinedIsRefusedUnlessAWithdrawalNamesIt(t *testing.T) {
+	asGateway(t, func(t *testing.T, v *venue, gateway, _ *caller) {
+		const list = "operator.getWithdrawals"
+		tron := params{"currency": "USDT", "network": "tron"}
+		v.answers(`[]`, gateway.send(claimWithdrawals, params{"network": "tron"}))
+		early := v.withdrawWith(v.Super, "1", tron)
+		v.withdrawWith(v.Super, "2", tron)
+		gateway.must("operator.setNetwork", params{"currency": "USDT", "network": "TRC20"})
+
+		for method, more := range map[string][]params{list: {{}}, claimWithdrawals: {{}, {"wait": 60}}} {
+			for _, options := range more {
+				misspelt := gateway.refused(core.InvalidParameter, method, with(options, params{"network": "TRC2O"}))
+				assert.Contains(t, misspelt.Description, `network: "TRC2O" is not a network of any currency`)
+			}
+			v.answers(`[]`, gateway.send(method, params{"network": "trc20"}))
+			v.answers(`[]`, gateway.send(method, params{"currency": "BTC", "network": "any"}))
+		}
+
+		assert.Equal(t, "1", withdrawalAmounts(t, gateway.send(claimWithdrawals, with(tron, params{"limit": 1}))))
+		processing := with(tron, params{"status": "processing"})
+		assert.Equal(t, "1", withdrawalAmounts(t, gateway.send(list, processing)))
+		v.answers(`[]`, gateway.send(list, with(processing, params{"after": early})))
+		assert.Equal(t, "2", withdrawalAmounts(t, gateway.send(claimWithdrawals, with(tron, params{"wait": 60}))))
+		assert.Equal(t, "network", gateway.refused(core.InvalidParameter, claimWithdrawals, tron).Field)
+	})
+}
+
 func TestAClaimWaitsForAWithdrawalOnAnyNode(t *testing.T) {
 	v := newVenue(t, 2)
 	gateway := v.ws(1, v.Operator)
