@@ -25,7 +25,8 @@ type Reader struct {
 	hasStandby bool // Commits wait for a synchronous standby.
 	beyondLog  bool // It has read something that can change while the family's seq does not.
 
-	pastSeq *int64 // Of the past balances that it has read.
+	pastSeq    *int64 // Of the past balances that it has read.
+	statements *statementCache
 }
 
 // Read checks the request's authority, and runs query in the same snapshot. query may be run again if a
@@ -69,7 +70,7 @@ func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request,
 	var (
 		stmts   pgx.Batch
 		present core.Book
-		r       = &Reader{ctx: ctx, conn: conn}
+		r       = &Reader{ctx: ctx, conn: conn, statements: &s.statements}
 	)
 	stmts.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`)
 	s.queueClockAndCatalog(&stmts, &present)

@@ -30,12 +30,21 @@ func (r *Reader) StatementLines(account core.AccountID, currency core.Code, page
 	return core.StatementLines(account, entries, before)
 }
 
-// StatementSummary returns an account's totals from one time till another, both inclusive.
-func (r *Reader) StatementSummary(account core.AccountID, currency core.Code, from, till core.Time) ([]core.StatementTotals, error) {
-	period, err := r.seqsOf(Page{From: from, Till: till})
+// StatementSummary returns an account's totals for the whole period that a page is of. Only later pages use the cache,
+// so a statement always begins with what Postgres holds.
+func (r *Reader) StatementSummary(account core.AccountID, currency core.Code, page Page) ([]core.StatementTotals, error) {
+	period, err := r.seqsOf(Page{From: page.From, Till: page.Till})
 	if err != nil {
 		return nil, err
 	}
+	addUp := func() ([]core.StatementTotals, error) { return r.summaryOf(account, currency, period) }
+	if page.After.Seq == 0 {
+		return addUp()
+	}
+	return r.statements.get(statementKey{epoch: r.At.Epoch, account: account, currency: currency, period: period}, addUp)
+}
+
+func (r *Reader) summaryOf(account core.AccountID, currency core.Code, period seqRange) ([]core.StatementTotals, error) {
 	opening, err := r.held(account, currency, period.from-1)
 	if err != nil {
 		return nil, err

@@ -53,6 +53,7 @@ type Store struct {
 	log            *slog.Logger
 	queue          *queue
 	cache          *familyCache
+	statements     statementCache
 	directory      directory
 	known          atomic.Pointer[knownState]
 	misses         prometheus.Counter

@@ -99,9 +99,10 @@ func getStatement(r *store.Reader, q *statementQuery) (s core.Statement, err err
 	if _, err := r.View("accountId", []core.AccountID{id}); err != nil {
 		return s, err
 	}
-	s.Lines, err = r.StatementLines(id, q.Currency, store.Page{After: q.After, Limit: q.Limit, From: q.From, Till: q.Till})
+	page := store.Page{After: q.After, Limit: q.Limit, From: q.From, Till: q.Till}
+	s.Lines, err = r.StatementLines(id, q.Currency, page)
 	if err == nil && q.Format != exporting {
-		s.Summary, err = r.StatementSummary(id, q.Currency, q.From, q.Till)
+		s.Summary, err = r.StatementSummary(id, q.Currency, page)
 	}
 	return s, err
 }

@@ -43,6 +43,21 @@ func TestAPeriodThatHasEndedHoldsTheCommitAtItsBoundary(t *testing.T) {
 	v.answers(`[{"accountId":SUB0,"wallet":"main","currency":"USDT","available":"5","reserved":"0"}]`, answers[1])
 }
 
+func TestALaterPageHasTheSummaryOfItsOwnAccountCurrencyAndEntries(t *testing.T) {
+	v := newVenue(t, 1)
+	payment := pay(v.Super.ID, v.Subs[0].ID, "5")
+	first := get[core.Receipt](v.ws(0, v.Super.DemoKey), "transfer", payment).TransactionID
+	closing := func(account core.AccountID, currency string) string {
+		query := params{"accountId": account, "currency": currency, "from": "2000-01-01", "till": "9999-12-31", "after": first}
+		return get[core.Statement](v.super(), "getStatement", query).Summary[0].Closing.String()
+	}
+	for range 2 {
+		assert.Equal(t, []string{"5", "0", "0"}, []string{closing(v.Subs[0].ID, "USDT"), closing(v.Subs[0].ID, "BTC"), closing(v.Subs[1].ID, "USDT")})
+	}
+	v.super().must("transfer", payment)
+	assert.Equal(t, "10", closing(v.Subs[0].ID, "USDT"))
+}
+
 func TestBothSidesSeeAMemoEverywhere(t *testing.T) {
 	v := newVenue(t, 1)
 	payer, payee := v.ws(0, v.Super.DemoKey), v.ws(0, v.Subs[0].DemoKey)

@@ -98,7 +98,7 @@ func (l *randomLog) comparePast(account core.AccountID, first, last int64) {
 		require.NoError(l.t, err)
 		require.Equal(l.t, wantBalances, asLines(balances, func(b core.BalanceRow) []any { return []any{b.AccountID, b.Currency, b.Wallet, b.Available} }), label)
 
-		summary, err := r.StatementSummary(account, "", from, till)
+		summary, err := r.StatementSummary(account, "", store.Page{From: from, Till: till})
 		require.NoError(l.t, err)
 		require.Equal(l.t, wantSummary, asLines(summary, func(s core.StatementTotals) []any {
 			return []any{s.Currency, s.Opening, s.Credits, s.Debits, s.Closing}
