@@ -158,6 +158,7 @@ func TestOnlySoManyWithdrawalsAwaitApproval(t *testing.T) {
 		model.ID.Seq = 5000 + seq
 		put(g.ledger, model.ID, model)
 	}
-	results := g.batch(call(as(super), g.payTo(as(super), "T1", "1")), call(as(alice), &core.Withdraw{Amount: d("1"), Currency: "USDT", Address: "T1", OTP: g.code(alice)}))
+	last := g.payTo(as(super), "T1", "1")
+	results := g.batch(call(as(super), last), call(as(alice), &core.Withdraw{Amount: d("1"), Currency: "USDT", Address: "T1", OTP: g.code(alice)}))
 	assert.Equal(t, []core.Reason{"", core.LimitReached}, reasons(results))
 }

@@ -83,7 +83,10 @@ func TestRemoveTrustedAddressRefusals(t *testing.T) {
 	g := newGuarded(t)
 	id := g.trust("T1", false).ID
 	rows := g.ownersRefusals(&core.RemoveTrustedAddress{OTP: wrongCode},
-		refusal{when: "it is another family's", with: &core.RemoveTrustedAddress{ID: core.RecordID{Family: stranger, Seq: id.Seq}}, want: core.AddressNotFound, at: "id"},
+		refusal{
+			when: "it is another family's", with: &core.RemoveTrustedAddress{ID: core.RecordID{Family: stranger, Seq: id.Seq}},
+			want: core.AddressNotFound, at: "id",
+		},
 	)
 	g.refuses(g.owner, &core.RemoveTrustedAddress{ID: id, OTP: g.fresh(super)}, rows)
 }
