@@ -56,6 +56,9 @@ func TestEveryExportHoldsWhatItsJSONHolds(t *testing.T) {
 			if method == "getOrders" { // JSON leaves these out when they are false.
 				record["confirmCancel"], record["cancelRequested"] = []byte("false"), []byte("false")
 			}
+			if method == "getWithdrawals" { // It needed none.
+				record["approval"] = []byte(`""`)
+			}
 			require.ElementsMatch(t, slices.Collect(maps.Keys(record)), slices.Collect(maps.Keys(rows[i])), method)
 			for name, value := range record {
 				var want string
