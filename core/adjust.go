@@ -2,6 +2,7 @@ package core
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -18,6 +19,14 @@ type Adjust struct {
 	Reference string          `param:"reference,required,max=256" doc:"The venue's own id for the correction. A repeat gets the first result."`
 	Memo      string          `param:"memo,required,max=256,verbatim" doc:"Why it is made. The customer sees it."`
 	Wallet    Wallet          `param:"wallet" doc:"The account's wallet. Left out, it is main."`
+}
+
+// Validate refuses a memo that says nothing.
+func (c *Adjust) Validate() error {
+	if strings.TrimSpace(c.Memo) == "" {
+		return Invalid("memo", `is blank; say why the adjustment is made, for example "deposit credited twice"`)
+	}
+	return nil
 }
 
 func (c *Adjust) needs(n *Needs, call *Call) {

@@ -14,6 +14,7 @@ func TestAdjustRefusals(t *testing.T) {
 	good, other := adjust(alice, "debit", "5", "custody"), adjust(bob, "debit", "5", "custody")
 	other.Reference = good.Reference
 	l.refuses(operator, good, []refusal{
+		{when: "the memo is blank", with: &core.Adjust{Memo: " "}, want: core.InvalidParameter, at: "memo"},
 		{when: "the reference belongs to another adjustment", given: did(operator, other), want: core.IdempotencyConflict, at: "accountId"},
 		{when: "the account does not exist", with: &core.Adjust{OnAccount: on(nobody)}, want: core.AccountNotFound, at: "accountId"},
 		{when: "the currency is unknown", with: &core.Adjust{Currency: "XXX"}, want: core.UnknownCurrency, at: "currency"},

@@ -113,8 +113,14 @@ func (r *Reader) Payouts(filter PayoutFilter) ([]core.Withdrawal, error) {
 		where.conditions = append(where.conditions, isUnsettled)
 	}
 	if filter.After.Seq != 0 {
-		where.and(`(`+oldestFirst+`) > (SELECT `+oldestFirst+` FROM withdrawals WHERE family_id = `+where.param(filter.After.Family)+` AND seq = ?)`,
-			filter.After.Seq)
+		last, err := list(r, withdrawalTable.scanner(), withdrawalByID, filter.After.Family, filter.After.Seq)
+		if err != nil {
+			return nil, err
+		}
+		if len(last) == 0 { // An empty page would read as the end of the list.
+			return nil, core.Invalid("after", "is not the id of a withdrawal; give the last id of the page before")
+		}
+		where.and(`(`+oldestFirst+`) > (`+where.param(last[0].CreatedAt.Time)+`, `+where.param(filter.After.Family)+`, ?)`, filter.After.Seq)
 	}
 	sql := withdrawalTable.selectAll + where.String() + ` ORDER BY ` + oldestFirst + ` LIMIT ` + where.param(Page{Limit: filter.Limit}.limit())
 	return list(r, withdrawalTable.scanner(), sql, where.args...)

@@ -118,3 +118,13 @@ func TestAClaimedWithdrawalIsNeverHandedOutAgain(t *testing.T) {
 	v.operator().refused(core.WrongState, "operator.settleWithdrawal", params{"id": made[0], "status": "failed"})
 	assert.Equal(t, "999995/3", v.usdt(made[0].Family))
 }
+
+func TestTheGatewaysListGoesOnOnlyFromAWithdrawal(t *testing.T) {
+	v := newVenue(t, 1)
+	first, second := v.withdraw(v.Super, "1").ID, v.withdraw(v.Super, "2").ID
+	page := get[[]core.Withdrawal](v.operator(), "operator.getWithdrawals", params{"after": first})
+	require.Len(t, page, 1)
+	assert.Equal(t, second, page[0].ID)
+	first.Seq++
+	assert.Equal(t, "after", v.operator().refused(core.InvalidParameter, "operator.getWithdrawals", params{"after": first}).Field)
+}
