@@ -22,24 +22,24 @@ const (
 	maxApproverKeys     = 100
 )
 
-// approvalFor returns what a new withdrawal needs, or nil. charge is its value with its fee.
-func (t *turn) approvalFor(tally *Tally, charge decimal.Decimal) (*Approval, error) {
+// requireApproval gives a new withdrawal an Approval if it needs one. charge is its value with its fee.
+func (t *turn) requireApproval(w *Withdrawal, tally *Tally, charge decimal.Decimal) error {
 	family := t.call.Family
 	p := t.policy(family)
 	if p.ApprovalAbove == nil || p.ApprovalsNeeded == 0 {
-		return nil, nil
+		return nil
 	}
 	if total := tally.withdrawnInDay().Add(t.used(Spender{Family: family})).Add(charge); !total.GreaterThan(*p.ApprovalAbove) {
-		return nil, nil
+		return nil
 	}
 	awaiting, _ := t.Awaiting.Get(family)
 	if awaiting >= maxAwaitingApproval {
-		return nil, Refuse(LimitReached, "%d of the family's pending withdrawals need approval, which is the limit; approve or cancel some", awaiting)
+		return Refuse(LimitReached, "%d of the family's pending withdrawals need approval, which is the limit; approve or cancel some", awaiting)
 	}
 	t.Awaiting.put(t, family, awaiting+1)
-	approval := &Approval{Needed: p.ApprovalsNeeded, ApprovedBy: []AccountID{}, ExpiresAt: Time{t.Now.Add(Day)}}
-	t.reviewBy(family, approval.ExpiresAt)
-	return approval, nil
+	w.Approval = &Approval{Needed: p.ApprovalsNeeded, ApprovedBy: []AccountID{}, ExpiresAt: Time{t.Now.Add(Day)}}
+	t.reviewBy(family, w.Approval.ExpiresAt)
+	return nil
 }
 
 // establishedApproverKeys returns the family's keys that have the scope approve, and have waited out the delay.

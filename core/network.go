@@ -126,10 +126,10 @@ func (n *CurrencyNetwork) checkAddress(address string) error {
 // SetNetwork defines or changes one network of a currency. What it leaves out stays as it is. Its result is a CurrencyNetwork.
 type SetNetwork struct {
 	Currency           Code             `param:"currency,required"`
-	Network            string           `param:"network,required,max=64" doc:"The network's name, such as ERC20. It keeps the letter case that it was first given in."`
+	Network            string           `param:"network,required,max=64" doc:"Its name, such as ERC20. It keeps the letter case that it was first given in."`
 	WithdrawalFee      *decimal.Decimal `param:"withdrawalFee,zero" doc:"Added to the fee of the schedule."`
 	MinWithdrawal      *decimal.Decimal `param:"minWithdrawal,zero" doc:"The least that an address may be sent."`
-	AddressPattern     *string          `param:"addressPattern,max=500,empty" doc:"An RE2 regular expression that the whole address must match. An empty one allows any."`
+	AddressPattern     *string          `param:"addressPattern,max=500,empty" doc:"An RE2 expression that the whole address must match. An empty one allows any."`
 	WithdrawalsEnabled *bool            `param:"withdrawalsEnabled" doc:"Whether new withdrawals are accepted. A network starts enabled."`
 }
 

@@ -103,7 +103,7 @@ func (t *turn) announcePolicy(family AccountID, p Policy) Policy {
 type SetPolicy struct {
 	TrustedAddressesOnly *bool            `param:"trustedAddressesOnly" doc:"Whether every withdrawal must go to a trusted address."`
 	DelaySeconds         *int             `param:"delaySeconds,max=604800" doc:"How long a change that loosens the policy waits."`
-	ApprovalAbove        *decimal.Decimal `param:"approvalAbove,zero" doc:"The family's total for 24 hours, in the reference currency, above which a withdrawal needs approval."`
+	ApprovalAbove        *decimal.Decimal `param:"approvalAbove,zero" doc:"The value of the family's withdrawals in 24 hours above which one needs approval."`
 	ApprovalsNeeded      *int             `param:"approvalsNeeded,max=100" doc:"How many people must approve such a withdrawal. 0 switches approvals off."`
 	Unset                []string         `param:"unset,max=1,oneof=approvalAbove" doc:"Lifts the threshold, so that no withdrawal needs approval."`
 	OTP                  OTP              `param:"otp"`

@@ -59,7 +59,7 @@ func TestUseKeyRefusals(t *testing.T) {
 		{when: "the key is not a staff key", with: &core.UseKey{Key: as(super).Key}, want: core.KeyNotFound, at: "key"},
 		{when: "someone else holds it", by: g.signIn(bob), want: core.KeyNotFound, at: "key"},
 		{when: "it has expired", given: waited(time.Hour), want: core.KeyExpired},
-		{when: "it does not allow the address", by: from("198.51.100.1", holder), want: core.IPNotAllowed},
+		{when: "it does not allow the address", by: from("192.0.2.1", holder), want: core.IPNotAllowed},
 	})
 }
 

@@ -229,7 +229,7 @@ func (c *Withdraw) reserve(t *turn, id AccountID) (w Withdrawal, err error) {
 	}
 	w.ID, w.Value, w.Origin = t.nextID(f.ID), w.Amount.Mul(*rate), t.originOf(fee.Mul(*rate))
 	charge := w.Amount.Add(fee).Mul(*rate)
-	if w.Approval, err = t.approvalFor(&tally, charge); err != nil {
+	if err := t.requireApproval(&w, &tally, charge); err != nil {
 		return w, err
 	}
 	t.announceWithdrawal(&w, WithdrawalPending)

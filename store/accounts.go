@@ -104,7 +104,7 @@ type AccountFilter struct {
 	Email          core.Email     `param:"email"`
 	After          core.Cursor    `param:"after"`
 	Limit          int            `param:"limit,min=1,max=1000"`
-	DepositAddress string         `param:"depositAddress,max=256" doc:"Only the accounts that have this deposit address now, in the letter case that it was assigned in."`
+	DepositAddress string         `param:"depositAddress,max=256" doc:"Only the accounts that have this deposit address now, in exactly this letter case."`
 	PaymentID      string         `param:"paymentId,max=256" doc:"With depositAddress: only the account that has it with this memo or tag."`
 }
 

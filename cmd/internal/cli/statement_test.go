@@ -69,7 +69,8 @@ func TestAWorkbookLosesNoDigitOfAnAmount(t *testing.T) {
 
 func TestAWorkbooksTextStaysText(t *testing.T) {
 	for memo, want := range map[string]string{
-		"=1+1": "=1+1", "007": "007", "1e5": "1e5", " <a>&\n\tb ": " <a>&\n\tb ", "_x0041_": "_x0041_", "\x1b[2J\uffff": `\u001b[2J\uffff`,
+		"=1+1": "=1+1", "007": "007", "1e5": "1e5", "_x0041_": "_x0041_", "\x1b[2J\uffff": `\u001b[2J\uffff`,
+		" <a>&\n\tb ": " <a>&\n\tb ", //nolint:gocritic // The spaces must survive.
 	} {
 		book := asWorkbook(t, 10, client.StatementLine{TransactionID: "12345678000001001", Memo: memo})
 		assert.Equal(t, `"12345678000001001" "`+want+`"`, stored(t, book, "A2")+" "+stored(t, book, "H2"))

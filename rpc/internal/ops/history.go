@@ -79,7 +79,7 @@ type TransactionsQuery struct {
 	ClientTransferID string         `param:"clientTransferId,max=128,verbatim" doc:"Only the entries made with this idempotency key."`
 	Listing
 	IDs       []core.RecordID `param:"ids,max=1000" doc:"Only the entries with these ids. Left out, limit is then their number."`
-	Reference string          `param:"reference,max=256" doc:"Only the entries with this reference: that of a deposit or an adjustment, or the id of a withdrawal, order or trade."`
+	Reference string          `param:"reference,max=256" doc:"The reference of a deposit or an adjustment, or the id of a withdrawal, order or trade."`
 	ofFamily
 }
 

@@ -197,7 +197,7 @@ func TestANewEmailTakesOverFromTheOld(t *testing.T) {
 	notice := receive(t, v.mail)
 	assert.Equal(t, []string{string(a.Email), "Your account's email was changed", ""}, []string{notice.To, notice.Subject, notice.Link})
 	assert.Contains(t, notice.Body, "contact the venue")
-	session.closed()
+	assert.Equal(t, string(core.BadCredentials), session.closed().Reason)
 	v.anonymous().refused(core.BadCredentials, "signIn", params{"email": a.Email, "password": a.Password})
 	v.invite(string(a.Email))
 	v.super().refused(core.EmailTaken, "createSubAccount", params{"email": "NEW@example.com"})

@@ -41,7 +41,7 @@ func TestTheClientCarriesMemosAndSweeps(t *testing.T) {
 	assert.Equal(t, []string{"rent, März", "in a batch", "margin", ""}, pushed)
 	found := collect(t, c.Transactions(ctx, client.Filter{IDs: []string{batch.TransactionIDs[0], paid.TransactionID}}))
 	require.Len(t, found, 2)
-	assert.Equal(t, pushed[:2], []string{found[0].Memo, found[1].Memo})
+	assert.Equal(t, []string{found[0].Memo, found[1].Memo}, pushed[:2])
 
 	held := func(filter client.BalanceFilter) string {
 		var export strings.Builder

@@ -156,12 +156,14 @@ var matrix = map[string]row{
 	"operator.setRate":              by(operators, "crm engine", fixed(params{"currency": "BTC", "rate": "50001"})),
 	"operator.setSymbol":            by(operators, "crm engine", fixed(params{"symbol": "BTCUSDT", "baseCurrency": "BTC", "quoteCurrency": "USDT"})),
 	"operator.setNetwork":           by(operators, "crm custody", fixed(params{"currency": "BTC", "network": "Bitcoin"})),
-	"operator.setEmail":             by(operators, "crm+finance", func(s *scene) params { return params{"accountId": s.invited, "email": s.fresh() + "@example.com"} }),
-	"operator.getBooks":             by(operators, systems, fixed(nil)),
-	"operator.adjust":               by(operators, "finance", func(s *scene) params { return adjustment(s.Subs[0].ID, "credit", "1", "fees", privateText) }),
-	"operator.getAccounts":          by(operators, systems, aimed("accountId", nil)),
-	"operator.getBalances":          by(operators, systems, aimed("accountId", nil)),
-	"operator.getSettings":          by(operators, systems, fixed(nil)),
+	"operator.setEmail": by(operators, "crm+finance", func(s *scene) params {
+		return params{"accountId": s.invited, "email": s.fresh() + "@example.com"}
+	}),
+	"operator.getBooks":    by(operators, systems, fixed(nil)),
+	"operator.adjust":      by(operators, "finance", func(s *scene) params { return adjustment(s.Subs[0].ID, "credit", "1", "fees", privateText) }),
+	"operator.getAccounts": by(operators, systems, aimed("accountId", nil)),
+	"operator.getBalances": by(operators, systems, aimed("accountId", nil)),
+	"operator.getSettings": by(operators, systems, fixed(nil)),
 
 	"operator.setDepositAddress": by(operators, "custody", aimed("accountId", params{"currency": "USDT", "address": privateText})),
 	"operator.deposit":           by(operators, "custody", aimed("accountId", params{"currency": "USDT", "amount": privateAmount, "reference": privateText})),
