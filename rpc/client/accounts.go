@@ -28,6 +28,7 @@ type Profile struct {
 	ReferenceCurrency string          `json:"referenceCurrency"`
 	WithdrawalLimit   WithdrawalLimit `json:"withdrawalLimit"`
 	CreatedAt         time.Time       `json:"createdAt"`
+	Security          *Security       `json:"security,omitempty"`
 }
 
 // WithdrawalLimit is a family's AML limit for a rolling 24 hours, in the reference currency.

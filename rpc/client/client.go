@@ -28,7 +28,7 @@ type Config struct {
 	Key        string
 	Secret     string             // It signs the login, and is never sent.
 	PrivateKey ed25519.PrivateKey // For an API key that was created from an Ed25519 public key.
-	Token      string             // A sign-in token.
+	Token      string             // Of a Session, from SignIn or UseKey.
 
 	// Patience is how long a call is retried if its context has no deadline. It is a minute unless set.
 	Patience time.Duration
@@ -70,22 +70,15 @@ type Identity struct {
 // Dial connects and logs in. Like a call, it keeps retrying while no node can be reached.
 // ctx bounds only this first connection, and not the lifetime of the client.
 func Dial(ctx context.Context, config Config) (*Client, error) {
-	if err := config.check(); err != nil {
+	c, err := newClient(config)
+	if err != nil {
 		return nil, err
 	}
-	config.Patience = cmp.Or(config.Patience, time.Minute)
-	config.Silence = cmp.Or(config.Silence, 15*time.Second)
-	c := &Client{config: config, slots: make(chan struct{}, maxCallsInFlight)}
-	for _, text := range config.URLs {
-		node, err := nodeURL(text)
-		if err != nil {
-			return nil, err
-		}
-		c.nodes = append(c.nodes, node)
+	if err := config.checkCredentials(); err != nil {
+		c.Close()
+		return nil, err
 	}
-	c.lifetime, c.close = context.WithCancel(context.Background())
-
-	err := c.retry(ctx, retryReadOnly, "", func(ctx context.Context) (bool, error) {
+	err = c.retry(ctx, retryReadOnly, "", func(ctx context.Context) (bool, error) {
 		conn, err := c.borrow(ctx)
 		if err == nil {
 			c.identity = conn.identity
@@ -100,18 +93,36 @@ func Dial(ctx context.Context, config Config) (*Client, error) {
 	return c, nil
 }
 
-func (c *Config) check() error {
+// newClient does not connect yet. With no credentials, its connections do not log in.
+func newClient(config Config) (*Client, error) {
+	switch {
+	case len(config.URLs) == 0:
+		return nil, errors.New("no URL of a node is given, such as http://127.0.0.1:8083")
+	case config.Patience < 0 || config.Silence < 0 || config.Silence > 0 && config.Silence < time.Millisecond:
+		return nil, errors.New("the patience cannot be negative, nor the silence less than a millisecond")
+	}
+	config.Patience = cmp.Or(config.Patience, time.Minute)
+	config.Silence = cmp.Or(config.Silence, 15*time.Second)
+	c := &Client{config: config, slots: make(chan struct{}, maxCallsInFlight)}
+	for _, text := range config.URLs {
+		node, err := nodeURL(text)
+		if err != nil {
+			return nil, err
+		}
+		c.nodes = append(c.nodes, node)
+	}
+	c.lifetime, c.close = context.WithCancel(context.Background())
+	return c, nil
+}
+
+func (c *Config) checkCredentials() error {
 	withKey := c.Key != "" && c.Token == "" && (c.Secret != "") != (c.PrivateKey != nil)
 	withToken := c.Token != "" && c.Key == "" && c.Secret == "" && c.PrivateKey == nil
 	switch {
-	case len(c.URLs) == 0:
-		return errors.New("no URL of a node is given, such as http://127.0.0.1:8083")
 	case !withKey && !withToken:
 		return errors.New("give a key with either its secret or its private key, or else a token alone")
 	case c.PrivateKey != nil && len(c.PrivateKey) != ed25519.PrivateKeySize:
 		return fmt.Errorf("the private key has %d bytes, and an Ed25519 one has %d", len(c.PrivateKey), ed25519.PrivateKeySize)
-	case c.Patience < 0 || c.Silence < 0 || c.Silence > 0 && c.Silence < time.Millisecond:
-		return errors.New("the patience cannot be negative, nor the silence less than a millisecond")
 	}
 	return nil
 }

@@ -156,6 +156,9 @@ func (c *Client) sign(message string) login {
 
 // logIn logs a connection in. If the local clock is too far off, it reads the server's clock and tries again.
 func (c *Client) logIn(ctx context.Context, conn *connection) error {
+	if c.config.Key == "" && c.config.Token == "" {
+		return nil
+	}
 	err := conn.call(ctx, "login", c.sign(""), &conn.identity)
 	if !errors.Is(err, errClockSkew) {
 		return err

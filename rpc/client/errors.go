@@ -30,6 +30,7 @@ const (
 const (
 	ErrInsufficientFunds   Reason = "insufficient_funds"
 	ErrWithdrawalLimit     Reason = "withdrawal_limit"
+	ErrKeyLimit            Reason = "key_limit"
 	ErrIdempotencyConflict Reason = "idempotency_conflict"
 	ErrInvalidParameter    Reason = "invalid_parameter"
 	ErrUnknownCurrency     Reason = "unknown_currency"
@@ -47,6 +48,8 @@ const (
 	ErrNotVerified         Reason = "not_verified"
 	ErrNotSuperAccount     Reason = "not_super_account"
 	ErrWithdrawalsDisabled Reason = "withdrawals_disabled"
+	ErrWithdrawalsHeld     Reason = "withdrawals_held"
+	ErrAddressNotTrusted   Reason = "address_not_trusted"
 	ErrTwoFactorRequired   Reason = "two_factor_required"
 	ErrBadOTP              Reason = "bad_otp"
 )

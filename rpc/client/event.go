@@ -17,7 +17,7 @@ type Position struct {
 // Event is one change, or a snapshot. At most one of its pointers is set, as its Method says.
 type Event struct {
 	Position
-	Method string // snapshot, balance, status, acl, order, trade, withdrawal, key or profile. More may be added.
+	Method string // snapshot, balance, status, acl, order, trade, withdrawal, key, profile, policy or trustedAddress. More may be added.
 	Time   time.Time
 
 	Snapshot   *Snapshot
@@ -28,6 +28,10 @@ type Event struct {
 	Trade      *Trade
 	Withdrawal *Withdrawal
 	Key        *Key
+
+	// A snapshot has neither of these. Client.Policy and Client.TrustedAddresses give the present state.
+	Policy         *Policy
+	TrustedAddress *TrustedAddress
 
 	Params json.RawMessage // As the server sent them. A snapshot, which is many messages, has none.
 }
@@ -82,6 +86,10 @@ func decodeEvent(n notification, epoch string) (Event, error) {
 		record = &e.Withdrawal
 	case "key":
 		record = &e.Key
+	case "policy":
+		record = &e.Policy
+	case "trustedAddress":
+		record = &e.TrustedAddress
 	}
 	if err == nil && record != nil {
 		err = json.Unmarshal(n.Params, record)

@@ -15,7 +15,7 @@ type Payout struct {
 	Address          string          `json:"address"`
 	PaymentID        string          `json:"paymentId,omitempty"`
 	Network          string          `json:"network,omitempty"`
-	OTP              string          `json:"otp,omitempty"`        // A fresh 2FA code of the caller.
+	OTP              string          `json:"otp,omitempty"`        // A fresh 2FA code of the caller. An automatic address needs none.
 	ClientTransferID string          `json:"clientTransferId"`     // As in Transfer.
 	Memo             string          `json:"memo,omitempty"`       // For the books. The tag that an address needs is PaymentID.
 	IncludeFee       bool            `json:"includeFee,omitempty"` // Takes the fee out of Amount. Otherwise it comes on top.
@@ -29,6 +29,7 @@ type PayoutReceipt struct {
 	Seq              int64           `json:"seq"`
 	Replayed         bool            `json:"replayed"`
 	ClientTransferID string          `json:"clientTransferId"`
+	Approval         *Approval       `json:"approval,omitempty"` // Nil unless it needs approval. A replay does not show those given since.
 }
 
 // Withdraw requests a withdrawal exactly once.
@@ -58,13 +59,12 @@ type Withdrawal struct {
 	TxHash           string          `json:"txHash,omitempty"` // The transaction's id on its network, if the gateway gave it.
 	FailureReason    string          `json:"failureReason,omitempty"`
 	Memo             string          `json:"memo,omitempty"`
+	Approval         *Approval       `json:"approval,omitempty"` // Nil unless it needs approval.
 }
 
-// CancelWithdrawal cancels a withdrawal that is still pending.
+// CancelWithdrawal cancels a withdrawal that is still pending. An approver can cancel one that needs approval.
 func (c *Client) CancelWithdrawal(ctx context.Context, id string) (Withdrawal, error) {
-	return get[Withdrawal](ctx, c, "cancelWithdrawal", struct {
-		ID string `json:"id"`
-	}{id})
+	return get[Withdrawal](ctx, c, "cancelWithdrawal", onRecord{ID: id})
 }
 
 // Network is one way in which a currency leaves the venue, such as a blockchain.

@@ -162,12 +162,15 @@ type AuditRecord struct {
 	Seq            int64           `json:"seq"`
 	Time           time.Time       `json:"time"`
 	Action         string          `json:"action"` // The method that was called.
-	Actor          string          `json:"actor"`  // account, operator or commandLine.
+	Actor          string          `json:"actor"`  // account, operator, commandLine or service.
 	ActorAccountID int64           `json:"actorAccountId,omitempty"`
 	Key            string          `json:"key,omitempty"`
 	IP             string          `json:"ip,omitempty"`
 	Event          string          `json:"event"`
 	Record         json.RawMessage `json:"record"`
+
+	KeyLabel        string `json:"keyLabel,omitempty"`        // As it was then.
+	HolderAccountID int64  `json:"holderAccountId,omitempty"` // The person who acted, if it was a staff key.
 }
 
 // AuditLog iterates over the family's audit trail, or for an operator key the one that the filter chooses.
