@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -63,7 +64,7 @@ func (v *venue) awaitWelcome(ctx context.Context, times int) (databaseURL string
 	return databaseURL, err
 }
 
-// controls serves the routes with which a scenario adds a family, or stops and starts the server.
+// controls serves the routes with which a scenario adds a family, frees spent 2FA codes, or stops and starts the server.
 // A scenario that stops the server must run alone.
 func (v *venue) controls(databaseURL *string) http.Handler {
 	mux, starts := http.NewServeMux(), 1
@@ -86,6 +87,15 @@ func (v *venue) controls(databaseURL *string) http.Handler {
 		demo.Env = append(os.Environ(), "SUBLEDGER_MASTER_KEY="+string(masterKey))
 		demo.Stderr = os.Stderr
 		return demo.Output()
+	})
+	handle("/forget-codes/{account}", func(r *http.Request) ([]byte, error) {
+		conn, err := pgx.Connect(r.Context(), *databaseURL)
+		if err != nil {
+			return nil, err
+		}
+		defer conn.Close(r.Context())
+		_, err = conn.Exec(r.Context(), "UPDATE accounts SET otp_used_steps = NULL WHERE id::text = $1", r.PathValue("account"))
+		return nil, err
 	})
 	handle("/stop", func(*http.Request) ([]byte, error) { return nil, v.Stop() })
 	handle("/start", func(r *http.Request) ([]byte, error) {

@@ -6,6 +6,7 @@ import { launch, openTab } from "./browser.js";
 import connection from "./connection.js";
 import owner from "./owner.js";
 import joining from "./joining.js";
+import policy from "./policy.js";
 import records from "./records.js";
 import roles from "./roles.js";
 
@@ -22,7 +23,7 @@ async function runGroup(title, concurrency, scenarios) {
 }
 
 try {
-  await runGroup("side by side", 3, { ...joining, ...owner, ...roles, ...records });
+  await runGroup("side by side", 3, { ...joining, ...owner, ...roles, ...records, ...policy });
   await runGroup("alone, since they stop the server or set the clock", 1, connection);
 } finally {
   await browser.close();

@@ -20,7 +20,8 @@ export async function control(path) {
 /** Makes a REST call that has to succeed, and returns its array. */
 export async function call(by, verb, path, params) {
   // A keep-alive connection would break when a scenario restarts the server.
-  const headers = { connection: "close", ...(by && { authorization: `Basic ${btoa(`${by.key}:${by.secret}`)}` }) };
+  const authorization = by && (by.token ? `Bearer ${by.token}` : `Basic ${btoa(`${by.key}:${by.secret}`)}`);
+  const headers = { connection: "close", ...(by && { authorization }) };
   const response = await fetch(`${url}/api/2${path}`, {
     method: verb,
     headers,
@@ -81,4 +82,11 @@ export function code(secret) {
   );
   const mac = createHmac("sha1", key).update(step.toString(16).padStart(16, "0"), "hex").digest();
   return String((mac.readUInt32BE(mac.at(-1) & 15) & 0x7fffffff) % 1e6).padStart(6, "0");
+}
+
+/** Returns a code however many have been used, by making the server forget them as it would a minute later. */
+export async function anotherCode({ id, totpSecret }) {
+  await control(`/forget-codes/${id}`);
+  lastSteps.delete(totpSecret);
+  return code(totpSecret);
 }

@@ -16,7 +16,7 @@ import { toast } from "../ui/toast.js";
  * @property {string} method
  * @property {Params} params
  * @property {HTMLInputElement} [code] The input for a 2FA code.
- * @property {string} done The message to show on success.
+ * @property {string | ((result: any) => string)} done The message to show on success.
  * @property {() => void} [back] Returns to the form.
  */
 
@@ -44,8 +44,9 @@ export function confirm(session, dialog, confirmation, ...details) {
     addEventListener("beforeunload", (event) => event.preventDefault(), { signal: sending.signal });
     beside.disabled = true;
     dialog.hold(true);
+    let result;
     try {
-      await call.send(waiting, code && { otp: code.value });
+      result = await call.send(waiting, code && { otp: code.value || undefined });
     } catch (error) {
       if (isFinal(error)) call = newCall(); // The old id would get this refusal forever.
       throw error;
@@ -54,7 +55,7 @@ export function confirm(session, dialog, confirmation, ...details) {
       dialog.hold(false);
       beside.disabled = call.outcomeUnknown && back !== undefined; // The form would make a new id, and could pay twice.
     }
-    dialog.finish(done);
+    dialog.finish(typeof done === "string" ? done : done(result));
   }
   dialog.show(title, form({ label, danger, beside, run }, ...details));
 }

@@ -4,7 +4,7 @@
 import { invalid } from "../api/errors.js";
 import { Dialog } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { choice, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
+import { choice, codeOnDemand, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { accountLabel } from "../ui/names.js";
 import { capitalize, facts, iconButton, notice, userText } from "../ui/parts.js";
@@ -16,7 +16,7 @@ const dayMs = 24 * 60 * 60 * 1000;
 const scopeHints = {
   read: "Balances, history, and this console.",
   transfer: "Transfers, and moves between wallets.",
-  withdraw: "Withdrawals, with a 2FA code.",
+  withdraw: "Withdrawals, with a 2FA code unless the address is automatic.",
   manage: "Create, freeze, activate, and set the ACL.",
   keys: "Issue and revoke keys, within its own limits.",
 };
@@ -137,8 +137,9 @@ function showSecret(dialog, created) {
 /** @param {Session} session @param {Key} key @param {boolean} inUse @param {() => void} onRevoked */
 export function revokeKey(session, key, inUse, onRevoked) {
   const dialog = new Dialog();
+  const code = codeOnDemand();
   const run = async () => {
-    await session.connection.call("revokeApiKey", { key: key.key });
+    await code.send((otp) => session.connection.call("revokeApiKey", { key: key.key, otp }));
     dialog.finish(`Revoked the key ${key.key}.`);
     onRevoked();
   };
@@ -153,6 +154,7 @@ export function revokeKey(session, key, inUse, onRevoked) {
       ),
       h("p", {}, "Its connections close, and every key that it made is revoked too. This cannot be undone."),
       inUse && notice("warning", "You are signed in with this key, and will be signed out."),
+      code.element,
     ),
   );
 }

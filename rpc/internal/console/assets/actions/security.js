@@ -4,7 +4,16 @@
 import { invalid } from "../api/errors.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { codeInput, copyable, field, input, listed, newPasswordFields, passwordInput } from "../ui/fields.js";
+import {
+  codeInput,
+  codeOnDemand,
+  copyable,
+  field,
+  input,
+  listed,
+  newPasswordFields,
+  passwordInput,
+} from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { failure, loading, notice } from "../ui/parts.js";
 
@@ -79,12 +88,15 @@ export function setSecurity(session) {
   const ips = input("ips", { placeholder: "Any address", value: security.ips.join(", ") });
   const minutes = input("signInLifetimeSeconds", { inputmode: "numeric", required: true });
   const before = (minutes.value = String(Math.ceil(security.signInLifetimeSeconds / 60)));
+  const code = codeOnDemand();
   const run = async () => {
     if (!/^\d+$/.test(minutes.value) || Number(minutes.value) < 1 || Number(minutes.value) > 43_200) {
       throw invalid(minutes.name, "Give a whole number of minutes from 1 to 43200, which is 30 days.");
     }
     const signInLifetimeSeconds = minutes.value === before ? undefined : 60 * Number(minutes.value);
-    await session.connection.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds });
+    await code.send((otp) =>
+      session.connection.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds, otp }),
+    );
     dialog.finish("The family's security settings are saved.");
   };
   dialog.show(
@@ -93,6 +105,7 @@ export function setSecurity(session) {
       { label: "Save", beside: dialog.cancelButton(), run },
       field("IP allow-list", ips, "Addresses or CIDR ranges. It binds every member and key, so include your bots."),
       field("A sign-in lasts, in minutes", minutes),
+      code.element,
     ),
   );
 }

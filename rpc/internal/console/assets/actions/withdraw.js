@@ -89,7 +89,8 @@ export function withdraw(session, account) {
       );
     }
     const payee = { address: address.value.trim(), network: network.name, paymentId: paymentId.value.trim() };
-    const code = codeInput();
+    const code = codeInput(false);
+    const whose = session.may.isSuper ? "The super account's code, not used before." : "A code not used before.";
     confirm(
       session,
       dialog,
@@ -100,7 +101,7 @@ export function withdraw(session, account) {
         method: "withdraw",
         params: { accountId: account.id, ...amountParams(value), ...payee, ...memo.params() },
         code,
-        done: `Asked for a withdrawal of ${value.text}.`,
+        done: ({ approval }) => `Asked for a withdrawal of ${value.text}.${approval ? " It awaits approval." : ""}`,
         back,
       },
       headline(session, value),
@@ -113,11 +114,7 @@ export function withdraw(session, account) {
         ["Fee", `${exact(charge)} ${currency}`],
         ["Total", `${exact(value.amount + charge)} ${currency}`],
       ),
-      field(
-        "2FA code",
-        code,
-        session.may.isSuper ? "The super account's code, not used before." : "A code not used before.",
-      ),
+      field("2FA code", code, `${whose} A trusted address that is automatic needs none.`),
     );
   }
 }

@@ -36,9 +36,9 @@ export class RetryingCall {
     const deadline = Date.now() + retryForMs;
     while (true) {
       try {
-        await this.#connection.call(this.#method, { ...this.#params, ...extraParams });
+        const result = await this.#connection.call(this.#method, { ...this.#params, ...extraParams });
         this.outcomeUnknown = false;
-        return;
+        return result;
       } catch (error) {
         this.outcomeUnknown ||= error instanceof Unanswered || refusedAs(error, "outcome_unknown", "internal_error");
         if (!this.outcomeUnknown) throw error;

@@ -3,7 +3,7 @@
 /** @import { EntryType, OrderStatus, WithdrawalStatus } from "./contract.js" */
 
 /**
- * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope
+ * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope Those that the console can use, and give to a key.
  * @typedef {"main" | "trading"} Wallet
  * @typedef {{token: string} | {key: string, secret: string}} Credentials
  * @typedef {{accountId: number, superAccountId: number, scopes: Scope[], accountIds?: number[]}} Identity
@@ -91,20 +91,27 @@
  * @property {string} [txHash]
  * @property {string} [failureReason]
  * @property {string} [memo]
+ * @property {Approval} [approval]
+ *
+ * @typedef {{needed: number, approvedBy: number[], expiresAt: string}} Approval
+ * @typedef {{pending: object[], withdrawalsHeldUntil: string | null}} Policy
+ * @typedef {{address: string, createdAt: string, activeAt: string, removed: boolean}} TrustedAddress
  */
 
 /**
  * @typedef {object} Key
  * @property {string} key
  * @property {number} accountId
- * @property {"secret" | "ed25519" | "signIn"} kind
+ * @property {"secret" | "ed25519" | "signIn" | "staff"} kind
  * @property {string} label
- * @property {Scope[]} scopes
+ * @property {(Scope | "approve")[]} scopes
  * @property {number[] | null} accountIds
  * @property {string[]} ips
  * @property {string | null} expiresAt
  * @property {string} createdAt
  * @property {boolean} revoked
+ * @property {number} [holderAccountId]
+ * @property {string} [dailyLimit]
  */
 
 /**
@@ -112,12 +119,14 @@
  * @property {string} id
  * @property {string} time
  * @property {string} action
- * @property {"account" | "operator" | "commandLine"} actor
+ * @property {"account" | "operator" | "commandLine" | "service"} actor
  * @property {number | null} actorAccountId
  * @property {string | null} key
  * @property {string | null} ip
  * @property {Change["method"]} event
  * @property {object} record
+ * @property {string | null} [keyLabel]
+ * @property {number | null} [holderAccountId]
  */
 
 /**
@@ -129,6 +138,8 @@
  *   | {method: "key", params: Key}
  *   | {method: "order", params: Order}
  *   | {method: "trade", params: Trade}
+ *   | {method: "policy", params: Policy}
+ *   | {method: "trustedAddress", params: TrustedAddress}
  *   | {method: "withdrawal", params: Withdrawal}} Change
  *
  * @typedef {{params: {seq: number, time: string}}} WithSeq

@@ -1,6 +1,6 @@
 // Descriptions of events, shared by the feed and the audit trail.
 
-/** @import { Change, Entry, Order, Wallet } from "../api/types.js" */
+/** @import { Change, Entry, Order, Policy, TrustedAddress, Wallet, Withdrawal } from "../api/types.js" */
 import { exact } from "./amount.js";
 
 /**
@@ -47,6 +47,7 @@ const profileTitles = {
   twoFactorBegun: "2FA set-up begun",
   invitation: "Invitation sent again",
   depositAddress: "Deposit address assigned",
+  heldKeys: "A staff key that it holds changed",
 };
 
 /**
@@ -55,6 +56,30 @@ const profileTitles = {
  */
 export function awaitsCancel(order) {
   return order.status === "open" && order.cancelRequested === true;
+}
+
+/** Whether a withdrawal is pending, and lacks some of the approvals that it needs. @param {Withdrawal} withdrawal */
+export function awaitsApproval({ status, approval }) {
+  return status === "pending" && approval !== undefined && approval.approvedBy.length < approval.needed;
+}
+
+/** @param {Withdrawal} withdrawal */
+function withdrawalTitle(withdrawal) {
+  const { status, approval } = withdrawal;
+  if (status !== "pending" || !approval) return withdrawalTitles[status];
+  return awaitsApproval(withdrawal) ? "Withdrawal awaits approval" : "Withdrawal approved";
+}
+
+/** @param {Policy} policy */
+function policyTitle({ pending, withdrawalsHeldUntil }) {
+  if (withdrawalsHeldUntil) return "Policy: withdrawals are held";
+  return pending.length > 0 ? "Policy: a loosening waits" : "Policy changed";
+}
+
+/** @param {TrustedAddress} address */
+function trustedAddressTitle({ removed, createdAt, activeAt }) {
+  if (removed) return "Trusted address removed";
+  return activeAt > createdAt ? "Trusted address requested" : "Trusted address added";
 }
 
 /**
@@ -117,8 +142,12 @@ export function describeChange({ method, params }) {
     case "withdrawal": {
       const figure = `${exact(params.amount)} ${params.currency}`;
       const note = params.failureReason ?? params.memo ?? "";
-      return { icon: "withdraw", title: withdrawalTitles[params.status], figure, accounts, note };
+      return { icon: "withdraw", title: withdrawalTitle(params), figure, accounts, note };
     }
+    case "policy":
+      return { icon: "settings", title: policyTitle(params), accounts };
+    case "trustedAddress":
+      return { icon: "settings", title: trustedAddressTitle(params), accounts, note: params.address };
     case "profile": {
       const twoFactor = `2FA switched ${params.twoFactorEnabled ? "on" : "off"}`;
       const title = params.change === "twoFactor" ? twoFactor : (profileTitles[params.change] ?? "Profile changed");

@@ -84,7 +84,7 @@ export class CallerPermissions {
     if (!own) return true;
     const covered = key.accountIds ?? (key.accountId === this.superId ? null : [key.accountId]);
     return (
-      key.scopes.every((scope) => this.has(scope)) &&
+      key.scopes.every((scope) => scope !== "approve" && this.has(scope)) &&
       (!own.accountIds || (covered?.every((id) => own.accountIds?.includes(id)) ?? false)) &&
       (!own.expiresAt || (key.expiresAt !== null && key.expiresAt <= own.expiresAt)) &&
       (own.ips.length === 0 || key.ips.length > 0)

@@ -23,7 +23,19 @@ export class Session {
   /** The error of the last attempt to read the profile, if it failed. @type {unknown} */
   loadError;
   /** Counts the events of each method, and the connections, so that a list can tell when to reload. */
-  seen = { balance: 0, status: 0, acl: 0, profile: 0, key: 0, order: 0, trade: 0, withdrawal: 0, connection: 0 };
+  seen = {
+    balance: 0,
+    status: 0,
+    acl: 0,
+    profile: 0,
+    key: 0,
+    order: 0,
+    trade: 0,
+    withdrawal: 0,
+    policy: 0,
+    trustedAddress: 0,
+    connection: 0,
+  };
 
   /** @type {Identity | undefined} */
   #identity;

@@ -1,5 +1,5 @@
 /** @import { Attributes, Child } from "./dom.js" */
-import { invalid } from "../api/errors.js";
+import { Refusal, invalid } from "../api/errors.js";
 import { h, newId } from "./dom.js";
 import { icon } from "./icons.js";
 import { iconButton } from "./parts.js";
@@ -17,14 +17,33 @@ export function select(name, options, attributes = {}) {
   return h("select", { name, ...attributes }, ...options.map(([value, label]) => h("option", { value }, label)));
 }
 
-export function codeInput() {
+export function codeInput(required = true) {
   return input("otp", {
     class: "code",
     inputmode: "numeric",
     autocomplete: "one-time-code",
     maxlength: 7,
-    required: true,
+    required,
   });
+}
+
+/** A field for a 2FA code, which appears only once the server has asked for one. */
+export function codeOnDemand() {
+  const code = codeInput(false);
+  const element = field("2FA code", code, "The family's policy has a delay, so this needs a code not used before.");
+  element.hidden = true;
+  return {
+    element,
+    /** @param {(otp: string | undefined) => Promise<unknown>} call */
+    async send(call) {
+      try {
+        await call(code.value || undefined);
+      } catch (error) {
+        if (error instanceof Refusal && error.field === "otp") element.hidden = false;
+        throw error;
+      }
+    },
+  };
 }
 
 /** @param {string} name @param {"current" | "new"} which */

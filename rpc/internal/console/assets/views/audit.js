@@ -6,7 +6,7 @@ import { describeChange } from "../model/activity.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { accountLabel } from "../ui/names.js";
-import { button, facts, time } from "../ui/parts.js";
+import { button, facts, time, userText } from "../ui/parts.js";
 import { accountNames } from "./feed.js";
 import { recordsPage } from "./records.js";
 
@@ -18,9 +18,15 @@ function change(session, { event, record }) {
 }
 
 /** @param {Session} session @param {AuditRecord} audit */
-function author(session, { actor, actorAccountId }) {
-  if (actorAccountId !== null) return accountLabel(session, actorAccountId);
+function author(session, { actor, actorAccountId, holderAccountId }) {
+  if (actorAccountId !== null) return accountLabel(session, holderAccountId ?? actorAccountId);
+  if (actor === "service") return "The policy, as time passed";
   return actor === "operator" ? "The venue" : "The command line";
+}
+
+/** @param {AuditRecord} audit */
+function origin({ key, keyLabel, ip }) {
+  return h("span", { class: "two-lines" }, keyLabel && userText(keyLabel), h("code", {}, key), h("small", {}, ip));
 }
 
 /** @param {AuditRecord} audit */
@@ -42,13 +48,13 @@ export const auditPage = (session, signal, query) => {
     noun: "changes",
     method: "getAuditLog",
     route: "sub-acc/audit",
-    changedBy: ["balance", "status", "acl", "profile", "key", "order", "trade", "withdrawal"],
+    changedBy: ["balance", "status", "acl", "profile", "key", "order", "trade", "withdrawal", "policy", "trustedAddress"],
     choices: {},
     columns: [
       ["Time", (audit) => time(audit.time)],
       ["Change", (audit) => change(session, audit), "clipped"],
       ["By", (audit) => author(session, audit), "clipped"],
-      ["Key and address", ({ key, ip }) => h("span", { class: "two-lines" }, h("code", {}, key), h("small", {}, ip))],
+      ["Key and address", origin, "clipped"],
       ["Call", (audit) => button(audit.action, () => showRecord(audit), { kind: "link" })],
     ],
   };

@@ -15,7 +15,7 @@ export function accountNames(session, { accounts, note }) {
   const name = (/** @type {number} */ id) =>
     userText(id === session.may.superId ? "Super account" : nameOf(session, id));
   const names = accounts.flatMap((id, index) => (index === 0 ? [name(id)] : [" → ", name(id)]));
-  return h("small", {}, ...names, ...(note ? [" · ", userText(note)] : []));
+  return h("small", {}, ...names, ...(note ? [names.length > 0 && " · ", userText(note)] : []));
 }
 
 /** @param {Session} session @param {LedgerEvent} event */

@@ -7,7 +7,7 @@
 /** @import { View } from "./shell.js" */
 import { cancelWithdrawal } from "../actions/withdraw.js";
 import { entryTypes, orderStatuses, withdrawalStatuses } from "../api/contract.js";
-import { awaitsCancel } from "../model/activity.js";
+import { awaitsApproval, awaitsCancel } from "../model/activity.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { nameOf, accountLabel } from "../ui/names.js";
@@ -132,7 +132,11 @@ export const withdrawalsPage = (session, signal, query) => {
   const destination = ({ address, network, paymentId }) =>
     noted(reference(address), [network, paymentId].filter(Boolean).join(" · "));
   /** @param {Withdrawal} withdrawal */
-  const outcome = ({ status, failureReason, txHash }) => noted(badge(status), failureReason, txHash);
+  const outcome = (withdrawal) => {
+    const { status, failureReason, txHash, approval } = withdrawal;
+    const approvals = approval && `${approval.approvedBy.length} of ${approval.needed} approved`;
+    return noted(badge(awaitsApproval(withdrawal) ? "awaits approval" : status), approvals, failureReason, txHash);
+  };
   /** @param {Withdrawal} withdrawal */
   const takeBack = (withdrawal) => button("Take back", () => cancelWithdrawal(session, withdrawal), { kind: "link" });
   /** @type {RecordKind<Withdrawal>} */

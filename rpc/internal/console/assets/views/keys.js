@@ -3,6 +3,7 @@
 /** @import { Column } from "../ui/table.js" */
 import { issueKey, revokeKey } from "../actions/key.js";
 import { matcher } from "../model/accountlist.js";
+import { exact } from "../model/amount.js";
 import { fill, h, updaterOf } from "../ui/dom.js";
 import { searchBox } from "../ui/fields.js";
 import { redrawOnChange } from "../ui/redraw.js";
@@ -14,11 +15,18 @@ const pageRows = 50;
 const reloadMs = 3000;
 
 /** @param {Session} session @param {Key} key */
-function limits(session, { accountId, accountIds, ips }) {
+function limits(session, { accountId, accountIds, ips, dailyLimit }) {
   const names = accountIds?.map((id) => nameOf(session, id)).join(", ");
   const some = accountIds ? count(accountIds.length, "account") : "The whole family";
   const reach = h("span", { title: names }, accountId === session.may.superId ? some : "Its own account");
-  return h("span", { class: "two-lines" }, reach, h("small", {}, userText(ips.join(", ") || "Any address")));
+  const daily = dailyLimit && h("small", {}, `${exact(dailyLimit)} ${session.profile.referenceCurrency} in 24 h`);
+  return h("span", { class: "two-lines" }, reach, h("small", {}, userText(ips.join(", ") || "Any address")), daily);
+}
+
+/** @param {Session} session @param {Key} key */
+function owner(session, { accountId, holderAccountId }) {
+  const holder = holderAccountId && h("small", {}, "Staff key, held by ", userText(nameOf(session, holderAccountId)));
+  return h("span", { class: "two-lines" }, accountLabel(session, accountId), holder || undefined);
 }
 
 /** @param {Key} key */
@@ -47,7 +55,7 @@ export function keysPage(session, signal) {
       (key) => h("span", { class: "two-lines" }, userText(key.label), h("small", { class: "mono" }, key.key)),
       "clipped",
     ],
-    ["Owner", (key) => accountLabel(session, key.accountId), "clipped"],
+    ["Owner", (key) => owner(session, key), "clipped"],
     [
       "Scopes",
       (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope))),
