@@ -12,10 +12,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"example.com/subledger/cmd/internal/cmdline"
+	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
 
@@ -41,7 +43,7 @@ type credentials struct {
 	Token  string `json:"token"`
 }
 
-// credentialsFile holds either one API key, or a demo family.
+// credentialsFile holds one API key, a sign-in or a demo family.
 type credentialsFile struct {
 	URL string `json:"url"`
 	credentials
@@ -55,7 +57,45 @@ type credentialsFile struct {
 // login is the nodes and the credentials that a command uses.
 type login struct {
 	client.Config
-	source string
+	source   string
+	email    string      // Of the person who gives 2FA codes, if the credentials say.
+	staffKey *client.Key // The one that --use-key chose.
+}
+
+// isSignIn reports whether it is a password sign-in. A staff key's token is not one, and counts as an API key.
+func (l *login) isSignIn() bool {
+	_, secret := core.SplitToken(l.Token)
+	return l.Token != "" && !strings.Contains(secret, ".")
+}
+
+// keyID is the API key or the staff key, or "" for a sign-in.
+func (l *login) keyID() string {
+	if l.Token == "" || l.isSignIn() {
+		return l.Key
+	}
+	key, _ := core.SplitToken(l.Token)
+	return key
+}
+
+// config has the nodes, and no credentials. url is the one that goes with the credentials, if any.
+func (a *app) config(url string) client.Config {
+	config := client.Config{URLs: a.urls, Patience: a.timeout, Silence: min(max(a.timeout/2, time.Second), 10*time.Second)}
+	if len(config.URLs) == 0 {
+		config.URLs = strings.Split(cmp.Or(url, defaultURL), ",")
+	}
+	return config
+}
+
+// findNodes is findLogin for a command that needs no credentials. It finds the nodes that any other would use.
+func (a *app) findNodes(cmd *cobra.Command) (login, error) {
+	if len(a.urls) > 0 {
+		return login{Config: a.config("")}, nil
+	}
+	file, err := a.loadCredentials(cmd, output{remarks: io.Discard})
+	if err != nil && (a.credentialsPath != "" || a.dataDir != "") {
+		return login{}, usage("%w; or else give the node's address with --url", err)
+	}
+	return login{Config: a.config(file.URL)}, nil
 }
 
 func (a *app) findLogin(cmd *cobra.Command, out output) (login, error) {
@@ -64,14 +104,12 @@ func (a *app) findLogin(cmd *cobra.Command, out output) (login, error) {
 		return login{}, err
 	}
 	chosen, err := file.choose(a.as)
-	config := client.Config{URLs: a.urls, Key: chosen.Key, Secret: chosen.Secret, Token: chosen.Token}
-	if len(config.URLs) == 0 {
-		config.URLs = strings.Split(cmp.Or(file.URL, defaultURL), ",")
-	}
+	config := a.config(file.URL)
+	config.Key, config.Secret, config.Token = chosen.Key, chosen.Secret, chosen.Token
 	if cmdline.FromVariable(cmd.Flags().Lookup("url")) && file.URL != "" && file.URL != strings.Join(a.urls, ",") {
 		out.remark("Using the node in SUBLEDGER_URL, not the one that goes with %s.", file.source)
 	}
-	return login{config, file.source}, err
+	return login{Config: config, source: file.source, email: chosen.Email}, err
 }
 
 // loadCredentials takes the first credentials that are there, and says so if they win over others.

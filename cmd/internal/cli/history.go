@@ -156,7 +156,7 @@ var withdrawalRecords = recordKind[client.Withdrawal]{
 	ifEmpty: "No withdrawals.", heading: "TIME|ID|ACCOUNT|STATUS|AMOUNT|FEE|CURRENCY|NETWORK|ADDRESS|PAYMENT ID|TX HASH|FAILURE REASON|MEMO",
 	cells: func(w client.Withdrawal) []string {
 		return []string{
-			timeText(w.CreatedAt), w.ID, idText(w.AccountID), w.Status, w.Amount.String(), w.Fee.String(), w.Currency,
+			timeText(w.CreatedAt), w.ID, idText(w.AccountID), withdrawalState(&w), w.Amount.String(), w.Fee.String(), w.Currency,
 			cmp.Or(w.Network, "-"), w.Address, cmp.Or(w.PaymentID, "-"), cmp.Or(w.TxHash, "-"), cmp.Or(w.FailureReason, "-"), w.Memo,
 		}
 	},
@@ -165,9 +165,10 @@ var withdrawalRecords = recordKind[client.Withdrawal]{
 func (a *app) withdrawals() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "withdrawals [ACCOUNT...]",
-		Short: "Show the latest withdrawals, and how each ended",
+		Short: "Show the latest withdrawals, or approve or cancel one",
 		Long: "Show the latest withdrawals of some accounts, or of all that the key may see, oldest first. Each has its hash on\n" +
-			"the network, or the reason why it failed, once the venue has given that. Times are in UTC.",
+			"the network, or the reason why it failed, once the venue has given that. One that awaits approval is pending,\n" +
+			"and says so. Times are in UTC.",
 		Example: "  subledger withdrawals --status failed\n  subledger withdrawals 1002 --csv --output withdrawals.csv",
 	}
 	l, flags := a.listingFlags(cmd), cmd.Flags()
@@ -176,18 +177,26 @@ func (a *app) withdrawals() *cobra.Command {
 	completeFlags(cmd, a.completeCurrencies(), "currency")
 	completeFlags(cmd, oneOf(core.WithdrawalStatus("").Values()...), "status")
 	cmd.RunE = a.connected(func(ctx context.Context, s *session) error { return withdrawalRecords.show(ctx, s, l) })
+	cmd.Args = accountsOrSubcommand
+	cmd.AddCommand(a.approveWithdrawal(), a.cancelWithdrawal())
 	return cmdline.Reads(cmd)
 }
 
 var auditRecords = recordKind[client.AuditRecord]{
 	walk: (*client.Client).AuditLog, export: (*client.Client).ExportAuditLog,
-	ifEmpty: "No changes.", heading: "TIME|SEQ|BY|KEY|ADDRESS|ACTION|EVENT|RECORD",
+	ifEmpty: "No changes.", heading: "TIME|SEQ|BY|KEY|ADDRESS|ACTION|EVENT|KEY LABEL|RECORD",
 	cells: func(r client.AuditRecord) []string {
 		by := r.Actor
 		if r.ActorAccountID != 0 {
 			by = idText(r.ActorAccountID)
 		}
-		return []string{timeText(r.Time), strconv.FormatInt(r.Seq, 10), by, cmp.Or(r.Key, "-"), cmp.Or(r.IP, "-"), r.Action, r.Event, string(r.Record)}
+		if r.HolderAccountID != 0 {
+			by = idText(r.HolderAccountID) + " for " + by
+		}
+		return []string{
+			timeText(r.Time), strconv.FormatInt(r.Seq, 10), by, cmp.Or(r.Key, "-"), cmp.Or(r.IP, "-"),
+			r.Action, r.Event, cmp.Or(r.KeyLabel, "-"), string(r.Record),
+		}
 	},
 }
 

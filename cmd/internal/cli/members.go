@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -45,6 +46,14 @@ func (s *session) family(ctx context.Context) ([]client.Account, error) {
 func (s *session) isSuper() bool { return s.Identity().AccountID == s.Identity().SuperAccountID }
 
 func (s *session) isOperator() bool { return s.Identity().AccountID == 0 }
+
+func (s *session) may(scope core.Scope) bool {
+	return slices.Contains(s.Identity().Scopes, string(scope))
+}
+
+func isFrozen(a client.Account) bool {
+	return a.SubAccountStatus == "frozen" || a.SubAccountStatus == "frozen-invited"
+}
 
 func familyFlag(cmd *cobra.Command) *int64 {
 	return cmd.Flags().Int64("family", 0, "with an operator key, the id of the super account")

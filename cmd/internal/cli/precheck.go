@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,15 +16,11 @@ type precheck struct {
 	*session
 	notes       []string
 	byID        map[core.AccountID]client.Account // Filled when first needed.
-	alreadyDone bool                              // The call's idempotency key has moved the money before.
+	alreadyDone bool                              // The call has been made before, and would change nothing more.
 }
 
 func (c *precheck) note(format string, args ...any) {
 	c.notes = append(c.notes, fmt.Sprintf(format, args...))
-}
-
-func (c *precheck) may(scope core.Scope) bool {
-	return slices.Contains(c.Identity().Scopes, string(scope))
 }
 
 func (c *precheck) run(ctx context.Context, command any) error {
@@ -57,8 +52,31 @@ func (c *precheck) check(ctx context.Context, command any) error {
 		return c.newEmail(ctx, command.Email)
 	case *core.CreateKey:
 		return c.newKey(ctx, command)
+	case *core.UpdateKey:
+		return c.changedKey(ctx, command)
 	case *core.RevokeKey:
-		return c.existingKey(ctx, command.Key)
+		return c.revokedKey(ctx, command.Key)
+	}
+	return c.checkGuards(ctx, command)
+}
+
+// checkGuards is check for the commands about the family's policy.
+func (c *precheck) checkGuards(ctx context.Context, command any) error {
+	switch command := command.(type) {
+	case *core.SetSecurity:
+		return c.newSecurity(ctx)
+	case *core.SetPolicy:
+		return c.newPolicy(ctx, command)
+	case *core.CancelPolicyChange:
+		return c.cancelledChanges(ctx)
+	case *core.AddTrustedAddress:
+		return c.newAddress(ctx, command)
+	case *core.RemoveTrustedAddress:
+		return c.removedAddress(ctx, command.ID)
+	case *core.ApproveWithdrawal:
+		return c.approval(ctx, command.ID)
+	case *core.CancelWithdrawal:
+		return c.cancelledWithdrawal(ctx, command.ID)
 	}
 	c.note("The parameters and the key's scopes were checked, but not the state of the ledger.")
 	return nil
@@ -122,42 +140,6 @@ func (c *precheck) newEmail(ctx context.Context, email core.Email) error {
 	}
 	if id, taken := c.byEmail[email.Folded()]; taken {
 		return core.Refuse(core.EmailTaken, "account %d has this email; use another", id).At("email")
-	}
-	return nil
-}
-
-func (c *precheck) newKey(ctx context.Context, command *core.CreateKey) error {
-	for _, scope := range command.Scopes {
-		operatorsOnly := scope == core.ScopeCRM || scope == core.ScopeCustody || scope == core.ScopeEngine || scope == core.ScopeFinance
-		if scope != core.ScopeKeys && operatorsOnly != c.isOperator() {
-			return core.Invalid("scopes", "%q is not a scope of this kind of key", scope)
-		}
-		if c.login.Token == "" && !c.may(scope) {
-			return core.Refuse(core.MissingScope, "a key cannot create a key that goes beyond its own scopes, and this one lacks %s", scope).At("scopes")
-		}
-	}
-	if c.isOperator() {
-		return nil
-	}
-	var errOwner error
-	if command.AccountID != 0 && int64(command.AccountID) != c.Identity().AccountID {
-		_, errOwner = c.accounts(ctx, "accountId", command.AccountID)
-	}
-	_, errLimit := c.accounts(ctx, "accountIds", command.AccountIDs...)
-	return cmp.Or(errOwner, errLimit)
-}
-
-func (c *precheck) existingKey(ctx context.Context, id core.KeyID) error {
-	method := "getApiKeys"
-	if c.isOperator() {
-		method = "operator.getKeys"
-	}
-	var keys []client.Key
-	if err := c.Call(ctx, method, nil, &keys); err != nil {
-		return err
-	}
-	if !slices.ContainsFunc(keys, func(key client.Key) bool { return key.Key == id.String() }) {
-		return core.Refuse(core.KeyNotFound, "%s is not among the keys that this key can see; it may have been revoked", id).At("key")
 	}
 	return nil
 }

@@ -128,11 +128,15 @@ func (c *precheck) sameEntries(entries []entry) comparison {
 	}
 }
 
+func errUnknownCurrency(code string) error {
+	return core.Refuse(core.UnknownCurrency, "%s is not a currency here; subledger call getCurrencies lists them", code).At("currency")
+}
+
 // checkAmount returns the decimals of the currency.
 func checkAmount(currencies []client.Currency, amount decimal.Decimal, code string) (int32, error) {
 	at := slices.IndexFunc(currencies, func(currency client.Currency) bool { return currency.Code == code })
 	if at < 0 {
-		return 0, core.Refuse(core.UnknownCurrency, "%s is not a currency here; subledger call getCurrencies lists them", code).At("currency")
+		return 0, errUnknownCurrency(code)
 	}
 	decimals := currencies[at].Precision
 	if !amount.Equal(amount.Truncate(decimals)) {
@@ -144,7 +148,8 @@ func checkAmount(currencies []client.Currency, amount decimal.Decimal, code stri
 	return decimals, nil
 }
 
-// funds plays the entries in order on the present balances, since one may fund the next.
+// funds plays the entries in order on the present balances, since one may fund the next. It then holds what leaves
+// an account to the key's daily limit.
 func (c *precheck) funds(ctx context.Context, entries []entry) error {
 	currencies, err := c.Currencies(ctx)
 	if err != nil {
@@ -165,6 +170,7 @@ func (c *precheck) funds(ctx context.Context, entries []entry) error {
 	for _, b := range balances {
 		available[holding{b.AccountID, b.Wallet, b.Currency}] = b.Available
 	}
+	paid := map[string]decimal.Decimal{}
 	for _, e := range entries {
 		has := available[e.from]
 		if e.upTo && has.IsPositive() {
@@ -179,6 +185,12 @@ func (c *precheck) funds(ctx context.Context, entries []entry) error {
 		}
 		available[e.from] = has.Sub(e.amount)
 		available[e.to] = available[e.to].Add(e.amount)
+		if e.to.account != e.from.account {
+			paid[e.from.currency] = paid[e.from.currency].Add(e.amount)
+		}
 	}
-	return nil
+	if len(paid) == 0 {
+		return nil
+	}
+	return c.checkOwnLimit(ctx, paid)
 }

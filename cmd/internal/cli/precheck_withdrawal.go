@@ -41,15 +41,30 @@ func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
 	if w.IncludeFee {
 		paidOut = paidOut.Sub(fee)
 	}
-	if owner[0].SubAccountStatus == "frozen" || owner[0].SubAccountStatus == "frozen-invited" {
+	if isFrozen(owner[0]) {
 		return core.Refuse(core.AccountFrozen, "account %d is frozen; activate it first", id)
 	}
 	if !c.isSuper() && !owner[0].IsWithdrawEnabled {
 		return core.Refuse(core.WithdrawalsDisabled, "withdrawals are off for account %d; its super account can enable them", id)
 	}
 	c.note("The address would get %s %s%s, and the fee would be %s %s.", paidOut, w.Currency, overNetwork(network), fee, w.Currency)
-	c.note("The withdrawal limit and the 2FA code were not checked.")
-	return c.funds(ctx, []entry{{from: holding{id, client.Main, string(w.Currency)}, amount: paidOut.Add(fee)}})
+	return c.allowed(ctx, id, w, network, paidOut.Add(fee))
+}
+
+// allowed holds a withdrawal to the family's policy, and to the funds. charge is its amount with its fee.
+func (c *precheck) allowed(ctx context.Context, account int64, w *core.Withdraw, network string, charge decimal.Decimal) error {
+	policy, err := c.visiblePolicy(ctx)
+	if err != nil {
+		return err
+	}
+	if err := c.destination(ctx, &policy, w, network); err != nil {
+		return err
+	}
+	if err := c.funds(ctx, []entry{{from: holding{account, client.Main, string(w.Currency)}, amount: charge}}); err != nil {
+		return err
+	}
+	c.note("The family's withdrawal limit was not checked.")
+	return c.noteApproval(ctx, &policy, account, map[string]decimal.Decimal{string(w.Currency): charge})
 }
 
 // scheduledFee is the fee of the family's present tier, without the network's.

@@ -85,8 +85,9 @@ func (s *session) bind(method string, encoded []byte) (command any, err error) {
 	for _, scope := range me.Scopes {
 		caller.Key.Scopes = append(caller.Key.Scopes, core.Scope(scope))
 	}
-	if s.login.Token != "" {
-		caller.Key.Kind = core.KindSignIn
+	if s.login.isSignIn() { // It must end after the zero time, at which it is checked.
+		caller.Key.Kind, caller.Key.ExpiresAt = core.KindSignIn, core.Time{Time: time.Now()}
+		caller.Family.Security.SignInLifetimeSeconds = 1
 	}
 	return command, caller.Authorize(&core.Request{Method: method, Access: op.Access}, time.Time{})
 }

@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
+	"github.com/shopspring/decimal"
 	"github.com/spf13/cobra"
 
 	"example.com/subledger/cmd/internal/sheet"
@@ -146,9 +147,12 @@ func (c *sheetCommand) run(ctx context.Context, s *session, stdin io.Reader) err
 
 	plan := summarize(run.Payments)
 	s.showPlan(plan, ledger, c.yes && !s.dryRun)
+	overLimit := s.checkSheetLimit(ctx, plan)
 	switch {
 	case plan.Failed > 0:
 		err = plan.refused(run.Advice)
+	case s.dryRun && overLimit != nil:
+		err = overLimit
 	case s.dryRun || plan.Due == 0:
 	case !c.yes && !s.confirm(ctx, stdin, plan.Due):
 		err = errors.New("nothing was paid; answer y, or add --yes")
@@ -167,6 +171,22 @@ func (c *sheetCommand) run(ctx context.Context, s *session, stdin io.Reader) err
 		err = cmp.Or(err, errors.New("the results file is not whole; run this again to write it, and no row will be paid twice"))
 	}
 	return s.conclude(outcome, err)
+}
+
+// checkSheetLimit warns of a file that the key's daily limit would stop. A real run goes on, and pays what there is room for.
+func (s *session) checkSheetLimit(ctx context.Context, plan *sheetReport) error {
+	if plan.Failed > 0 || plan.Due == 0 {
+		return nil
+	}
+	amounts := map[string]decimal.Decimal{}
+	for _, total := range plan.Totals {
+		amounts[total.Currency] = amounts[total.Currency].Add(total.Amount)
+	}
+	err := asRefusal(s.checkOwnLimit(ctx, amounts))
+	if err != nil && !s.dryRun {
+		s.remark("Not every row may be paid now: %v", err)
+	}
+	return err
 }
 
 func (s *session) confirm(ctx context.Context, answers io.Reader, transfers int) bool {

@@ -203,6 +203,8 @@ func (r *sheetReport) unfinished(stopped error) error {
 		err = fmt.Errorf("interrupted: %w", err)
 	case errors.Is(stopped, client.ErrOutcomeUnknown):
 		err = fmt.Errorf("the ledger stopped answering: %w", err)
+	case errors.Is(stopped, client.ErrKeyLimit):
+		err = fmt.Errorf("the key's daily limit stopped the run: %w. First wait until the limit has room, or have it raised", err)
 	case stopped != nil:
 		err = fmt.Errorf("%w: %w", stopped, err)
 	}

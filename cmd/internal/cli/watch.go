@@ -116,12 +116,48 @@ func describe(e *client.Event) string {
 		return fmt.Sprintf("trade of %d: %s %s %s at %s", e.Trade.AccountID, e.Trade.Side, e.Trade.Quantity, e.Trade.Symbol, e.Trade.Price)
 	case e.Withdrawal != nil:
 		w := e.Withdrawal
-		return fmt.Sprintf("withdrawal %s of %s %s by %d: %s", w.ID, w.Amount, w.Currency, w.AccountID, w.Status) +
+		return fmt.Sprintf("withdrawal %s of %s %s by %d: %s", w.ID, w.Amount, w.Currency, w.AccountID, withdrawalState(w)) +
 			detail("tx hash", w.TxHash) + detail("reason", w.FailureReason) + detail("memo", w.Memo)
-	case e.Key != nil && e.Key.Revoked:
-		return fmt.Sprintf("key %s of %d, %q: revoked", e.Key.Key, e.Key.AccountID, e.Key.Label)
 	case e.Key != nil:
-		return fmt.Sprintf("key %s of %d, %q: may %s", e.Key.Key, e.Key.AccountID, e.Key.Label, strings.Join(e.Key.Scopes, ", "))
+		return describeKeyEvent(e.Key)
+	case e.Policy != nil:
+		return describePolicyEvent(e.Policy)
+	case e.TrustedAddress != nil:
+		return describeAddressEvent(e.TrustedAddress)
 	}
 	return e.Method + " " + string(e.Params)
+}
+
+func describeKeyEvent(k *client.Key) string {
+	name := fmt.Sprintf("key %s of %d, %q: ", k.Key, k.AccountID, k.Label)
+	if k.HolderAccountID != 0 {
+		name = fmt.Sprintf("staff key %s held by %d, %q: ", k.Key, k.HolderAccountID, k.Label)
+	}
+	if k.Revoked {
+		return name + "revoked"
+	}
+	return name + describeGrant(&k.KeyGrant)
+}
+
+func describePolicyEvent(p *client.Policy) string {
+	parts := []string{fmt.Sprintf("policy: trusted addresses only %s, delay %s, approvals %s",
+		onOff(p.TrustedAddressesOnly), secondsText(p.DelaySeconds), approvalsText(p, unknownUnit))}
+	if !p.WithdrawalsHeldUntil.IsZero() {
+		parts = append(parts, "withdrawals held until "+timeText(p.WithdrawalsHeldUntil))
+	}
+	for _, change := range p.Pending {
+		parts = append(parts, "waiting until "+timeText(change.ActiveAt)+": "+pendingText(change.Field, change.Value))
+	}
+	return strings.Join(parts, "; ")
+}
+
+func describeAddressEvent(t *client.TrustedAddress) string {
+	state := "active"
+	switch {
+	case t.Removed:
+		state = "removed"
+	case t.ActiveAt.After(t.CreatedAt):
+		state = "waits until " + timeText(t.ActiveAt)
+	}
+	return fmt.Sprintf("trusted address %s, %s: %s", t.ID, describeAddress(&t.AddressGrant), state)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/shopspring/decimal"
 	"github.com/spf13/cobra"
 
 	"example.com/subledger/cmd/internal/cmdline"
@@ -20,6 +21,12 @@ type caller struct {
 	Key         string `json:"key,omitempty"`   // A sign-in token has none.
 	URL         string `json:"url"`
 	Credentials string `json:"credentials"` // The file or the variables that they came from.
+
+	Staff          bool             `json:"staff,omitempty"`
+	Holder         int64            `json:"holderAccountId,omitempty"` // Known only with --use-key.
+	DailyRemaining *decimal.Decimal `json:"dailyRemaining,omitempty"`  // Only if the key has a limit, and can read it.
+
+	holderEmail, limit string
 }
 
 func (a *app) whoami() *cobra.Command {
@@ -28,7 +35,7 @@ func (a *app) whoami() *cobra.Command {
 		Short:   "Show whose credentials are in use, where they came from, and what they may do",
 		Example: "  subledger whoami\n  subledger whoami --credentials bot.json",
 		RunE: a.connected(func(ctx context.Context, s *session) error {
-			me := caller{Role: "sub", Identity: s.Identity(), Key: s.login.Key, URL: strings.Join(s.login.URLs, ","), Credentials: s.login.source}
+			me := caller{Role: "sub", Identity: s.Identity(), Key: s.login.keyID(), URL: strings.Join(s.login.URLs, ","), Credentials: s.login.source}
 			switch {
 			case s.isOperator():
 				me.Role = "operator"
@@ -39,7 +46,17 @@ func (a *app) whoami() *cobra.Command {
 			if err != nil && !errors.Is(err, client.ErrMissingScope) && !errors.Is(err, client.ErrAccountNotFound) {
 				return err
 			}
-			me.Email = own.Email
+			me.Email, me.Staff = own.Email, s.login.Token != "" && !s.login.isSignIn()
+			if key := s.login.staffKey; key != nil {
+				me.Holder, me.holderEmail = key.HolderAccountID, s.login.email
+			}
+			limited, err := s.ownLimit(ctx)
+			if err != nil {
+				return err
+			}
+			if limited != nil {
+				me.DailyRemaining, me.limit = new(roomOf(limited)), limitText(limited, me.Key)
+			}
 			if s.json {
 				return s.encode(me)
 			}
@@ -49,6 +66,9 @@ func (a *app) whoami() *cobra.Command {
 }
 
 func (c *caller) describeRole() string {
+	if c.Staff {
+		return "staff of the super account"
+	}
 	switch c.Role {
 	case "super":
 		return "super account"
@@ -62,10 +82,12 @@ func (c *caller) rows() (rows [][]string) {
 	if c.AccountID != 0 {
 		rows = append(rows, []string{"Account", strings.TrimSpace(idText(c.AccountID) + " " + c.Email)})
 	}
-	return append(rows,
-		[]string{"Key", cmp.Or(c.Key, "none: a sign-in token")},
-		[]string{"Scopes", strings.Join(c.Scopes, ", ")},
-		[]string{"Node", c.URL},
-		[]string{"Credentials", c.Credentials},
-	)
+	if c.Holder != 0 {
+		rows = append(rows, []string{"Holder", strings.TrimSpace(idText(c.Holder) + " " + c.holderEmail)})
+	}
+	rows = append(rows, []string{"Key", cmp.Or(c.Key, "none: a sign-in token")}, []string{"Scopes", strings.Join(c.Scopes, ", ")})
+	if c.limit != "" {
+		rows = append(rows, []string{"Daily limit", c.limit})
+	}
+	return append(rows, []string{"Node", c.URL}, []string{"Credentials", c.Credentials})
 }

@@ -1,11 +1,8 @@
 package cli
 
 import (
-	"bufio"
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -21,7 +18,8 @@ func (a *app) withdraw() *cobra.Command {
 		Short: "Withdraw funds to an address outside the venue",
 		Long: "Withdraw funds from a main wallet to an address outside the venue. The venue's fee comes on top of the amount,\n" +
 			"unless --include-fee takes it out. subledger call getCurrencies lists each currency's networks.\n" +
-			"It needs a fresh 2FA code of the key's own account. At a terminal it asks for one, unless --otp gives it.",
+			"It needs a fresh 2FA code, unless the address is a trusted one that is automatic. That is the code of the key's own\n" +
+			"account, or of a staff key's holder. At a terminal it asks for one, unless --otp gives it.",
 		Example: "  subledger withdraw 100 USDT --address TXk3...9fQ --network TRX\n" +
 			"  subledger withdraw 0.5 BTC --account 1002 --address bc1q...x7 --otp 012345 --id refund-17",
 		Args: needs(2, 2, "an amount and a currency, such as 100 USDT, and the address as --address"),
@@ -32,10 +30,8 @@ func (a *app) withdraw() *cobra.Command {
 	flags.StringVar(&w.Network, "network", "", "the network to send them over")
 	flags.StringVar(&w.PaymentID, "payment-id", "", "the memo or tag to send with the funds, if the address needs one")
 	flags.BoolVar(&w.IncludeFee, "include-fee", false, "take the fee out of the amount")
-	flags.StringVar(&w.OTP, "otp", "", "the current code of the authenticator app")
 	account := flags.String("account", "", "whose funds, by id or email (default: the key's own account)")
 	a.moneyFlags(cmd, &w.ClientTransferID, &w.Memo)
-	cmdline.Secret(flags, "otp")
 	cobra.CheckErr(cmd.MarkFlagRequired("address"))
 	completeFlags(cmd, a.completeMembers(), "account")
 
@@ -57,24 +53,34 @@ func (a *app) withdraw() *cobra.Command {
 		if s.dryRun {
 			return adviseOnID(s.preview(ctx, "withdraw", w, "withdraw "+what))
 		}
-		if w.OTP == "" && isTerminal(cmd.InOrStdin()) {
-			if w.OTP, err = s.askForCode(ctx, cmd.InOrStdin(), what); err != nil {
-				return err
-			}
-		}
-		receipt, err := s.Withdraw(ctx, w)
-		what = describeWithdrawal(&w, receipt.Amount)
-		switch refusal, refused := errors.AsType[*client.Error](err); {
-		case refused && refusal.Field == "otp" && w.OTP == "":
-			return fmt.Errorf("%w; give it with --otp", err)
-		case err != nil:
+		var receipt client.PayoutReceipt
+		err = s.withCode(ctx, "withdraw "+what, func(otp string) (err error) {
+			w.OTP = otp
+			receipt, err = s.Withdraw(ctx, w)
+			return err
+		})
+		if err != nil {
 			return adviseOnID(err)
-		case receipt.Replayed:
-			return s.sayPaid(receipt, "Already asked to withdraw %s, as withdrawal %s. Nothing more was withdrawn.", what, receipt.ID)
 		}
-		return s.sayPaid(receipt, "Withdrawal %s is pending: %s, and a fee of %s %s.", receipt.ID, what, receipt.Fee, w.Currency)
+		return s.sayPaid(receipt, "%s", describeReceipt(&w, &receipt))
 	})
-	return cmdline.Writes(cmd)
+	return cmdline.Writes(a.takesCode(cmd))
+}
+
+func describeReceipt(w *client.Payout, receipt *client.PayoutReceipt) string {
+	what := describeWithdrawal(w, receipt.Amount)
+	again := fmt.Sprintf("Already asked to withdraw %s, as withdrawal %s. Nothing more was withdrawn.", what, receipt.ID)
+	what += fmt.Sprintf(", and a fee of %s %s", receipt.Fee, w.Currency)
+	switch approval := receipt.Approval; {
+	case receipt.Replayed && approval != nil:
+		return again + " It needed approval, and subledger withdrawals shows whether it has that."
+	case receipt.Replayed:
+		return again
+	case approval != nil:
+		return fmt.Sprintf("Withdrawal %s awaits approval: %s. It is cancelled unless it has %s by %s.",
+			receipt.ID, what, count(approval.Needed, "approval"), timeText(approval.ExpiresAt))
+	}
+	return fmt.Sprintf("Withdrawal %s is pending: %s.", receipt.ID, what)
 }
 
 func overNetwork(name string) string {
@@ -85,26 +91,5 @@ func overNetwork(name string) string {
 }
 
 func describeWithdrawal(w *client.Payout, amount decimal.Decimal) string {
-	text := fmt.Sprintf("%s %s from %d to %s", amount, w.Currency, w.AccountID, w.Address) + overNetwork(w.Network)
-	if w.PaymentID != "" {
-		text += " with the payment id " + w.PaymentID
-	}
-	return text
-}
-
-func (s *session) askForCode(ctx context.Context, in io.Reader, what string) (string, error) {
-	fmt.Fprintf(s.remarks, "To withdraw %s, enter your 2FA code: ", printable(what))
-	typed := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(io.LimitReader(in, 1<<10)).ReadString('\n') // An error leaves it empty.
-		typed <- strings.TrimSpace(line)
-	}()
-	select {
-	case code := <-typed:
-		if code != "" {
-			return code, nil
-		}
-	case <-ctx.Done():
-	}
-	return "", errors.New("no code was entered, so nothing was withdrawn")
+	return fmt.Sprintf("%s %s from %d to %s", amount, w.Currency, w.AccountID, describeDestination(w.Address, w.Network, w.PaymentID))
 }

@@ -128,6 +128,9 @@ func unknownFlag(cmd *cobra.Command, name string) error {
 	if slices.Contains([]string{"key", "secret", "token", "master-key", "new-master-key"}, name) {
 		return fmt.Errorf("%s; a flag would show in the list of processes, so set %s", problem, variableOf(name))
 	}
+	if name == "password" {
+		return fmt.Errorf("%s; a flag would show in the list of processes, so sign-in asks for it, or reads it from standard input", problem)
+	}
 	names := flagNames(cmd)
 	if meant := Closest("--"+name, names); meant != "" && len(name) > len("to") {
 		return fmt.Errorf("%s; did you mean %s?", problem, meant)

@@ -83,6 +83,9 @@ func (r *Run) send(ctx context.Context, p *Payment) error {
 		return err
 	}
 	p.TransactionID, p.Err = receipt.TransactionID, err
+	if errors.Is(err, client.ErrKeyLimit) { // Sending the rest would only store a refusal for each.
+		return err
+	}
 	return nil
 }
 

@@ -47,28 +47,44 @@ func TestNoCommandChangesAnythingInADryRun(t *testing.T) {
 	term.write("../.data/url", term.nodes[0].URL)
 	term.write("pay.csv", "to,amount,currency\nSUB0,5,USDT\n")
 	term.super().must("freezeSubAccounts", ids(term.Subs[2].ID))
+	l := &lockdown{venue: term.venue, owner: term.restAs(0, term.signIn(term.Super))}
+	l.hire(term.Subs[0], params{"label": "approver", "scopes": "read,approve"})
+	l.setPolicy(params{"approvalAbove": "0", "approvalsNeeded": 1})
+	trusted, awaiting := l.trust(vaultAddress).ID.String(), term.withdraw(term.Super, "1").ID.String()
+	owner, approver := term.signedIn(term.Super), term.signedIn(term.Subs[0])
 	writers := map[string][]string{
-		"accounts create": {"new@example.com"},
-		"acl set":         {"SUB0 --withdrawals on"},
-		"activate":        {"SUB2"},
-		"unfreeze":        {"SUB2"},
-		"freeze":          {"SUB0"},
-		"keys create":     {"bot --expires-in 30d"},
-		"keys revoke":     {term.Subs[1].Key.String()},
-		"move":            {"1 USDT --to trading"},
-		"transfer":        {"1 USDT --to SUB0 --id first", "--file pay.csv --yes"},
-		"withdraw":        {"1 USDT --address there --otp " + term.code(term.Super.TOTPSecret)},
-		"call":            {"freezeSubAccounts ids=SUB0", "operator.deposit --as operator accountId=SUB0 amount=1 currency=BTC reference=r"},
-		"demo":            {""},
-		"operator-key":    {""},
-		"rotate-key":      {""},
-		"serve":           {"--listen 127.0.0.1:0"},
-		"dev":             {"--listen 127.0.0.1:0 --data-dir fresh"},
+		"sign-in":             {string(term.Super.Email) + " --output new.json"},
+		"sign-out":            {strings.TrimSpace(owner)},
+		"keys update":         {term.Subs[1].Key.String() + " --daily-limit 5"},
+		"policy set":          {"--delay 1h" + owner},
+		"policy cancel":       {strings.TrimSpace(owner)},
+		"security set":        {"--sign-in-lifetime 1h" + owner},
+		"trusted add":         {"USDT there --label ours" + owner},
+		"trusted remove":      {trusted + owner},
+		"withdrawals approve": {awaiting + approver + " --use-key approver"},
+		"withdrawals cancel":  {awaiting},
+		"accounts create":     {"new@example.com"},
+		"acl set":             {"SUB0 --withdrawals on"},
+		"activate":            {"SUB2"},
+		"unfreeze":            {"SUB2"},
+		"freeze":              {"SUB0"},
+		"keys create":         {"bot --expires-in 30d", "desk --holder SUB1" + owner},
+		"keys revoke":         {term.Subs[1].Key.String()},
+		"move":                {"1 USDT --to trading"},
+		"transfer":            {"1 USDT --to SUB0 --id first", "--file pay.csv --yes"},
+		"withdraw":            {"1 USDT --address there --otp " + term.code(term.Super.TOTPSecret)},
+		"call":                {"freezeSubAccounts ids=SUB0", "operator.deposit --as operator accountId=SUB0 amount=1 currency=BTC reference=r"},
+		"demo":                {""},
+		"operator-key":        {""},
+		"rotate-key":          {""},
+		"serve":               {"--listen 127.0.0.1:0"},
+		"dev":                 {"--listen 127.0.0.1:0 --data-dir fresh"},
 	}
 	readers := map[string]string{"health": "--listen " + strings.TrimPrefix(term.nodes[0].URL, "http://"), "watch": "--help"}
 	readers["statement"] = "--from 2020-01-01 --till 2020-01-31"
+	readers["keys held"] = strings.TrimSpace(approver)
 	for path := range strings.SplitSeq("whoami,accounts,accounts list,balances,acl,acl list,keys,keys list,history,withdrawals,audit,verify,version,help,"+
-		"completion,completion bash,completion fish,completion powershell,completion zsh", ",") {
+		"policy,security,trusted,trusted list,completion,completion bash,completion fish,completion powershell,completion zsh", ",") {
 		readers[path] = ""
 	}
 	require.ElementsMatch(t, term.commandsBelow(""), slices.AppendSeq(slices.Collect(maps.Keys(writers)), maps.Keys(readers)))
@@ -88,6 +104,7 @@ func TestNoCommandChangesAnythingInADryRun(t *testing.T) {
 	}
 	assert.Equal(t, before, term.dump())
 	assert.NoDirExists(t, filepath.Join(term.dir, "fresh"))
+	assert.NoFileExists(t, filepath.Join(term.dir, "new.json"))
 }
 
 // A dry run of call goes by Writes, so a method that changes something must have it.

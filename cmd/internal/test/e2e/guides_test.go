@@ -22,12 +22,16 @@ var snippet = regexp.MustCompile("(?s)```(go|js|sh)( live)?\n(.*?)```\n\n```text
 func TestTheGuidesWorkAsWritten(t *testing.T) {
 	t.Parallel()
 	guides := mustHave(filepath.Glob("../../../../docs/guides/*.md"))
-	require.Len(t, guides, 6)
+	require.Len(t, guides, 7)
 	for _, path := range guides {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			v, guide := newVenue(t, 1), string(mustHave(os.ReadFile(path)))
 			snippets := snippet.FindAllStringSubmatch(guide, -1)
 			require.Equal(t, strings.Count(guide, "```"), 4*len(snippets), "every block is run, or is what one prints")
+			if filepath.Base(path) == "lockdown.md" {
+				v.runAtTerminal(snippets)
+				return
+			}
 			for _, s := range snippets {
 				if filepath.Base(path) == "gateway.md" && s[1] == "js" {
 					v.withdraw(v.Super, "25") // Its reader does this in the console.
@@ -35,6 +39,27 @@ func TestTheGuidesWorkAsWritten(t *testing.T) {
 				v.runSnippet(s[1], s[3], strings.Split(s[4], "\n"), s[2] != "")
 			}
 		})
+	}
+}
+
+func printedAs(want string) string {
+	return "^" + strings.ReplaceAll(regexp.QuoteMeta(want), "…", ".+") + "$"
+}
+
+// runAtTerminal runs shell snippets in one folder, as a reader who answers each prompt.
+func (v *venue) runAtTerminal(snippets [][]string) {
+	ctx, cancel := context.WithTimeout(v.t.Context(), 3*patience)
+	defer cancel()
+	dir := v.t.TempDir()
+	for _, s := range snippets {
+		cmd := exec.CommandContext(ctx, "sh", "-ec", s[3])
+		cmd.Dir, cmd.Env = dir, []string{
+			"PATH=" + filepath.Dir(binary(v.t)) + ":" + os.Getenv("PATH"),
+			"SUBLEDGER_URL=" + v.nodes[0].URL, "SUBLEDGER_KEY=" + v.Super.Key.String(), "SUBLEDGER_SECRET=" + v.Super.Secret,
+		}
+		results, remarks := v.attend(cmd)
+		require.Zero(v.t, cmd.ProcessState.ExitCode(), remarks)
+		assert.Regexp(v.t, printedAs(s[4]+"\n"), results)
 	}
 }
 
@@ -67,7 +92,7 @@ func (v *venue) runSnippet(language, code string, prints []string, live bool) {
 
 	for i, want := range prints {
 		require.True(v.t, lines.Scan(), "it ended before it printed %s\n%s", want, complaints.String())
-		assert.Regexp(v.t, "^"+strings.ReplaceAll(regexp.QuoteMeta(want), "…", ".+")+"$", lines.Text())
+		assert.Regexp(v.t, printedAs(want), lines.Text())
 		if live && i == 0 {
 			v.fund(v.Subs[0].ID, "100")
 		}

@@ -1,0 +1,152 @@
+package e2e_test
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/creack/pty"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/core"
+	"example.com/subledger/rpc/client"
+)
+
+var promptForSecret = regexp.MustCompile(`enter the (password|2FA code) of (\S+): $`)
+
+// attend runs a command whose standard input is a terminal. It answers the first prompts with typed, and the rest correctly.
+func (v *venue) attend(cmd *exec.Cmd, typed ...string) (results, remarks string) {
+	v.t.Helper()
+	keyboard, tty, err := pty.Open()
+	require.NoError(v.t, err)
+	defer keyboard.Close()
+	defer tty.Close()
+	var stdout bytes.Buffer
+	cmd.Stdin, cmd.Stdout = tty, &stdout
+	screen := bufio.NewScanner(mustHave(cmd.StderrPipe()))
+	screen.Split(bufio.ScanRunes)
+	require.NoError(v.t, cmd.Start())
+
+	people := append([]core.DemoAccount{v.Super}, v.Subs...)
+	for screen.Scan() {
+		remarks += screen.Text()
+		asked := promptForSecret.FindStringSubmatch(remarks)
+		if asked == nil {
+			continue
+		}
+		person := people[slices.IndexFunc(people, func(a core.DemoAccount) bool { return string(a.Email) == asked[2] })]
+		answer := person.Password
+		if len(typed) > 0 {
+			answer, typed = typed[0], typed[1:]
+		} else if asked[1] != "password" {
+			answer = v.code(person.TOTPSecret)
+		}
+		mustHave(keyboard.WriteString(answer + "\n"))
+	}
+	_ = cmd.Wait() // The caller checks the exit code.
+	return stdout.String(), remarks
+}
+
+// prompts is shows at a terminal, where the command must ask for so many passwords and codes.
+func (term *terminal) prompts(times int, line string, parts ...string) {
+	term.t.Helper()
+	cmd := term.line(line)
+	results, remarks := term.attend(cmd)
+	require.Zero(term.t, cmd.ProcessState.ExitCode(), "%s\n%s", line, remarks)
+	assert.Equal(term.t, times, strings.Count(remarks, ", enter "), "%s\n%s", line, remarks)
+	for _, part := range parts {
+		assert.Contains(term.t, strings.Join(strings.Fields(results+remarks), " "), term.fill(part), line)
+	}
+}
+
+func (term *terminal) otp(of core.DemoAccount) string { return " --otp " + term.code(of.TOTPSecret) }
+
+// signedIn signs in as a script does, and returns the flag that uses the sign-in.
+func (term *terminal) signedIn(a core.DemoAccount) string {
+	term.t.Helper()
+	script, file := term.with(), fmt.Sprint(a.ID, ".json")
+	script.input = a.Password + "\r\n"
+	script.shows(0, "sign-in "+string(a.Email)+" --output "+file+term.otp(a), fmt.Sprint("Signed in as ", a.ID))
+	return " --credentials " + file
+}
+
+func TestTheCommandLineSignsInAndOut(t *testing.T) {
+	term := newVenue(t, 1).terminal()
+	signIn := "sign-in " + string(term.Super.Email)
+	term.shows(2, signIn+" --password secret", "a flag would show")
+	term.shows(2, signIn, "no password was given")
+	term.input = "not the password\n"
+	term.shows(3, signIn+" --output owner.json", "bad_credentials", "owner.json was not written")
+	term.input = term.Super.Password
+	term.shows(3, signIn, "give it with --otp")
+	term.shows(2, signIn+" --output ../.data/credentials.json", "is not an earlier sign-in")
+	assert.Empty(t, mustHave(os.ReadDir(term.dir)))
+
+	cmd := term.line(signIn + " --output owner.json")
+	results, remarks := term.attend(cmd, term.Super.Password, wrongCode(term.Super.TOTPSecret))
+	require.Zero(t, cmd.ProcessState.ExitCode(), remarks)
+	assert.Contains(t, remarks, "To sign in at "+term.nodes[0].URL)
+	assert.Contains(t, remarks, "the code is wrong", "and then it asks again")
+	assert.NotContains(t, results+remarks, term.Super.Password)
+	assert.Equal(t, os.FileMode(0o600), mustHave(os.Stat(filepath.Join(term.dir, "owner.json"))).Mode())
+	term.prompts(2, signIn+" --output owner.json", "Signed in as SUPER")
+
+	const owner = " --credentials owner.json"
+	term.shows(0, "whoami"+owner, "super account", "a sign-in token")
+	term.refusesEitherWay("sign-out", client.ErrMissingScope, "")
+	term.shows(0, "sign-out"+owner, "Signed out")
+	term.shows(3, "whoami"+owner, "bad_credentials")
+
+	variable, _ := term.exits(0, signIn+term.otp(term.Super))
+	term.with(strings.TrimSpace(variable), "SUBLEDGER_URL="+term.nodes[0].URL).shows(0, "whoami", "Credentials SUBLEDGER_TOKEN")
+}
+
+func TestStaffWorkFromTheCommandLine(t *testing.T) {
+	term := newVenue(t, 1).terminal()
+	owner, me := term.signedIn(term.Super), term.signedIn(term.Subs[0])
+	const hire = "keys create desk --holder SUB0 --scopes read,transfer,withdraw --daily-limit 100"
+	term.refusesEitherWay(hire, client.ErrMissingScope, "")
+	term.shows(3, hire, "see subledger sign-in --help")
+	term.refusesEitherWay("keys create bot --scopes approve"+owner, client.ErrInvalidParameter, "scopes")
+	term.refusesEitherWay("keys create desk --holder SUB0 --scopes keys"+owner+term.otp(term.Super), client.ErrInvalidParameter, "scopes")
+	term.shows(2, "whoami --use-key desk"+me, "which are: none")
+	term.prompts(1, hire+owner, "Account SUB0 holds the staff key", "with a daily limit of 100")
+
+	desk := me + " --use-key desk"
+	key := get[[]core.KeyRecord](term.restAs(0, term.signIn(term.Subs[0])), "getHeldKeys", nil)[0].Key.String()
+	term.shows(2, "whoami --use-key desk", "needs the holder's own sign-in")
+	term.shows(0, "transfer 60 USDT --to SUB1"+desk, "Moved 60 USDT from SUPER")
+	term.prompts(1, "withdraw 9 USDT --address there"+desk, "the 2FA code of "+string(term.Subs[0].Email), "is pending")
+	term.refusesEitherWay("transfer 0.001 BTC --to SUB1"+desk, client.ErrKeyLimit, "")
+	term.refusesEitherWay("policy set --delay 1h"+desk, client.ErrMissingScope, "")
+	term.shows(0, "move 500 USDT --to trading --dry-run"+desk, "would move 500 USDT")
+	term.shows(0, "whoami"+desk, "staff of the super account", "Holder SUB0", "Key "+key, "Daily limit 70 of 100 used")
+	term.shows(0, "keys held"+desk, key+" SUPER read,transfer,withdraw - any never SUB0 70 of 100 used desk", "--use-key has no effect")
+	term.shows(0, "audit SUB1", "SUB0 for SUPER "+key+" 127.0.0.1 transfer balance desk")
+
+	term.refusesEitherWay("keys update "+key+" --lift daily-limit", client.ErrMissingScope, "")
+	term.prompts(1, "keys update "+key+" --lift daily-limit --label day"+owner, `"day", now may read, transfer, withdraw.`)
+	term.shows(0, "transfer 0.001 BTC --to SUB1 --use-key "+key+me)
+	term.shows(0, "sign-out"+me)
+	term.shows(3, "balances --use-key day"+me)
+}
+
+func TestTheCommandLineShowsALimitThatKeysShare(t *testing.T) {
+	term := newVenue(t, 1).terminal()
+	for _, line := range []string{"parent --daily-limit 10", "child --credentials parent.json"} {
+		made, _ := term.exits(0, "keys create "+line+" --scopes read,transfer,keys --json")
+		term.write(strings.Fields(line)[0]+".json", made)
+	}
+	term.shows(0, "transfer 4 USDT --to SUB0 --credentials child.json")
+	term.shows(0, "keys", "- 4 of 10 used parent", "- 4 of 10 used, shared with")
+	term.refusesEitherWay("transfer 7 USDT --to SUB0 --credentials child.json", client.ErrKeyLimit, "")
+	term.shows(2, "keys create bot --daily-limit 1,5", "--daily-limit", "has a comma")
+}
