@@ -35,7 +35,7 @@ func (s *session) findPending(ctx context.Context, id string) (*client.Withdrawa
 			return &w, nil
 		}
 	}
-	return nil, nil
+	return nil, nil //nolint:nilnil // Its absence is no error.
 }
 
 // describePending says as much of a withdrawal as the key can read. The node judges whether it can be acted on.

@@ -82,6 +82,9 @@ func (a *app) createKey() *cobra.Command {
 		if *holder != "" {
 			return s.createStaffKey(ctx, *holder, grant)
 		}
+		if s.otp != "" {
+			s.remark("The 2FA code is not used. Only a staff key, which --holder makes, needs one.")
+		}
 		if grant.PublicKey, err = readPublicKey(*publicKey, s.input); err != nil {
 			return err
 		}

@@ -52,7 +52,7 @@ func (s *session) ownLimit(ctx context.Context) (*client.Key, error) {
 		return tightestLimit(indexKeys([]client.Key{*staff}), staff.Key), nil
 	}
 	if s.login.Key == "" || s.isOperator() || !s.may(core.ScopeKeys) {
-		return nil, nil
+		return nil, nil //nolint:nilnil // No limit is known.
 	}
 	keys, err := s.Keys(ctx, 0)
 	return tightestLimit(indexKeys(keys), strings.ToLower(s.login.Key)), err

@@ -43,6 +43,18 @@ func (s *session) family(ctx context.Context) ([]client.Account, error) {
 	return members, nil
 }
 
+// profile returns the caller's own, or else that of a member that its key is limited to. They inherit the same.
+func (s *session) profile(ctx context.Context) (client.Profile, error) {
+	own, err := s.Account(ctx, 0)
+	if !errors.Is(err, client.ErrAccountNotFound) {
+		return own, err
+	}
+	if members, _ := s.family(ctx); len(members) > 0 {
+		return s.Account(ctx, members[0].ID)
+	}
+	return own, err
+}
+
 func (s *session) isSuper() bool { return s.Identity().AccountID == s.Identity().SuperAccountID }
 
 func (s *session) isOperator() bool { return s.Identity().AccountID == 0 }

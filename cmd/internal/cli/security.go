@@ -19,7 +19,7 @@ func (a *app) security() *cobra.Command {
 		Short:   "Show or set the family's IP allow-list, and how long a sign-in lasts",
 		Example: "  subledger security\n  subledger security set --sign-in-lifetime 1h --credentials owner.json",
 		RunE: a.connected(func(ctx context.Context, s *session) error {
-			own, err := s.Account(ctx, 0)
+			own, err := s.profile(ctx)
 			if err != nil {
 				return err
 			}

@@ -36,6 +36,9 @@ func (a *app) signIn() *cobra.Command {
 	}
 	path := cmd.Flags().StringP("output", "o", "", "the file to save it in, which only you can read (default: print it)")
 	cmd.RunE = a.unconnected(func(ctx context.Context, s *session) (err error) {
+		if _, err := os.Stat(*path); err != nil && *path == a.credentialsPath { // SUBLEDGER_CREDENTIALS names the file to be made.
+			a.credentialsPath = ""
+		}
 		if s.login, err = a.findNodes(cmd); err != nil {
 			return err
 		}

@@ -111,7 +111,8 @@ func (s *session) findTrusted(ctx context.Context, id string) (client.TrustedAdd
 	}
 	at := slices.IndexFunc(addresses, func(t client.TrustedAddress) bool { return t.ID == id })
 	if at < 0 {
-		return client.TrustedAddress{}, core.Refuse(core.AddressNotFound, "no trusted address has the id %s; subledger trusted lists them", core.Quote(id)).At("id")
+		refusal := core.Refuse(core.AddressNotFound, "no trusted address has the id %s; subledger trusted lists them", core.Quote(id))
+		return client.TrustedAddress{}, refusal.At("id")
 	}
 	return addresses[at], nil
 }

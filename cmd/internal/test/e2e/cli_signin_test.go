@@ -97,7 +97,9 @@ func TestTheCommandLineSignsInAndOut(t *testing.T) {
 	assert.Contains(t, remarks, "the code is wrong", "and then it asks again")
 	assert.NotContains(t, results+remarks, term.Super.Password)
 	assert.Equal(t, os.FileMode(0o600), mustHave(os.Stat(filepath.Join(term.dir, "owner.json"))).Mode())
-	term.prompts(2, signIn+" --output owner.json", "Signed in as SUPER")
+	for range 2 { // The file is new, and then an earlier sign-in.
+		term.with("SUBLEDGER_CREDENTIALS=next.json").prompts(2, signIn+" --output next.json", "Signed in as SUPER")
+	}
 
 	const owner = " --credentials owner.json"
 	term.shows(0, "whoami"+owner, "super account", "a sign-in token")
@@ -124,7 +126,7 @@ func TestStaffWorkFromTheCommandLine(t *testing.T) {
 	key := get[[]core.KeyRecord](term.restAs(0, term.signIn(term.Subs[0])), "getHeldKeys", nil)[0].Key.String()
 	term.shows(2, "whoami --use-key desk", "needs the holder's own sign-in")
 	term.shows(0, "transfer 60 USDT --to SUB1"+desk, "Moved 60 USDT from SUPER")
-	term.prompts(1, "withdraw 9 USDT --address there"+desk, "the 2FA code of "+string(term.Subs[0].Email), "is pending")
+	term.prompts(1, "withdraw 9 USDT --address there --id once"+desk, "the 2FA code of "+string(term.Subs[0].Email), "is pending")
 	term.refusesEitherWay("transfer 0.001 BTC --to SUB1"+desk, client.ErrKeyLimit, "")
 	term.refusesEitherWay("policy set --delay 1h"+desk, client.ErrMissingScope, "")
 	term.shows(0, "move 500 USDT --to trading --dry-run"+desk, "would move 500 USDT")
@@ -135,6 +137,8 @@ func TestStaffWorkFromTheCommandLine(t *testing.T) {
 	term.refusesEitherWay("keys update "+key+" --lift daily-limit", client.ErrMissingScope, "")
 	term.prompts(1, "keys update "+key+" --lift daily-limit --label day"+owner, `"day", now may read, transfer, withdraw.`)
 	term.shows(0, "transfer 0.001 BTC --to SUB1 --use-key "+key+me)
+	term.shows(0, "keys update "+key+" --only SUB1"+owner+term.otp(term.Super), "only on SUB1")
+	term.shows(0, "security --use-key day"+me, "A sign-in lasts 12h")
 	term.shows(0, "sign-out"+me)
 	term.shows(3, "balances --use-key day"+me)
 }

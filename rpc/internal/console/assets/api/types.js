@@ -3,7 +3,7 @@
 /** @import { EntryType, OrderStatus, WithdrawalStatus } from "./contract.js" */
 
 /**
- * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope Those that the console can use, and give to a key.
+ * @typedef {"read" | "transfer" | "withdraw" | "manage" | "keys"} Scope Those that the console can use.
  * @typedef {"main" | "trading"} Wallet
  * @typedef {{token: string} | {key: string, secret: string}} Credentials
  * @typedef {{accountId: number, superAccountId: number, scopes: Scope[], accountIds?: number[]}} Identity
