@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -52,18 +53,26 @@ func (r *run) expectPushes(ctx context.Context, f *scheduledFault) {
 	}
 }
 
-// awaitRecovery returns once every node writes to every family, reads, pushes, and uses Redis again.
+// awaitRecovery returns once every node writes to every family, reads, pushes, and uses Redis again. If that takes
+// too long, it goes on for a while, and returns what was in the way when the time ran out.
 func (r *run) awaitRecovery(ctx context.Context) error {
+	due := time.Now().Add(r.plan.timeLimit(recoveryTime))
 	ctx, cancel := context.WithTimeout(ctx, r.plan.timeLimit(3*recoveryTime))
 	defer cancel()
 	failures := make(chan error, nodeCount)
 	for _, m := range r.nodes {
 		go func() {
-			err := r.checkNode(ctx, m)
-			for err != nil && sleep(ctx, retryPause) {
-				err = r.checkNode(ctx, m)
+			var late error
+			for err := r.checkNode(ctx, m); err != nil; err = r.checkNode(ctx, m) {
+				if time.Now().After(due) {
+					late = cmp.Or(late, err)
+				}
+				if !sleep(ctx, retryPause) {
+					late = cmp.Or(late, err)
+					break
+				}
 			}
-			failures <- err
+			failures <- late
 		}()
 	}
 	var all error
@@ -89,7 +98,7 @@ func (r *run) checkNode(ctx context.Context, m *testNode) error {
 	if n := r.redis.listeners(ctx, channel); n < nodeCount {
 		return fmt.Errorf("only %d nodes listen to Redis", n)
 	}
-	tap := r.redis.masters(ctx)[0].client.PSubscribe(ctx, channel)
+	tap := r.redis.aMaster(ctx).client.PSubscribe(ctx, channel)
 	defer tap.Close()
 	if _, err := tap.ReceiveTimeout(ctx, time.Second); err != nil {
 		return err

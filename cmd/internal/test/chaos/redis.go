@@ -128,6 +128,17 @@ func (s *redisSet) saying(ctx context.Context, info string) []*redisServer {
 
 func (s *redisSet) masters(ctx context.Context) []*redisServer { return s.saying(ctx, "role:master") }
 
+// aMaster returns a server that nodes publish to. Sentinel sometimes fails over twice, and then a server that it has
+// replaced calls itself a master for ten more seconds.
+func (s *redisSet) aMaster(ctx context.Context) *redisServer {
+	for _, server := range s.up() {
+		if len(s.sentinels) > 0 && s.sentinelsAgree(ctx, server) {
+			return server
+		}
+	}
+	return append(s.masters(ctx), s.up()...)[0]
+}
+
 // paired reports whether every master has its replica.
 func (s *redisSet) paired(ctx context.Context) bool {
 	return 2*len(s.saying(ctx, "master_link_status:up")) == len(s.servers)
