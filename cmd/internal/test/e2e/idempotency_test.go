@@ -41,7 +41,12 @@ func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
 			s.owner = s.addFamily(0).Super
 			s.ownerToken = s.signIn(s.owner)
 			authorization = s.ownerToken
+		case owners, guardians:
+			authorization = s.superToken
 		default:
+		}
+		if row.scopes == "approve" {
+			authorization = s.staffToken([]string{"approve"})
 		}
 		p := row.params(s)
 		delete(p, "clientTransferId")
@@ -60,7 +65,7 @@ func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
 			assert.Equal(t, unmarked(string(first.Result)), unmarked(string(again.Result)), op.Method)
 		}
 	}
-	assert.ElementsMatch(t, []string{"signIn", "requestPasswordReset", "beginTwoFactor"}, refusing)
+	assert.ElementsMatch(t, []string{"signIn", "requestPasswordReset", "beginTwoFactor", "useKey"}, refusing)
 }
 
 func TestRepeatsThatRaceOnTwoNodesMakeOneKeyAndOneAccount(t *testing.T) {
