@@ -46,7 +46,7 @@ func (t *turn) requireApproval(w *Withdrawal, tally *Tally, charge decimal.Decim
 func (t *turn) establishedApproverKeys(family AccountID) []Key {
 	p := t.policy(family)
 	return t.liveKeys(func(k *Key) bool {
-		return k.Family == family && k.has(ScopeApprove) && !p.waitsFor(fieldApprover, k.ID.String())
+		return k.Family == family && k.has(ScopeApprove) && p.pendingChange(fieldApprover, k.ID.String()) == nil
 	})
 }
 
@@ -60,10 +60,9 @@ func (t *turn) approverKeys(family AccountID) []Key {
 
 // checkApprover refuses a key with the scope approve that still waits for the delay.
 func (t *turn) checkApprover() error {
-	for _, change := range t.policy(t.call.Family).Pending {
-		if change.Field == fieldApprover && change.Value == t.call.Key.String() {
-			return Refuse(MissingScope, "this key's scope approve counts only from %s, when the delay has passed", change.ActiveAt)
-		}
+	p := t.policy(t.call.Family)
+	if change := p.pendingChange(fieldApprover, t.call.Key.String()); change != nil {
+		return Refuse(MissingScope, "this key's scope approve counts only from %s, when the delay has passed", change.ActiveAt)
 	}
 	return nil
 }

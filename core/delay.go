@@ -27,8 +27,13 @@ func (p *Policy) checkRoom() error {
 	return nil
 }
 
-func (p *Policy) waitsFor(field policyField, value string) bool {
-	return slices.ContainsFunc(p.Pending, func(c PendingChange) bool { return c.Field == field && c.Value == value })
+// pendingChange returns the change that waits, or nil.
+func (p *Policy) pendingChange(field policyField, value string) *PendingChange {
+	at := slices.IndexFunc(p.Pending, func(c PendingChange) bool { return c.Field == field && c.Value == value })
+	if at < 0 {
+		return nil
+	}
+	return &p.Pending[at]
 }
 
 // await adds a change that takes effect after a delay.
@@ -61,7 +66,7 @@ func (t *turn) warnDismissed(before, k *Key) {
 	if !before.has(ScopeApprove) || k.has(ScopeApprove) && !k.Revoked || t.call.Account != k.Family {
 		return
 	}
-	if p := t.policy(k.Family); p.DelaySeconds == 0 || p.waitsFor(fieldApprover, k.ID.String()) {
+	if p := t.policy(k.Family); p.DelaySeconds == 0 || p.pendingChange(fieldApprover, k.ID.String()) != nil {
 		return
 	}
 	holder, _ := t.Accounts.Get(k.Holder)

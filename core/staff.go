@@ -5,7 +5,6 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
-	"slices"
 	"strings"
 	"time"
 )
@@ -134,10 +133,9 @@ func SignInOf(staffSecret string) (id KeyID, err error) {
 
 // holdersOf returns the people who hold some keys.
 func holdersOf(keys []Key) View {
-	people := View{}
+	var people []AccountID
 	for i := range keys {
 		people = append(people, keys[i].Holder)
 	}
-	slices.Sort(people)
-	return slices.Compact(people)
+	return exactly(people)
 }
