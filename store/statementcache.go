@@ -2,7 +2,8 @@ package store
 
 import (
 	"slices"
-	"sync"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"example.com/subledger/core"
 )
@@ -20,27 +21,23 @@ const maxCachedStatements = 256
 // statementCache holds the summaries of the statements that are being paged through. Adding one up costs several times
 // as much as a page of lines. It is safe for concurrent use.
 type statementCache struct {
-	mu        sync.Mutex
-	summaries map[statementKey][]core.StatementTotals
+	summaries *lru.Cache[statementKey, []core.StatementTotals]
+}
+
+func newStatementCache() (c statementCache) {
+	c.summaries, _ = lru.New[statementKey, []core.StatementTotals](maxCachedStatements) // It fails only for a size below 1.
+	return c
 }
 
 // get calls addUp unless the summary is cached.
 func (c *statementCache) get(key statementKey, addUp func() ([]core.StatementTotals, error)) ([]core.StatementTotals, error) {
-	c.mu.Lock()
-	summary, found := c.summaries[key]
-	c.mu.Unlock()
-	if found {
+	if summary, found := c.summaries.Get(key); found {
 		return slices.Clone(summary), nil
 	}
 	summary, err := addUp()
 	if err != nil {
 		return nil, err
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.summaries == nil || len(c.summaries) >= maxCachedStatements {
-		c.summaries = make(map[statementKey][]core.StatementTotals)
-	}
-	c.summaries[key] = slices.Clone(summary)
+	c.summaries.Add(key, slices.Clone(summary))
 	return summary, nil
 }

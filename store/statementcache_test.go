@@ -12,7 +12,7 @@ import (
 
 func TestASummaryIsAddedUpOnceAndTheCacheIsBounded(t *testing.T) {
 	var (
-		cache statementCache
+		cache = newStatementCache()
 		runs  int
 		want  = []core.StatementTotals{{Currency: "USDT"}}
 	)
@@ -27,7 +27,7 @@ func TestASummaryIsAddedUpOnceAndTheCacheIsBounded(t *testing.T) {
 			require.NoError(t, err)
 			require.Equal(t, want, got)
 		}
-		require.LessOrEqual(t, len(cache.summaries), maxCachedStatements)
+		require.LessOrEqual(t, cache.summaries.Len(), maxCachedStatements)
 	}
 	assert.Equal(t, 3*maxCachedStatements, runs)
 }

@@ -83,7 +83,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	}
 	s := &Store{
 		vault: config.Vault, log: config.Log, queue: newQueue(), cache: newFamilyCache(), directory: newDirectory(),
-		standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
+		statements: newStatementCache(), standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
 	}
 	s.keys.run, s.identities.run = s.findKeys, s.identifyAll
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
