@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -36,19 +34,6 @@ type Server struct {
 
 	binary string
 	args   []string
-}
-
-// FreePort returns a port on loopback that nothing listens on. It is below the range that the kernel
-// gives to outgoing connections, so it stays free while its server is down.
-func FreePort(ctx context.Context) (int, error) {
-	const first, count = 12_000, 8_000
-	for range 100 {
-		port := first + rand.IntN(count) //nolint:gosec // Any port will do.
-		if listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:"+strconv.Itoa(port)); err == nil {
-			return port, listener.Close()
-		}
-	}
-	return 0, errors.New("found no free port")
 }
 
 // Start runs a binary with --listen added to its arguments, and waits until it is ready.
