@@ -101,7 +101,7 @@ func TestTheComposeFileSetsOnlyWhatANodeReadsAndHasNoDefaultSecret(t *testing.T)
 }
 
 func TestEveryFlagOfANodeIsInTheManual(t *testing.T) {
-	manual := fileOf(t, repository, "docs/operations.md") + fileOf(t, repository, "docs/api.md")
+	manual := fileOf(t, repository, "docs/operations.md") + fileOf(t, repository, "docs/api.md") + fileOf(t, repository, "docs/monitoring.md")
 	flags := regexp.MustCompile(`(?m)^ +(--[a-z0-9-]+)`).FindAllStringSubmatch(unopenedVenue(t).run(true, "serve", "--help"), -1)
 	require.NotEmpty(t, flags)
 	assert.Empty(t, slices.DeleteFunc(flags, func(flag []string) bool { return strings.Contains(manual, "`"+flag[1]+"`") }))
