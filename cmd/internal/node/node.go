@@ -38,6 +38,9 @@ type Config struct {
 	MetricsListen   string // Where to serve /metrics. If empty, it is not served.
 	ProfileListen   string // The same for /debug/pprof.
 
+	// Starting, if set, runs once the API serves. /readyz fails until it has returned, and its error stops the node.
+	Starting func(*Node) error
+
 	API rpc.Config // Start fills in its store, hub and metrics.
 }
 
@@ -67,6 +70,7 @@ type Node struct {
 	adminServers   []*http.Server
 	failed         chan error
 	committed      atomic.Uint64
+	started        atomic.Bool
 	stopBackground context.CancelFunc
 	background     sync.WaitGroup
 }
@@ -124,6 +128,13 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 		}
 		n.background.Go(func() { courier.Run(ctx) })
 	}
+	if config.Starting != nil {
+		if err := config.Starting(n); err != nil {
+			n.Stop()
+			return nil, err
+		}
+	}
+	n.started.Store(true)
 	return n, nil
 }
 
@@ -141,6 +152,7 @@ func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) erro
 		return err
 	}
 	api.Store, api.Hub, api.Metrics = ledger, events, metrics
+	api.Starting = func() bool { return config.Starting != nil && !n.started.Load() }
 	n.Store, n.api = ledger, rpc.New(*api)
 	ledger.OnCommit(func(epoch string, committed []core.Event) {
 		n.committed.Add(uint64(len(committed)))
