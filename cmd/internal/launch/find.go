@@ -63,7 +63,7 @@ func usable(ctx context.Context, folders ...string) (found []installation) {
 func findPostgres(ctx context.Context, data string) (string, error) {
 	only := os.Getenv("SUBLEDGER_POSTGRES_BIN")
 	if only == "" {
-		return choosePostgres(ctx, data, installedFolders(ctx), cacheFolder())
+		return choosePostgres(ctx, data, installedFolders(ctx), CacheFolder())
 	}
 	found := usable(ctx, only)
 	if len(found) == 0 {
@@ -105,9 +105,9 @@ func versionOf(data string) string {
 	return strings.TrimSpace(string(version))
 }
 
-// cacheFolder is where .ci/tools unpacks a server that is not installed. Root's is outside its home, which
+// CacheFolder is where .ci/tools unpacks a server that is not installed. Root's is outside its home, which
 // the user that Postgres runs as cannot enter.
-func cacheFolder() string {
+func CacheFolder() string {
 	if os.Geteuid() == 0 {
 		return "/var/cache/subledger"
 	}
@@ -134,7 +134,7 @@ func postgresUser() (*syscall.Credential, error) {
 var ErrNoRedis = errors.New("redis-server is not installed; run: apt-get install redis-server (on macOS: brew install redis)")
 
 func findRedis() (string, error) {
-	for _, name := range []string{"redis-server", filepath.Join(cacheFolder(), "redis", "bin", "redis-server")} {
+	for _, name := range []string{"redis-server", filepath.Join(CacheFolder(), "redis", "bin", "redis-server")} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path, nil
 		}
