@@ -22,7 +22,7 @@ import (
 )
 
 // timeout bounds the whole run. It is not a speed target.
-const timeout = 4 * time.Minute
+const timeout = 6 * time.Minute
 
 func findChromium(t *testing.T) string {
 	candidates := []string{
@@ -112,7 +112,7 @@ func (v *venue) controls(databaseURL *string) http.Handler {
 
 func TestTheConsoleInABrowser(t *testing.T) {
 	chromium := findChromium(t)
-	require.DirExists(t, filepath.Join("..", "node_modules", "playwright-core"), "make test installs it")
+	require.DirExists(t, filepath.Join("..", "node_modules", "axe-core"), "make test installs it")
 	ctx, cancel := context.WithTimeout(t.Context(), timeout)
 	defer cancel()
 
@@ -129,7 +129,8 @@ func TestTheConsoleInABrowser(t *testing.T) {
 	defer controls.Close()
 
 	node := exec.CommandContext(ctx, "node", "--test-reporter=spec", filepath.Join("scenarios", "main.js"))
-	node.Env = append(os.Environ(), "CHROMIUM="+chromium, "VENUE_URL="+v.URL(), "VENUE_LOG="+v.LogPath, "VENUE_CONTROLS="+controls.URL)
+	node.Env = append(os.Environ(), "CHROMIUM="+chromium, "VENUE_URL="+v.URL(), "VENUE_LOG="+v.LogPath, "VENUE_CONTROLS="+controls.URL,
+		"VENUE_BINARY="+v.binary)
 	node.Cancel = func() error { return node.Process.Signal(os.Interrupt) } // So that it closes Chromium.
 	node.WaitDelay = 10 * time.Second
 	output, err = node.CombinedOutput()

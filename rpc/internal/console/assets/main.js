@@ -1,4 +1,4 @@
-// The console's entry point. It shows the sign-in pages, and the signed-in console after them.
+// The console's entry point. It shows the sign-in pages, and after them an account's console or the back office.
 
 /** @import { Credentials } from "./api/types.js" */
 import { explain, refusedAs } from "./api/errors.js";
@@ -12,6 +12,7 @@ import { authPages } from "./views/auth.js";
 import { shell } from "./views/shell.js";
 
 const root = h("div");
+const auth = authPages(root, startSession, startOffice);
 
 /** @param {Credentials} credentials */
 function startSession(credentials) {
@@ -26,7 +27,7 @@ function startSession(credentials) {
     session.close();
     storeToken(null);
     closeDialogs();
-    authPages(root, startSession).signIn({ why, byKey: !byPassword });
+    auth.signIn({ why, byKey: !byPassword });
   };
   const session = new Session(credentials, (refusal) => {
     const expired = byPassword && refusedAs(refusal, "bad_credentials", "key_expired");
@@ -46,6 +47,24 @@ function startSession(credentials) {
   fill(root, shell(session, lifetime.signal, signOut));
 }
 
+/**
+ * Only the venue's staff load the back office.
+ * @param {{key: string, secret: string}} credentials @param {string[]} scopes
+ */
+async function startOffice(credentials, scopes) {
+  const { backOffice } = await import("./office/main.js");
+  const lifetime = new AbortController();
+  /** @param {string} [why] */
+  const signOut = (why) => {
+    if (lifetime.signal.aborted) return;
+    lifetime.abort();
+    closeDialogs();
+    auth.signIn({ why, byKey: true });
+  };
+  storeToken(null);
+  fill(root, backOffice({ credentials, scopes, signal: lifetime.signal, signOut }));
+}
+
 /** A link carries its token or key in the URL fragment, which is never sent. This removes it from the address. */
 function start() {
   const fragment = new URLSearchParams(location.hash.startsWith("#/") ? "" : location.hash.slice(1));
@@ -55,10 +74,10 @@ function start() {
 
   const key = fragment.get("key");
   if (page === "confirm" || page === "reset")
-    authPages(root, startSession).choosePassword(page, fragment.get("token") ?? "");
-  else if (key) authPages(root, startSession).signIn({ byKey: true, key, secret: fragment.get("secret") ?? "" });
+    auth.choosePassword(page, fragment.get("token") ?? "");
+  else if (key) auth.signIn({ byKey: true, key, secret: fragment.get("secret") ?? "" });
   else if (token) startSession({ token });
-  else authPages(root, startSession).signIn({});
+  else auth.signIn({});
 }
 
 // Pasting a link that differs only in its fragment does not reload the page, so reload it here.

@@ -1,6 +1,8 @@
 // A person at the console. Everything is found by its role and name, as a screen reader would find it.
 
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { chromium } from "playwright-core";
 import { code, timeoutMs, url } from "./venue.js";
 
@@ -13,6 +15,36 @@ export function launch() {
   return chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-gpu", "--no-proxy-server", names] });
 }
 
+const axeSource = await readFile(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
+
+/** Fails on whatever axe finds in the top dialog, or else in the whole page. */
+async function checkAccessibility(page) {
+  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axeSource);
+  const found = await page.evaluate(async () => {
+    const front = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
+    const { violations } = await axe.run(front, { resultTypes: ["violations"], preload: false });
+    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+  });
+  assert.deepEqual(found, []);
+}
+
+/** Intercepts the page's WebSocket. A scenario may replace up and down, which return the message to forward. */
+export async function intercept(page) {
+  const proxy = { calls: [], up: (call) => call, down: (message) => message, cut: () => {} };
+  await page.routeWebSocket(/\/ws$/, (socket) => {
+    const server = socket.connectToServer();
+    const pass = (to, message) => message && to.send(JSON.stringify(message));
+    proxy.cut = () => Promise.all([socket.close(), server.close()]);
+    socket.onMessage((text) => {
+      proxy.calls.push(JSON.parse(text));
+      pass(server, proxy.up(JSON.parse(text)));
+    });
+    server.onMessage((text) => pass(socket, proxy.down(JSON.parse(text))));
+  });
+  proxy.sent = (method) => proxy.calls.filter((call) => call.method === method).map((call) => call.params);
+  return proxy;
+}
+
 // A window is slow to open, and draws only its front tab. So windows are reused, by one scenario at a time.
 const spareWindows = [];
 
@@ -21,6 +53,7 @@ export async function openTab(browser) {
   const context =
     spareWindows.pop() ??
     (await browser.newContext({ viewport: { width: 1100, height: 860 }, reducedMotion: "reduce" }));
+  let reusable = true;
   context.setDefaultTimeout(timeoutMs);
   const page = await context.newPage();
   const faults = [];
@@ -60,6 +93,19 @@ export async function openTab(browser) {
         .waitFor(),
     /** The names of all the buttons or links in a part of the page. */
     offers: (role, within) => within.getByRole(role).allInnerTexts(),
+
+    checkAccessibility: () => checkAccessibility(page),
+
+    /** Returns the lines of the file that a button saves. */
+    async download(name) {
+      const [file] = await Promise.all([page.waitForEvent("download"), user.press(name)]);
+      return (await readFile(await file.path(), "utf8")).trimEnd().split("\n");
+    },
+
+    installClock() {
+      reusable = false; // The clock stays with the window.
+      return page.clock.install();
+    },
 
     async pick(label, account) {
       await user.type(label, account.email);
@@ -104,7 +150,8 @@ export async function openTab(browser) {
     async leave(failure) {
       const seen = failure && (await page.locator("body").innerText());
       await page.close();
-      spareWindows.push(context);
+      if (reusable) spareWindows.push(context);
+      else await context.close();
       assert.deepEqual(faults, []);
       if (failure) throw new Error(`${failure.stack}\nThe page said:\n${seen.replace(/\n+/g, " | ").slice(0, 3000)}`);
     },

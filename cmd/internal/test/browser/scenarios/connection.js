@@ -1,24 +1,8 @@
 // The console when its connection fails.
 
 import assert from "node:assert/strict";
+import { intercept } from "./browser.js";
 import { control, newFamily } from "./venue.js";
-
-/** Intercepts the page's WebSocket. A scenario may replace up and down, which return the message to forward. */
-async function intercept(page) {
-  const proxy = { calls: [], up: (call) => call, down: (message) => message, cut: () => {} };
-  await page.routeWebSocket(/\/ws$/, (socket) => {
-    const server = socket.connectToServer();
-    const pass = (to, message) => message && to.send(JSON.stringify(message));
-    proxy.cut = () => Promise.all([socket.close(), server.close()]);
-    socket.onMessage((text) => {
-      proxy.calls.push(JSON.parse(text));
-      pass(server, proxy.up(JSON.parse(text)));
-    });
-    server.onMessage((text) => pass(socket, proxy.down(JSON.parse(text))));
-  });
-  proxy.sent = (method) => proxy.calls.filter((call) => call.method === method).map((call) => call.params);
-  return proxy;
-}
 
 export default {
   async "a transfer whose answer is lost is sent again under its id, and a refused one gets a new id"(user) {
@@ -87,7 +71,9 @@ export default {
     assert.equal(proxy.sent("activateSubAccounts").length, 1);
     assert.deepEqual(await family.states(), ["frozen"]);
   },
+};
 
+export const alone = {
   async "it says when the server is down, and resumes after a restart"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;
@@ -118,12 +104,11 @@ export default {
     assert.deepEqual(Object.keys(subscriptions.at(-1)), ["epoch", "since"], "it resumed, and took no new snapshot");
   },
 
-  // It comes last, since the clock that it installs stays with the window.
   async "a silent connection is noticed, and a history that cannot be continued is replaced"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;
     const proxy = await intercept(user.page);
-    await user.page.clock.install();
+    await user.installClock();
     await user.signIn(family.super);
     await user.sees("Deposit", user.region("Activity")); // By now no call is in flight.
 

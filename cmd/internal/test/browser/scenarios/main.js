@@ -1,14 +1,14 @@
 // The console's scenarios, each in a tab and a family of its own. ../console_test.go starts the server and runs this.
 // ONLY='part of a name' in the environment runs just those scenarios.
 
+import { readdir } from "node:fs/promises";
 import { test } from "node:test";
 import { launch, openTab } from "./browser.js";
-import connection from "./connection.js";
-import owner from "./owner.js";
-import joining from "./joining.js";
-import policy from "./policy.js";
-import records from "./records.js";
-import roles from "./roles.js";
+
+// A file's default export has the scenarios that run side by side. Its export alone has those that must not.
+const names = (await readdir(import.meta.dirname)).filter((name) => name.endsWith(".js") && name !== "main.js");
+const files = await Promise.all(names.sort().map((name) => import(`./${name}`)));
+const exported = (name) => Object.assign({}, ...files.map((file) => file[name]));
 
 const browser = await launch();
 
@@ -23,8 +23,8 @@ async function runGroup(title, concurrency, scenarios) {
 }
 
 try {
-  await runGroup("side by side", 3, { ...joining, ...owner, ...roles, ...records, ...policy });
-  await runGroup("alone, since they stop the server or set the clock", 1, connection);
+  await runGroup("side by side", 3, exported("default"));
+  await runGroup("alone, since they stop the server or change the whole venue", 1, exported("alone"));
 } finally {
   await browser.close();
 }

@@ -1,14 +1,10 @@
 // Histories and their export.
 
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
 import { site } from "./browser.js";
 import { call, code, newFamily, url } from "./venue.js";
 
-async function exported(user) {
-  const [download] = await Promise.all([user.page.waitForEvent("download"), user.press("Export CSV")]);
-  return (await readFile(await download.path(), "utf8")).trimEnd().split("\n");
-}
+const exported = (user) => user.download("Export CSV");
 
 export default {
   async "history is paged, filtered and exported whole"(user) {

@@ -48,7 +48,8 @@ export default {
     await family.bot("DELETE", `/keys/${employee.key}`);
     await user.sees("You were signed out. The key is unknown or revoked");
     await user.offerKey(family.operator);
-    await user.sees("This is an operator key.");
+    await user.button("Sign out").waitFor();
+    assert.ok(!(await pages(user)).includes("History"), "an operator's key opens the back office");
   },
 
   async "a sub-account sees itself, pays its super account, and is signed out by a freeze"(user) {

@@ -4,14 +4,17 @@
 /** @import { Child } from "../ui/dom.js" */
 import { invalid, refusedAs } from "../api/errors.js";
 import { post } from "../api/rest.js";
-import { Socket } from "../api/socket.js";
+import { identify } from "../model/identify.js";
 import { fill, h } from "../ui/dom.js";
 import { codeInput, field, input, newPasswordFields, passwordInput, segments } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { brand, button, notice } from "../ui/parts.js";
 
-/** @param {HTMLElement} root @param {(credentials: Credentials) => void} startSession */
-export function authPages(root, startSession) {
+/**
+ * @param {HTMLElement} root @param {(credentials: Credentials) => void} startSession
+ * @param {(credentials: {key: string, secret: string}, scopes: string[]) => Promise<void>} startOffice
+ */
+export function authPages(root, startSession, startOffice) {
   /** @param {string} title @param {string} summary @param {...Child} children */
   function show(title, summary, ...children) {
     document.title = `${title} · Subledger`;
@@ -95,9 +98,9 @@ export function authPages(root, startSession) {
     secret.value = initialSecret;
     const run = async () => {
       const credentials = { key: key.value.trim(), secret: secret.value.trim() };
-      const socket = new Socket();
-      await socket.logIn(credentials).finally(() => socket.close());
-      startSession(credentials);
+      const { accountId, scopes } = await identify(credentials);
+      if (accountId === null) await startOffice(credentials, scopes);
+      else startSession(credentials);
     };
     const hint = "It is not stored, so a reload asks for it again.";
     return form({ label: "Sign in", run }, field("Key", key), field("Secret", secret, hint));

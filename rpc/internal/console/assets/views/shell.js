@@ -1,13 +1,12 @@
-// The frame around every page: navigation, who is signed in, and the state of the connection.
+// The console of an account: its pages, in the frame.
 
 /** @import { CallerPermissions } from "../model/permissions.js" */
 /** @import { Session } from "../model/session.js" */
 /** @import { IconName } from "../ui/icons.js" */
-import { fill, h, updaterOf, setText } from "../ui/dom.js";
-import { icon } from "../ui/icons.js";
+import { h } from "../ui/dom.js";
+import { frame } from "../ui/frame.js";
 import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
-import { brand, button, failure, iconButton, loading, notice, time } from "../ui/parts.js";
-import { switchTheme } from "../ui/theme.js";
+import { button, failure, loading, notice, time } from "../ui/parts.js";
 import { auditPage } from "./audit.js";
 import { historyPage, ordersPage, tradesPage, withdrawalsPage } from "./histories.js";
 import { keysPage } from "./keys.js";
@@ -31,12 +30,12 @@ const pages = [
   { path: "#/settings", title: "Settings", icon: "settings", view: settingsPage },
 ];
 
-/** @param {Session} session */
+/** @param {Session} session @returns {[name: string, role: string]} */
 function caller(session) {
   const { may, credentials } = session;
   const role = may.limited ? "Limited key" : may.isSuper ? "Super account" : "Sub-account";
   const name = "key" in credentials ? `Key ${credentials.key}` : session.profile.email;
-  return [h("strong", { title: name }, name), h("small", {}, may.limited ? role : `${role} #${may.id}`)];
+  return [name, may.limited ? role : `${role} #${may.id}`];
 }
 
 /** @param {Session} session */
@@ -53,69 +52,22 @@ function offlineBanner(session) {
 
 /** @param {Session} session @param {AbortSignal} signal @param {() => unknown} signOut */
 export function shell(session, signal, signOut) {
-  const nav = h("nav", { "aria-label": "Pages" });
-  const main = h("main", { tabindex: -1 });
-  const connectionStatus = h("span", { class: "connection-status", role: "status" });
-  const who = h("div", { class: "who" });
-  const banner = h("div", { class: "banner", role: "alert" });
-  const tools = [
-    iconButton("theme", "Switch between light and dark", switchTheme),
-    iconButton("leave", "Sign out", signOut),
-  ];
-  const side = h(
-    "header",
-    { class: "side" },
-    brand(),
-    nav,
-    h("div", { class: "session" }, connectionStatus, ...tools),
-    who,
-  );
-  const skip = button("Skip to the page", () => main.focus(), { kind: "skip" });
-  const element = h("div", { class: "shell" }, skip, side, h("div", { class: "content" }, banner, main));
-  const [showWho, showBanner, showWait] = [updaterOf(who), updaterOf(banner), updaterOf(main)];
-
-  let pageLifetime = new AbortController();
+  const shown = frame(signal, signOut);
   let fingerprint = "";
 
-  function route() {
-    const [path, query] = location.hash.split("?");
-    const allowed = pages.filter((each) => each.allowed?.(session.may) ?? true);
-    const page = allowed.find((each) => each.path === path) ?? pages[0];
-    const navLink = (/** @type {Page} */ each) =>
-      h("a", { href: each.path, "aria-current": each === page && "page" }, icon(each.icon), each.title);
-    fill(nav, ...allowed.map(navLink));
-    nav.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
-    document.title = `${page.title} · Subledger`;
-    pageLifetime.abort();
-    pageLifetime = new AbortController();
-    fill(main, page.view(session, pageLifetime.signal, new URLSearchParams(query)));
-  }
-
   redrawOnChange(session, fastRedrawMs, signal, () => {
-    const state = session.connection.live ? "Live" : session.offlineSince ? "Offline" : "Connecting";
-    setText(connectionStatus, state);
-    element.dataset.connection = state.toLowerCase();
+    shown.showConnection(session.connection.live ? "Live" : session.offlineSince ? "Offline" : "Connecting");
     if (!session.loaded) {
       const waiting = session.offlineSince ? "The server cannot be reached. Trying again…" : "Loading the accounts…";
-      return showWait(
-        session.loadError && session.connection.live
-          ? failure(session.loadError, () => session.refresh(0))
-          : loading(waiting),
-      );
+      const failed = session.loadError && session.connection.live;
+      return shown.showWaiting(failed ? failure(session.loadError, () => session.refresh(0)) : loading(waiting));
     }
-    showWho(...caller(session));
-    showBanner(offlineBanner(session));
+    shown.showCaller(...caller(session));
+    shown.showBanner(offlineBanner(session));
     if (fingerprint === session.may.fingerprint) return;
     fingerprint = session.may.fingerprint;
-    route();
+    const allowed = pages.filter((page) => page.allowed?.(session.may) ?? true);
+    shown.showPages(allowed.map((page) => ({ ...page, view: (left, query) => page.view(session, left, query) })));
   });
-  const navigate = () => {
-    if (!session.loaded) return;
-    route();
-    scrollTo(0, 0);
-    main.querySelector("h1")?.focus();
-  };
-  addEventListener("hashchange", navigate, { signal });
-  signal.addEventListener("abort", () => pageLifetime.abort());
-  return element;
+  return shown.element;
 }
