@@ -28,7 +28,7 @@ SCRIPT
   mv "$name" "$cache/$name"
 }
 
-is_python() { "$1" -c 'import sys, aiohttp, build, mypy, pip, pytest, setuptools, wheel; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
+is_python() { "$1" -c 'import sys, aiohttp, build, mypy, pytest, setuptools, wheel, pip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
 
 has_python() { is_python "$cache/python/bin/python3"; }
 
