@@ -80,9 +80,18 @@ func (r *Reader) bound(where *clause, p Page) (string, error) {
 // BusinessFilter picks orders, trades or withdrawals. Its zero fields match everything.
 type BusinessFilter struct {
 	Page
-	Status   string
-	Symbol   core.Code
-	Currency core.Code
+	Status    string
+	Symbol    core.Code
+	Currency  core.Code
+	ID        core.RecordID
+	Reference string // An id that another system gave the record. See referenceConditions.
+}
+
+// referenceConditions says, for each table, which of its columns BusinessFilter.Reference is compared with.
+var referenceConditions = map[string]string{
+	"orders":      `reference = ?`,
+	"trades":      `? IN (reference, order_reference)`,
+	"withdrawals": `? IN (client_transfer_id, tx_hash)`,
 }
 
 // pageOf returns a page of a table of orders, trades or withdrawals.
@@ -91,6 +100,11 @@ func pageOf[T any](r *Reader, t *table[T], view core.View, filter BusinessFilter
 	andIf(where, `status = ?`, filter.Status)
 	andIf(where, `symbol = ?`, filter.Symbol)
 	andIf(where, `currency = ?`, filter.Currency)
+	andIf(where, referenceConditions[t.name], filter.Reference)
+	if filter.ID != (core.RecordID{}) {
+		where.and(`family_id = ?`, filter.ID.Family)
+		where.and(`seq = ?`, filter.ID.Seq)
+	}
 	order, err := r.bound(where, filter.Page)
 	if err != nil {
 		return nil, err

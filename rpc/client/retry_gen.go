@@ -49,6 +49,7 @@ var retryRules = map[string]retryRule{
 	"addTrustedAddress":             retryNever,
 	"removeTrustedAddress":          retryNever,
 	"approveWithdrawal":             retryIdempotent,
+	"getInvitation":                 retryReadOnly,
 	"confirmEmail":                  retryNever,
 	"signIn":                        retryNever,
 	"signOut":                       retryNever,

@@ -134,6 +134,8 @@ func (q *marketQuery) view(r *store.Reader) (core.View, error) {
 type tradesQuery struct {
 	marketQuery
 	ofFamily
+	ID        core.RecordID `param:"id" doc:"Only the trade with this id."`
+	Reference string        `param:"reference,max=256" doc:"The engine's reference of the trade, or of its order."`
 }
 
 func getTrades(r *store.Reader, q *tradesQuery) ([]core.Trade, error) {
@@ -144,12 +146,14 @@ func getTrades(r *store.Reader, q *tradesQuery) ([]core.Trade, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.Trades(view, store.BusinessFilter{Page: q.Page, Symbol: q.Symbol})
+	return r.Trades(view, store.BusinessFilter{Page: q.Page, Symbol: q.Symbol, ID: q.ID, Reference: q.Reference})
 }
 
 type ordersQuery struct {
 	marketQuery
-	Status core.OrderStatus `param:"status" doc:"Only orders with this status."`
+	Status    core.OrderStatus `param:"status" doc:"Only orders with this status."`
+	ID        core.RecordID    `param:"id" doc:"Only the order with this id."`
+	Reference string           `param:"reference,max=256" doc:"The engine's reference of the order."`
 }
 
 func getOrders(r *store.Reader, q *ordersQuery) ([]core.Order, error) {
@@ -157,7 +161,7 @@ func getOrders(r *store.Reader, q *ordersQuery) ([]core.Order, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.Orders(view, store.BusinessFilter{Page: q.Page, Symbol: q.Symbol, Status: string(q.Status)})
+	return r.Orders(view, store.BusinessFilter{Page: q.Page, Symbol: q.Symbol, Status: string(q.Status), ID: q.ID, Reference: q.Reference})
 }
 
 type withdrawalsQuery struct {
@@ -165,6 +169,8 @@ type withdrawalsQuery struct {
 	Currency core.Code             `param:"currency"`
 	Status   core.WithdrawalStatus `param:"status" doc:"Only withdrawals with this status."`
 	Listing
+	ID        core.RecordID `param:"id" doc:"Only the withdrawal with this id."`
+	Reference string        `param:"reference,max=256,verbatim" doc:"The withdrawal's clientTransferId or txHash."`
 }
 
 func getWithdrawals(r *store.Reader, q *withdrawalsQuery) ([]core.Withdrawal, error) {
@@ -172,5 +178,5 @@ func getWithdrawals(r *store.Reader, q *withdrawalsQuery) ([]core.Withdrawal, er
 	if err != nil {
 		return nil, err
 	}
-	return r.Withdrawals(view, store.BusinessFilter{Page: q.Page, Currency: q.Currency, Status: string(q.Status)})
+	return r.Withdrawals(view, store.BusinessFilter{Page: q.Page, Currency: q.Currency, Status: string(q.Status), ID: q.ID, Reference: q.Reference})
 }

@@ -11,6 +11,8 @@ import (
 
 // signInOperations are for joining, signing in, and an account's own security.
 var signInOperations = []*Operation{
+	op("getInvitation", "POST /auth/invitation", anyone(), custom[invitationParams, invitation](getInvitation),
+		"Shows whom an invitation is for, and who sent it. It is a POST, so that the token stays out of URLs."),
 	op("confirmEmail", "POST /auth/confirm", anyone(), steps[redeemParams, core.AccountSummary](redeem(core.MailInvitation)),
 		"Accepts an invitation and sets the first password.").singleUse(),
 	op("signIn", "POST /auth/sign-in", anyone(), steps[signInParams, core.Session](signIn),
@@ -68,6 +70,41 @@ func changePassword(ctx context.Context, s *Service, r *core.Request, p *passwor
 	return s.do(ctx, r, command)
 }
 
+type invitationParams struct {
+	Token string `param:"token,required,max=256" doc:"The token in the mailed link."`
+}
+
+type invitation struct {
+	Email     core.Email  `json:"email"`
+	InvitedBy *core.Email `json:"invitedBy"` // The super account. It is null if the invitation is the venue's.
+	ExpiresAt core.Time   `json:"expiresAt"`
+}
+
+func getInvitation(ctx context.Context, s *Service, _ *core.Request, p *invitationParams) core.Result {
+	a, err := s.holderOfLink(ctx, &core.Redeem{Kind: core.MailInvitation, Token: p.Token})
+	if err != nil {
+		return core.Result{Err: err}
+	}
+	found := invitation{Email: a.Email, ExpiresAt: a.Link.ExpiresAt}
+	if a.Family != a.ID {
+		super, err := s.Store.Account(ctx, core.Subject{Accounts: []core.AccountID{a.Family}})
+		if err != nil {
+			return core.Result{Err: err}
+		}
+		found.InvitedBy = &super.Email
+	}
+	return core.Result{Value: found}
+}
+
+// holderOfLink returns the account whose live link a token is. It takes no lock.
+func (s *Service) holderOfLink(ctx context.Context, link *core.Redeem) (core.Account, error) {
+	a, err := s.Store.Account(ctx, link.Subject())
+	if err != nil {
+		return a, err
+	}
+	return a, link.Check(&a, time.Now())
+}
+
 type redeemParams struct {
 	Token    string `param:"token,required,max=256" doc:"The token in the mailed link."`
 	Password string `param:"password,required,min=10,max=256,verbatim" doc:"The password from now on."`
@@ -77,10 +114,7 @@ func redeem(kind core.MailKind) func(context.Context, *Service, *core.Request, *
 	return func(ctx context.Context, s *Service, r *core.Request, p *redeemParams) core.Result {
 		command := &core.Redeem{Kind: kind, Token: p.Token}
 		// A first look, so that a made-up token costs no hashing and takes no lock.
-		a, err := s.Store.Account(ctx, command.Subject())
-		if err == nil {
-			err = command.Check(&a, time.Now())
-		}
+		_, err := s.holderOfLink(ctx, command)
 		if err == nil {
 			err = s.hashing(ctx, func() { command.PasswordHash = core.HashPassword(p.Password) })
 		}

@@ -25,7 +25,7 @@ func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
 		return n
 	}
 	exempt := []string{
-		"confirmEmail", "resetPassword", // A mailed link works once, and the scene has none.
+		"getInvitation", "confirmEmail", "resetPassword", // A mailed link works once, and the scene has none.
 		"signOutSubAccounts", // A repeat signs them out again, and says so in the stream.
 	}
 	var refusing []string

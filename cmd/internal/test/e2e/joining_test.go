@@ -38,6 +38,23 @@ func TestAnInvitationWorksOnceExpiresAndCanBeSentAgain(t *testing.T) {
 	v.super().refused(core.WrongState, "resendInvitation", params{"accountId": id})
 }
 
+func TestAnInvitationSaysWhoSentItOnlyToItsHolder(t *testing.T) {
+	v := newVenue(t, 1)
+	type invitation struct{ Email, InvitedBy core.Email }
+	look := func(token string) invitation {
+		return get[invitation](v.anonymous(), "getInvitation", params{"token": token})
+	}
+	v.invite("trader@example.com")
+	token := v.token("trader@example.com")
+	assert.Equal(t, invitation{Email: "trader@example.com", InvitedBy: v.Super.Email}, look(token))
+	v.anonymous().refused(core.BadToken, "getInvitation", params{"token": token + "0"})
+	v.anonymous().must("confirmEmail", params{"token": token, "password": password})
+	v.anonymous().refused(core.BadToken, "getInvitation", params{"token": token})
+
+	v.operator().must("operator.createAccount", params{"email": "customer@example.com"})
+	assert.Equal(t, invitation{Email: "customer@example.com"}, look(v.token("customer@example.com")))
+}
+
 func TestSigningInAndOut(t *testing.T) {
 	v := newVenue(t, 2)
 	a := v.Subs[0]

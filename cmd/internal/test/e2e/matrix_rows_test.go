@@ -123,6 +123,7 @@ var matrix = map[string]row{
 	"updateApiKey": onRecord("keys", core.KeyNotFound, func(s *scene) params { return params{"key": s.spareKey(), "label": privateText} }),
 	"revokeApiKey": onRecord("keys", core.KeyNotFound, func(s *scene) params { return params{"key": s.spareKey()} }),
 
+	"getInvitation":        by(public, "", fixed(params{"token": "1-guess"})),
 	"confirmEmail":         by(public, "", fixed(params{"token": "1-guess", "password": password})),
 	"resetPassword":        by(public, "", fixed(params{"token": "1-guess", "password": password})),
 	"signIn":               by(public, "", func(s *scene) params { return s.signInParams() }),

@@ -48,6 +48,7 @@ export const retryRules = {
   "addTrustedAddress": "never",
   "removeTrustedAddress": "never",
   "approveWithdrawal": "idempotent",
+  "getInvitation": "readOnly",
   "confirmEmail": "never",
   "signIn": "never",
   "signOut": "never",
