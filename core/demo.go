@@ -9,7 +9,12 @@ import (
 )
 
 // Demo adds a family that is ready to use, with money that no one deposited. Its result is a DemoFamily.
-type Demo struct{ Subs int }
+type Demo struct {
+	Subs int
+	// Showcase gives the family no money, and what only its owner could add, with a 2FA code for each: a policy, a trusted
+	// address, and staff keys for its last two sub-accounts.
+	Showcase bool
+}
 
 // DemoKey is a key with its secret.
 type DemoKey struct {
@@ -42,6 +47,9 @@ func (c *Demo) needs(n *Needs, _ *Call) {
 }
 
 func (c *Demo) apply(t *turn) (any, error) {
+	if c.Showcase && (c.Subs < 2 || t.OldNodes) {
+		return nil, Refuse(WrongState, "a showcase needs two sub-accounts for its staff, and no node of the first release")
+	}
 	if len(t.Catalog.currencies) == 0 {
 		if err := t.defineDemoVenue(); err != nil {
 			return nil, err
@@ -56,20 +64,42 @@ func (c *Demo) apply(t *turn) (any, error) {
 	members := make([]DemoAccount, 1+c.Subs)
 	for i := range members {
 		var err error
-		if members[i], err = t.addDemoAccount(id); err != nil {
+		if members[i], err = c.addAccount(t, id); err != nil {
 			return nil, err
 		}
 	}
 	super, _ := t.Accounts.Get(id)
-	for _, currency := range []Code{"BTC", "ETH", "USDT"} {
-		if err := t.deposit(&super, currency, decimal.New(1_000_000, 0), "demo"); err != nil {
-			return nil, err
-		}
+	if c.Showcase {
+		t.guardShowcase(&super, members[c.Subs-1].ID, members[c.Subs].ID)
+	} else if err := t.mintDemoFunds(&super); err != nil {
+		return nil, err
 	}
 	return DemoFamily{t.issueDemoKey(Member{}), members[0], members[1:]}, nil
 }
 
-func (t *turn) addDemoAccount(family AccountID) (DemoAccount, error) {
+func (t *turn) mintDemoFunds(super *Account) error {
+	for _, currency := range []Code{"BTC", "ETH", "USDT"} {
+		if err := t.deposit(super, currency, decimal.New(1_000_000, 0), "demo"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *turn) guardShowcase(super *Account, riskOfficer, treasurer AccountID) {
+	staffKey := func(holder AccountID, label string, scopes ...Scope) {
+		t.issue(&Key{Member: super.member(), Kind: KindStaff, Holder: holder, Label: label, Grant: Grant{Scopes: scopes}})
+	}
+	staffKey(riskOfficer, "Risk", ScopeRead, ScopeManage, ScopeApprove)
+	staffKey(treasurer, "Treasury", ScopeRead, ScopeTransfer, ScopeWithdraw, ScopeApprove)
+	t.announceTrusted(TrustedAddress{
+		ID: t.nextID(super.ID), Destination: Destination{Currency: "USDT", Address: "simulated-cold-wallet"},
+		Label: "Simulated cold wallet", Automatic: true, CreatedAt: Time{t.Now}, ActiveAt: Time{t.Now},
+	})
+	t.announcePolicy(super.ID, Policy{DelaySeconds: 600, ApprovalAbove: new(decimal.New(25_000, 0)), ApprovalsNeeded: 1})
+}
+
+func (c *Demo) addAccount(t *turn, family AccountID) (DemoAccount, error) {
 	name := "sub"
 	if t.FreshIDs[0] == family {
 		name = "super"
@@ -81,6 +111,9 @@ func (t *turn) addDemoAccount(family AccountID) (DemoAccount, error) {
 	setup, err := newTwoFactor(a.Email)
 	if err != nil {
 		return DemoAccount{}, err
+	}
+	if c.Showcase && a.isSuper() {
+		a.Description = "Simulated fund"
 	}
 	password := rand.Text()
 	a.Confirmed, a.PasswordHash = true, randomCost.hash(password, rand.Text())

@@ -10,7 +10,9 @@ import (
 )
 
 func TestDemoRefusals(t *testing.T) {
-	emptyLedger(t).refuses(anyone, &core.Demo{Subs: 1}, nil)
+	emptyLedger(t).refuses(anyone, &core.Demo{Subs: 1}, []refusal{
+		{when: "a showcase has too few sub-accounts for its staff", with: &core.Demo{Showcase: true}, want: core.WrongState},
+	})
 }
 
 func TestADemoFamilyIsReadyToUse(t *testing.T) {

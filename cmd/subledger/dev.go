@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -30,13 +29,15 @@ func devCommand() *cobra.Command {
 		Use:   "dev",
 		Short: "Run with a private Postgres and Redis, and a demo family",
 		Long: "Run with a private Postgres and Redis, and a demo family. It needs no configuration.\n" +
-			"The data survives a restart, and the demo's keys are in credentials.json in the data folder.",
+			"The data survives a restart, and the demo's keys are in credentials.json in the data folder.\n" +
+			"A data folder keeps the family that it has. To start afresh, delete it, or choose another with --data-dir.",
 	}
 	f := newServerFlags(cmd.Flags())
 	dir := cmd.Flags().String("data-dir", cli.DevDir, "where the data is kept")
+	showcase := cmd.Flags().Bool("showcase", false, "give a new family strategies, staff and a policy, and simulate its trading and its custody")
 	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		err := runDev(cmd, f, *dir)
+		err := runDev(cmd, f, *dir, *showcase)
 		if cmd.Context().Err() != nil {
 			return nil //nolint:nilerr // It was interrupted while it started.
 		}
@@ -45,14 +46,18 @@ func devCommand() *cobra.Command {
 	return cmdline.Writes(cmd)
 }
 
-func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
+func runDev(cmd *cobra.Command, f *serverFlags, dir string, showcase bool) error {
 	ctx := cmd.Context()
 	if err := f.resolve(); err != nil {
 		return err
 	}
 	reportDevEnvironment(f.API.Log)
 	if cmdline.DryRun(cmd) {
-		return f.previewServer(cmd, "start a private Postgres and Redis with their data in "+dir, "serve a demo family on "+f.Listen)
+		steps := []string{"start a private Postgres and Redis with their data in " + dir, "serve a demo family on " + f.Listen}
+		if showcase {
+			steps = append(steps, "simulate its trading, unless the folder has a plain family already")
+		}
+		return f.previewServer(cmd, steps...)
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return fmt.Errorf("--data-dir: %w", err)
@@ -88,16 +93,14 @@ func runDev(cmd *cobra.Command, f *serverFlags, dir string) error {
 	defer stopRedis()
 
 	f.DatabaseURL, f.RedisURL, f.Mail = postgres.URL("postgres"), redisURL, mail.ToLog(f.API.Log)
+	d := &demo{dir: dir, wantsShowcase: showcase, log: f.API.Log}
+	defer d.stop()
+	f.Starting = func(n *node.Node) error { return d.start(ctx, n) }
 	return f.serve(ctx, func(n *node.Node) error {
-		path := filepath.Join(dir, cli.DevCredentials)
-		family, err := demoFamily(ctx, n, path)
-		if err == nil {
-			err = os.WriteFile(filepath.Join(dir, cli.DevURL), []byte(n.URL), 0o600)
-		}
-		if err != nil {
-			return err
-		}
-		return welcome(cmd.OutOrStdout(), greeting{n.URL, f.DatabaseURL, path, family})
+		return welcome(cmd.OutOrStdout(), greeting{
+			URL: n.URL, DatabaseURL: f.DatabaseURL, DataDir: dir,
+			WantsShowcase: showcase, Simulating: d.simulating, demoFile: d.file,
+		})
 	})
 }
 
@@ -129,34 +132,6 @@ func startRedis(ctx context.Context, log *slog.Logger) (url string, stop func(),
 		return "", nil, fmt.Errorf("start miniredis: %w", err)
 	}
 	return "redis://:" + password + "@" + fallback.Addr(), fallback.Close, nil
-}
-
-// demoFamily returns the family in the credentials file, and makes one if the database does not have it.
-func demoFamily(ctx context.Context, n *node.Node, path string) (family core.DemoFamily, err error) {
-	create := func() ([]byte, error) {
-		made, err := node.Demo(ctx, n.Store, demoSubs)
-		if err != nil {
-			return nil, err
-		}
-		return json.MarshalIndent(made, "", "  ")
-	}
-	for range 2 {
-		data, err := readOrCreate(path, create)
-		if err != nil {
-			return family, err
-		}
-		if err := json.Unmarshal(data, &family); err != nil || len(family.Subs) == 0 {
-			return family, fmt.Errorf("%s is not what dev wrote; delete it to get a new demo family", path)
-		}
-		super, err := n.Store.Account(ctx, core.Subject{Email: family.Super.Email})
-		if err != nil || super.ID != 0 {
-			return family, err
-		}
-		if err := os.Remove(path); err != nil { // The database was deleted, and the file was not.
-			return family, err
-		}
-	}
-	return family, errors.New("the demo family was not stored")
 }
 
 // readOrCreate returns the content of a private file. If there is no such file, it stores what create returns.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"text/template"
@@ -13,14 +14,18 @@ import (
 
 	"github.com/pquerna/otp/totp"
 
-	"example.com/subledger/core"
+	"example.com/subledger/cmd/internal/cli"
 )
 
 // greeting is what dev prints once it is up.
 type greeting struct {
-	URL, DatabaseURL, CredentialsPath string
-	core.DemoFamily
+	URL, DatabaseURL, DataDir string
+	WantsShowcase, Simulating bool
+	demoFile
 }
+
+// CredentialsPath is where the family's credentials are.
+func (g greeting) CredentialsPath() string { return filepath.Join(g.DataDir, cli.DevCredentials) }
 
 // SocketURL is where JSON-RPC is served.
 func (g greeting) SocketURL() string { return "ws" + strings.TrimPrefix(g.URL, "http") + "/api/2/ws" }
@@ -34,7 +39,16 @@ Subledger is up.
   Postgres     {{.DatabaseURL}}
   Credentials  {{.CredentialsPath}} (super account {{.Super.ID}}, its sub-accounts and an operator key)
 
-Open the console with the demo's key filled in:
+{{if .Simulating}}This is a showcase. Its trades, deposits and withdrawals are simulated, for this family alone.
+To start afresh, stop it and delete {{.DataDir}}.
+
+{{else if and .WantsShowcase (not .Showcase)}}There is no showcase, because {{.DataDir}} has a plain demo family, and keeps it.
+To start afresh with the showcase, stop this and delete that folder, or choose another with --data-dir.
+
+{{else if and .Showcase (not .WantsShowcase)}}{{.DataDir}} keeps the family of a showcase. Without --showcase, nothing is simulated.
+To start afresh with a plain family, stop this and delete that folder, or choose another with --data-dir.
+
+{{end}}Open the console with the demo's key filled in:
 
   {{.URL}}/#key={{.Super.Key}}&secret={{.Super.Secret}}
 
@@ -43,6 +57,10 @@ Or sign in there as its owner:
   Email        {{.Super.Email}}
   Password     {{.Super.Password}}
   2FA code     {{if atTerminal}}press Enter here for one, or {{end}}give an authenticator app the secret {{.Super.TOTPSecret}}
+
+Open the venue's back office with the operator's key:
+
+  {{.URL}}/#key={{.Operator.Key}}&secret={{.Operator.Secret}}
 
 In another terminal, list the sub-accounts, send one of them 100 USDT, and see the balances:
 

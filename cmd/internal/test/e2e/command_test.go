@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -49,14 +50,14 @@ func (v *venue) realNode() *rig.Server {
 	return server
 }
 
-// dev starts subledger dev, and returns the curl lines that it prints.
-func (v *venue) dev(dir string) (cmd *exec.Cmd, lines []string) {
-	cmd = v.command("dev", "--listen", "127.0.0.1:0", "--data-dir", dir)
+// dev starts subledger dev, and returns the curl lines that it prints. The venue's log gets all that it prints.
+func (v *venue) dev(dir string, flags ...string) (cmd *exec.Cmd, lines []string) {
+	cmd = v.command(append([]string{"dev", "--listen", "127.0.0.1:0", "--data-dir", dir}, flags...)...)
 	cmd.Stderr = &v.log
 	output, err := cmd.StdoutPipe()
 	require.NoError(v.t, err)
 	require.NoError(v.t, cmd.Start())
-	for scanner := bufio.NewScanner(output); scanner.Scan() && !strings.HasPrefix(scanner.Text(), "Ctrl-C"); {
+	for scanner := bufio.NewScanner(io.TeeReader(output, &v.log)); scanner.Scan() && !strings.HasPrefix(scanner.Text(), "Ctrl-C"); {
 		if strings.HasPrefix(scanner.Text(), "  curl") {
 			lines = append(lines, scanner.Text())
 		}
@@ -98,8 +99,11 @@ func TestDevPrintsLinesThatWorkAndKeepsItsData(t *testing.T) {
 		require.ErrorIs(t, syscall.Kill(pid, 0), syscall.ESRCH)
 	}
 
-	cmd, lines = v.dev(dir)
-	assert.Equal(t, before, paste(lines[2]))
+	assert.NotContains(t, v.log.String(), "showcase")
+
+	cmd, lines = v.dev(dir, "--showcase")
+	assert.Equal(t, before, paste(lines[2]), "the folder keeps its plain family")
+	assert.Contains(t, v.log.String(), "To start afresh with the showcase")
 	require.NoError(t, cmd.Process.Signal(syscall.SIGTERM))
 	require.NoError(t, cmd.Wait())
 
