@@ -33,9 +33,11 @@ func (r *Reader) AuditRecords(events []core.Event) ([]core.AuditRecord, error) {
 		var key struct {
 			Label  *string         `json:"label"`
 			Holder *core.AccountID `json:"holderAccountId"`
+			Kind   core.KeyKind    `json:"kind"`
 		}
 		err := json.Unmarshal(stored, &key)
-		records[place-1].KeyLabel, records[place-1].HolderAccountID = key.Label, key.Holder
+		record := &records[place-1]
+		record.KeyLabel, record.HolderAccountID, record.KeyKind = key.Label, key.Holder, key.Kind
 		return err
 	})
 	return records, err

@@ -115,13 +115,13 @@ export const alone = {
     // The proxy drops the event, and then the server is asked to continue an epoch that it never had.
     const dropped = new Promise((resolve) => {
       proxy.down = (message) =>
-        message.method === "balance" ? resolve() : message.method === "heartbeat" ? undefined : message;
+        message.method === "balance" ? resolve() : message.method === "heartbeat" || message.result?.timestamp ? undefined : message;
     });
     proxy.up = (call) =>
       call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call;
     await family.fund(sub, "8");
     await dropped;
-    await user.page.clock.fastForward(26_000);
+    for (let checks = 0; checks < 5; checks++) await user.page.clock.fastForward(6000); // The client looks every 5 s.
     await user.sees("8.00", user.row(sub));
     assert.deepEqual(
       proxy.sent("subscribe").map((params) => "since" in params),

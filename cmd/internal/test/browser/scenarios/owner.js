@@ -59,7 +59,7 @@ export default {
     const toasts = await user.page.locator(".toasts").evaluate((element) => element.offsetHeight);
     assert.ok(toasts < 100, "a toast must not cover the dialog that it is raised into");
     const complaints = {
-      "1,5": "no commas",
+      "1,5": "commas only between thousands",
       "0.0": "above zero",
       "0.0000001": "has 6 decimals",
       30001: "Only 30,000 USDT",

@@ -3,7 +3,7 @@
 /** @import { Dialog } from "../ui/dialog.js" */
 /** @import { Child } from "../ui/dom.js" */
 import { RetryingCall } from "../api/retry.js";
-import { isFinal } from "../api/errors.js";
+import { Refusal, isFinal } from "../api/errors.js";
 import { form } from "../ui/form.js";
 import { button } from "../ui/parts.js";
 import { toast } from "../ui/toast.js";
@@ -15,7 +15,7 @@ import { toast } from "../ui/toast.js";
  * @property {boolean} [danger]
  * @property {string} method
  * @property {Params} params
- * @property {HTMLInputElement} [code] The input for a 2FA code.
+ * @property {HTMLInputElement} [code] The input for a 2FA code. If its field is hidden, it shows once the server asks.
  * @property {string | ((result: any) => string)} done The message to show on success.
  * @property {() => void} [back] Returns to the form.
  */
@@ -23,7 +23,7 @@ import { toast } from "../ui/toast.js";
 /**
  * Asks for confirmation, and then makes the call. Every attempt from this dialog has the same parameters and the
  * same clientTransferId, until the server has given a final answer for that id.
- * @param {Session} session @param {Dialog} dialog @param {Confirmation} confirmation @param {...Child} details
+ * @param {Pick<Session, "connection">} session @param {Dialog} dialog @param {Confirmation} confirmation @param {...Child} details
  */
 export function confirm(session, dialog, confirmation, ...details) {
   const { title, label, danger, method, params, code, done, back } = confirmation;
@@ -48,6 +48,7 @@ export function confirm(session, dialog, confirmation, ...details) {
     try {
       result = await call.send(waiting, code && { otp: code.value || undefined });
     } catch (error) {
+      if (error instanceof Refusal && error.field === "otp") code?.closest(".field")?.removeAttribute("hidden");
       if (isFinal(error)) call = newCall(); // The old id would get this refusal forever.
       throw error;
     } finally {

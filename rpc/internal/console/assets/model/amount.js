@@ -16,20 +16,34 @@ export function parse(text) {
 }
 
 /**
- * Reads what a person typed as an amount, and never rounds it.
+ * Reads what a person typed as an amount, and never rounds it. It takes whatever the console writes, such as
+ * "1,250.5 USDT". A comma counts only between thousands, so that a decimal comma as in 0,125 or 1,5 is refused.
  * @param {string} typed @param {{currency: string, precision: number}} currency
+ * @param {{field?: string, zero?: boolean}} [rules] The field to blame, and whether zero is allowed.
  */
-export function read(typed, { currency, precision }) {
-  const text = typed.trim();
-  if (!/^(\d+\.?\d*|\.\d+)$/.test(text)) {
-    throw invalid("amount", "Use digits and a point, with no commas, signs or spaces: for example, 1250.5.");
+export function read(typed, { currency, precision }, { field = "amount", zero = false } = {}) {
+  const [number = "", unit = currency, ...rest] = typed.trim().split(/\s+/);
+  const isNumber = /^((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)$/.test(number);
+  if (!isNumber || rest.length > 0 || unit.toUpperCase() !== currency.toUpperCase()) {
+    throw invalid(field, "Use digits, with a point before the decimals, and commas only between thousands: 1,250.5.");
   }
-  if ((text.split(".")[1] ?? "").replace(/0+$/, "").length > precision) {
-    throw invalid("amount", `${currency} has ${precision || "no"} decimal${precision === 1 ? "" : "s"}.`);
+  if ((number.split(".")[1] ?? "").replace(/0+$/, "").length > precision) {
+    throw invalid(field, `${currency} has ${precision || "no"} decimal${precision === 1 ? "" : "s"}.`);
   }
-  const amount = parse(text);
-  if (amount === 0n) throw invalid("amount", "The amount must be above zero.");
+  const amount = parse(number.replaceAll(",", ""));
+  if (amount === 0n && !zero) throw invalid(field, "The amount must be above zero.");
   return amount;
+}
+
+/**
+ * Reads a typed count, which may have commas between thousands.
+ * @param {string} typed @param {string} field @param {number} least @param {number} most
+ */
+export function readWhole(typed, field, least, most) {
+  const text = typed.trim();
+  const value = /^(\d+|[1-9]\d{0,2}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : NaN;
+  if (value >= least && value <= most) return value;
+  throw invalid(field, `Give a whole number from ${exact(String(least))} to ${exact(String(most))}.`);
 }
 
 /** Writes an amount as the API takes it. @param {bigint} amount @returns {string} */
@@ -42,6 +56,11 @@ export function plain(amount) {
 /** @param {string} digits */
 function grouped(digits) {
   return digits.replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** @param {Iterable<bigint>} amounts */
+export function sum(amounts) {
+  return [...amounts].reduce((total, amount) => total + amount, 0n);
 }
 
 /** Writes every digit, with thousands separators. @param {bigint | string} amount */

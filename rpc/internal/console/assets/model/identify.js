@@ -18,3 +18,14 @@ export async function identify(credentials) {
   }
   return identity;
 }
+
+/** Makes one call on a connection of its own. @param {Credentials} credentials @param {string} method @returns {Promise<unknown>} */
+export async function callOnce(credentials, method) {
+  const socket = new Socket();
+  try {
+    await socket.logIn(credentials);
+    return await socket.call(method, {});
+  } finally {
+    socket.close();
+  }
+}

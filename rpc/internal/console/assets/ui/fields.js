@@ -12,6 +12,20 @@ export function input(name, attributes = {}) {
   return h("input", { name, autocomplete: "off", spellcheck: "false", autocapitalize: "off", ...attributes });
 }
 
+/**
+ * An input for one long line, such as an address. It wraps, so that all of it can be checked.
+ * @param {string} name @param {Attributes} [attributes]
+ */
+export function wrappingInput(name, attributes = {}) {
+  const onkeydown = (/** @type {KeyboardEvent} */ event) => {
+    if (event.key !== "Enter" || event.isComposing) return;
+    event.preventDefault();
+    if (!event.repeat) box.form?.requestSubmit();
+  };
+  const box = h("textarea", { name, class: "mono", spellcheck: "false", autocapitalize: "off", onkeydown, ...attributes });
+  return box;
+}
+
 /** @param {string} name @param {[value: string, label: string][]} options @param {Attributes} [attributes] */
 export function select(name, options, attributes = {}) {
   return h("select", { name, ...attributes }, ...options.map(([value, label]) => h("option", { value }, label)));
@@ -51,9 +65,10 @@ export function passwordInput(name, which) {
   return input(name, { type: "password", autocomplete: `${which}-password`, maxlength: 256, required: true });
 }
 
-/** @param {string} label @param {(text: string) => void} onSearch */
-export function searchBox(label, onSearch) {
+/** @param {string} label @param {(text: string) => void} onSearch @param {string} [value] */
+export function searchBox(label, onSearch, value) {
   const box = input("search", {
+    value,
     type: "search",
     placeholder: label,
     "aria-label": label,
@@ -68,7 +83,7 @@ export function searchBox(label, onSearch) {
  */
 export function field(label, control, hint) {
   const id = newId();
-  const target = control.querySelector("input") ?? control;
+  const target = control.querySelector("input, textarea") ?? control;
   target.id = id;
   target.setAttribute("aria-describedby", `${id}-error ${id}-hint`);
   return h(
@@ -91,6 +106,14 @@ export function choice(box, label, hint) {
   return h("label", { class: "choice" }, box, h("span", {}, h("strong", {}, label), h("small", {}, hint)));
 }
 
+/** A checkbox whose explanation is below its label. @param {string} name @param {string} label @param {string} hint */
+export function option(name, label, hint, checked = false) {
+  const box = input(name, { type: "checkbox", checked });
+  const element = choice(box, label, hint);
+  element.classList.add("stacked");
+  return { box, element };
+}
+
 /** Splits a list that a person typed. @param {string} text */
 export function listed(text) {
   return text.split(/[\s,]+/).filter(Boolean);
@@ -98,7 +121,8 @@ export function listed(text) {
 
 /** A read-only field with a copy button. @param {string} label @param {string} value @param {Child} [hint] */
 export function copyable(label, value, hint) {
-  const box = input("", { class: "mono", readonly: true, value, onfocus: () => box.select() });
+  const box = wrappingInput("", { readonly: true, onfocus: () => box.select() });
+  box.value = value;
   const copy = iconButton("copy", `Copy the ${label.toLowerCase()}`, async () => {
     box.select();
     // Pages on plain HTTP have no navigator.clipboard.

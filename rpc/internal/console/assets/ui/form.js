@@ -32,7 +32,7 @@ export function form({ label, danger, beside, run }, ...children) {
     element.setAttribute("aria-busy", "true");
     clearErrors();
     try {
-      const empty = controls().find((control) => control.validity.valueMissing);
+      const empty = controls().find((control) => control.validity.valueMissing && !control.closest("[hidden]"));
       if (empty) throw invalid(empty.name, "This is required.");
       await run((progress) => fill(messages, notice("warning", progress)));
       fill(messages);
@@ -45,7 +45,7 @@ export function form({ label, danger, beside, run }, ...children) {
   return element;
 
   function controls() {
-    return [...element.querySelectorAll("input"), ...element.querySelectorAll("select")];
+    return /** @type {const} */ (["input", "textarea", "select"]).flatMap((tag) => [...element.querySelectorAll(tag)]);
   }
 
   function clearErrors() {
@@ -60,7 +60,7 @@ export function form({ label, danger, beside, run }, ...children) {
     const name = error instanceof Refusal ? error.field.replace(/\[.*/, "") : "";
     const control = name ? controls().find((each) => each.name === name) : undefined;
     const place = control?.closest(".field")?.querySelector(".error");
-    if (!control || !place) return fill(messages, notice("danger", explain(error)));
+    if (!control || !place || control.closest("[hidden]")) return fill(messages, notice("danger", explain(error)));
     fill(messages);
     fill(
       place,

@@ -3,6 +3,7 @@
 /** @import { Attributes, Child } from "./dom.js" */
 /** @import { IconName } from "./icons.js" */
 import { explain } from "../api/errors.js";
+import { exact } from "../model/amount.js";
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
@@ -47,16 +48,46 @@ export function userText(text) {
 }
 
 const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
-const calendar = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" });
+/** @type {Intl.DateTimeFormatOptions} */
+const dateAndTime = { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" };
+const calendar = new Intl.DateTimeFormat(undefined, dateAndTime);
+const utcCalendar = new Intl.DateTimeFormat(undefined, { ...dateAndTime, timeZone: "UTC" });
 
 /**
  * A time in the user's time zone, with UTC as its tooltip.
- * @param {string} iso @param {"full" | "short"} [form]
+ * @param {string} iso @param {"full" | "short" | "utc"} [form] The short form leaves out today's date.
  */
 export function time(iso, form = "full") {
   const date = new Date(iso);
   const today = form === "short" && date.toDateString() === new Date().toDateString();
-  return h("time", { datetime: iso, title: iso }, (today ? clock : calendar).format(date));
+  return h("time", { datetime: iso, title: iso }, (form === "utc" ? utcCalendar : today ? clock : calendar).format(date));
+}
+
+/** Writes a length of time in the largest unit that divides it. @param {number} seconds */
+export function duration(seconds) {
+  const [unit = "second", size = 1] = Object.entries(unitSeconds).findLast(([, each]) => seconds % each === 0) ?? [];
+  return count(seconds / size, unit);
+}
+
+export const unitSeconds = { second: 1, minute: 60, hour: 3600, day: 86_400 };
+
+/** An address, a hash or a reference in full. It wraps, since its end matters as much as its start. @param {string} text */
+export function whole(text) {
+  return h("code", { class: "whole" }, h("bdi", {}, text));
+}
+
+/** @param {string | bigint} amount @param {string} currency */
+export function money(amount, currency) {
+  return h("span", {}, exact(amount), " ", h("small", {}, currency));
+}
+
+/**
+ * Puts users' texts below a cell's main line, and leaves out the empty ones.
+ * @param {Child} main @param {...(string | false | null | undefined)} notes
+ */
+export function noted(main, ...notes) {
+  const lines = notes.flatMap((note) => (note ? [h("small", {}, userText(note))] : []));
+  return h("span", { class: "two-lines" }, h("span", {}, main), ...lines);
 }
 
 /** @param {...([string, Child] | false | "" | undefined)} pairs */

@@ -4,7 +4,7 @@ import { button } from "./parts.js";
 
 /**
  * @template T
- * @typedef {[heading: string, cell: (row: T) => Child, kind?: "number" | "clipped"]} Column
+ * @typedef {[heading: string, cell: (row: T) => Child, kind?: "number" | "clipped" | "wrapped"]} Column
  */
 
 /**
@@ -18,7 +18,7 @@ export function table(label, columns, rows) {
   const body = h("tbody", {}, ...rows.map((row) => h("tr", {}, ...cells(row))));
   return h(
     "div",
-    { class: "table" },
+    { class: "table", role: "group", "aria-label": `${label}, as a table`, tabindex: 0 }, // The keyboard can scroll it.
     h("table", { "aria-label": label }, h("thead", {}, h("tr", {}, ...headings)), body),
   );
 }
