@@ -13,6 +13,7 @@ import (
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/internal/input"
 	"example.com/subledger/rpc/internal/ops"
+	"example.com/subledger/rpc/internal/sdkgen"
 )
 
 const generatedNotice = "// Code generated from the operation table by go test ./rpc -update. DO NOT EDIT.\n\n"
@@ -27,12 +28,16 @@ func TestTheGoClientsRetryRulesAreCurrent(t *testing.T) {
 	checkCurrent(t, "rpc/client/retry_gen.go", string(formatted))
 }
 
-func TestTheConsolesRetryRulesAndEnumsAreCurrent(t *testing.T) {
-	source := generatedNotice + "/** @type {Record<string, string>} */\nexport const retryRules = {\n"
-	for _, op := range ops.Table {
-		source += fmt.Sprintf("  %q: %q,\n", op.Method, op.Retry)
+func TestTheJavaScriptAndPythonClientsAreCurrent(t *testing.T) {
+	files := sdkgen.Files()
+	require.NotEmpty(t, files)
+	for name, source := range files {
+		checkCurrent(t, "rpc/sdk/"+name, source)
 	}
-	source += "};\n"
+}
+
+func TestTheConsolesEnumsAreCurrent(t *testing.T) {
+	source := strings.TrimSuffix(generatedNotice, "\n")
 	for _, enum := range []struct {
 		list string
 		of   reflect.Type

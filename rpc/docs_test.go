@@ -50,7 +50,7 @@ This page is made from the operation table by ` + "`go test ./rpc -update`" + `.
 func served(t *testing.T, name string) []byte {
 	mux, response := http.NewServeMux(), httptest.NewRecorder()
 	spec.Register(mux)
-	mux.ServeHTTP(response, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/api/2/"+name, nil))
+	mux.ServeHTTP(response, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "http://127.0.0.1:8083/api/2/"+name, nil))
 	return response.Body.Bytes()
 }
 

@@ -12,6 +12,8 @@ import (
 	"path"
 	"strings"
 	"time"
+
+	"example.com/subledger/rpc/sdk"
 )
 
 //go:embed index.html assets
@@ -30,16 +32,22 @@ var contentTypes = map[string]string{
 	".svg":  "image/svg+xml",
 }
 
-// Register serves the page at / and at the paths of mailed links, and its assets under /console/.
+// Register serves the page at / and at the paths of mailed links, its assets under /console/, and the JavaScript
+// client under /console/client/.
 // Each file has its own route, so the mux handles every other path as usual.
 func Register(mux *http.ServeMux) {
-	page := serve("index.html")
+	page := serve(files, "index.html")
 	for _, route := range []string{"/{$}", "/confirm", "/reset"} {
 		mux.Handle("GET "+route, page)
 	}
-	err := fs.WalkDir(files, "assets", func(name string, entry fs.DirEntry, err error) error {
+	registerFolder(mux, files, "assets")
+	registerFolder(mux, sdk.JavaScript, "js")
+}
+
+func registerFolder(mux *http.ServeMux, from embed.FS, folder string) {
+	err := fs.WalkDir(from, folder, func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
-			mux.Handle("GET /console"+strings.TrimPrefix(name, "assets"), serve(name))
+			mux.Handle("GET /console"+strings.TrimPrefix(name, folder), serve(from, name))
 		}
 		return err
 	})
@@ -48,8 +56,8 @@ func Register(mux *http.ServeMux) {
 	}
 }
 
-func serve(name string) http.HandlerFunc {
-	content, err := files.ReadFile(name)
+func serve(from embed.FS, name string) http.HandlerFunc {
+	content, err := from.ReadFile(name)
 	if err != nil {
 		panic(err)
 	}

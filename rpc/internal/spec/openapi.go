@@ -95,7 +95,7 @@ func openAPI() any {
 		paths[op.Path][strings.ToLower(op.Verb)] = c.apiOperation(op)
 	}
 	return apiDocument{
-		OpenAPI: "3.1.0", Info: about("The REST routes. Every success is an array."), Servers: []server{{ops.Native.Prefix}},
+		OpenAPI: "3.1.0", Info: about("The REST routes. Every success is an array."), Servers: []server{{URL: ops.Native.Prefix}},
 		Security: []requirement{{"basic": {}}, {"signed": {}}, {"bearer": {}}}, Paths: paths,
 		Components: apiComponents{
 			Schemas: c,

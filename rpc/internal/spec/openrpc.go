@@ -8,11 +8,12 @@ import (
 	"example.com/subledger/rpc/internal/ops"
 )
 
-type rpcDocument struct {
+// RPCDocument is an OpenRPC document.
+type RPCDocument struct {
 	OpenRPC    string        `json:"openrpc"`
 	Info       info          `json:"info"`
 	Servers    []server      `json:"servers"`
-	Methods    []rpcMethod   `json:"methods"`
+	Methods    []RPCMethod   `json:"methods"`
 	Components rpcComponents `json:"components"`
 }
 
@@ -20,8 +21,8 @@ type rpcComponents struct {
 	Schemas components `json:"schemas"`
 }
 
-// rpcMethod is a notification if it has no result.
-type rpcMethod struct {
+// RPCMethod is a notification if it has no result.
+type RPCMethod struct {
 	Name           string      `json:"name"`
 	Summary        string      `json:"summary"`
 	Description    string      `json:"description"`
@@ -31,28 +32,34 @@ type rpcMethod struct {
 	Result         *parameter  `json:"result,omitempty"`
 }
 
-func openRPC() any {
+// OpenRPC describes the WebSocket of a node, whose origin is such as ws://127.0.0.1:8083.
+func OpenRPC(origin string) RPCDocument {
 	c := components{}
 	c.result(reflect.TypeFor[ops.RPCError]())
-	var methods []rpcMethod
+	var methods []RPCMethod
 	for _, op := range ops.Table {
 		result := &parameter{Name: "result", Schema: c.result(op.Result)}
-		methods = append(methods, rpcMethod{
+		methods = append(methods, RPCMethod{
 			Name: op.Method, Summary: op.Summary, Description: whoMayCall(op), Retry: op.Retry,
 			ParamStructure: "by-name", Params: byName(paramsObject(op.Params.Fields)), Result: result,
 		})
 	}
 	for _, n := range core.Notifications() {
 		const direction = "A notification that the server sends to a subscriber. It cannot be called."
-		methods = append(methods, rpcMethod{
+		methods = append(methods, RPCMethod{
 			Name: n.Method, Summary: n.Summary, Description: direction,
 			ParamStructure: "by-name", Params: byName(c.notificationParams(n)),
 		})
 	}
-	return rpcDocument{
+	addTitles(methods, c)
+	return RPCDocument{
 		OpenRPC: "1.3.2", Info: about("JSON-RPC 2.0 over a WebSocket. An error has the schema RPCError."),
-		Servers: []server{{"ws://127.0.0.1:8083" + ops.Native.Prefix + "/ws"}}, Methods: methods, Components: rpcComponents{c},
+		Servers: rpcServers(origin), Methods: methods, Components: rpcComponents{c},
 	}
+}
+
+func rpcServers(origin string) []server {
+	return []server{{Name: "Subledger", URL: origin + ops.Native.Prefix + "/ws"}}
 }
 
 // byName lists an object's properties as params. OpenRPC wants the required ones first.

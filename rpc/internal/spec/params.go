@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -16,7 +17,7 @@ func param(f *input.Field) *schema {
 	switch {
 	case f.Element != nil:
 		s = paramsObject(f.Element.Fields)
-	case f.OneOf != nil:
+	case !slices.Equal(f.OneOf, input.EnumValues(f.Type)):
 		s = choice(f.OneOf...)
 	case f.Signed:
 		s = &schema{Type: "string", Pattern: `^-?[0-9]+(\.[0-9]+)?$`}

@@ -63,7 +63,9 @@ func scalar(t reflect.Type) *schema {
 		return &schema{Type: "object"}
 	}
 	if values := input.EnumValues(t); values != nil {
-		return choice(values...)
+		s := choice(values...)
+		s.Title = title(t.Name())
+		return s
 	}
 	switch kind := t.Kind(); {
 	case kind == reflect.String || t.Implements(reflect.TypeFor[encoding.TextMarshaler]()):

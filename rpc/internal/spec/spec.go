@@ -3,6 +3,7 @@
 package spec
 
 import (
+	"bytes"
 	"encoding/json"
 	"net/http"
 	"strings"
@@ -14,18 +15,43 @@ import (
 
 // Register serves the two documents. They are made when they are first asked for.
 func Register(mux *http.ServeMux) {
-	for name, build := range map[string]func() any{"openapi.json": openAPI, "openrpc.json": openRPC} {
-		encoded := sync.OnceValue(func() []byte {
-			data, err := json.MarshalIndent(build(), "", " ")
-			if err != nil {
-				panic(err)
-			}
-			return append(data, '\n')
-		})
-		mux.HandleFunc("GET "+ops.Native.Prefix+"/"+name, func(w http.ResponseWriter, _ *http.Request) {
-			w.Header().Set("Content-Type", "application/json")
-			_, _ = w.Write(encoded()) // It fails only if the client has gone.
-		})
+	restDocument := sync.OnceValue(func() []byte { return encode(openAPI()) })
+	mux.HandleFunc("GET "+ops.Native.Prefix+"/openapi.json", func(w http.ResponseWriter, _ *http.Request) {
+		send(w, restDocument())
+	})
+
+	// The document is encoded once, and each reply gets its own origin in place of the mark.
+	const mark = "ws://origin.invalid"
+	rpcDocument := sync.OnceValue(func() []byte { return encode(OpenRPC(mark)) })
+	mux.HandleFunc("GET "+ops.Native.Prefix+"/openrpc.json", func(w http.ResponseWriter, r *http.Request) {
+		before, after, _ := bytes.Cut(rpcDocument(), []byte(mark))
+		w.Header().Add("Vary", "X-Forwarded-Proto")
+		send(w, before, bytes.Trim(encode(socketOrigin(r)), "\"\n"), after)
+	})
+}
+
+// socketOrigin is the node's address as the caller wrote it. X-Forwarded-Proto needs no trusted proxy here: it
+// changes only the reply to the request that has it.
+func socketOrigin(r *http.Request) string {
+	forwarded, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Proto"), ",")
+	if r.TLS != nil || strings.EqualFold(strings.TrimSpace(forwarded), "https") {
+		return "wss://" + r.Host
+	}
+	return "ws://" + r.Host
+}
+
+func encode(document any) []byte {
+	data, err := json.MarshalIndent(document, "", " ")
+	if err != nil {
+		panic(err)
+	}
+	return append(data, '\n')
+}
+
+func send(w http.ResponseWriter, parts ...[]byte) {
+	w.Header().Set("Content-Type", "application/json")
+	for _, part := range parts {
+		_, _ = w.Write(part) // It fails only if the client has gone.
 	}
 }
 
@@ -43,7 +69,8 @@ func about(transport string) info {
 }
 
 type server struct {
-	URL string `json:"url"`
+	Name string `json:"name,omitempty"`
+	URL  string `json:"url"`
 }
 
 // Who says which callers may use an operation.

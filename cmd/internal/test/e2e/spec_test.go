@@ -163,7 +163,8 @@ func TestTheServedSpecificationsFollowTheirOwnSchemas(t *testing.T) {
 	for _, name := range []string{"openapi.json", "openrpc.json"} {
 		served := v.request(0, http.MethodGet, "/api/2/"+name, "")
 		require.NoError(t, served.Err())
-		assert.True(t, slices.Equal(mustHave(os.ReadFile("../../../../docs/"+name)), served.Result), name)
+		stored, socket := mustHave(os.ReadFile("../../../../docs/"+name)), "ws"+strings.TrimPrefix(v.nodes[0].URL, "http")
+		assert.True(t, slices.Equal(bytes.Replace(stored, []byte("ws://127.0.0.1:8083"), []byte(socket), 1), served.Result), name)
 	}
 	v.finish(true, v.script("specifications.js", fmt.Sprint(v.nodes[0].URL, "/api/2")))
 }

@@ -1,139 +1,153 @@
-/** @import { Credentials, Identity, LedgerEvent, ServerMessage, Params, Position, Result } from "./types.js" */
-/** @import { SnapshotAccount } from "./types.js" */
-/** @import { Refusal } from "./errors.js" */
-import { Offline, isFinal, refusedAs } from "./errors.js";
-import { Socket } from "./socket.js";
+/** @import { LoggedIn, Subscribed } from "../client/index.js" */
+/** @import { Credentials, Identity, LedgerEvent, Params, Position, Result, SnapshotAccount } from "./types.js" */
+import { Client, OutcomeUnknownError, connect } from "../client/index.js";
+import { Offline, Refusal, fromClient, isFinal } from "./errors.js";
+import { apiRoot } from "./rest.js";
 
-const firstPauseMs = 250;
-const longestPauseMs = 5000;
-const closeHistoryReplaced = 4003;
+const silenceMs = 20_000;
+const probeEveryMs = 2000;
 
 /**
  * @typedef {object} Listener
- * @property {(accounts: SnapshotAccount[], at: Position) => void} onSnapshot Gets a complete snapshot.
- * @property {(event: LedgerEvent) => void} onEvent Gets each event once, in order.
+ * @property {(accounts: SnapshotAccount[], at: Position) => void} [onSnapshot] Gets a complete snapshot.
+ * @property {(event: LedgerEvent) => void} [onEvent] Gets each event once, in order. Without it, there is no stream.
  * @property {(identity: Identity) => void} onLive
  * @property {() => void} onOffline
  * @property {(refusal: Refusal) => void} onEnd The credentials no longer work.
  */
 
-/** A logged-in, subscribed connection. When its socket closes, it opens another and resumes the stream. */
+/** @param {unknown} error @returns {never} */
+function rethrow(error) {
+  throw fromClient(error);
+}
+
+/**
+ * A call is retried only while it may have run. Of any other failure, a person is told at once.
+ * @template {string} M
+ * @param {Client} client @param {M} method @param {Params} [params] @param {() => void} [onRetry]
+ */
+function call(client, method, params, onRetry) {
+  /** @param {unknown} error */
+  const retryOnlyInDoubt = (error) => (error instanceof OutcomeUnknownError ? onRetry?.() : rethrow(error));
+  return client.call(method, params, { onRetry: retryOnlyInDoubt }).catch(rethrow);
+}
+
+/**
+ * Logs in for one task. It refuses an account's API key that the console cannot work with.
+ * @template T
+ * @param {Credentials} credentials
+ * @param {(call: <M extends string>(method: M) => Promise<Result<M>>, login: LoggedIn) => T | Promise<T>} task
+ */
+export async function withConnection(credentials, task) {
+  const client = await connect({ url: apiRoot, ...credentials, onRetry: rethrow }).catch(rethrow);
+  try {
+    const login = /** @type {LoggedIn} */ (client.identity);
+    if (login.accountId !== null && !login.scopes.includes("read")) {
+      throw new Refusal({ description: "The console needs a key with the scope read.", reason: "missing_scope" });
+    }
+    return await task((method) => call(client, method), login);
+  } finally {
+    client.close();
+  }
+}
+
+/** The client, and whether it is connected. */
 export class Connection {
   live = false;
   stopped = false;
-  #credentials;
+  #client;
   #listener;
-  /** @type {Socket | undefined} */
-  #socket;
-  /**
-   * The last position given to the listener. While it is undefined, the next socket takes a snapshot.
-   * @type {Position | undefined}
-   */
-  #position;
-  /** @type {((page: {accounts: SnapshotAccount[], last: boolean}) => void) | undefined} */
-  #onPage;
-  #covered = ""; // The account ids that the last subscription covered.
   #wake = () => {};
 
   /** @param {Credentials} credentials @param {Listener} listener */
   constructor(credentials, listener) {
-    this.#credentials = credentials;
+    this.#client = new Client({ url: apiRoot, ...credentials, silence: silenceMs });
     this.#listener = listener;
   }
 
-  /** Reconnects until it is stopped, or the credentials are refused. */
+  /** Stays connected until it is stopped, or the credentials are refused. */
   async run() {
-    for (let pauseMs = firstPauseMs; !this.stopped; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
-      const socket = new Socket((message) => this.#receive(message));
-      this.#socket = socket;
+    try {
+      await (this.#listener.onEvent ? this.#follow() : this.#probe());
+    } catch (error) {
+      const refusal = fromClient(error);
+      this.stop();
+      if (!(refusal instanceof Refusal)) throw error;
+      this.#listener.onEnd(refusal);
+    }
+  }
+
+  async #follow() {
+    /** @type {(LoggedIn & Subscribed) | undefined} */
+    let subscription;
+    const events = this.#client.events({
+      onConnect: (connected) => {
+        subscription = connected;
+        if (connected.resumed) this.#goLive(connected);
+      },
+      onDisconnect: () => this.#goOffline(),
+    });
+    for await (const event of events) {
       try {
-        const identity = await socket.logIn(this.#credentials);
-        await this.#subscribe(socket, identity);
-        const closeCode = await socket.closed;
-        if (closeCode === closeHistoryReplaced) this.#position = undefined;
-        if (this.live) pauseMs = firstPauseMs;
+        if (event.method === "snapshot") this.#listener.onSnapshot?.(event.params.accounts, event.position);
+        else this.#listener.onEvent?.(event);
+        if (subscription && !this.live) this.#goLive(subscription);
       } catch (error) {
-        socket.close();
-        if (isFinal(error)) {
-          this.stop();
-          this.#listener.onEnd(error);
-        }
+        reportError(error); // A fault in one view must not end the stream.
       }
-      this.live = false;
-      if (this.stopped) return;
-      this.#listener.onOffline();
-      // The pause has jitter, so that the consoles of a node that stopped do not all reconnect together.
+    }
+  }
+
+  /** With no stream, only a call shows whether the server is there and the credentials still work. */
+  async #probe() {
+    let login;
+    while (!this.stopped) {
+      try {
+        await call(this.#client, "getTime");
+        const latest = this.#client.identity;
+        if (latest && (latest !== login || !this.live)) this.#goLive(latest);
+        login = latest;
+      } catch (error) {
+        if (isFinal(error)) throw error;
+        if (!this.stopped) this.#goOffline();
+      }
       await new Promise((resolve) => {
         this.#wake = () => resolve(undefined);
-        setTimeout(resolve, pauseMs * (0.5 + Math.random() / 2));
+        setTimeout(resolve, probeEveryMs);
       });
     }
   }
 
-  /** @param {Socket} socket @param {Identity} identity */
-  async #subscribe(socket, identity) {
-    const goLive = (/** @type {number[] | undefined} */ accountIds) => {
-      this.live = true;
-      this.#covered = String(accountIds);
-      this.#listener.onLive({ ...identity, accountIds });
-    };
-    if (this.#position) {
-      try {
-        const { accountIds } = await socket.call("subscribe", {
-          epoch: this.#position.epoch,
-          since: this.#position.seq,
-        });
-        // The API key's accounts may have changed while it was disconnected, and replayed events do not show that.
-        return String(accountIds) === this.#covered ? goLive(accountIds) : this.#resync();
-      } catch (error) {
-        if (!refusedAs(error, "resync_required")) throw error;
-        this.#position = undefined;
-      }
-    }
-    const { epoch, seq, accountIds } = await socket.call("subscribe", {});
-    /** @type {SnapshotAccount[]} */
-    const accounts = [];
-    this.#onPage = (page) => {
-      accounts.push(...page.accounts);
-      if (!page.last) return;
-      this.#onPage = undefined;
-      this.#position = { epoch, seq };
-      this.#listener.onSnapshot(accounts, { epoch, seq });
-      goLive(accountIds);
-    };
+  /** @param {LoggedIn & {accountIds?: number[]}} login */
+  #goLive({ accountId, superAccountId, scopes, accountIds }) {
+    this.live = true;
+    this.#listener.onLive({ accountId: accountId ?? 0, superAccountId: superAccountId ?? 0, scopes, accountIds });
   }
 
-  /** @param {ServerMessage} message */
-  #receive(message) {
-    if (message.method === "snapshot") return this.#onPage?.(message.params);
-    if (message.method === "shutdown" || !this.#position || message.params.seq <= this.#position.seq) return;
-    this.#position.seq = message.params.seq;
-    if (message.method !== "heartbeat") this.#listener.onEvent(message);
+  #goOffline() {
+    this.live = false;
+    this.#listener.onOffline();
   }
 
   /**
    * @template {string} M
-   * @param {M} method @param {Params} [params] @returns {Promise<Result<M>>}
+   * @param {M} method @param {Params} [params] @param {() => void} [onRetry] Runs when it is sent again.
+   * @returns {Promise<Result<M>>}
    */
-  async call(method, params = {}) {
-    if (!this.live || !this.#socket) throw new Offline();
-    return this.#socket.call(method, params);
+  async call(method, params, onRetry) {
+    if (!this.live) throw new Offline();
+    return call(this.#client, method, params, onRetry);
   }
 
   /** Skips the rest of the pause before the next attempt. */
   retryNow() {
+    this.#client.reconnect();
     this.#wake();
-  }
-
-  /** Starts again from a snapshot. */
-  #resync() {
-    this.#position = undefined;
-    this.#socket?.close();
   }
 
   stop() {
+    this.live = false;
     this.stopped = true;
-    this.#socket?.close();
-    this.#wake();
+    this.#client.close();
   }
 }

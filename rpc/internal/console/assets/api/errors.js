@@ -1,3 +1,5 @@
+import { OutcomeUnknownError, RefusedError, UnavailableError } from "../client/index.js";
+
 /** A call that the server refused, or an input that the console itself refuses to send. */
 export class Refusal extends Error {
   /**
@@ -44,6 +46,14 @@ export class Unanswered extends Error {
   constructor(message = "The connection was lost before the answer came. Check whether it took effect.") {
     super(message);
   }
+}
+
+/** Words an error of the client for a person. @param {unknown} error @returns {unknown} */
+export function fromClient(error) {
+  if (error instanceof RefusedError) return new Refusal(error);
+  if (error instanceof UnavailableError) return error.cause instanceof RefusedError ? new Refusal(error.cause) : new Offline();
+  if (error instanceof OutcomeUnknownError) return Object.assign(new Unanswered(), { cause: fromClient(error.cause) });
+  return error;
 }
 
 /** @param {unknown} error @param {...string} reasons */

@@ -1,19 +1,13 @@
 /** @import { Params } from "./types.js" */
 /** @import { Connection } from "./connection.js" */
-import { retryRules } from "./contract.js";
-import { Offline, Refusal, Unanswered, explain, isFinal, refusedAs } from "./errors.js";
+/** @import { Refusal } from "./errors.js" */
+import { retryRules } from "../client/methods.js";
+import { newIdempotencyKey } from "../client/params.js";
+import { Unanswered, explain, isFinal } from "./errors.js";
 
-const retryForMs = 60_000;
-const pauseMs = 500;
 const authorisationFailed = 2001;
 
-/** Makes a clientTransferId. Pages on plain HTTP have no crypto.randomUUID. */
-function newTransferId() {
-  const bytes = crypto.getRandomValues(new Uint8Array(16));
-  return `console-${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
-}
-
-/** A call that is retried across dropped connections until the server answers it, if its method allows that. */
+/** A call that a person may send several times. It keeps its clientTransferId, and knows if an attempt may have run. */
 export class RetryingCall {
   /** True while an attempt may have run, and no later attempt has shown whether it did. */
   outcomeUnknown = false;
@@ -21,11 +15,12 @@ export class RetryingCall {
   #method;
   #params;
 
-  /** @param {Connection} connection @param {string} method @param {Params} params */
+  /** @param {Pick<Connection, "call">} connection @param {string} method @param {Params} params */
   constructor(connection, method, params) {
     this.#connection = connection;
     this.#method = method;
-    this.#params = retryRules[method] === "withKey" ? { ...params, clientTransferId: newTransferId() } : params;
+    const takesKey = retryRules[method] === "withKey";
+    this.#params = takesKey ? { ...params, clientTransferId: `console-${newIdempotencyKey()}` } : params;
   }
 
   /**
@@ -33,23 +28,19 @@ export class RetryingCall {
    * @param {() => void} onRetry @param {Params} [extraParams] Parameters that may differ between attempts: the 2FA code.
    */
   async send(onRetry, extraParams) {
-    const deadline = Date.now() + retryForMs;
-    while (true) {
-      try {
-        const result = await this.#connection.call(this.#method, { ...this.#params, ...extraParams });
-        this.outcomeUnknown = false;
-        return result;
-      } catch (error) {
-        this.outcomeUnknown ||= error instanceof Unanswered || refusedAs(error, "outcome_unknown", "internal_error");
-        if (!this.outcomeUnknown) throw error;
-        if (isFinal(error)) throw this.#errorForRefusal(error);
-        if (!(error instanceof Refusal || error instanceof Unanswered || error instanceof Offline)) throw error;
-        if (retryRules[this.#method] === "never" || this.#connection.stopped || Date.now() > deadline)
-          throw this.unknownOutcomeError("No answer came.");
-        onRetry();
-        const retryAfterMs = error instanceof Refusal ? 1000 * error.retryAfterSeconds : 0;
-        await new Promise((resolve) => setTimeout(resolve, Math.min(Math.max(pauseMs, retryAfterMs), retryForMs)));
-      }
+    const retrying = () => {
+      this.outcomeUnknown = true;
+      onRetry();
+    };
+    try {
+      const result = await this.#connection.call(this.#method, { ...this.#params, ...extraParams }, retrying);
+      this.outcomeUnknown = false;
+      return result;
+    } catch (error) {
+      this.outcomeUnknown ||= error instanceof Unanswered;
+      if (!this.outcomeUnknown) throw error;
+      const last = error instanceof Unanswered ? error.cause : error;
+      throw isFinal(last) ? this.#errorForRefusal(last) : this.unknownOutcomeError("No answer came.");
     }
   }
 
@@ -67,7 +58,7 @@ export class RetryingCall {
 
   /** Makes the error that says the outcome is unknown. @param {string} cause */
   unknownOutcomeError(cause) {
-    const id = this.#params.clientTransferId;
+    const id = this.#params.clientTransferId ?? this.#params.reference;
     const check = id ? `Look for ${id} in the history before you start again.` : "Check the accounts.";
     return new Unanswered(`${cause} It may or may not have gone through. ${check}`);
   }

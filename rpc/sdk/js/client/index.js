@@ -1,0 +1,2 @@
+export { Client, connect } from "./client.js";
+export { OutcomeUnknownError, RefusedError, SubledgerError, UnavailableError } from "./errors.js";
