@@ -106,6 +106,8 @@ type AccountFilter struct {
 	Limit          int            `param:"limit,min=1,max=1000"`
 	DepositAddress string         `param:"depositAddress,max=256" doc:"Only the accounts that have this deposit address now, in exactly this letter case."`
 	PaymentID      string         `param:"paymentId,max=256" doc:"With depositAddress: only the account that has it with this memo or tag."`
+	EmailContains  string         `param:"emailContains,max=256" doc:"Only the accounts whose email contains this text, in any letter case."`
+	SuperOnly      bool           `param:"superOnly" doc:"Leaves out sub-accounts."`
 }
 
 // Validate refuses a payment id with no address.
@@ -122,7 +124,11 @@ func (r *Reader) FindAccounts(filter AccountFilter) ([]core.Dossier, error) {
 	andIf(where, `id = ?`, filter.AccountID)
 	andIf(where, `family_id = ?`, filter.SuperAccountID)
 	andIf(where, `folded_email = ?`, filter.Email.Folded())
+	andIf(where, `strpos(folded_email, ?) > 0`, core.Email(filter.EmailContains).Folded()) // No index serves it.
 	andIf(where, `id > ?`, int64(filter.After))
+	if filter.SuperOnly {
+		where.conditions = append(where.conditions, `id = family_id`)
+	}
 	if filter.DepositAddress != "" {
 		owners := `SELECT account_id FROM deposit_addresses WHERE address = ?`
 		if filter.PaymentID != "" {
