@@ -309,6 +309,7 @@ export interface OperatorMethods {
   /** Finds accounts in any family. */
   getAccounts: Call<{
     accountId?: number; superAccountId?: number; email?: string; after?: number; limit?: number; depositAddress?: string; paymentId?: string;
+    emailContains?: string; superOnly?: boolean;
   }, Dossier[]>;
   /** Disables or enables an account, or sets what its family inherits. */
   setAccount: Call<{ accountId: number; status?: "active" | "disable"; verificationLevel?: number; userGroup?: string; maxSubAccounts?: number }, Dossier>;

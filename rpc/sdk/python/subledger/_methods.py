@@ -390,7 +390,8 @@ class AsyncOperatorMethods(AsyncCaller):
 
     async def get_accounts(
         self, *, account_id: int | None = None, super_account_id: int | None = None, email: str | None = None, after: int | None = None,
-        limit: int | None = None, deposit_address: str | None = None, payment_id: str | None = None, timeout: float | None = None,
+        limit: int | None = None, deposit_address: str | None = None, payment_id: str | None = None, email_contains: str | None = None,
+        super_only: bool | None = None, timeout: float | None = None,
     ) -> list[t.Dossier]:
         """Finds accounts in any family."""
         return await self._invoke("operator.getAccounts", list[t.Dossier], locals())
