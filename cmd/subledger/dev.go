@@ -104,15 +104,17 @@ func runDev(cmd *cobra.Command, f *serverFlags, dir string, showcase bool) error
 	})
 }
 
-// reportDevEnvironment names the variables of serve that dev does not use, and the one that only dev uses.
+// reportDevEnvironment names the variables of serve that dev does not use, and those that only dev uses.
 func reportDevEnvironment(log *slog.Logger) {
 	for _, name := range []string{"DATABASE_URL", "REDIS_URL", "MASTER_KEY", "NEW_MASTER_KEY", "SMTP_URL", "MAIL_FROM", "DRAIN_DELAY"} {
 		if os.Getenv("SUBLEDGER_"+name) != "" {
 			log.Warn("SUBLEDGER_" + name + " is for serve, and has no effect on dev")
 		}
 	}
-	if folder := os.Getenv("SUBLEDGER_POSTGRES_BIN"); folder != "" {
-		log.Info("settings from the environment", "variables", "SUBLEDGER_POSTGRES_BIN="+folder)
+	for _, name := range []string{"SUBLEDGER_POSTGRES_BIN", "SUBLEDGER_REDIS_SERVER"} {
+		if path := os.Getenv(name); path != "" {
+			log.Info("settings from the environment", "variables", name+"="+path)
+		}
 	}
 }
 
@@ -124,7 +126,7 @@ func startRedis(ctx context.Context, log *slog.Logger) (url string, stop func(),
 	if !errors.Is(err, launch.ErrNoRedis) {
 		return "", nil, err
 	}
-	log.Warn("redis-server is not installed, so an in-process miniredis stands in for it")
+	log.Warn("neither redis-server nor valkey-server is installed, so an in-process miniredis stands in")
 	fallback := miniredis.NewMiniRedis()
 	password := rand.Text() // It listens on TCP, where any local user could reach it.
 	fallback.RequireAuth(password)
