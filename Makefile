@@ -6,12 +6,12 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)
 ROOMY := GOGC=400
 JS := cmd/internal/test
 
-.PHONY: run build test test-rules lint bench chaos servers test-tools
+.PHONY: run build test test-rules test-newest lint bench chaos servers test-tools
 
 run: build
 	@.ci/tools postgres
 	@.ci/tools redis || true
-	@exec .bin/subledger dev $(ARGS)
+	@exec .bin/subledger dev --showcase $(ARGS)
 
 build:
 	$(ROOMY) go build -o .bin/subledger ./cmd/subledger
@@ -25,7 +25,7 @@ $(JS)/node_modules: $(JS)/package-lock.json
 	touch $@
 
 test-tools: servers $(JS)/node_modules
-	@.ci/tools chromium
+	@for tool in chromium pgbouncer nginx promtool python; do .ci/tools $$tool || exit; done
 
 # The rules alone. They need no server, and their tests must cover this much of core.
 MIN_COVERAGE := 80
@@ -37,6 +37,10 @@ test-rules:
 test: test-rules test-tools build
 	$(ROOMY) go list -race -test -deps -export ./... >/dev/null
 	go test -race -vet=off -p 1 -count=1 -timeout 9m $(ARGS) ./...
+
+# The same on the newest Postgres, with Redis and then with Valkey. It needs micromamba.
+test-newest:
+	.ci/newest $(ARGS)
 
 # The linter includes go vet.
 lint: $(LINT) $(JS)/node_modules
@@ -56,6 +60,8 @@ bench: build servers
 	.bin/bench $(ARGS)
 
 chaos: build servers
+	@.ci/tools etcd
+	@.ci/tools patroni
 	go build -o .bin/chaos ./cmd/internal/test/chaos
 	.bin/chaos $(ARGS)
 
@@ -75,5 +81,5 @@ dist:
 # The secrets of docker-compose.yml. The ledger is lost without them, so not even make -B writes over them.
 .env:
 	@set -eC; umask 077; random() { od -An -v -N32 -tx1 /dev/urandom | tr -d ' \n'; }; \
-	printf '%s\n' SUBLEDGER_MASTER_KEY=$$(random) POSTGRES_PASSWORD=$$(random) REDIS_PASSWORD=$$(random) >$@
+	printf '%s\n' SUBLEDGER_MASTER_KEY=$$(random) POSTGRES_PASSWORD=$$(random) NODE_PASSWORD=$$(random) REDIS_PASSWORD=$$(random) >$@
 	@echo "The secrets are in .env. Keep a copy of it, apart from the backups."

@@ -42,6 +42,7 @@ type Book struct {
 	Spendings   Rows[Spender, Spending]
 	Trusted     Rows[RecordID, TrustedAddress]
 	Awaiting    Rows[AccountID, int] // How many of a family's pending withdrawals need approval.
+	Webhooks    Rows[RecordID, Webhook]
 
 	Events   []Event
 	Trades   []Trade
@@ -89,6 +90,9 @@ type Needs struct {
 	// Guards asks for a family's trusted addresses, and for its pending withdrawals that need approval, each with the
 	// balance that it reserves from.
 	Guards Set[AccountID]
+
+	Webhooks      Set[RecordID] // To change. Their delivery stands still meanwhile.
+	WebhookOwners Set[Member]   // An account's webhooks, only to read.
 
 	NewAccounts int  // How many fresh ids to draw.
 	Nodes       bool // Book.OldNodes.

@@ -78,7 +78,7 @@ func (e *Event) Audit() AuditRecord {
 		record.Actor = "account"
 	case by.Key != 0:
 		record.Actor = "operator"
-	case by.Action == ReviewMethod:
+	case by.Action == ReviewMethod || by.Action == pauseMethod:
 		record.Actor = "service"
 	default:
 		record.Actor = "commandLine"

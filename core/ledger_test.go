@@ -221,6 +221,9 @@ func (tx *transaction) open(locked []core.AccountID) {
 	load(tx, &b.Trusted, func(id core.RecordID, a core.TrustedAddress) bool {
 		return !a.Removed && (has(n.Guards, id.Family) || has(n.Destinations, core.FamilyAddress{Family: id.Family, Address: a.Address}))
 	})
+	load(tx, &b.Webhooks, func(id core.RecordID, w core.Webhook) bool {
+		return !w.Deleted && !l.key(w.Key).Revoked && (has(n.Webhooks, id) || has(n.WebhookOwners, member(id.Family, w.Account)))
+	})
 	for _, s := range n.Searches {
 		tx.search(s)
 	}

@@ -3,6 +3,7 @@ package core
 import (
 	"bytes"
 	"reflect"
+	"slices"
 )
 
 // Stamp is the params that every notification has.
@@ -48,9 +49,23 @@ func Notifications() []Notification {
 		{"withdrawal", reflect.TypeFor[Withdrawal](), "A withdrawal was asked for, or its status or its approvals changed."},
 		{"policy", reflect.TypeFor[Policy](), "The family's policy changed, or what is pending under it."},
 		{"trustedAddress", reflect.TypeFor[TrustedAddress](), "A trusted address was added or removed, or its wait was lengthened."},
+		{"webhook", reflect.TypeFor[webhookEvent](), "A webhook was made, changed, paused or deleted, or got a new secret."},
 		{"heartbeat", none, "Every 10 seconds. seq is how far the subscription has got, and takes no new number."},
 		{"shutdown", none, "The node is leaving: reconnect and resume. It takes no number."},
 	}
+}
+
+// EventMethod is the method of a notification that is in the log.
+type EventMethod string
+
+// Values lists the kinds of event.
+func (EventMethod) Values() (methods []EventMethod) {
+	for _, n := range Notifications() {
+		if !slices.Contains([]string{"snapshot", "heartbeat", "shutdown"}, n.Method) {
+			methods = append(methods, EventMethod(n.Method))
+		}
+	}
+	return methods
 }
 
 // MethodOf returns the method of a frame that this package encoded, without parsing it.

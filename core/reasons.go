@@ -41,6 +41,7 @@ const (
 	OrderNotFound       Reason = "order_not_found"
 	WithdrawalNotFound  Reason = "withdrawal_not_found"
 	AddressNotFound     Reason = "address_not_found"
+	WebhookNotFound     Reason = "webhook_not_found"
 	UnknownRoute        Reason = "unknown_route"
 	WrongHTTPMethod     Reason = "wrong_http_method"
 	EmailTaken          Reason = "email_taken"
@@ -99,7 +100,7 @@ var classes = []struct {
 	{Class{codeValidation, "Insufficient Funds", 400, false}, []Reason{InsufficientFunds}},
 	{Class{codeValidation, messageValidation, 400, false}, []Reason{InvalidParameter, WithdrawalLimit, KeyLimit, NoRate, LimitReached}},
 	{Class{codeValidation, messageValidation, 404, false}, []Reason{
-		AccountNotFound, KeyNotFound, OrderNotFound, WithdrawalNotFound, AddressNotFound, UnknownRoute,
+		AccountNotFound, KeyNotFound, OrderNotFound, WithdrawalNotFound, AddressNotFound, WebhookNotFound, UnknownRoute,
 	}},
 	{Class{codeValidation, messageValidation, 405, false}, []Reason{WrongHTTPMethod}},
 	{Class{codeValidation, messageValidation, 409, false}, []Reason{

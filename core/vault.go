@@ -118,6 +118,7 @@ const (
 	SealedKey       Sealed = iota // Of an API key or a sign-in. Its owner is the key.
 	SealedTwoFactor               // Its owner is the account.
 	SealedLink                    // In the outbox. Its owner is the account.
+	SealedWebhook                 // Its owner is the account.
 )
 
 // Reseal returns the same secret under the master key that the vault encrypts with.
@@ -130,6 +131,8 @@ func (v *Vault) Reseal(kind Sealed, owner int64, sealed []byte) ([]byte, error) 
 		purpose = twoFactorPurpose(AccountID(owner))
 	case SealedLink:
 		purpose = mailPurpose(AccountID(owner))
+	case SealedWebhook:
+		purpose = webhookPurpose(AccountID(owner))
 	}
 	secret, err := v.Open(purpose, sealed)
 	if err != nil {

@@ -2,6 +2,7 @@ package hub
 
 import (
 	"context"
+	"slices"
 
 	"example.com/subledger/core"
 )
@@ -67,3 +68,16 @@ func (a wakeSink) Lost()                      { notify(a) }
 func (a wakeSink) Check(context.Context) bool { notify(a); return false }
 func (wakeSink) Heartbeat([]byte)             {}
 func (wakeSink) Room(context.Context) error   { return nil }
+
+// Recent returns the family's notices after a position, if a subscription has kept them in memory. The caller must not
+// change them. With none, only the log can say whether there are any.
+func (h *Hub) Recent(after core.Position) []core.Notice {
+	f := h.feed(topic{after.Epoch, after.Family})
+	if f == nil {
+		return nil
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	notices, _ := f.since(after.Seq)
+	return slices.Clip(notices)
+}

@@ -25,6 +25,7 @@ import (
 	"example.com/subledger/rpc/internal/session"
 	"example.com/subledger/rpc/internal/spec"
 	v3 "example.com/subledger/rpc/internal/v3"
+	"example.com/subledger/rpc/internal/webhook"
 	"example.com/subledger/store"
 )
 
@@ -45,6 +46,7 @@ type Config struct {
 	LoginTimeout    time.Duration  // How long a WebSocket may go without a login.
 	TrustedProxies  core.AllowList // Whose X-Forwarded-For is believed.
 	AllowedOrigins  []string       // Web origins, besides our own, whose pages may call.
+	WebhookNetworks []core.Network // What webhooks may reach besides public addresses, even over plain HTTP.
 	V3WrapLists     bool           // /api/3 wraps its lists of sub-accounts and ACLs in {"result": …}.
 }
 
@@ -53,6 +55,7 @@ type Server struct {
 	mux        *http.ServeMux
 	native, v3 *rest.Router
 	sessions   *session.Server
+	webhooks   *webhook.Sender
 	origins    []string
 	stop       context.CancelFunc
 }
@@ -61,13 +64,16 @@ type Server struct {
 func New(config Config) *Server {
 	stopping, stop := context.WithCancel(context.Background())
 	service := ops.NewService(stopping, config.Store, config.Hub, config.Log, config.Metrics)
+	service.Webhooks = webhook.Start(webhook.Config{
+		Store: config.Store, Hub: config.Hub, Networks: config.WebhookNetworks, Log: config.Log, Metrics: config.Metrics,
+	})
 	gate := auth.NewGate(config.Store, config.Vault, config.RateLimit, config.TrustedProxies)
 	v3Routes := v3.REST
 	if config.V3WrapLists {
 		v3Routes = v3.WrappedREST
 	}
 	s := &Server{
-		mux: http.NewServeMux(), origins: config.AllowedOrigins, stop: stop,
+		mux: http.NewServeMux(), origins: config.AllowedOrigins, stop: stop, webhooks: service.Webhooks,
 		native: &rest.Router{Service: service, Gate: gate, Dialect: ops.Native},
 		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3Routes},
 		sessions: &session.Server{
@@ -166,4 +172,5 @@ func (s *Server) Drain() { s.stop() }
 func (s *Server) Shutdown(ctx context.Context) {
 	s.Drain()
 	s.sessions.Shutdown(ctx)
+	s.webhooks.Close()
 }

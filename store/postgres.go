@@ -132,10 +132,14 @@ func (s *Store) ask(ctx context.Context, pool *pgxpool.Pool, do func(context.Con
 
 // change runs a small statement that writes, outside any family's transaction. It must be safe to run twice.
 func (s *Store) change(ctx context.Context, do func(context.Context, *pgx.Conn) error) error {
+	return s.changeOn(ctx, s.control, do)
+}
+
+func (s *Store) changeOn(ctx context.Context, pool *pgxpool.Pool, do func(context.Context, *pgx.Conn) error) error {
 	if s.standby.lost.Load() {
 		return errStandbyLost
 	}
-	return s.explainCommit(s.useOrRetry(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+	return s.explainCommit(s.useOrRetry(ctx, pool, func(ctx context.Context, conn *pgx.Conn) error {
 		return guarded(conn, func() error { return do(ctx, conn) })
 	}))
 }

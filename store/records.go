@@ -29,6 +29,8 @@ var records = [...]record{
 	catalogRecord,
 	accountRecord,
 	keyRecord,
+	webhookSenderRecord,
+	webhookRecord,
 	addressRecord,
 	trustedRecord,
 	withdrawalRecord,

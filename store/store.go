@@ -35,6 +35,8 @@ type Store struct {
 	control *pgxpool.Pool // Small lookups: keys, logins, throttles and the outbox.
 	stream  *pgxpool.Pool // The checks of heads and of the standby, and the repair of gaps.
 	barrier *pgxpool.Pool // Unused unless there is a synchronous standby.
+	// The cursors of webhooks, and the lease on them. Unused unless this node delivers some.
+	webhooks *pgxpool.Pool
 
 	standby   *standby
 	barriers  *barrierQueue
@@ -119,13 +121,14 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 }
 
 func (s *Store) openPools(ctx context.Context, db *database) error {
-	var errWrites, errReads, errControl, errStream, errBarrier error
+	var errWrites, errReads, errControl, errStream, errBarrier, errWebhooks error
 	s.writes, errWrites = db.newPool(ctx, eagerWriters()+patientWriters, writerSettings, commits)
 	s.reads, errReads = db.newPool(ctx, readConnections, readerSettings, onlyReads)
 	s.control, errControl = db.newPool(ctx, controlConnections, controlSettings(s.vault), commits)
 	s.stream, errStream = db.newPool(ctx, streamConnections, readerSettings, onlyReads)
 	s.barrier, errBarrier = db.newPool(ctx, 1, barrierSettings, commits)
-	return errors.Join(errWrites, errReads, errControl, errStream, errBarrier)
+	s.webhooks, errWebhooks = db.newPool(ctx, batcherWorkers+1, deliverySettings(), commits)
+	return errors.Join(errWrites, errReads, errControl, errStream, errBarrier, errWebhooks)
 }
 
 // OnCommit registers the function that is given each batch's events once they are durable. It runs on
@@ -141,7 +144,7 @@ func (s *Store) Close() {
 }
 
 func (s *Store) pools() []*pgxpool.Pool {
-	return []*pgxpool.Pool{s.writes, s.reads, s.control, s.stream, s.barrier}
+	return []*pgxpool.Pool{s.writes, s.reads, s.control, s.stream, s.barrier, s.webhooks}
 }
 
 func (s *Store) closePools() {

@@ -1,7 +1,15 @@
 # Redis comes from Debian's packages.
 # shellcheck shell=bash disable=SC2154 # .ci/tools sets cache.
 
-has_redis() { redis-server --version >/dev/null 2>&1 || [ -x "$cache/redis/bin/redis-server" ]; }
+# cmd/internal/launch looks in the same places.
+has_redis() {
+  if [ -n "${SUBLEDGER_REDIS_SERVER:-}" ]; then
+    "$SUBLEDGER_REDIS_SERVER" --version >/dev/null 2>&1 && return
+    echo "SUBLEDGER_REDIS_SERVER names $SUBLEDGER_REDIS_SERVER, which does not run. Correct it, or unset it." >&2
+    exit 1
+  fi
+  redis-server --version >/dev/null 2>&1 || valkey-server --version >/dev/null 2>&1 || [ -x "$cache/redis/bin/redis-server" ]
+}
 
 fetch_redis() {
   if ! command -v apt-get >/dev/null; then

@@ -48,6 +48,7 @@ func devCommand() *cobra.Command {
 
 func runDev(cmd *cobra.Command, f *serverFlags, dir string, showcase bool) error {
 	ctx := cmd.Context()
+	f.webhookNetworks = append(f.webhookNetworks, "127.0.0.0/8", "::1")
 	if err := f.resolve(); err != nil {
 		return err
 	}

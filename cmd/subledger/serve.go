@@ -21,8 +21,8 @@ import (
 // serverFlags is what serve and dev share.
 type serverFlags struct {
 	node.Config
-	logs    *logFlags
-	proxies []string
+	logs                     *logFlags
+	proxies, webhookNetworks []string
 }
 
 func newServerFlags(flags *pflag.FlagSet) *serverFlags {
@@ -39,6 +39,7 @@ func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	flags.DurationVar(&api.LoginTimeout, "login-timeout", api.LoginTimeout, "how long a WebSocket may stay open without a login")
 	flags.StringSliceVar(&f.proxies, "trusted-proxies", nil, "addresses or CIDR ranges whose X-Forwarded-For is believed")
 	flags.StringSliceVar(&api.AllowedOrigins, "allowed-origins", nil, "other web origins whose pages may call, such as https://desk.example.com")
+	flags.StringSliceVar(&f.webhookNetworks, "webhook-networks", nil, "CIDR ranges that webhooks may reach besides public addresses, even over HTTP")
 	flags.BoolVar(&api.V3WrapLists, "v3-wrap-lists", false, `wrap the lists of /api/3/sub-account and its /acl in {"result": …}, as some SDKs expect`)
 	flags.StringVar(&f.ProfileListen, "profile-listen", "", "an address for Go's /debug/pprof; keep it private")
 	return f
@@ -63,14 +64,21 @@ func (f *serverFlags) resolve() error {
 	for i, origin := range api.AllowedOrigins {
 		api.AllowedOrigins[i] = strings.ToLower(strings.TrimSuffix(strings.TrimSpace(origin), "/"))
 	}
-	for _, text := range f.proxies {
+	var errProxies, errWebhooks error
+	api.TrustedProxies, errProxies = parseNetworks("--trusted-proxies", f.proxies)
+	api.WebhookNetworks, errWebhooks = parseNetworks("--webhook-networks", f.webhookNetworks)
+	return errors.Join(errProxies, errWebhooks)
+}
+
+func parseNetworks(flag string, texts []string) (networks []core.Network, err error) {
+	for _, text := range texts {
 		var network core.Network
 		if err := network.UnmarshalText([]byte(strings.TrimSpace(text))); err != nil {
-			return fmt.Errorf("--trusted-proxies: %q %w", text, err)
+			return nil, fmt.Errorf("%s: %q %w", flag, text, err)
 		}
-		api.TrustedProxies = append(api.TrustedProxies, network)
+		networks = append(networks, network)
 	}
-	return nil
+	return networks, nil
 }
 
 func checkListenAddress(ctx context.Context, address string) error {

@@ -16,6 +16,7 @@ import (
 	"example.com/subledger/core"
 	"example.com/subledger/hub"
 	"example.com/subledger/rpc/internal/input"
+	"example.com/subledger/rpc/internal/webhook"
 	"example.com/subledger/store"
 )
 
@@ -24,6 +25,8 @@ type Service struct {
 	Store *store.Store
 	Hub   *hub.Hub
 	Log   *slog.Logger
+	// Webhooks is this node's sender. The caller sets it.
+	Webhooks *webhook.Sender
 	// Stopping ends long polls early, when the node is about to leave.
 	Stopping context.Context //nolint:containedctx // A signal, not a request's scope.
 

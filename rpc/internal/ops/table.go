@@ -42,6 +42,7 @@ var Table = slices.Concat(
 	bookOperations,
 	keyOperations,
 	policyOperations,
+	webhookOperations,
 	signInOperations,
 	publicOperations,
 	crmOperations,

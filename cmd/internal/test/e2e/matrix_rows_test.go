@@ -27,6 +27,7 @@ type row struct {
 	params   func(s *scene) params
 
 	manages  bool        // A super account must be verified.
+	makers bool // Of the super account's keys, only its sign-in may, since the sub-account's key made the record.
 	outsider core.Reason // What another family, and a key limited to other accounts, is told.
 	sibling  core.Reason // What another sub-account of the family is told.
 	others   core.Reason // What all but the holder of a staff key are told.
@@ -122,6 +123,15 @@ var matrix = map[string]row{
 	"createApiKey": action("keys", aimed("accountId", params{"label": privateText, "scopes": "keys"})),
 	"updateApiKey": onRecord("keys", core.KeyNotFound, func(s *scene) params { return params{"key": s.spareKey(), "label": privateText} }),
 	"revokeApiKey": onRecord("keys", core.KeyNotFound, func(s *scene) params { return params{"key": s.spareKey()} }),
+
+	"createWebhook": {audience: accounts, scopes: "keys+read", params: (*scene).webhook, outsider: notFound, sibling: notFound},
+	"getWebhooks":   by(accounts, "keys+read", fixed(nil)),
+	"updateWebhook": onRecord("keys+read", core.WebhookNotFound, func(s *scene) params { return params{"id": s.spareWebhook(), "paused": true} }),
+	"deleteWebhook": onRecord("keys+read", core.WebhookNotFound, func(s *scene) params { return params{"id": s.spareWebhook()} }),
+	"rotateWebhookSecret": {
+		audience: accounts, scopes: "keys+read", manages: true, outsider: core.WebhookNotFound, sibling: core.WebhookNotFound, makers: true,
+		params: func(s *scene) params { return params{"id": s.spareWebhook()} },
+	},
 
 	"getInvitation":        by(public, "", fixed(params{"token": "1-guess"})),
 	"confirmEmail":         by(public, "", fixed(params{"token": "1-guess", "password": password})),

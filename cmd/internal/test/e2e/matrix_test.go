@@ -82,6 +82,17 @@ func (s *scene) spareKey() core.KeyID {
 	return s.sub(0).newKey(params{"label": privateText, "scopes": "keys"}).Key
 }
 
+// webhook is for events that the scene never has, and its URL is the node's own.
+func (s *scene) webhook() params {
+	return params{"url": s.nodes[0].URL + "/" + privateText, "accountIds": s.Subs[0].ID, "methods": "trade"}
+}
+
+// spareWebhook replaces the first sub-account's webhooks with a new one.
+func (s *scene) spareWebhook() core.RecordID {
+	s.sql("DELETE FROM webhooks")
+	return get[core.NewWebhook](s.sub(0), "createWebhook", s.webhook()).ID
+}
+
 func (s *scene) spareOperatorKey() core.KeyID {
 	return get[core.DemoKey](s.operator(), "operator.createKey", params{"label": "spare", "scopes": "keys"}).Key
 }
@@ -190,6 +201,8 @@ func (r *row) verdict(k *kind) core.Reason {
 		return r.outsider
 	case k.sibling:
 		return r.sibling
+	case r.makers && !k.sub && !k.signedIn:
+		return core.MissingScope
 	}
 	return ""
 }
@@ -203,7 +216,7 @@ func TestTheAuthorisationMatrix(t *testing.T) {
 	t.Parallel()
 	for _, transport := range []string{"REST", "JSON-RPC"} {
 		t.Run(transport, func(t *testing.T) {
-			s := newScene(newVenue(t, 1, func(c *node.Config) { c.Mail = nil }))
+			s := newScene(newVenue(t, 1, webhooksToLoopback, func(c *node.Config) { c.Mail = nil }))
 			kinds, events := s.kinds(), s.connect()
 			count := func() (n int64) {
 				require.NoError(t, events.QueryRow(t.Context(), "SELECT sum(seq) FROM families").Scan(&n))

@@ -1,0 +1,110 @@
+package webhook
+
+import (
+	"context"
+	"slices"
+	"sort"
+	"sync/atomic"
+
+	"example.com/subledger/core"
+	"example.com/subledger/hub"
+)
+
+const pageEvents = 1000
+
+// source finds one webhook's events: in the hub's memory while it keeps up, and otherwise in the log. It queues nothing.
+type source struct {
+	*Sender
+	caughtUp bool          // There is nothing to read until the hub has news.
+	at       core.Position // The head when it was made. The hub tells of what comes later.
+	view     core.View
+	methods  []core.EventMethod
+	page     atomic.Pointer[page] // The last that was read from the log. Dropping it is always safe.
+}
+
+// page has the notices in view that come after one seq, up to another.
+type page struct {
+	after, upTo int64
+	notices     []core.Notice
+}
+
+func (s *source) wants(n *core.Notice) bool {
+	inView := n.Shared || s.view.Has(n.Accounts[0]) || s.view.Has(n.Accounts[1])
+	return inView && (s.methods == nil || slices.Contains(s.methods, core.EventMethod(core.MethodOf(n.Frame))))
+}
+
+// read returns the next notices, wanted or not, and the seq up to which it has looked. That is after itself if there are none.
+// isAll says that it has looked as far as this node knows of.
+func (s *source) read(ctx context.Context, after int64) (notices []core.Notice, upTo int64, isAll bool, err error) {
+	if p := s.page.Load(); p != nil && p.after <= after && after < p.upTo {
+		return p.notices[sort.Search(len(p.notices), func(i int) bool { return p.notices[i].Seq > after }):], p.upTo, false, nil
+	}
+	s.page.Store(nil)
+	at := s.at
+	at.Seq = after
+	if recent := s.Hub.Recent(at); len(recent) > 0 {
+		return recent, recent[len(recent)-1].Seq, true, nil
+	}
+	events, upTo, err := s.Store.EventsAfter(ctx, at, s.view, pageEvents)
+	if err != nil {
+		return nil, after, false, err
+	}
+	p := &page{after: after, upTo: upTo, notices: core.Notices(events)}
+	s.page.Store(p)
+	return p.notices, upTo, len(events) < pageEvents, nil
+}
+
+// peek looks one step beyond a seq, and reports whether a wanted event lies within it.
+func (s *source) peek(ctx context.Context, after int64) (upTo int64, found bool, err error) {
+	notices, upTo, isAll, err := s.read(ctx, after)
+	s.caughtUp = isAll && (upTo >= s.at.Seq || upTo == after)
+	return upTo, slices.ContainsFunc(notices, func(n core.Notice) bool { return s.wants(&n) }), err
+}
+
+// next returns the events of the call that comes after a seq, and the seq that it leads to. Calls are cut only by the
+// cursor and by end, never by what happens to be in memory, so that a retry is the same call.
+func (s *source) next(ctx context.Context, after, end int64) (found []core.Notice, upTo int64, err error) {
+	for after < end {
+		notices, looked, _, err := s.read(ctx, after)
+		if err != nil {
+			return nil, 0, err
+		}
+		if looked == after {
+			return nil, 0, core.ErrResync("the log ends before the webhook's cursor")
+		}
+		for i := 0; i < len(notices) && notices[i].Seq <= end; i++ {
+			if !s.wants(&notices[i]) {
+				continue
+			}
+			if len(found) == maxEvents {
+				return found, found[maxEvents-1].Seq, nil
+			}
+			found = append(found, notices[i])
+		}
+		after = looked
+	}
+	return found, end, nil
+}
+
+// signals is a hub.Sink that keeps no frame. It only tells a courier what to look at again.
+type signals struct {
+	news  chan struct{} // The log has grown.
+	doubt chan struct{} // The webhook, its key or its account may have changed.
+	lost  atomic.Bool   // The subscription has ended with its history.
+}
+
+var _ hub.Sink = (*signals)(nil)
+
+func (s *signals) Push([][]byte)            { notify(s.news) }
+func (*signals) Heartbeat([]byte)           {}
+func (*signals) Room(context.Context) error { return nil }
+
+func (s *signals) Check(context.Context) bool {
+	notify(s.doubt)
+	return true
+}
+
+func (s *signals) Lost() {
+	s.lost.Store(true)
+	notify(s.doubt)
+}
