@@ -66,11 +66,11 @@ func TestCreateWebhookRefusals(t *testing.T) {
 	}
 	l.refuses(l.employee(alice), &core.CreateWebhook{URL: hookURL}, []refusal{
 		{when: "an account is beyond the key", with: &core.CreateWebhook{AccountIDs: ids(bob)}, want: core.AccountNotFound, at: "accountIds"},
-		{when: "an account is another family's", by: as(super), with: &core.CreateWebhook{AccountIDs: ids(stranger)}, want: core.AccountNotFound, at: "accountIds"},
 		{when: "since is in the future", with: &core.CreateWebhook{Since: new(l.head(super) + 1)}, want: core.InvalidParameter, at: "since"},
 		{when: "the account has a thousand", given: full, want: core.LimitReached},
 		{when: "an old node is connected", given: func(l *ledger) error { l.oldNodes = true; return nil }, want: core.WrongState},
 	})
+	l.fails(as(super), &core.CreateWebhook{URL: hookURL, AccountIDs: ids(stranger)}, core.AccountNotFound)
 }
 
 // hiddenWebhook lists those who may not know of a webhook that the super account's key made for its whole family.

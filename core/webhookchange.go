@@ -105,8 +105,10 @@ func (c *onWebhook) find(t *turn) (Webhook, error) {
 	if !found || !t.isLive(&w) || !t.caller.seesWebhook(&w) {
 		return w, Refuse(WebhookNotFound, "no such webhook for this key: %s; it may have been deleted, or have ended with its key", c.ID).At("id")
 	}
-	_, err := t.managed("id", w.Account)
-	return w, err
+	if w.Account != t.call.Account {
+		return w, t.caller.checkManager()
+	}
+	return w, nil
 }
 
 // checkEndsWithCaller keeps an API key from getting, through another's webhook, what would outlive it.

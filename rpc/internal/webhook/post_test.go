@@ -67,12 +67,12 @@ func TestOnly2xxIsSuccessAndNothingThatTheReceiverWroteIsShown(t *testing.T) {
 	elsewhere.Start()
 	const end = "\r\nContent-Length: 6\r\n\r\nSECRET"
 	for reply, want := range map[string]*failure{
-		"HTTP/1.1 202 SECRET" + end:                                       nil,
-		"HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\nSECRET":             nil, // The body never ends.
-		"HTTP/1.1 307 SECRET\r\nLocation: " + elsewhere.URL + end:         {why: "the receiver answered 307 Temporary Redirect, and no redirect is followed"},
-		"HTTP/1.1 410 SECRET" + end:                                       {why: "the receiver answered 410 Gone", gone: true},
-		"HTTP/1.1 429 SECRET\r\nRetry-After: 90" + end:                    {why: "the receiver answered 429 Too Many Requests", retryAfter: 90 * time.Second},
-		"HTTP/1.1 599 SECRET\r\nRetry-After: SECRET" + end:                {why: "the receiver answered 599"},
+		"HTTP/1.1 202 SECRET" + end:                                        nil,
+		"HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\nSECRET":              nil, // The body never ends.
+		"HTTP/1.1 307 SECRET\r\nLocation: " + elsewhere.URL + end:          {why: "the receiver answered 307 Temporary Redirect, and no redirect is followed"},
+		"HTTP/1.1 410 SECRET" + end:                                        {why: "the receiver answered 410 Gone", gone: true},
+		"HTTP/1.1 429 SECRET\r\nRetry-After: 90" + end:                     {why: "the receiver answered 429 Too Many Requests", retryAfter: 90 * time.Second},
+		"HTTP/1.1 599 SECRET\r\nRetry-After: SECRET" + end:                 {why: "the receiver answered 599"},
 		"HTTP/1.1 101 SECRET\r\nConnection: Upgrade\r\nUpgrade: x\r\n\r\n": {why: "the receiver answered 101 Switching Protocols"},
 		"SECRET\r\n\r\n": {why: "the connection ended without a valid HTTP answer"},
 	} {

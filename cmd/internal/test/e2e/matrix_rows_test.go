@@ -27,7 +27,7 @@ type row struct {
 	params   func(s *scene) params
 
 	manages  bool        // A super account must be verified.
-	makers bool // Of the super account's keys, only its sign-in may, since the sub-account's key made the record.
+	makers   bool        // Of the super account's keys, only its sign-in may, since the sub-account's key made the record.
 	outsider core.Reason // What another family, and a key limited to other accounts, is told.
 	sibling  core.Reason // What another sub-account of the family is told.
 	others   core.Reason // What all but the holder of a staff key are told.

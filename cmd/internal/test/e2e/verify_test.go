@@ -294,7 +294,7 @@ func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
 
 // notInTheLog lists what verify cannot compare with the log. The store's list of records gives the reasons for whole tables.
 var notInTheLog = []string{
-	"installation", "signatures", "outbox", "throttles", "schema_versions",
+	"installation", "signatures", "outbox", "throttles", "webhooks", "webhook_senders", "schema_versions",
 	"events", // It is the log.
 
 	// No secret reaches the log. It shows only whether an account has one.

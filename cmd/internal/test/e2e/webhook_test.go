@@ -117,7 +117,7 @@ func TestAWebhookIsPausedWithAMailAndSkipsNothing(t *testing.T) {
 
 	head := v.head()
 	r.await("the cursor is saved", func(w core.WebhookRecord) bool { return w.DeliveredSeq == head })
-	v.sql("UPDATE installation SET id = gen_random_uuid()")
+	v.sql("UPDATE installation SET history = gen_random_uuid()")
 	resumeAfter(core.PausedNewEpoch, "new epoch")
 	call := r.next()
 	assert.Equal(t, []any{v.profile(v.Super.ID).Epoch, 1}, []any{call.Data.Epoch, len(call.Data.Events)})

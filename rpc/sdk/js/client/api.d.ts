@@ -8,17 +8,19 @@ export type Change =
   | "inherited" | "security" | "fees" | "invitation" | "password" | "twoFactorBegun" | "twoFactor" | "depositAddress" | "signedOut" | "apiKeysLockedOut"
   | "signInsLockedOut" | "email" | "heldKeys";
 export type EntryType = "transfer" | "move" | "deposit" | "withdrawal" | "reserve" | "release" | "trade" | "fee" | "adjustment";
+export type EventMethod = "balance" | "status" | "acl" | "profile" | "key" | "order" | "trade" | "withdrawal" | "policy" | "trustedAddress" | "webhook";
 export type KeyKind = "secret" | "ed25519" | "signIn" | "staff";
 export type OrderSide = "buy" | "sell";
 export type OrderStatus = "open" | "filled" | "cancelled";
+export type PauseReason = "request" | "failing" | "gone" | "newEpoch";
 export type Reason =
   | "unknown_currency" | "unknown_symbol" | "unauthenticated" | "bad_credentials" | "replayed_signature" | "key_expired" | "bad_token" | "clock_skew"
   | "ip_not_allowed" | "origin_not_allowed" | "missing_scope" | "account_frozen" | "account_disabled" | "email_unconfirmed" | "not_verified"
   | "not_super_account" | "withdrawals_disabled" | "withdrawals_held" | "address_not_trusted" | "two_factor_required" | "bad_otp" | "insufficient_funds"
   | "invalid_parameter" | "withdrawal_limit" | "key_limit" | "no_rate" | "limit_reached" | "account_not_found" | "key_not_found" | "order_not_found"
-  | "withdrawal_not_found" | "address_not_found" | "unknown_route" | "wrong_http_method" | "email_taken" | "address_taken" | "idempotency_conflict"
-  | "order_closed" | "wrong_state" | "resync_required" | "too_large" | "parse_error" | "invalid_request" | "unknown_method" | "positional_params"
-  | "rate_limited" | "internal_error" | "unavailable" | "outcome_unknown";
+  | "withdrawal_not_found" | "address_not_found" | "webhook_not_found" | "unknown_route" | "wrong_http_method" | "email_taken" | "address_taken"
+  | "idempotency_conflict" | "order_closed" | "wrong_state" | "resync_required" | "too_large" | "parse_error" | "invalid_request" | "unknown_method"
+  | "positional_params" | "rate_limited" | "internal_error" | "unavailable" | "outcome_unknown";
 export type Scope = "read" | "transfer" | "withdraw" | "manage" | "keys" | "approve" | "crm" | "custody" | "engine" | "finance";
 export type Status = "new" | "active" | "disable";
 export type Wallet = "main" | "trading";
@@ -108,6 +110,15 @@ export interface TrustedAddress {
 }
 export interface TwoFactorSetup { secret: string; uri: string; qrCode: string }
 export interface VenueBook { currency: string; custody: Amount; customers: Amount; fees: Amount; market: Amount }
+export interface WebhookChange {
+  superAccountId: number; seq: number; time: string; id: string; accountId: number; createdByKey: string | null; accountIds: number[] | null;
+  methods: EventMethod[] | null; paused: boolean; pauseReason: PauseReason | null; createdAt: string; origin: string; deleted: boolean;
+}
+export interface WebhookRecord {
+  id: string; accountId: number; createdByKey: string | null; accountIds: number[] | null; methods: EventMethod[] | null; paused: boolean;
+  pauseReason: PauseReason | null; createdAt: string; url: string; epoch: string; deliveredSeq: number; lastError: string | null; failingSince: string | null;
+  nextAttemptAt: string | null;
+}
 export interface Withdrawal {
   id: string; accountId: number; requestedBy: number; status: WithdrawalStatus; amount: Amount; fee: Amount; currency: string; value: Amount; address: string;
   paymentId: string; network: string; clientTransferId: string | null; createdAt: string; updatedAt: string; txHash?: string; failureReason?: string;
@@ -122,6 +133,7 @@ export interface Dossier extends AccountSummary {
 }
 export interface KeyChange extends KeyRecord { superAccountId: number; seq: number; time: string }
 export interface NewKey extends KeyRecord { secret?: string }
+export interface NewWebhook extends WebhookRecord { secret: string }
 export interface OrderChange extends Order { superAccountId: number; seq: number; time: string }
 export interface OrderReceipt extends Order { replayed: boolean; currentStatus: OrderStatus }
 export interface PolicyChange extends Policy { superAccountId: number; seq: number; time: string }
@@ -144,7 +156,7 @@ export type Notification =
   | { method: "balance"; params: BalanceChange } | { method: "status"; params: StatusChange } | { method: "acl"; params: AclChange }
   | { method: "profile"; params: ProfileChange } | { method: "key"; params: KeyChange } | { method: "order"; params: OrderChange }
   | { method: "trade"; params: TradeChange } | { method: "withdrawal"; params: WithdrawalChange } | { method: "policy"; params: PolicyChange }
-  | { method: "trustedAddress"; params: TrustedAddressChange };
+  | { method: "trustedAddress"; params: TrustedAddressChange } | { method: "webhook"; params: WebhookChange };
 
 export interface Methods {
   /** Pages through the stream, and can wait for the next event. */
@@ -255,6 +267,16 @@ export interface Methods {
   removeTrustedAddress: Call<{ id: string; otp?: string }, boolean>;
   /** Approves a withdrawal, with a 2FA code of the staff key's holder. */
   approveWithdrawal: Call<{ id: string; otp?: string }, Withdrawal>;
+  /** Has events posted to a URL, in order and at least once. Only this reply shows its secret. */
+  createWebhook: Call<{ url: string; accountIds?: readonly number[]; methods?: readonly EventMethod[]; since?: number }, NewWebhook>;
+  /** Lists webhooks, with how far each has got. */
+  getWebhooks: Call<{ after?: string; limit?: number }, WebhookRecord[]>;
+  /** Changes a webhook's URL, moves its cursor, or pauses or resumes it. */
+  updateWebhook: Call<{ id: string; url?: string; since?: number; paused?: boolean }, WebhookRecord>;
+  /** Gives a webhook a new secret. For 24 hours, its calls are signed with the old one too. */
+  rotateWebhookSecret: Call<{ id: string }, NewWebhook>;
+  /** Deletes a webhook. */
+  deleteWebhook: Call<{ id: string }, boolean>;
   /** Shows whom an invitation is for, and who sent it. It is a POST, so that the token stays out of URLs. */
   getInvitation: Call<{ token: string }, Invitation>;
   /** Accepts an invitation and sets the first password. */

@@ -15,8 +15,9 @@ RETRY_RULES = {
     "operator.adjust": "idempotent", "createApiKey": "never", "getApiKeys": "readOnly", "updateApiKey": "never", "revokeApiKey": "never",
     "getHeldKeys": "readOnly", "useKey": "never", "operator.createKey": "never", "operator.getKeys": "readOnly", "operator.updateKey": "never",
     "operator.revokeKey": "never", "getPolicy": "readOnly", "setPolicy": "never", "cancelPolicyChange": "never", "getTrustedAddresses": "readOnly",
-    "addTrustedAddress": "never", "removeTrustedAddress": "never", "approveWithdrawal": "idempotent", "getInvitation": "readOnly", "confirmEmail": "never",
-    "signIn": "never", "signOut": "never", "requestPasswordReset": "never", "resetPassword": "never", "changePassword": "never", "beginTwoFactor": "never",
+    "addTrustedAddress": "never", "removeTrustedAddress": "never", "approveWithdrawal": "idempotent", "createWebhook": "never", "getWebhooks": "readOnly",
+    "updateWebhook": "never", "rotateWebhookSecret": "never", "deleteWebhook": "never", "getInvitation": "readOnly", "confirmEmail": "never", "signIn": "never",
+    "signOut": "never", "requestPasswordReset": "never", "resetPassword": "never", "changePassword": "never", "beginTwoFactor": "never",
     "confirmTwoFactor": "never", "disableTwoFactor": "never", "setSecurity": "never", "getCurrencies": "readOnly", "getSymbols": "readOnly",
     "getTime": "readOnly", "operator.createAccount": "never", "operator.getAccounts": "readOnly", "operator.setAccount": "never", "operator.setEmail": "never",
     "operator.resendInvitation": "never", "operator.resetTwoFactor": "never", "operator.resetSecurity": "never", "operator.getAccountKeys": "readOnly",
@@ -237,6 +238,31 @@ class AsyncMethods(AsyncCaller):
         """Approves a withdrawal, with a 2FA code of the staff key's holder."""
         return await self._invoke("approveWithdrawal", t.Withdrawal, locals())
 
+    async def create_webhook(
+        self, *, url: str, account_ids: Sequence[int] | None = None, methods: Sequence[t.EventMethod] | None = None, since: int | None = None,
+        timeout: float | None = None,
+    ) -> t.NewWebhook:
+        """Has events posted to a URL, in order and at least once. Only this reply shows its secret."""
+        return await self._invoke("createWebhook", t.NewWebhook, locals())
+
+    async def get_webhooks(self, *, after: str | None = None, limit: int | None = None, timeout: float | None = None) -> list[t.WebhookRecord]:
+        """Lists webhooks, with how far each has got."""
+        return await self._invoke("getWebhooks", list[t.WebhookRecord], locals())
+
+    async def update_webhook(
+        self, *, id: str, url: str | None = None, since: int | None = None, paused: bool | None = None, timeout: float | None = None,
+    ) -> t.WebhookRecord:
+        """Changes a webhook's URL, moves its cursor, or pauses or resumes it."""
+        return await self._invoke("updateWebhook", t.WebhookRecord, locals())
+
+    async def rotate_webhook_secret(self, *, id: str, timeout: float | None = None) -> t.NewWebhook:
+        """Gives a webhook a new secret. For 24 hours, its calls are signed with the old one too."""
+        return await self._invoke("rotateWebhookSecret", t.NewWebhook, locals())
+
+    async def delete_webhook(self, *, id: str, timeout: float | None = None) -> bool:
+        """Deletes a webhook."""
+        return await self._invoke("deleteWebhook", bool, locals())
+
     async def get_invitation(self, *, token: str, timeout: float | None = None) -> t.Invitation:
         """Shows whom an invitation is for, and who sent it. It is a POST, so that the token stays out of URLs."""
         return await self._invoke("getInvitation", t.Invitation, locals())
@@ -333,6 +359,11 @@ class Methods(BlockingCaller):
     add_trusted_address = Blocking(AsyncMethods.add_trusted_address)
     remove_trusted_address = Blocking(AsyncMethods.remove_trusted_address)
     approve_withdrawal = Blocking(AsyncMethods.approve_withdrawal)
+    create_webhook = Blocking(AsyncMethods.create_webhook)
+    get_webhooks = Blocking(AsyncMethods.get_webhooks)
+    update_webhook = Blocking(AsyncMethods.update_webhook)
+    rotate_webhook_secret = Blocking(AsyncMethods.rotate_webhook_secret)
+    delete_webhook = Blocking(AsyncMethods.delete_webhook)
     get_invitation = Blocking(AsyncMethods.get_invitation)
     confirm_email = Blocking(AsyncMethods.confirm_email)
     sign_in = Blocking(AsyncMethods.sign_in)

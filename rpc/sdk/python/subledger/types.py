@@ -18,17 +18,19 @@ Change: TypeAlias = Literal[
     "signInsLockedOut", "email", "heldKeys",
 ]
 EntryType: TypeAlias = Literal["transfer", "move", "deposit", "withdrawal", "reserve", "release", "trade", "fee", "adjustment"]
+EventMethod: TypeAlias = Literal["balance", "status", "acl", "profile", "key", "order", "trade", "withdrawal", "policy", "trustedAddress", "webhook"]
 KeyKind: TypeAlias = Literal["secret", "ed25519", "signIn", "staff"]
 OrderSide: TypeAlias = Literal["buy", "sell"]
 OrderStatus: TypeAlias = Literal["open", "filled", "cancelled"]
+PauseReason: TypeAlias = Literal["request", "failing", "gone", "newEpoch"]
 Reason: TypeAlias = Literal[
     "unknown_currency", "unknown_symbol", "unauthenticated", "bad_credentials", "replayed_signature", "key_expired", "bad_token", "clock_skew",
     "ip_not_allowed", "origin_not_allowed", "missing_scope", "account_frozen", "account_disabled", "email_unconfirmed", "not_verified", "not_super_account",
     "withdrawals_disabled", "withdrawals_held", "address_not_trusted", "two_factor_required", "bad_otp", "insufficient_funds", "invalid_parameter",
     "withdrawal_limit", "key_limit", "no_rate", "limit_reached", "account_not_found", "key_not_found", "order_not_found", "withdrawal_not_found",
-    "address_not_found", "unknown_route", "wrong_http_method", "email_taken", "address_taken", "idempotency_conflict", "order_closed", "wrong_state",
-    "resync_required", "too_large", "parse_error", "invalid_request", "unknown_method", "positional_params", "rate_limited", "internal_error", "unavailable",
-    "outcome_unknown",
+    "address_not_found", "webhook_not_found", "unknown_route", "wrong_http_method", "email_taken", "address_taken", "idempotency_conflict", "order_closed",
+    "wrong_state", "resync_required", "too_large", "parse_error", "invalid_request", "unknown_method", "positional_params", "rate_limited", "internal_error",
+    "unavailable", "outcome_unknown",
 ]
 Scope: TypeAlias = Literal["read", "transfer", "withdraw", "manage", "keys", "approve", "crm", "custody", "engine", "finance"]
 Status: TypeAlias = Literal["new", "active", "disable"]
@@ -408,6 +410,39 @@ class VenueBook:
     market: Decimal
 
 @dataclass(frozen=True, kw_only=True)
+class WebhookChange:
+    super_account_id: int
+    seq: int
+    time: datetime
+    id: str
+    account_id: int
+    created_by_key: str | None
+    account_ids: list[int] | None
+    methods: list[EventMethod] | None
+    paused: bool
+    pause_reason: PauseReason | None
+    created_at: datetime
+    origin: str
+    deleted: bool
+
+@dataclass(frozen=True, kw_only=True)
+class WebhookRecord:
+    id: str
+    account_id: int
+    created_by_key: str | None
+    account_ids: list[int] | None
+    methods: list[EventMethod] | None
+    paused: bool
+    pause_reason: PauseReason | None
+    created_at: datetime
+    url: str
+    epoch: str
+    delivered_seq: int
+    last_error: str | None
+    failing_since: datetime | None
+    next_attempt_at: datetime | None
+
+@dataclass(frozen=True, kw_only=True)
 class Withdrawal:
     id: str
     account_id: int
@@ -470,6 +505,10 @@ class KeyChange(KeyRecord):
 @dataclass(frozen=True, kw_only=True)
 class NewKey(KeyRecord):
     secret: str | None = None
+
+@dataclass(frozen=True, kw_only=True)
+class NewWebhook(WebhookRecord):
+    secret: str
 
 @dataclass(frozen=True, kw_only=True)
 class OrderChange(Order):
@@ -559,7 +598,7 @@ Notification: TypeAlias = (
     Message[Literal["balance"], BalanceChange] | Message[Literal["status"], StatusChange] | Message[Literal["acl"], AclChange]
     | Message[Literal["profile"], ProfileChange] | Message[Literal["key"], KeyChange] | Message[Literal["order"], OrderChange]
     | Message[Literal["trade"], TradeChange] | Message[Literal["withdrawal"], WithdrawalChange] | Message[Literal["policy"], PolicyChange]
-    | Message[Literal["trustedAddress"], TrustedAddressChange]
+    | Message[Literal["trustedAddress"], TrustedAddressChange] | Message[Literal["webhook"], WebhookChange]
 )
 
 Event: TypeAlias = (
@@ -567,4 +606,5 @@ Event: TypeAlias = (
     | StreamMessage[Literal["acl"], AclChange] | StreamMessage[Literal["profile"], ProfileChange] | StreamMessage[Literal["key"], KeyChange]
     | StreamMessage[Literal["order"], OrderChange] | StreamMessage[Literal["trade"], TradeChange] | StreamMessage[Literal["withdrawal"], WithdrawalChange]
     | StreamMessage[Literal["policy"], PolicyChange] | StreamMessage[Literal["trustedAddress"], TrustedAddressChange]
+    | StreamMessage[Literal["webhook"], WebhookChange]
 )
