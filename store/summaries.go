@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
@@ -112,32 +111,4 @@ func (s spanSummary) ranges(within seqRange) (ranges []seqRange) {
 		}
 	}
 	return ranges
-}
-
-// checkSummaries compares the summaries with the log.
-func checkSummaries(ctx context.Context, tx pgx.Tx) ([]string, error) {
-	span := strconv.Itoa(spanSeqs)
-	const covered = `(SELECT e.* FROM events AS e JOIN summary_marks AS m USING (family_id) WHERE e.seq <= m.seq) AS covered`
-	logged := `
-		SELECT family_id, account_id, span, currency, type, wallet, blocks, credited * whole AS credited, debited * whole AS debited
-		FROM (SELECT s.*, (span < (m.seq + 1) / ` + span + `)::integer AS whole
-		      FROM (` + summarize(covered, `true`) + `) AS s JOIN summary_marks AS m USING (family_id)) AS spans
-		WHERE account_id IN (0, family_id) OR whole = 1`
-	rows, _ := tx.Query(ctx, `
-		SELECT DISTINCT format('family %s, account %s, from seq %s: the summary of the currency %L and the type %L differs from the log',
-		              family_id, account_id, span::bigint * `+span+`, currency, type)
-		FROM summaries AS stored FULL JOIN (`+logged+`) AS logged USING (family_id, account_id, span, currency, type, wallet)
-		WHERE (stored.blocks, stored.credited, stored.debited) IS DISTINCT FROM (logged.blocks, logged.credited, logged.debited)
-		LIMIT $1`, maxFaults) // Collecting reports the error.
-	return pgx.CollectRows(rows, pgx.RowTo[string])
-}
-
-// summaryMarksAhead finds a mark beyond its log. The events that later took those seqs would never be summarized.
-func summaryMarksAhead(ctx context.Context, tx pgx.Tx) ([]string, error) {
-	rows, _ := tx.Query(ctx, `
-		SELECT format('family %s: its summaries reach seq %s, but its log ends at %s', m.family_id, m.seq, coalesce(f.seq, 0))
-		FROM summary_marks AS m LEFT JOIN families AS f ON f.id = m.family_id
-		WHERE m.seq > coalesce(f.seq, 0)
-		LIMIT $1`, maxFaults) // Collecting reports the error.
-	return pgx.CollectRows(rows, pgx.RowTo[string])
 }

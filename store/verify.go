@@ -5,57 +5,152 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"example.com/subledger/core"
 )
 
 // Report is what Verify found.
 type Report struct {
-	Families, Events, Balances int64
+	Families, Events, Balances int64    // How many were checked.
 	Faults                     []string // Each says where. At most maxFaults for each check.
+	Rewound                    int64    // Families whose log no longer has the checkpoint's event. They were checked from the start.
+	SinceCheckpoint            bool     // What an earlier run checked was left out.
+	OnStandby                  bool
 }
 
 const maxFaults = 20
 
-// Verify compares every table with what the log gives, and checks the ledger's invariants. It only reads,
-// from one snapshot, so it can run beside live nodes.
+// VerifyOptions says what to check. The zero value checks everything.
+type VerifyOptions struct {
+	// Family, if set, is the only family to check. Family 0 is the venue.
+	Family *core.AccountID
+	// Checkpoint, if set, limits the checks to what has been written since. It is moved on if no fault is found.
+	Checkpoint *Checkpoint
+	// BatchSize is about how many events one transaction checks. 0 means 65,536.
+	BatchSize int64
+	// Progress, if set, is called after each transaction. Both numbers count events and outcomes, and total is an estimate.
+	Progress func(done, total int64)
+}
+
+// Verify compares every table with what the log gives, and checks the ledger's invariants. It only reads, in
+// short transactions, so it can run beside live nodes or on a standby. An error means that it could not finish.
 func Verify(ctx context.Context, url string) (report Report, err error) {
-	conn, err := connect(ctx, url)
+	return VerifyWith(ctx, url, VerifyOptions{})
+}
+
+// VerifyWith is Verify with options. With an error, the report still has the faults that were found before it.
+func VerifyWith(ctx context.Context, url string, options VerifyOptions) (Report, error) {
+	conn, err := connectToVerify(ctx, url)
 	if err != nil {
-		return report, err
+		return Report{}, err
 	}
 	defer conn.Close(ctx)
 
-	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
-	err = pgx.BeginTxFunc(ctx, conn, options, func(tx pgx.Tx) error {
-		// Every check reads whole tables. After a restore or a failover the statistics may say that they are
-		// tiny, and a nested loop chosen on that belief would never end.
-		const plans = `SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL jit = off; SET LOCAL work_mem = '128MB'`
-		if _, err := tx.Exec(ctx, plans); err != nil {
-			return err
-		}
-		err := tx.QueryRow(ctx, `
-			SELECT (SELECT count(*) FROM families WHERE id <> 0), (SELECT count(*) FROM events), (SELECT count(*) FROM balances)`,
-		).Scan(&report.Families, &report.Events, &report.Balances)
-		if err != nil {
-			return err
-		}
-		for _, run := range allChecks() {
-			faults, err := run(ctx, tx)
-			if err != nil {
-				return err
-			}
-			report.Faults = append(report.Faults, convert(faults, shorten)...)
-		}
-		return nil
-	})
-	if sqlState(err) == undefinedTable {
-		return report, errors.New("this database holds no ledger; check the database URL")
+	if options.BatchSize <= 0 {
+		options.BatchSize = spanSeqs
 	}
+	v := &verifier{VerifyOptions: options, conn: conn, checks: allChecks(), reached: options.Checkpoint.clone()}
+	v.found = make([]int, len(v.checks))
+	err = v.run(ctx)
+	switch {
+	case sqlState(err) == undefinedTable:
+		return v.report, errors.New("this database holds no ledger; check the database URL")
+	case err != nil:
+		return v.report, fmt.Errorf("read the ledger: %w", err)
+	case options.Checkpoint != nil && len(v.report.Faults) == 0:
+		options.Checkpoint.state = v.reached
+	}
+	return v.report, nil
+}
+
+// After a restore or a failover the statistics may say that the tables are tiny. A scan of a whole table or a nested
+// loop that was chosen on that belief would never end.
+const beginVerifying = `
+	BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+	SET LOCAL enable_seqscan = off; SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL jit = off;
+	SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL work_mem = '32MB'`
+
+// connectToVerify takes any server of the URL, a standby too, unless the URL's target_session_attrs says otherwise.
+func connectToVerify(ctx context.Context, url string) (*pgx.Conn, error) {
+	pool, err := pgxpool.ParseConfig(url)
 	if err != nil {
-		return report, fmt.Errorf("read the ledger: %w", err)
+		return nil, fmt.Errorf("read the database URL: %w", err)
 	}
-	return report, nil
+	config := pool.ConnConfig
+	config.RuntimeParams["client_encoding"], config.RuntimeParams["application_name"] = "UTF8", "subledger verify"
+	config.DefaultQueryExecMode = pgx.QueryExecModeExec // Few statements are run twice.
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = connectTimeout
+	}
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("connect to Postgres: %w", err)
+	}
+	return conn, nil
+}
+
+// verifier is one run of Verify.
+type verifier struct {
+	VerifyOptions
+	conn    *pgx.Conn
+	checks  []check
+	reached checkpointState
+	report  Report
+
+	// How many faults have been reported: by each check, of values that cannot be read, and of invented outcomes.
+	found                []int
+	unreadable, invented int
+
+	done, total int64
+}
+
+func (v *verifier) run(ctx context.Context) error {
+	_, known := v.reached.Families[v.scope().first]
+	v.report.SinceCheckpoint = known || v.Family == nil && len(v.reached.Families) > 0
+	fromStart := !v.report.SinceCheckpoint
+	if err := v.conn.QueryRow(ctx, `SELECT pg_is_in_recovery()`).Scan(&v.report.OnStandby); err != nil {
+		return err
+	}
+	if err := v.estimate(ctx, fromStart); err != nil {
+		return err
+	}
+	if err := v.readRates(ctx); err != nil {
+		return err
+	}
+	if err := v.checkFamilies(ctx, fromStart); err != nil || !fromStart {
+		return err
+	}
+	return v.findInventedOutcomes(ctx)
+}
+
+// inSnapshot runs read in one transaction. It tries again if a standby cancels that to replay the primary's vacuum.
+func (v *verifier) inSnapshot(ctx context.Context, read func(pgx.Tx) error) (err error) {
+	const attempts, conflictWithRecovery = 5, "40001"
+	for range attempts {
+		err = pgx.BeginTxFunc(ctx, v.conn, pgx.TxOptions{BeginQuery: beginVerifying}, read)
+		if sqlState(err) != conflictWithRecovery || v.conn.IsClosed() || !pause(ctx, time.Second) {
+			break
+		}
+	}
+	return err
+}
+
+// addFaults reports more faults of one check, which has found so many already.
+func (v *verifier) addFaults(found *int, faults []string) {
+	faults = faults[:min(len(faults), maxFaults-*found)]
+	*found += len(faults)
+	v.report.Faults = append(v.report.Faults, convert(faults, shorten)...)
+}
+
+func (v *verifier) advance(work int64) {
+	v.done += work
+	if v.Progress != nil {
+		v.Progress(v.done, max(v.done, v.total))
+	}
 }
 
 // shorten cuts a fault that quotes a long value, such as the terms of a batch.

@@ -84,17 +84,17 @@ var familyChecks = []check{
 				SELECT DISTINCT ON (family_id) family_id AS id, r.fees
 				FROM ` + changes("profile", `fees jsonb`) + ` WHERE r.fees IS NOT NULL
 				ORDER BY family_id, seq DESC
-			), families AS (
+			), rebuilt AS (
 				SELECT id, disabled, "verificationLevel" AS verification_level, "userGroup" AS user_group,
 				       coalesce("maxSubAccounts", greatest(10000, sub_accounts)) AS max_sub_accounts, sub_accounts,
 				       ARRAY(SELECT jsonb_array_elements_text(nullif(security -> 'ips', 'null')))::cidr[] AS allow_list,
 				       coalesce((security ->> 'signInLifetimeSeconds')::integer, 12 * 60 * 60) AS sign_in_lifetime_seconds, fees
 				FROM members LEFT JOIN inherited USING (id) LEFT JOIN schedules USING (id)
 				UNION ALL
-				SELECT 0, false, 0, '', 0, 0, '{}', 0, NULL -- The venue.
+				SELECT id, false, 0, '', 0, 0, '{}', 0, NULL FROM venue
 			)
-			SELECT families.*, coalesce(last.time, 'epoch') AS changed_at
-			FROM families LEFT JOIN (SELECT family_id AS id, max(time) AS time FROM events GROUP BY 1) AS last USING (id)`,
+			SELECT *, coalesce((SELECT time FROM events WHERE family_id = rebuilt.id ORDER BY seq DESC LIMIT 1), 'epoch') AS changed_at
+			FROM rebuilt`,
 	}.check(),
 
 	checkPolicies,
@@ -131,7 +131,7 @@ var keyChecks = []check{
 			) AS keys WHERE NOT revoked`,
 	}.check(),
 
-	neverChange("key", "key", "accountId, kind, publicKey, createdByKey, createdAt, holderAccountId"),
+	neverChange("events", "key", "key", "accountId, kind, publicKey, createdByKey, createdAt, holderAccountId"),
 
 	checkKeyLimits,
 }
@@ -155,12 +155,17 @@ var addressChecks = []check{
 	}.check(),
 }
 
-var catalogChecks = []check{
+// Rates can change every second, so a setting is checked in the step that has its last event.
+var catalogChecks = everyStep(
 	rebuild{
 		table: "catalog", key: "kind, name", columns: "value, seq", place: `format('the catalogue, %s %s', kind, ` + quoted("name") + `)`,
+		stored: `
+			SELECT catalog.* FROM venue CROSS JOIN catalog
+			WHERE (seq > @after::bigint OR @after::bigint = 0) AND (seq <= @upTo::bigint OR @last::boolean)`,
 		logged: `
 			SELECT DISTINCT ON (r.kind, r.name) r.*, seq
-			FROM ` + changes("setting", `kind text, name text, value jsonb`) + `
+			FROM ` + changesIn("step_events", "setting", `kind text, name text, value jsonb`) + `
 			ORDER BY r.kind, r.name, seq DESC`,
+		mayBeMissing: `NOT @last::boolean AND (kind, name) IN (SELECT kind, name FROM catalog WHERE seq > @upTo::bigint)`,
 	}.check(),
-}
+)

@@ -1,25 +1,30 @@
 package store
 
 // postings is the journal with each entry as its two halves: the change to one wallet, and what the
-// entry says that the wallet held afterwards.
+// entry says that the wallet held afterwards. What the earlier steps add up to is a posting at seq 0.
 const postings = `
 	postings AS (
 		SELECT family_id, seq, currency, half.*
-		FROM events, LATERAL (VALUES
+		FROM step_events, LATERAL (VALUES
 			(from_account, from_wallet, CASE WHEN from_held THEN 0 ELSE -amount END, CASE WHEN from_held THEN -amount ELSE 0 END,
 			 from_available, from_reserved),
 			(to_account, to_wallet, CASE WHEN to_held THEN 0 ELSE amount END, CASE WHEN to_held THEN amount ELSE 0 END,
 			 to_available, to_reserved)
 		) AS half (account_id, wallet, available_change, reserved_change, available, reserved)
 		WHERE amount IS NOT NULL
+		UNION ALL
+		SELECT family_id, 0, currency, account_id, wallet, available, reserved, available, reserved
+		FROM json_to_recordset(@balances::json) AS opening (
+			family_id bigint, account_id bigint, currency text, wallet text, available numeric, reserved numeric)
 	)`
+
+const walletSums = `
+	SELECT family_id, account_id, currency, wallet, sum(available_change) AS available, sum(reserved_change) AS reserved
+	FROM postings GROUP BY 1, 2, 3, 4`
 
 var balanceChecks = []check{
 	// Every balance is the sum of its postings.
-	faultsOf(`WITH` + postings + `, sums AS (
-		SELECT family_id, account_id, currency, wallet, sum(available_change) AS available, sum(reserved_change) AS reserved
-		FROM postings GROUP BY 1, 2, 3, 4
-	)
+	faultsOf(`WITH` + postings + `, sums AS (` + walletSums + `)
 	SELECT format('family %s, account %s, %s wallet, %s: the balance is %s available and %s reserved, but the journal gives %s and %s',
 	              family_id, account_id, wallet, currency, coalesce(b.available, 0), coalesce(b.reserved, 0),
 	              trim_scale(coalesce(s.available, 0)), trim_scale(coalesce(s.reserved, 0)))
@@ -42,9 +47,9 @@ var balanceChecks = []check{
 	   OR greatest(min_scale(b.available), min_scale(b.reserved)) > (c.value ->> 'precision')::integer`),
 }
 
-var eventChecks = []check{
+var eventChecks = everyStep(
 	// Every balance that was pushed was the running sum, and no account's was ever below zero.
-	faultsOf(`WITH` + postings + `, running AS (
+	faultsOf(`WITH`+postings+`, running AS (
 		SELECT *, sum(available_change) OVER wallet AS available_sum, sum(reserved_change) OVER wallet AS reserved_sum
 		FROM postings
 		WINDOW wallet AS (PARTITION BY family_id, account_id, currency COLLATE "C", wallet COLLATE "C" ORDER BY seq)
@@ -56,10 +61,13 @@ var eventChecks = []check{
 
 	// Each family's sequence runs from 1 to its head, with no gap.
 	faultsOf(`SELECT format('family %s: its seq is %s, but its log has %s events, the last at %s',
-	               coalesce(f.id, e.family_id), f.seq, coalesce(e.count, 0), coalesce(e.last, 0))
+	               coalesce(f.id, e.family_id), f.seq, @after::bigint + coalesce(e.count, 0), coalesce(e.last, @after::bigint))
 	FROM families AS f
-	FULL JOIN (SELECT family_id, count(*), max(seq) AS last FROM events GROUP BY 1) AS e ON e.family_id = f.id
-	WHERE f.seq IS DISTINCT FROM coalesce(e.count, 0) OR f.seq <> e.last`),
+	FULL JOIN (SELECT family_id, count(*), max(seq) AS last FROM step_events GROUP BY 1) AS e ON e.family_id = f.id
+	WHERE @last::boolean AND (f.seq IS DISTINCT FROM @after::bigint + coalesce(e.count, 0) OR f.seq <> e.last)`),
+	faultsOf(`SELECT format('family %s: its seq is %s, but its log has %s events from seq %s to %s', id, seq, count, @after::bigint + 1, @upTo::bigint)
+	FROM families, (SELECT count(*), min(seq) AS first FROM step_events) AS e
+	WHERE NOT @last::boolean AND (count <> @upTo::bigint - @after::bigint OR first < 1)`),
 
 	// Withdrawals, orders and trades moved exactly the money that the journal shows under their ids.
 	// A release counts as a negative reserve, and a rebate as a negative fee.
@@ -70,24 +78,24 @@ var eventChecks = []check{
 		FROM (SELECT *, concat_ws(' ', from_account, from_wallet, CASE WHEN from_held THEN 'reserved' END) AS payer,
 		                concat_ws(' ', to_account, to_wallet, CASE WHEN to_held THEN 'reserved' END) AS payee,
 		                type = 'release' OR type = 'fee' AND from_account = 0 AS reverses
-		      FROM events WHERE amount IS NOT NULL AND type NOT IN ('transfer', 'move', 'deposit', 'adjustment')) AS entries
+		      FROM ended_events WHERE amount IS NOT NULL AND type NOT IN ('transfer', 'move', 'deposit', 'adjustment')) AS entries
 		UNION ALL
-		SELECT family_id, ` + recordID("seq") + `, move.type, currency, move.payer, move.payee, 0, move.amount
-		FROM withdrawals, LATERAL (VALUES
+		SELECT family_id, `+recordID("seq")+`, move.type, currency, move.payer, move.payee, 0, move.amount
+		FROM ended_withdrawals, LATERAL (VALUES
 			('reserve', account_id || ' main', account_id || ' main reserved', amount + fee, status NOT IN ('failed', 'cancelled')),
 			('withdrawal', account_id || ' main reserved', '0 custody', amount, status = 'success'),
 			('fee', account_id || ' main reserved', '0 fees', fee, status = 'success')
 		) AS move (type, payer, payee, amount, made)
 		WHERE move.made
 		UNION ALL
-		SELECT family_id, ` + recordID("seq") + `, 'reserve', reserved_currency,
+		SELECT family_id, `+recordID("seq")+`, 'reserve', reserved_currency,
 		       account_id || ' trading', account_id || ' trading reserved', 0, reserved
-		FROM orders WHERE reserved <> 0
+		FROM ended_orders WHERE reserved <> 0
 		UNION ALL
-		SELECT family_id, ` + recordID("move.seq") + `, move.type, move.currency, move.payer, move.payee, 0, move.amount
+		SELECT family_id, `+recordID("move.seq")+`, move.type, move.currency, move.payer, move.payee, 0, move.amount
 		FROM (SELECT trades.*, fee_currency AS quote, value ->> 'baseCurrency' AS base,
 		             account_id || ' trading' AS free, account_id || ' trading reserved' AS held
-		      FROM trades LEFT JOIN catalog ON kind = 'symbol' AND name = symbol) AS t, LATERAL (VALUES
+		      FROM ended_trades AS trades LEFT JOIN catalog ON kind = 'symbol' AND name = symbol) AS t, LATERAL (VALUES
 			('buy', order_seq, 'reserve', quote, free, held, cost + fee),
 			('buy', t.seq, 'trade', quote, held, '0 market', cost),
 			('buy', t.seq, 'trade', base, '0 market', free, quantity),
@@ -103,4 +111,4 @@ var eventChecks = []check{
 	              family_id, id, type, payer, payee, trim_scale(sum(journal)), currency, trim_scale(sum(records)))
 	FROM moves GROUP BY family_id, id, type, currency, payer, payee
 	HAVING sum(journal) <> sum(records)`),
-}
+)

@@ -2,7 +2,8 @@ package store
 
 import (
 	"context"
-	"encoding/hex"
+	"encoding/json"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -11,22 +12,55 @@ import (
 
 // The terms and details here are those that the commands of core store. An outcome with no seqs is left out: it
 // is a refusal, or the result of a call that moves no money.
-var outcomeChecks = []check{withMemos(checkKeyOutcomes), checkKeyDigests, withMemos(checkReferenceOutcomes)}
+var outcomeChecks = everyStep(checkOutcomesOf(keyOutcomeFaults), checkOutcomesOf(referenceOutcomeFaults))
 
-// withMemos gives a check SQL for the memo of a row of events, as an outcome's terms have it. The first schema has
+// checkOutcomesOf gives a query SQL for the memo of a row of events, as an outcome's terms have it. The first schema has
 // no memos, and laterColumn is too slow for every entry.
-func withMemos(build func(memoTerm string) check) check {
-	return func(ctx context.Context, tx pgx.Tx) ([]string, error) {
-		var exist bool
-		err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM pg_attribute WHERE attrelid = 'events'::regclass AND attname = 'memo')`).Scan(&exist)
+func checkOutcomesOf(faults func(memoTerm string) string) check {
+	return check{run: func(ctx context.Context, s *step) ([]string, error) {
+		var hasMemos bool
+		err := s.tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM pg_attribute WHERE attrelid = 'events'::regclass AND attname = 'memo')`).Scan(&hasMemos)
 		if err != nil {
 			return nil, err
 		}
-		if !exist {
-			return build(`NULL`)(ctx, tx)
+		sql := faults(`NULL`)
+		if hasMemos {
+			sql = faults(`E'\tmemo=' || replace(` + digestOf("memo") + `::text, '-', '')`)
 		}
-		return build(`E'\tmemo=' || replace(`+digestOf("memo")+`::text, '-', '')`)(ctx, tx)
+		var digests string
+		if strings.Contains(sql, "@digests") {
+			if digests, err = normalizedDigests(ctx, s); err != nil {
+				return nil, err
+			}
+		}
+		return s.faults(ctx, sql, pgx.NamedArgs{"digests": digests})
+	}}
+}
+
+// normalizedDigests returns a JSON object. It maps the digest that SQL gives an idempotency key of the stretch to the
+// one that a node gives it, where the rules of Unicode make them differ.
+func normalizedDigests(ctx context.Context, s *step) (string, error) {
+	var key string
+	digests := map[string]string{}
+	keys := s.query(ctx, `SELECT client_transfer_id FROM step_events WHERE `+notASCII("client_transfer_id"), nil)
+	_, err := pgx.ForEachRow(keys, []any{&key}, func() error {
+		if plain, normalized := core.DigestOf(key), core.KeyDigest(key); plain != normalized {
+			digests[digestText(plain)] = digestText(normalized)
+		}
+		return nil
+	})
+	if err != nil {
+		return "", err
 	}
+	text, err := json.Marshal(digests)
+	return string(text), err
+}
+
+// outcomesOfCalls is SQL for the outcomes that moved money, of the rows of calls. family is where those are stored.
+func outcomesOfCalls(family string) string {
+	return `(SELECT found.* FROM calls, LATERAL (
+		SELECT * FROM outcomes WHERE family_id = ` + family + ` AND digest = calls.digest AND account_id = calls.account_id OFFSET 0
+	) AS found WHERE (found.first_seq, found.last_seq) <> (0, 0))`
 }
 
 // storedKeyOutcomes is the outcomes of idempotency keys, with their terms as the journal would give them:
@@ -35,7 +69,7 @@ func withMemos(build func(memoTerm string) check) check {
 //   - It has the amount that moved. With upTo that is the detail, and with includeFee it is the amount less the detail.
 //   - It has a withdrawal's approval in the withdrawal's own event, so that is taken out of the detail.
 //   - It has a withdrawal's network as the catalogue names it, so that is taken out of the terms.
-const storedKeyOutcomes = `
+var storedKeyOutcomes = `
 	SELECT family_id, account_id, digest, first_seq, last_seq, CASE WHEN capped THEN '' ELSE detail END AS detail,
 	       CASE WHEN starts_with(terms, E'withdraw\n') THEN lines[7] END AS network,
 	       CASE WHEN starts_with(terms, E'transferBatch\n1\n') THEN 'transfer' || substr(terms, 16)
@@ -49,88 +83,86 @@ const storedKeyOutcomes = `
 	                   CASE WHEN detail ~ '^"[0-9.]+"$' THEN btrim(detail, '"')::numeric END AS figure
 	            FROM (SELECT family_id, account_id, digest, first_seq, last_seq, terms,
 	                         coalesce(substring(detail FROM '^[{]"fee":("[0-9.]+"),"approval":'), detail) AS detail
-	                  FROM outcomes WHERE family_id <> 0 AND (first_seq, last_seq) <> (0, 0)) AS moved OFFSET 0) AS split) AS parsed`
+	                  FROM ` + outcomesOfCalls("calls.family_id") + ` AS o) AS moved OFFSET 0) AS split) AS parsed`
 
-// checkKeyOutcomes checks that each idempotency key moved money once, and that its outcome says so.
-func checkKeyOutcomes(memoTerm string) check {
-	return rebuild{
-		table: "outcomes", key: "family_id, account_id, last_seq", columns: "digest, first_seq, terms, network, detail",
-		place: `format('family %s, account %s, outcome of %s at seq %s', family_id, account_id,
-			'the clientTransferId ' || CASE WHEN logged.found THEN ` + quoted("logged.key") + ` ELSE 'with the digest ' || stored.digest END, last_seq)`,
-		stored: storedKeyOutcomes,
+// keyOutcomeFaults checks that each idempotency key moved money once, and that its outcome says so.
+func keyOutcomeFaults(memoTerm string) string {
+	return `WITH calls AS MATERIALIZED (` + loggedKeyCalls(memoTerm) + `)` + rebuild{
+		table: "outcomes", key: "family_id, account_id, digest", columns: "first_seq, last_seq, terms, network, detail",
+		place: `format('family %s, account %s, outcome of the clientTransferId %s at seq %s',
+			family_id, account_id, ` + quoted("logged.key") + `, logged.last_seq)`,
+		stored: storedKeyOutcomes, logged: `TABLE calls`,
 		tolerated: map[string]string{
-			"digest":  notASCII("logged.key"),
 			"network": `stored.network = '' OR lower(stored.network) = lower(logged.network) OR ` + notASCII("logged.network"),
 		},
-		logged: `
-			SELECT family_id, account_id, key, ` + digestOf("key") + ` AS digest, min(first_seq) AS first_seq, max(seq) AS last_seq,
-			       concat_ws(E'\n', CASE WHEN count(*) > 1 THEN E'transferBatch\n' || count(*) ELSE min(method) END,
-			                 string_agg(concat_ws(E'\n', terms, memo_term), E'\n' ORDER BY seq)) AS terms,
-			       min(network) AS network, min(detail) AS detail
-			FROM (
-				SELECT family_id, actor_account AS account_id, e.client_transfer_id COLLATE "C" AS key, e.seq, coalesce(w.seq, e.seq) AS first_seq,
-				       CASE type WHEN 'move' THEN 'moveFunds' WHEN 'reserve' THEN 'withdraw' ELSE type END AS method,
-				       CASE type
-				       WHEN 'move' THEN concat_ws(E'\n', from_account, from_wallet, trim_scale(e.amount), e.currency)
-				       WHEN 'reserve' THEN concat_ws(E'\n', from_account, trim_scale(w.amount), e.currency, address, payment_id)
-				       ELSE concat_ws(E'\n', from_account, to_account, trim_scale(e.amount), e.currency) END AS terms,
-				       ` + memoTerm + ` AS memo_term, network, coalesce('"' || trim_scale(fee) || '"', '') AS detail
-				FROM events AS e
-				LEFT JOIN (SELECT seq + 1 AS reserve_seq, family_id AS family, seq, amount, fee, address, payment_id, network FROM withdrawals) AS w
-				       ON w.family = e.family_id AND w.reserve_seq = e.seq
-				WHERE e.client_transfer_id IS NOT NULL
-			) AS entries
-			GROUP BY 1, 2, 3`,
-	}.check()
+	}.sql()
 }
 
-var checkKeyDigests = computedInGo(func(key string) string {
-	digest := core.KeyDigest(key)
-	return hex.EncodeToString(digest[:])
-}, `
-		SELECT format('family %s, account %s, outcome at seq %s: its digest is not that of the clientTransferId %s',
-		              o.family_id, account_id, seq, `+quoted("client_transfer_id")+`),
-		       client_transfer_id, replace(digest::text, '-', '')
-		FROM outcomes AS o JOIN events AS e ON e.family_id = o.family_id AND e.seq = o.last_seq
-		WHERE `+notASCII("client_transfer_id"))
+func loggedKeyCalls(memoTerm string) string {
+	plain := digestOf("key")
+	return `
+		SELECT family_id, account_id, key,
+		       CASE WHEN @digests::jsonb = '{}' THEN ` + plain + `
+		            ELSE coalesce((@digests::jsonb ->> replace(` + plain + `::text, '-', ''))::uuid, ` + plain + `) END AS digest,
+		       min(first_seq) AS first_seq, max(seq) AS last_seq,
+		       concat_ws(E'\n', CASE WHEN count(*) > 1 THEN E'transferBatch\n' || count(*) ELSE min(method) END,
+		                 string_agg(concat_ws(E'\n', terms, memo_term), E'\n' ORDER BY seq)) AS terms,
+		       min(network) AS network, min(detail) AS detail
+		FROM (
+			SELECT family_id, actor_account AS account_id, e.client_transfer_id COLLATE "C" AS key, e.seq, coalesce(w.seq, e.seq) AS first_seq,
+			       CASE type WHEN 'move' THEN 'moveFunds' WHEN 'reserve' THEN 'withdraw' ELSE type END AS method,
+			       CASE type
+			       WHEN 'move' THEN concat_ws(E'\n', from_account, from_wallet, trim_scale(e.amount), e.currency)
+			       WHEN 'reserve' THEN concat_ws(E'\n', from_account, trim_scale(w.amount), e.currency, address, payment_id)
+			       ELSE concat_ws(E'\n', from_account, to_account, trim_scale(e.amount), e.currency) END AS terms,
+			       ` + memoTerm + ` AS memo_term, network, coalesce('"' || trim_scale(fee) || '"', '') AS detail
+			FROM step_events AS e
+			LEFT JOIN (SELECT seq + 1 AS reserve_seq, family_id AS family, seq, amount, fee, address, payment_id, network FROM step_withdrawals) AS w
+			       ON w.family = e.family_id AND w.reserve_seq = e.seq
+			WHERE e.client_transfer_id IS NOT NULL
+		) AS entries
+		GROUP BY 1, 2, 3`
+}
 
-// checkReferenceOutcomes checks that each of the operator's references ran once, and that its outcome says so. The
+// referenceOutcomeFaults checks that each of the operator's references ran once, and that its outcome says so. The
 // deposits of a demo family have none.
-func checkReferenceOutcomes(memoTerm string) check {
-	receipt := `format('{"transactionId":"%s","seq":%s,"replayed":false}', ` + recordID("seq") + `, seq)`
-	return rebuild{
+func referenceOutcomeFaults(memoTerm string) string {
+	return `WITH calls AS MATERIALIZED (` + loggedReferenceCalls(memoTerm) + `)` + rebuild{
 		table: "outcomes", key: "digest", columns: "account_id, first_seq, last_seq, terms, detail",
-		place: `CASE WHEN logged.found THEN format('family %s, outcome of the %s with the reference %s', logged.family_id, kind, ` + quoted("reference") + `)
-			ELSE format('outcome of the reference with the digest %s', digest) END`,
-		stored: `SELECT * FROM outcomes WHERE family_id = 0 AND (first_seq, last_seq) <> (0, 0)`,
+		place:  `format('family %s, outcome of the %s with the reference %s', logged.family_id, kind, ` + quoted("reference") + `)`,
+		stored: outcomesOfCalls("0"), logged: `TABLE calls`,
 		// Both seqs are of the call's last event. A fill may end with a release, which its trade does not show.
 		tolerated: map[string]string{
 			"first_seq": `kind = 'fill' AND stored.first_seq = logged.first_seq + 1 AND stored.first_seq = stored.last_seq`,
 			"last_seq":  `kind = 'fill' AND stored.last_seq = logged.last_seq + 1 AND stored.first_seq = stored.last_seq`,
 		},
-		logged: `
-			SELECT family_id, kind, reference, ` + digestOf(`kind || E'\n' || reference`) + ` AS digest,
-			       0 AS account_id, seq AS first_seq, seq AS last_seq, kind || E'\n' || terms AS terms, detail
-			FROM (
-				SELECT family_id, 'deposit', reference, seq, concat_ws(E'\n', to_account, trim_scale(amount), currency), ` + receipt + `
-				FROM events WHERE type = 'deposit' AND NOT (reference = 'demo' AND actor_key = 0)
-				UNION ALL
-				SELECT family_id, 'adjust', reference, seq,
-				       concat_ws(E'\n', from_account + to_account, trim_scale(amount), currency,
-				                 CASE from_account WHEN 0 THEN concat_ws(E'\n', 'credit', from_wallet, to_wallet)
-				                                   ELSE concat_ws(E'\n', 'debit', to_wallet, from_wallet) END, ` + memoTerm + `), ` + receipt + `
-				FROM events WHERE type = 'adjustment'
-				UNION ALL
-				SELECT family_id, 'order', r.reference, seq + 1,
-				       concat_ws(E'\n', to_account, r.symbol, r.side, r.quantity, r.price, r."confirmCancel"), ` + detailOfRecordSQL + `
-				FROM ` + changes("order", `id text, reference text, symbol text, side text, quantity text, price text, "confirmCancel" text`) + `
-				WHERE ` + seqOf("r.id") + ` = seq
-				UNION ALL
-				SELECT family_id, 'fill', r.reference, seq + 2 + (r.cost > 0)::integer + (r.fee <> 0)::integer,
-				       concat_ws(E'\n', r."orderReference", r.quantity, r.price, r.maker), ` + detailOfRecordSQL + `
-				FROM ` + changes("trade", `reference text, "orderReference" text, quantity text, price text, maker text, cost numeric, fee numeric`) + `
-			) AS reports (family_id, kind, reference, seq, terms, detail)`,
-	}.check()
+	}.sql()
+}
+
+func loggedReferenceCalls(memoTerm string) string {
+	receipt := `format('{"transactionId":"%s","seq":%s,"replayed":false}', ` + recordID("seq") + `, seq)`
+	return `
+		SELECT family_id, kind, reference, ` + digestOf(`kind || E'\n' || reference`) + ` AS digest,
+		       0 AS account_id, seq AS first_seq, seq AS last_seq, kind || E'\n' || terms AS terms, detail
+		FROM (
+			SELECT family_id, 'deposit', reference, seq, concat_ws(E'\n', to_account, trim_scale(amount), currency), ` + receipt + `
+			FROM step_events WHERE type = 'deposit' AND NOT (reference = 'demo' AND actor_key = 0)
+			UNION ALL
+			SELECT family_id, 'adjust', reference, seq,
+			       concat_ws(E'\n', from_account + to_account, trim_scale(amount), currency,
+			                 CASE from_account WHEN 0 THEN concat_ws(E'\n', 'credit', from_wallet, to_wallet)
+			                                   ELSE concat_ws(E'\n', 'debit', to_wallet, from_wallet) END, ` + memoTerm + `), ` + receipt + `
+			FROM step_events WHERE type = 'adjustment'
+			UNION ALL
+			SELECT family_id, 'order', r.reference, seq + 1,
+			       concat_ws(E'\n', to_account, r.symbol, r.side, r.quantity, r.price, r."confirmCancel"), ` + detailOfRecordSQL + `
+			FROM ` + changesIn("step_events", "order", `id text, reference text, symbol text, side text, quantity text, price text, "confirmCancel" text`) + `
+			WHERE ` + seqOf("r.id") + ` = seq
+			UNION ALL
+			SELECT family_id, 'fill', r.reference, seq + 2 + (r.cost > 0)::integer + (r.fee <> 0)::integer,
+			       concat_ws(E'\n', r."orderReference", r.quantity, r.price, r.maker), ` + detailOfRecordSQL + `
+			FROM ` + changesIn("step_events", "trade", `reference text, "orderReference" text, quantity text, price text, maker text, cost numeric, fee numeric`) + `
+		) AS reports (family_id, kind, reference, seq, terms, detail)`
 }
 
 // digestOf is core.DigestOf in SQL.

@@ -47,5 +47,5 @@ var checkUnsettledSpendings = rebuild{
 var checkApprovals = faultsOf(`
 	SELECT format('family %s, withdrawal %s: it was handed out with %s of %s approvals', family_id, r.id,
 	              json_array_length(r.approval -> 'approvedBy'), r.approval ->> 'needed')
-	FROM ` + changes("withdrawal", `id text, status text, approval json`) + `
+	FROM ` + changesIn("ended_events", "withdrawal", `id text, status text, approval json`) + `
 	WHERE r.status = 'processing' AND json_array_length(r.approval -> 'approvedBy') < (r.approval ->> 'needed')::integer`)

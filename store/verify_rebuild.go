@@ -11,43 +11,48 @@ import (
 
 // check looks for one kind of fault, and describes up to maxFaults of them in a sentence each.
 //
-// It reads whole tables, so it joins only on equality, which Postgres can hash. A backup is verified before any
-// node has migrated it, so a check reads a column that a later migration added through laterColumn.
-type check func(ctx context.Context, tx pgx.Tx) ([]string, error)
+// It selects from the relations of a step, and joins only on equality, which Postgres can hash. A backup is verified
+// before any node has migrated it, so a check reads a column that a later migration added through laterColumn.
+type check struct {
+	run       func(ctx context.Context, s *step) ([]string, error)
+	everyStep bool
+}
+
+// everyStep marks checks of the step_ or ended_ relations. Any other runs only in a family's last step, and must not
+// read all of a busy family's history: it may read the events of a type that events_by_rare_type has.
+func everyStep(checks ...check) []check {
+	return convert(checks, func(c check) check { return check{run: c.run, everyStep: true} })
+}
 
 // faultsOf is the check that a query of sentences finds nothing.
 func faultsOf(sql string) check {
-	return func(ctx context.Context, tx pgx.Tx) ([]string, error) {
-		rows, _ := tx.Query(ctx, sql+` LIMIT $1`, maxFaults) // Collecting reports the error.
-		return pgx.CollectRows(rows, pgx.RowTo[string])
-	}
+	return check{run: func(ctx context.Context, s *step) ([]string, error) { return s.faults(ctx, sql, nil) }}
 }
 
 // ifTable runs a check only if the database has a table that the first schema lacks.
 func ifTable(table string, c check) check {
-	return func(ctx context.Context, tx pgx.Tx) ([]string, error) {
+	return check{everyStep: c.everyStep, run: func(ctx context.Context, s *step) ([]string, error) {
 		var exists bool
-		if err := tx.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, table).Scan(&exists); err != nil || !exists {
+		if err := s.tx.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, table).Scan(&exists); err != nil || !exists {
 			return nil, err
 		}
-		return c(ctx, tx)
-	}
+		return c.run(ctx, s)
+	}}
 }
 
 // computedInGo checks a stored value that Postgres could compute differently, as with the rules of Unicode.
 // The query gives a sentence for the fault, the function's input, and the stored value.
 func computedInGo(compute func(string) string, sql string) check {
-	return func(ctx context.Context, tx pgx.Tx) (faults []string, err error) {
+	return check{run: func(ctx context.Context, s *step) (faults []string, err error) {
 		var fault, input, stored string
-		rows, _ := tx.Query(ctx, sql) // ForEachRow reports the error.
-		_, err = pgx.ForEachRow(rows, []any{&fault, &input, &stored}, func() error {
+		_, err = pgx.ForEachRow(s.query(ctx, sql, nil), []any{&fault, &input, &stored}, func() error {
 			if len(faults) < maxFaults && compute(input) != stored {
 				faults = append(faults, fault)
 			}
 			return nil
 		})
 		return faults, err
-	}
+	}}
 }
 
 // rebuild compares a table with the rows that the log gives. It finds edited, deleted and invented rows.
@@ -64,7 +69,9 @@ type rebuild struct {
 	mayBeMissing string
 }
 
-func (r rebuild) check() check {
+func (r rebuild) check() check { return faultsOf(r.sql()) }
+
+func (r rebuild) sql() string {
 	var conditions, sentences []string
 	for _, column := range splitNames(r.columns) {
 		differs := fmt.Sprintf(`stored.%[1]s IS DISTINCT FROM logged.%[1]s`, column)
@@ -81,7 +88,7 @@ func (r rebuild) check() check {
 	if r.mayBeMissing == "" {
 		r.mayBeMissing = "false"
 	}
-	return faultsOf(`
+	return `
 		SELECT ` + r.place + ` || ': ' || CASE
 			WHEN stored.found IS NULL THEN 'the log has it, but the table ` + r.table + ` does not'
 			WHEN logged.found IS NULL THEN 'the table ` + r.table + ` has it, but the log does not'
@@ -89,12 +96,12 @@ func (r rebuild) check() check {
 		FROM (SELECT *, true AS found FROM (` + r.stored + `) AS rows) AS stored
 		FULL JOIN (SELECT *, true AS found FROM (` + r.logged + `) AS rows) AS logged USING (` + r.key + `)
 		WHERE CASE WHEN stored.found IS NULL THEN (` + r.mayBeMissing + `) IS NOT TRUE
-		           ELSE logged.found IS NULL OR ` + strings.Join(conditions, " OR ") + ` END`)
+		           ELSE logged.found IS NULL OR ` + strings.Join(conditions, " OR ") + ` END`
 }
 
 // neverChange checks that all the events of one record agree on some fields. An event shows the row as it was
 // stored, so without this an edit would pass as soon as the record's next event had copied it into the log.
-func neverChange(eventType, idField, fields string) check {
+func neverChange(events, eventType, idField, fields string) check {
 	var definitions, sentences []string
 	for _, field := range splitNames(fields) {
 		column := `r."` + field + `"`
@@ -106,16 +113,25 @@ func neverChange(eventType, idField, fields string) check {
 	return faultsOf(`
 		SELECT format('family %s, ` + eventType + ` of seq %s: its events give %s', family_id, first, changes)
 		FROM (SELECT family_id, min(seq) AS first, concat_ws('; ', ` + strings.Join(sentences, ", ") + `) AS changes
-		      FROM ` + changes(eventType, `"`+idField+`" text, `+strings.Join(definitions, ", ")) + `
+		      FROM ` + changesIn(events, eventType, `"`+idField+`" text, `+strings.Join(definitions, ", ")) + `
 		      GROUP BY family_id, r."` + idField + `" COLLATE "C") AS records
 		WHERE changes <> ''`)
 }
 
 // changes is SQL for a FROM list: the events of one type of record, each with some of the record's fields as r.
-func changes(eventType, fields string) string {
+func changes(eventType, fields string) string { return changesIn("events", eventType, fields) }
+
+// changesIn is changes among some events.
+func changesIn(events, eventType, fields string) string {
 	return `(SELECT family_id, seq, time, to_account, actor_account, shared, revokes, record
-	         FROM events WHERE type = '` + eventType + `' AND record IS NOT NULL) AS e,
+	         FROM ` + events + ` WHERE type = '` + eventType + `' AND record IS NOT NULL) AS e,
 	        json_to_record(` + wholeRecordSQL(eventType, readableRecord) + `) AS r (` + fields + `)`
+}
+
+// recordField is SQL for one field of an event's record, as text. The record may be in the short form of a type.
+func recordField(eventType, name string) string {
+	return fmt.Sprintf(`CASE WHEN starts_with(record::text, '[') THEN (%[1]s) ->> %[2]d ELSE (%[1]s) ->> '%[3]s' END`,
+		readableRecord, slices.Index(shortFields[eventType], name), name)
 }
 
 // readableRecord spells out the two line separators that Go escapes, since a database in the encoding SQL_ASCII

@@ -283,7 +283,7 @@ func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
 		{"balances", set("available = 5.0000001 WHERE available = 5"), `finer than the currency`},
 
 		{"events", set("to_available = 4 WHERE client_transfer_id = 'single'"), `account SUB2, main wallet, USDT is recorded as 4`},
-		{"events", set("client_transfer_id = 'single' WHERE client_transfer_id = 'one'"), `outcome of the clientTransferId "single" at seq \d+: .*first_seq is`},
+		{"events", set("client_transfer_id = 'single' WHERE client_transfer_id = 'one'"), `outcome of the clientTransferId "single" at seq \d+: .*last_seq is`},
 		{"events", set("memo = 'rent' WHERE client_transfer_id = 'memos'"), `"memos" at seq \d+: terms is`},
 		{"events", remove("type = 'acl'"), `family SUPER: its seq is`},
 	} {
