@@ -112,6 +112,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	for range patientWriters {
 		s.background.Go(func() { s.write(true) })
 	}
+	s.measurePostgres(config.Metrics)
 	s.background.Go(func() { s.sweep(running) })
 	s.background.Go(func() { s.keepSummaries(running) })
 	s.background.Go(func() { s.watchOldNodes(running) })

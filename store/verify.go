@@ -32,7 +32,7 @@ type VerifyOptions struct {
 	Checkpoint *Checkpoint
 	// BatchSize is about how many events one transaction checks. 0 means 65,536.
 	BatchSize int64
-	// Progress, if set, is called after each transaction. Both numbers count events and outcomes, and total is an estimate.
+	// Progress, if set, is called after each transaction. total is an estimate of the work, and may grow.
 	Progress func(done, total int64)
 }
 
@@ -109,7 +109,7 @@ type verifier struct {
 }
 
 func (v *verifier) run(ctx context.Context) error {
-	_, known := v.reached.Families[v.scope().first]
+	_, known := v.reached.Families[int64(v.scope().first)]
 	v.report.SinceCheckpoint = known || v.Family == nil && len(v.reached.Families) > 0
 	fromStart := !v.report.SinceCheckpoint
 	if err := v.conn.QueryRow(ctx, `SELECT pg_is_in_recovery()`).Scan(&v.report.OnStandby); err != nil {

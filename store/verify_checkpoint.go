@@ -5,8 +5,6 @@ import (
 	"errors"
 	"maps"
 	"time"
-
-	"example.com/subledger/core"
 )
 
 // Checkpoint is how far an earlier run of Verify got. The zero value is the start of the ledger.
@@ -15,9 +13,9 @@ type Checkpoint struct{ state checkpointState }
 const checkpointVersion = 1
 
 type checkpointState struct {
-	Version  int                           `json:"verifyCheckpoint"`
-	Rates    rateHistory                   `json:"rates"`
-	Families map[core.AccountID]familyMark `json:"families"`
+	Version  int                  `json:"verifyCheckpoint"`
+	Rates    rateHistory          `json:"rates"`
+	Families map[int64]familyMark `json:"families"`
 }
 
 // logPosition is an event. Its time tells it from another that took its seq after a restore.
@@ -46,7 +44,7 @@ func (c *Checkpoint) UnmarshalJSON(text []byte) error {
 }
 
 func (c *Checkpoint) clone() checkpointState {
-	state := checkpointState{Version: checkpointVersion, Families: map[core.AccountID]familyMark{}}
+	state := checkpointState{Version: checkpointVersion, Families: map[int64]familyMark{}}
 	if c != nil {
 		state.Rates = c.state.Rates
 		maps.Copy(state.Families, c.state.Families)

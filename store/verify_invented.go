@@ -15,8 +15,8 @@ import (
 // more pass goes the other way: each outcome that moved money must name an event with its idempotency key or reference.
 // An outcome never changes, and is committed with its events, so that pass needs no common snapshot either.
 
-// outcomesInPage is about how many rows one page of the table holds.
-const outcomesInPage = 60
+// One page of the table holds about outcomesInPage rows, and takes about as long to check as pageCost events do.
+const outcomesInPage, pageCost = 60, 15
 
 // strayOutcomes is SQL for the outcomes among some whose digest is not what their event gives in SQL.
 func strayOutcomes(condition string) string {
@@ -50,7 +50,7 @@ func (v *verifier) findInventedOutcomes(ctx context.Context) error {
 		err := v.conn.QueryRow(ctx, `SELECT pg_relation_size('outcomes') / current_setting('block_size')::bigint`).Scan(&size)
 		for page, pages := int64(0), v.BatchSize/outcomesInPage+1; err == nil && page < size; page += pages {
 			err = v.checkOutcomes(ctx, fmt.Sprintf(`ctid >= '(%d,0)' AND ctid < '(%d,0)'`, page, page+pages))
-			v.advance(min(pages, size-page) * outcomesInPage)
+			v.advance(min(pages, size-page) * pageCost)
 		}
 		return err
 	}

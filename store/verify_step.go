@@ -3,8 +3,8 @@ package store
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -64,7 +64,7 @@ type step struct {
 	deferred, resumed []int64
 }
 
-// relation is SQL for one of the names that a check can select from, or nothing if there is no such name.
+// relation is SQL for one of the names that a check can select from.
 //
 //   - A family's table, such as events or orders, has only the rows of the step's families.
 //   - step_events, and so on, has only the rows that the stretch made.
@@ -97,9 +97,25 @@ func (s *step) relation(name string) string {
 	}
 }
 
-// relationNames finds the names that relation defines. A new table of a family's rows that has checks belongs here.
-var relationNames = regexp.MustCompile(`(?:FROM|JOIN)\s+((?:step_|ended_)\w+|venue|families|accounts|keys|balances|events|deposit_addresses|` +
-	`trusted_addresses|withdrawals|orders|trades|tallies|spendings|summaries|summary_marks)\b`)
+// familyTables are the tables that a step narrows to its families. A new one that has checks belongs here.
+var familyTables = []string{
+	"families", "accounts", "keys", "balances", "events", "deposit_addresses", "trusted_addresses", "withdrawals", "orders", "trades",
+	"tallies", "spendings", "summaries", "summary_marks",
+}
+
+// relationsIn lists the step's relations that a query names, each after FROM or JOIN and one space.
+func relationsIn(sql string) (names []string) {
+	for _, keyword := range []string{"FROM ", "JOIN "} {
+		for _, rest := range strings.Split(sql, keyword)[1:] {
+			name := rest[:len(rest)-len(strings.TrimLeft(rest, "abcdefghijklmnopqrstuvwxyz_"))]
+			table := strings.TrimPrefix(strings.TrimPrefix(name, "step_"), "ended_")
+			if (name == "venue" || slices.Contains(familyTables, table)) && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
 
 // inStretch is SQL for whether a seq is in the stretch. The first step also has any row with a seq below 1.
 func (s *step) inStretch(seq string) string {
@@ -115,13 +131,7 @@ func (s *step) inStretch(seq string) string {
 
 // query runs SQL on the step's relations. It can use the step's values as named arguments, and more.
 func (s *step) query(ctx context.Context, sql string, more pgx.NamedArgs) pgx.Rows {
-	var names, with []string
-	for _, match := range relationNames.FindAllStringSubmatch(sql, -1) {
-		if !slices.Contains(names, match[1]) {
-			names = append(names, match[1])
-			with = append(with, match[1]+` AS NOT MATERIALIZED (`+s.relation(match[1])+`)`)
-		}
-	}
+	with := convert(relationsIn(sql), func(name string) string { return name + ` AS NOT MATERIALIZED (` + s.relation(name) + `)` })
 	if len(with) > 0 {
 		sql = `WITH ` + strings.Join(with, ", ") + ` SELECT * FROM (` + sql + `) AS query`
 	}
@@ -129,9 +139,7 @@ func (s *step) query(ctx context.Context, sql string, more pgx.NamedArgs) pgx.Ro
 		"after": s.after, "upTo": s.upTo, "last": s.last, "deferred": s.deferred, "resumed": s.resumed,
 		"balances": jsonRows(s.opening.Balances), "traded": jsonRows(s.opening.Traded), "rates": jsonRows(s.rates.Ranges),
 	}
-	for name, value := range more {
-		args[name] = value
-	}
+	maps.Copy(args, more)
 	rows, _ := s.tx.Query(ctx, sql, args) // Reading the rows reports the error.
 	return rows
 }

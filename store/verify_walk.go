@@ -29,20 +29,20 @@ func (v *verifier) scope() familySet {
 
 // estimate sets the total for the progress.
 func (v *verifier) estimate(ctx context.Context, withOutcomes bool) error {
-	var families, outcomes int64
+	var families, pages int64
 	err := v.conn.QueryRow(ctx, `
 		SELECT count(*), least(coalesce(sum(seq), 0), 1e18)::bigint, pg_relation_size('outcomes') / current_setting('block_size')::bigint
-		FROM families WHERE `+v.scope().has("id")).Scan(&families, &v.total, &outcomes)
+		FROM families WHERE `+v.scope().has("id")).Scan(&families, &v.total, &pages)
 	if err == nil && families == 0 && v.Family != nil {
 		return fmt.Errorf("it has no family %d; give the id of a super account", *v.Family)
 	}
 	for id, mark := range v.reached.Families {
-		if v.Family == nil || id == *v.Family {
+		if v.Family == nil || id == int64(*v.Family) {
 			v.total -= mark.Seq
 		}
 	}
 	if withOutcomes && v.Family == nil {
-		v.total += outcomes * outcomesInPage
+		v.total += pages * pageCost
 	}
 	return err
 }
@@ -141,7 +141,7 @@ func scanFamilyHead(row pgx.CollectableRow) (head familyHead, err error) {
 
 // startOf returns where the checks of a family begin, and whether the checkpoint has all of it.
 func (v *verifier) startOf(ctx context.Context, head familyHead) (from familyMark, unchanged bool, err error) {
-	mark, known := v.reached.Families[head.ID]
+	mark, known := v.reached.Families[int64(head.ID)]
 	if known && mark.Seq == head.Seq && mark.Time.Equal(head.Time) {
 		return mark, true, nil
 	}
@@ -224,7 +224,7 @@ func (v *verifier) checkStep(ctx context.Context, s *step, carries bool) (*carri
 			v.report.Families++
 		}
 		if v.Checkpoint != nil {
-			v.reached.Families[head.ID] = familyMark{head.logPosition, result.closing}
+			v.reached.Families[int64(head.ID)] = familyMark{head.logPosition, result.closing}
 		}
 	}
 	v.report.Events += result.events

@@ -27,6 +27,7 @@ type serverFlags struct {
 
 func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	f := &serverFlags{Config: node.Defaults(), logs: newLogFlags(flags)}
+	f.Version = buildVersion()
 	api := &f.API
 	flags.StringVar(&f.Listen, "listen", f.Listen, "the address of the API")
 	flags.StringVar(&f.TLSCert, "tls-cert", "", "a PEM file with the certificate and its chain, to serve HTTPS; a renewed one is picked up")

@@ -130,11 +130,19 @@ func postgresUser() (*syscall.Credential, error) {
 	return nil, errors.New("there is no user postgres or nobody to run Postgres as; run this as a user other than root")
 }
 
-// ErrNoRedis says that there is no redis-server to run.
-var ErrNoRedis = errors.New("redis-server is not installed; run: apt-get install redis-server (on macOS: brew install redis)")
+// ErrNoRedis says that there is no redis-server or valkey-server to run.
+var ErrNoRedis = errors.New("neither redis-server nor valkey-server is installed; run: apt-get install redis-server (on macOS: brew install redis)")
 
-func findRedis() (string, error) {
-	for _, name := range []string{"redis-server", filepath.Join(CacheFolder(), "redis", "bin", "redis-server")} {
+// findRedis prefers a server that is installed to the one that .ci/tools has fetched into the cache.
+func findRedis(cache string) (string, error) {
+	if only := os.Getenv("SUBLEDGER_REDIS_SERVER"); only != "" {
+		path, err := exec.LookPath(only)
+		if err != nil {
+			return "", fmt.Errorf("SUBLEDGER_REDIS_SERVER names %s, which is not a program; correct it, or unset it", only)
+		}
+		return path, nil
+	}
+	for _, name := range []string{"redis-server", "valkey-server", filepath.Join(cache, "redis", "bin", "redis-server")} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path, nil
 		}

@@ -70,3 +70,29 @@ func TestTheVariableNamesTheOnlyPostgres(t *testing.T) {
 	_, err = findPostgres(t.Context(), dataFolder(t, "15"))
 	require.ErrorContains(t, err, "SUBLEDGER_POSTGRES_BIN names version 16")
 }
+
+func TestWhichRedisRuns(t *testing.T) {
+	bin, cache := t.TempDir(), t.TempDir()
+	t.Setenv("PATH", bin)
+	t.Setenv("SUBLEDGER_REDIS_SERVER", "")
+	_, err := findRedis(cache)
+	require.ErrorIs(t, err, ErrNoRedis)
+
+	// Each is preferred to those before it.
+	for _, path := range []string{filepath.Join(cache, "redis/bin/redis-server"), filepath.Join(bin, "valkey-server"), filepath.Join(bin, "redis-server")} {
+		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
+		require.NoError(t, os.WriteFile(path, nil, 0o700)) //nolint:gosec // It has to count as a program.
+		got, err := findRedis(cache)
+		require.NoError(t, err)
+		assert.Equal(t, path, got)
+	}
+
+	t.Setenv("SUBLEDGER_REDIS_SERVER", "valkey-server")
+	got, err := findRedis(cache)
+	require.NoError(t, err)
+	assert.Equal(t, filepath.Join(bin, "valkey-server"), got)
+	t.Setenv("SUBLEDGER_REDIS_SERVER", "missing")
+	_, err = findRedis(cache)
+	require.ErrorContains(t, err, "SUBLEDGER_REDIS_SERVER names missing")
+	assert.NotErrorIs(t, err, ErrNoRedis, "dev must not fall back on its stand-in")
+}

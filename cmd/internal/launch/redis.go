@@ -9,7 +9,7 @@ import (
 	"syscall"
 )
 
-// Redis is a private server that keeps nothing on disk.
+// Redis is a private Redis or Valkey server that keeps nothing on disk.
 type Redis struct {
 	*Process
 	Dir string // Its working folder, with its socket and its log.
@@ -21,7 +21,7 @@ type Redis struct {
 // NewRedis prepares a server that listens on a Unix socket only, unless later arguments say otherwise.
 func NewRedis() (r *Redis, err error) {
 	r = new(Redis)
-	if r.binary, err = findRedis(); err != nil {
+	if r.binary, err = findRedis(CacheFolder()); err != nil {
 		return nil, err
 	}
 	r.Dir, err = socketDir()

@@ -6,17 +6,27 @@ import (
 	"net"
 	"net/http"
 	"net/http/pprof"
+	"runtime"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/net/netutil"
 )
 
-func newRegistry() *prometheus.Registry {
+func newRegistry(config *Config) *prometheus.Registry {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	metrics := promauto.With(registry)
+	metrics.NewGauge(prometheus.GaugeOpts{
+		Name: "subledger_build_info", Help: "Always 1. The labels say which build this node runs.",
+		ConstLabels: prometheus.Labels{"version": config.Version, "goversion": runtime.Version()},
+	}).Set(1)
+	metrics.NewGauge(prometheus.GaugeOpts{
+		Name: "subledger_max_connections", Help: "The most WebSockets that this node takes.",
+	}).Set(float64(config.API.MaxConnections))
 	return registry
 }
 

@@ -37,6 +37,7 @@ type Config struct {
 	TLSCert, TLSKey string // PEM files. If empty, the node serves plain HTTP.
 	MetricsListen   string // Where to serve /metrics. If empty, it is not served.
 	ProfileListen   string // The same for /debug/pprof.
+	Version         string // Of the build, for the metrics.
 
 	// Starting, if set, runs once the API serves. /readyz fails until it has returned, and its error stops the node.
 	Starting func(*Node) error
@@ -90,7 +91,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	n := &Node{config: config, failed: make(chan error, 1)}
-	registry := newRegistry()
+	registry := newRegistry(&config)
 	n.MetricsURL, err = n.serveAdmin(ctx, "--metrics-listen", config.MetricsListen, metricsHandler(registry))
 	if err == nil {
 		_, err = n.serveAdmin(ctx, "--profile-listen", config.ProfileListen, profileHandler())

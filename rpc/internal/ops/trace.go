@@ -7,9 +7,6 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
-
 	"example.com/subledger/core"
 )
 
@@ -39,27 +36,9 @@ func (t *Trace) RequestID() string {
 // method never comes from the caller, who could otherwise make any number of series.
 func (t *Trace) method() string {
 	if t.Op == nil {
-		return "none"
+		return noMethod
 	}
 	return t.Op.Base()
-}
-
-type callMetrics struct {
-	calls     *prometheus.CounterVec
-	durations *prometheus.HistogramVec
-}
-
-func newCallMetrics(registry prometheus.Registerer) callMetrics {
-	metrics := promauto.With(registry)
-	return callMetrics{
-		calls: metrics.NewCounterVec(prometheus.CounterOpts{
-			Name: "subledger_calls_total", Help: "Calls answered, by method and by outcome: ok, or the error's reason.",
-		}, []string{"method", "outcome"}),
-		durations: metrics.NewHistogramVec(prometheus.HistogramOpts{
-			Name: "subledger_call_duration_seconds", Help: "From a call's arrival to its reply.",
-			Buckets: []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10},
-		}, []string{"method"}),
-	}
 }
 
 // Conclude counts and logs a call that is about to be answered. If it failed, Conclude returns what the

@@ -132,17 +132,20 @@ func (v *venue) writeThePolicysRows() {
 	withdraw("awaiting")
 }
 
-func (v *venue) faults() string {
+func (v *venue) verify(options store.VerifyOptions) store.Report {
 	v.t.Helper()
-	report, err := store.Verify(v.t.Context(), v.url())
+	report, err := store.VerifyWith(v.t.Context(), v.url(), options)
 	require.NoError(v.t, err)
-	return strings.Join(report.Faults, "\n")
+	return report
 }
+
+func (v *venue) faults() string { return strings.Join(v.verify(store.VerifyOptions{}).Faults, "\n") }
 
 // tamperer edits a ledger behind its back.
 type tamperer struct {
 	*venue
-	conn *pgx.Conn
+	conn    *pgx.Conn
+	options store.VerifyOptions
 }
 
 // newTamperer has a sound ledger with every kind of row, no node, and no constraint or trigger in its way.
@@ -150,7 +153,7 @@ func newTamperer(v *venue) tamperer {
 	v.writeEveryKindOfRow()
 	v.nodes[0].stop()
 	require.Empty(v.t, v.faults())
-	x := tamperer{v, v.connect()}
+	x := tamperer{venue: v, conn: v.connect()}
 	x.exec(`SET session_replication_role = replica`)
 	for _, drop := range x.list(`
 		SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname)
@@ -178,7 +181,7 @@ func (x tamperer) faultsAfter(table, edit string) string {
 	x.t.Helper()
 	x.exec(`CREATE TEMPORARY TABLE saved AS TABLE ` + table + `; ` + edit)
 	defer x.exec(`DELETE FROM ` + table + `; INSERT INTO ` + table + ` TABLE saved; DROP TABLE saved`)
-	return x.faults()
+	return strings.Join(x.verify(x.options).Faults, "\n")
 }
 
 func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
@@ -286,6 +289,7 @@ func TestVerifySaysWhereATableDiffersFromTheLog(t *testing.T) {
 		{"events", set("client_transfer_id = 'single' WHERE client_transfer_id = 'one'"), `outcome of the clientTransferId "single" at seq \d+: .*last_seq is`},
 		{"events", set("memo = 'rent' WHERE client_transfer_id = 'memos'"), `"memos" at seq \d+: terms is`},
 		{"events", remove("type = 'acl'"), `family SUPER: its seq is`},
+		{"events", set(`record = '{"id": "x"}' WHERE type = 'order'`), `a stored value cannot be read`},
 	} {
 		named := strings.NewReplacer("table %s", "table "+c.table, "UPDATE %s", "UPDATE "+c.table, "FROM %s", "FROM "+c.table, "INTO %s", "INTO "+c.table)
 		assert.Regexp(t, "(?m)"+x.fill(named.Replace(c.says)), x.faultsAfter(c.table, named.Replace(c.edit)), "%s: %s", c.table, c.edit)

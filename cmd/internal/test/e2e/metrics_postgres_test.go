@@ -1,0 +1,114 @@
+package e2e_test
+
+import (
+	"net/http"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/cmd/internal/node"
+	"example.com/subledger/cmd/internal/test/proxy"
+	"example.com/subledger/cmd/internal/test/rig"
+	"example.com/subledger/cmd/internal/test/wire"
+)
+
+func servingMetrics(c *node.Config) { c.MetricsListen = "127.0.0.1:0" }
+
+// scrape returns a node's series, each with its labels as the page spells them.
+func (v *venue) scrape(n int) map[string]float64 {
+	v.t.Helper()
+	page := wire.REST(v.t.Context(), v.http, http.MethodGet, v.nodes[n].MetricsURL+"/metrics", nil, nil)
+	require.Equal(v.t, http.StatusOK, page.Status)
+	series := map[string]float64{}
+	for line := range strings.Lines(string(page.Result)) {
+		if split := strings.LastIndex(line, " "); split > 0 && line[0] != '#' {
+			series[line[:split]] = mustHave(strconv.ParseFloat(strings.TrimSpace(line[split:]), 64))
+		}
+	}
+	return series
+}
+
+// metricsBecome waits for one scrape in which each of some series is within a range.
+func (v *venue) metricsBecome(n int, ranges map[string][2]float64) {
+	v.t.Helper()
+	require.EventuallyWithT(v.t, func(t *assert.CollectT) {
+		series := v.scrape(n)
+		for name, within := range ranges {
+			value, found := series["subledger_"+name]
+			assert.True(t, found && within[0] <= value && value <= within[1], "%s is %v (found: %t), not within %v", name, value, found, within)
+		}
+	}, patience, 100*time.Millisecond)
+}
+
+var isZero, isOne = [2]float64{0, 0}, [2]float64{1, 1}
+
+func TestMetricsShowWhatWaitsAndAWrongClock(t *testing.T) {
+	t.Parallel()
+	v := emptyVenue(t)
+	require.NoError(t, rig.InstallClock(t.Context(), v.url()))
+	v.addNode(servingMetrics, func(c *node.Config) { c.Mail = nil })
+	v.DemoFamily = v.addFamily(1)
+	v.metricsBecome(0, map[string][2]float64{
+		"postgres_up": isOne, "standby_required": isZero, "standby_lost": isZero, "clock_offset_seconds": {-1, 1}, "lock_waits": isZero,
+		"oldest_unsent_mail_seconds": isZero, "oldest_pending_withdrawal_seconds": isZero, "oldest_processing_withdrawal_seconds": isZero,
+		`pool_max_connections{pool="reads"}`: {6, 6}, `pool_timeouts_total{pool="reads"}`: isZero,
+		`calls_total{method="withdraw",outcome="internal_error"}`: isZero, `call_duration_seconds_count{method="transfer"}`: isZero,
+	})
+
+	v.withdraw(v.Super, "1")
+	v.operator().must("operator.claimWithdrawals", nil)
+	v.withdraw(v.Super, "2")
+	v.invite("waiting@example.com")
+	require.NoError(t, rig.ShiftClock(t.Context(), v.url(), time.Hour))
+	anHour := [2]float64{3500, 4000}
+	v.metricsBecome(0, map[string][2]float64{
+		"clock_offset_seconds": anHour, "oldest_unsent_mail_seconds": anHour,
+		"oldest_pending_withdrawal_seconds": anHour, "oldest_processing_withdrawal_seconds": anHour,
+	})
+}
+
+// The node's role cannot see when another role's transaction began.
+func TestMetricsShowABlockerASnapshotAndALostStandbyWithNoPrivilege(t *testing.T) {
+	r := newReplicated(t, 1)
+	n := r.addNode(servingMetrics, func(c *node.Config) { c.DatabaseURL = r.plainURL() })
+	r.metricsBecome(n, map[string][2]float64{"standby_required": isOne, "standbys_connected": isOne, "standby_lost": isZero})
+
+	dump := r.connect()
+	_, err := dump.Exec(t.Context(), `BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM events`)
+	require.NoError(t, err)
+	some := [2]float64{1, 1e6}
+	r.metricsBecome(n, map[string][2]float64{"oldest_snapshot_seconds": some, "oldest_snapshot_transactions": some, "oldest_blocker_seconds": isZero})
+	require.NoError(t, dump.Close(t.Context()))
+
+	// Only a session of the node's own role shows that it waits.
+	unlock, waiter := r.lockFamily(r.Super.ID), make(chan error)
+	go func() {
+		_, err := rig.QueryValue[int64](t.Context(), r.plainURL(), r.fill(`SELECT seq FROM families WHERE id = SUPER FOR SHARE`))
+		waiter <- err
+	}()
+	r.metricsBecome(n, map[string][2]float64{"lock_waits": isOne, "oldest_blocker_seconds": some})
+	unlock()
+	require.NoError(t, receive(t, waiter))
+
+	r.standbys[0].ToPrimary.Set(lostByCut)
+	r.metricsBecome(n, map[string][2]float64{"standby_lost": isOne, "standbys_connected": isZero, "postgres_up": isOne, "lock_waits": isZero})
+	r.regain(0, n)
+}
+
+func TestAScrapeIsAnsweredWhilePostgresStalls(t *testing.T) {
+	v := newVenue(t, 1)
+	toPostgres := v.link(v.server.Socket())
+	n := v.addNode(servingMetrics, func(c *node.Config) {
+		c.DatabaseURL = "postgres://subledger@" + toPostgres.Address() + "/" + v.database + "?sslmode=disable"
+	})
+	v.metricsBecome(n, map[string][2]float64{"postgres_up": isOne})
+	toPostgres.Set(proxy.Fault{Stalled: true})
+	v.metricsBecome(n, map[string][2]float64{"postgres_up": isZero})
+	assert.NotContains(t, v.scrape(n), "subledger_oldest_snapshot_seconds", "an old value would mislead")
+	toPostgres.Set(proxy.Fault{})
+	v.metricsBecome(n, map[string][2]float64{"postgres_up": isOne})
+}
