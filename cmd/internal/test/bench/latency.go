@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"sync"
 	"time"
 
 	"example.com/subledger/cmd/internal/test/wire"
@@ -100,48 +99,14 @@ func (b *bench) oneAtATime(ctx context.Context, more func(*load) bool) ([]time.D
 	return times, err
 }
 
-// callToPush measures the delay from a call to its push. It sends on a fixed schedule, without waiting for
-// replies. Each delay is counted from when the call was due, so a stall of the sender counts too.
-func (b *bench) callToPush(ctx context.Context) (times []time.Duration, err error) {
-	var (
-		mu  sync.Mutex
-		due = make(map[string]time.Time)
-	)
-	keyOf := func(message []byte) string { return string(field(message, `"clientTransferId":"`, '"')) }
-	t := &trial{onPush: func(frame []byte) {
-		mu.Lock()
-		defer mu.Unlock()
-		times = append(times, time.Since(due[keyOf(frame)]))
-	}}
-	defer t.close()
-	bot, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(b.hot.Super.DemoKey), nil)
-	if err != nil {
-		return nil, err
-	}
-	t.senders = []sender{{close: bot.Close, start: func(l *load) {
-		for next := time.Now(); l.more(); next = next.Add(time.Millisecond) {
-			time.Sleep(time.Until(next))
-			params := transferParams(&b.hot)
-			mu.Lock()
-			due[keyOf(params)] = next
-			mu.Unlock()
-			l.inFlight.Add(1)
-			bot.Go("transfer", params, func(reply wire.Reply) {
-				l.record(reply, 1)
-				l.inFlight.Done()
-			})
-		}
-	}}}
-	if err := t.subscribe(ctx, b.nodes[1], &b.hot); err != nil {
-		return nil, err
-	}
-	_, _, err = b.drive(ctx, t, lasting(b.duration))
-	mu.Lock()
-	defer mu.Unlock()
-	if err == nil && len(times) == 0 {
+// callToPush measures the delay from a call to its push.
+func (b *bench) callToPush(ctx context.Context) ([]time.Duration, error) {
+	s := newSchedule()
+	err := b.onSchedule(ctx, s, s.arrived)
+	if err == nil && len(s.delays()) == 0 {
 		err = errors.New("nothing was pushed")
 	}
-	return times, err
+	return s.delays(), err
 }
 
 // besideTheEngine times one transfer after another, in a family in which the engine is making matches.

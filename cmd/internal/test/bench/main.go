@@ -32,6 +32,7 @@ type bench struct {
 	long                 bool
 	only                 *regexp.Regexp
 	profile              string
+	nodeFlags            []string
 
 	dir      string
 	postgres *launch.Postgres
@@ -118,7 +119,9 @@ func (b *bench) run(ctx context.Context) (err error) {
 }
 
 func (b *bench) measure(ctx context.Context) error {
-	parts := []func(context.Context) error{b.throughput, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.books, b.engineDisk, b.growth}
+	parts := []func(context.Context) error{
+		b.throughput, b.webhooks, b.fanOut, b.idleMemory, b.storm, b.freezes, b.rarePages, b.books, b.engineDisk, b.growth,
+	}
 	beside := new(table)
 	if b.other != nil {
 		parts, beside = append(parts, b.other.storm, b.other.engineDisk), b.other.table
@@ -187,7 +190,7 @@ func (b *bench) install(ctx context.Context, database string, use func(*bench) e
 func (b *bench) url() string { return b.postgres.URL(b.database) }
 
 func (b *bench) startNode(ctx context.Context, more ...string) (*rig.Server, error) {
-	return rig.StartNode(ctx, b.dir, b.binary, b.url(), b.redis.URL(), more...)
+	return rig.StartNode(ctx, b.dir, b.binary, b.url(), b.redis.URL(), append(more, b.nodeFlags...)...)
 }
 
 func (b *bench) family(ctx context.Context, subs int) (core.DemoFamily, error) {

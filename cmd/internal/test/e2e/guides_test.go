@@ -22,10 +22,10 @@ var snippet = regexp.MustCompile("(?s)```(go|js|sh)( live)?\n(.*?)```\n\n```text
 func TestTheGuidesWorkAsWritten(t *testing.T) {
 	t.Parallel()
 	guides := mustHave(filepath.Glob("../../../../docs/guides/*.md"))
-	require.Len(t, guides, 7)
+	require.Len(t, guides, 8)
 	for _, path := range guides {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			v, guide := newVenue(t, 1), string(mustHave(os.ReadFile(path)))
+			v, guide := newVenue(t, 1, webhooksToLoopback), string(mustHave(os.ReadFile(path)))
 			snippets := snippet.FindAllStringSubmatch(guide, -1)
 			require.Equal(t, strings.Count(guide, "```"), 4*len(snippets), "every block is run, or is what one prints")
 			if filepath.Base(path) == "lockdown.md" {
