@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -84,10 +85,20 @@ func (c *precheck) approversSuffice(ctx context.Context, now *client.Policy, cha
 	if err != nil {
 		return err
 	}
+	members, err := c.family(ctx)
+	if err != nil {
+		return err
+	}
 	people := map[int64]bool{}
 	for _, key := range keys {
-		if approves(key) && waitsUntil(now, pendingApprover, key.Key).IsZero() {
+		expired := !key.ExpiresAt.IsZero() && key.ExpiresAt.Before(time.Now())
+		if approves(key) && !expired && waitsUntil(now, pendingApprover, key.Key).IsZero() {
 			people[key.HolderAccountID] = true
+		}
+	}
+	for _, member := range members {
+		if member.Status == string(core.StatusDisabled) { // A frozen one has that status too.
+			delete(people, member.ID)
 		}
 	}
 	if *change.ApprovalsNeeded > len(people) {

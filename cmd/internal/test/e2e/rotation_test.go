@@ -31,13 +31,14 @@ func (v *venue) vault(keys ...string) *core.Vault {
 // restartHolding replaces a node with one that holds these master keys.
 func (v *venue) restartHolding(n int, keys ...string) {
 	v.nodes[n].stop()
-	last := v.addNode(func(c *node.Config) { c.API.Vault, c.Mail = v.vault(keys...), nil })
+	last := v.addNode(webhooksToLoopback, func(c *node.Config) { c.API.Vault, c.Mail = v.vault(keys...), nil })
 	v.nodes[n], v.nodes = v.nodes[last], v.nodes[:last]
 }
 
 func (v *venue) startError(keys ...string) error {
 	config := v.config()
 	config.API.Vault, config.Mail = v.vault(keys...), nil
+	webhooksToLoopback(&config)
 	n, err := node.Start(v.t.Context(), config)
 	if err == nil {
 		n.Stop()
@@ -87,7 +88,7 @@ func (v *venue) giveBothKeys() {
 	for n := range v.nodes {
 		v.restartHolding(n, masterKey, newMasterKey)
 	}
-	v.awaitSessions(0, fmt.Sprintf("application_name = 'subledger holding %s'", v.vault(masterKey).MasterKeyIDs()[0]))
+	v.awaitSessions(0, fmt.Sprintf("application_name LIKE 'subledger holding %s v%%'", v.vault(masterKey).MasterKeyIDs()[0]))
 }
 
 func noMail(c *node.Config) { c.Mail = nil }
@@ -125,14 +126,16 @@ func (v *venue) churnKeys() (stop func() []core.DemoKey) {
 }
 
 func TestTheMasterKeyRotatesBesideLiveNodesThoughItIsKilledOnce(t *testing.T) {
-	v := newVenue(t, 2, noMail)
+	v := newVenue(t, 2, noMail, webhooksToLoopback)
 	other := v.addFamily(210) // More than one page of secrets.
+	hook := newReceiver(v.super(), params{"methods": "acl"})
+	rotated := get[core.NewWebhook](v.super(), "rotateWebhookSecret", params{"id": hook.ID})
 	v.invite("waiting@example.com")
 	v.super().newKey(params{"publicKey": strings.Repeat("ab", 32)})
 	owner := v.signIn(v.Subs[0])
 	v.restAs(0, owner).must("disableTwoFactor", params{"otp": v.code(v.Subs[0].TOTPSecret)})
 	pending := get[core.TwoFactorSetup](v.restAs(0, owner), "beginTwoFactor", nil).Secret
-	everywhere := []string{"accounts.otp_pending", "accounts.otp_secret", "keys.material", "outbox.sealed_token"}
+	everywhere := []string{"accounts.otp_pending", "accounts.otp_secret", "keys.material", "outbox.sealed_token", "webhooks.old_secret", "webhooks.secret"}
 	require.Equal(t, everywhere, v.columnsUnder(masterKey))
 
 	v.restartHolding(0, masterKey, newMasterKey)
@@ -182,6 +185,9 @@ func TestTheMasterKeyRotatesBesideLiveNodesThoughItIsKilledOnce(t *testing.T) {
 	v.restAs(0, owner).must("confirmTwoFactor", params{"otp": v.code(pending)})
 	v.signIn(v.Super)
 	v.operator().must("operator.getSettings", nil)
+	v.nodes[1].stop()
+	v.allowWithdrawals(true, v.Subs[1].ID)
+	require.NoError(t, hook.next().verify(rotated.Secret))
 	v.addNode(func(c *node.Config) { c.API.Vault = v.vault(newMasterKey) })
 	v.anonymous().must("confirmEmail", params{"token": v.token("waiting@example.com"), "password": password})
 	assert.Equal(t, "late-token", v.token("late@example.com"))
