@@ -32,10 +32,18 @@ async function findAccount(office, text) {
 /** @param {Dossier} account @param {Adjustment} adjustment @param {bigint} before @param {bigint} after */
 function summary(account, { direction, amount, currency, wallet, against, memo, reference }, before, after) {
   return [
-    h("p", { class: "headline" }, h("small", {}, capitalize(direction)), h("strong", {}, `${exact(amount)} ${currency}`)),
+    h(
+      "p",
+      { class: "headline" },
+      h("small", {}, capitalize(direction)),
+      h("strong", {}, `${exact(amount)} ${currency}`),
+    ),
     facts(
       ["Account", h("span", {}, userText(account.email), ` · #${account.id}`)],
-      [`Available in ${wallet}`, after < 0n ? `${exact(before)}, which is too little` : `${exact(before)} → ${exact(after)}`],
+      [
+        `Available in ${wallet}`,
+        after < 0n ? `${exact(before)}, which is too little` : `${exact(before)} → ${exact(after)}`,
+      ],
       ["Against", capitalize(against)],
       ["Memo", userText(memo)],
       ["Reference", whole(reference)],
@@ -49,14 +57,28 @@ export function adjust(office, account) {
   const dialog = officeDialog(office);
   const { currencies, referenceCurrency } = office.settings;
   const who = input("email", { required: true, maxlength: 254, value: account?.id, readonly: account !== undefined });
-  const direction = select("direction", [["credit", "Credit: add to it"], ["debit", "Debit: take from it"]]);
-  const wallet = select("wallet", [["main", "Main"], ["trading", "Trading"]]);
+  const direction = select("direction", [
+    ["credit", "Credit: add to it"],
+    ["debit", "Debit: take from it"],
+  ]);
+  const wallet = select("wallet", [
+    ["main", "Main"],
+    ["trading", "Trading"],
+  ]);
   const amount = figureInput("amount", "", { autofocus: account !== undefined });
   const currency = select("currency", currencyOptions(currencies), { required: true });
   if (currencies.some((each) => each.currency === referenceCurrency)) currency.value = referenceCurrency;
-  const against = select("against", [["custody", "Custody: a deposit or a payout was wrong"], ["fees", "Fees: a refund or a charge"]]);
+  const against = select("against", [
+    ["custody", "Custody: a wrong deposit"],
+    ["fees", "Fees: a refund or a charge"],
+  ]);
   const memo = input("memo", { required: true, maxlength: 256 });
-  const reference = input("reference", { required: true, maxlength: 256, class: "mono", value: `adjustment-${newIdempotencyKey()}` });
+  const reference = input("reference", {
+    required: true,
+    maxlength: 256,
+    class: "mono",
+    value: `adjustment-${newIdempotencyKey().slice(0, 16)}`,
+  });
 
   async function review() {
     const unit = currencies.find((each) => each.currency === currency.value);
@@ -74,7 +96,10 @@ export function adjust(office, account) {
       memo: memo.value,
       reference: reference.value.trim(),
     };
-    const balances = await office.connection.call("operator.getBalances", { accountId: target.id, currency: unit.currency });
+    const balances = await office.connection.call("operator.getBalances", {
+      accountId: target.id,
+      currency: unit.currency,
+    });
     const before = parse(balances.find((row) => row.wallet === params.wallet)?.available ?? "0");
     const after = params.direction === "credit" ? before + size : before - size;
     const what = `${params.direction} of ${exact(size)} ${unit.currency}`;
@@ -82,7 +107,15 @@ export function adjust(office, account) {
       replayed
         ? `The ${what} was made once, as entry ${transactionId}. Sending its reference again moved nothing.`
         : `Made the ${what}, as entry ${transactionId}.`;
-    const confirmation = { title: "Make this adjustment?", label: "Adjust", danger: true, method: "operator.adjust", params, done, back: ask };
+    const confirmation = {
+      title: "Make this adjustment?",
+      label: "Adjust",
+      danger: true,
+      method: "operator.adjust",
+      params,
+      done,
+      back: ask,
+    };
     confirm(office, dialog, confirmation, ...summary(target, params, before, after));
   }
 
@@ -109,7 +142,11 @@ export function adjustmentsOf(office, signal, { id, superAccountId }, query) {
     read: (/** @type {Params} */ page) => office.connection.call("getTransactions", { ...filter, ...page }),
     columns: [
       ["Time", (entry) => time(entry.time)],
-      ["Amount", (entry) => `${entry.toAccountId === id ? "+" : "−"}${exact(entry.amount)} ${entry.currency}`, "number"],
+      [
+        "Amount",
+        (entry) => `${entry.toAccountId === id ? "+" : "−"}${exact(entry.amount)} ${entry.currency}`,
+        "number",
+      ],
       ["Wallet", (entry) => capitalize((entry.toAccountId === id ? entry.toWallet : entry.fromWallet) ?? "")],
       ["Memo", (entry) => noted(userText(entry.memo ?? "")), "wrapped"],
       ["Reference", (entry) => whole(entry.reference ?? ""), "wrapped"],

@@ -43,12 +43,18 @@ export const booksPage = (office, signal, query) => {
     ["Fees", "What it has earned, less the rebates."],
     ["Market", "The net of the trades whose other side is outside the ledger."],
   );
-  const correct = office.has("finance") && button("New adjustment", () => adjust(office), { icon: "plus", kind: "primary" });
+  const correct =
+    office.has("finance") && button("New adjustment", () => adjust(office), { icon: "plus", kind: "primary" });
   return h(
     "div",
     { class: "page" },
     pageHead("Books", "The venue's side of the ledger, now or at the end of a day.", correct),
     card("Books", {}, h("div", { class: "filters" }, day.element), view.element),
-    card("What the figures mean", { class: "legend" }, cardHead("What the figures mean"), h("div", { class: "card-body" }, meanings)),
+    card(
+      "What the figures mean",
+      { class: "legend" },
+      cardHead("What the figures mean"),
+      h("div", { class: "card-body" }, meanings),
+    ),
   );
 };

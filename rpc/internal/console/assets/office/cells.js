@@ -16,7 +16,12 @@ export function customerHref(id, tab) {
 /** @param {{id: number, email: string, description?: string}} account */
 export function customerLink({ id, email, description }) {
   const link = h("a", { href: customerHref(id) }, userText(email));
-  return h("span", { class: "two-lines" }, link, h("small", {}, `#${id}`, description && " · ", description && userText(description)));
+  return h(
+    "span",
+    { class: "two-lines" },
+    link,
+    h("small", {}, `#${id}`, description && " · ", description && userText(description)),
+  );
 }
 
 /** @param {Dossier} account */
@@ -48,6 +53,7 @@ export function rowActions(...buttons) {
  */
 export function tableCard({ title, tool, columns, rows, none }) {
   const offered = columns.filter((column) => column !== false);
-  const body = rows.length > 0 ? h("div", { class: "records" }, table(title, offered, rows)) : h("p", { class: "none" }, none);
+  const body =
+    rows.length > 0 ? h("div", { class: "records" }, table(title, offered, rows)) : h("p", { class: "none" }, none);
   return card(title, {}, cardHead(title, tool), body);
 }

@@ -22,13 +22,25 @@ function levelAndGroup({ settings }, level, group) {
     levels.set(each.level, `${each.level}: ${exact(each.withdrawalLimit)} ${settings.referenceCurrency} a day`);
   }
   if (!levels.has(level)) levels.set(level, String(level));
-  const levelBox = selectWith("verificationLevel", [...levels].map(([value, text]) => [String(value), text]), String(level));
+  const levelBox = selectWith(
+    "verificationLevel",
+    [...levels].map(([value, text]) => [String(value), text]),
+    String(level),
+  );
   const groups = new Set(["default", group, ...settings.feeSchedules.map((schedule) => schedule.userGroup)]);
-  const groupBox = selectWith("userGroup", [...groups].map((name) => [name, name]), group);
+  const groupBox = selectWith(
+    "userGroup",
+    [...groups].map((name) => [name, name]),
+    group,
+  );
   return {
     levelBox,
     fields: [
-      field("Verification level", levelBox, "Deposits, withdrawals and sub-accounts need 1 or more. Levels and fees defines them."),
+      field(
+        "Verification level",
+        levelBox,
+        "Deposits, withdrawals and sub-accounts need 1 or more. Levels and fees defines them.",
+      ),
       field("User group", groupBox, "It decides the fees."),
     ],
     params: () => ({ verificationLevel: Number(levelBox.value), userGroup: groupBox.value }),
@@ -70,7 +82,10 @@ export function setLevel(office, account) {
     {
       title: "Set the level",
       method: "operator.setAccount",
-      params: () => ({ accountId: account.id, ...changesTo(account, { ...inherited.params(), maxSubAccounts: readCount(most, 0, 1_000_000) }) }),
+      params: () => ({
+        accountId: account.id,
+        ...changesTo(account, { ...inherited.params(), maxSubAccounts: readCount(most, 0, 1_000_000) }),
+      }),
       done: "Saved. It applies to the whole family.",
     },
     accountFacts(account),
@@ -95,14 +110,19 @@ export function changeEmail(office, account) {
     },
     accountFacts(account),
     field("New email", email),
-    h("p", {}, "Whoever reads the new address can reset the password. The old address is told, and the account's sign-ins end."),
+    h(
+      "p",
+      {},
+      "Whoever reads the new address can reset the password. The old address is told, and the account's sign-ins end.",
+    ),
     recoveryNote(account),
   );
 }
 
 /** @param {Dossier} account */
 function recoveryNote({ id, superAccountId }) {
-  const text = "If its policy has a delay, its family's pending withdrawals are cancelled, and new ones are held for that long.";
+  const text =
+    "If its policy has a delay, its family's pending withdrawals are cancelled, and new ones are held for that long.";
   return id === superAccountId && h("p", {}, text);
 }
 
@@ -135,7 +155,9 @@ export const accountSteps = [
     method: "operator.resetTwoFactor",
     effect: (isSuper) =>
       "Be sure who is asking: the password alone will then sign in. Its sign-ins end, " +
-      (isSuper ? "and it cannot manage its sub-accounts until it has 2FA again." : "and the staff keys that it holds are revoked."),
+      (isSuper
+        ? "and it cannot manage its sub-accounts until it has 2FA again."
+        : "and the staff keys that it holds are revoked."),
     done: "Its 2FA is reset.",
     danger: true,
     recovers: true,

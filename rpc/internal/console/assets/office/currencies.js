@@ -12,7 +12,7 @@ function currencyCard(office, { currencies, referenceCurrency }) {
   const tools = h(
     "div",
     { class: "actions" },
-    currencies.length === 0 && button("Value in another", () => chooseReferenceCurrency(office)),
+    currencies.length === 0 && button("Change the reference currency", () => chooseReferenceCurrency(office)),
     button("New currency", () => editCurrency(office), { icon: "plus" }),
   );
   return tableCard({
@@ -21,7 +21,12 @@ function currencyCard(office, { currencies, referenceCurrency }) {
     none: `There is no currency yet. Limits and volumes will be valued in ${referenceCurrency}.`,
     rows: currencies,
     columns: [
-      ["Currency", (each) => h("span", { class: "two-lines" }, h("strong", {}, each.currency), h("small", {}, userText(each.name))), "clipped"],
+      [
+        "Currency",
+        (each) =>
+          h("span", { class: "two-lines" }, h("strong", {}, each.currency), h("small", {}, userText(each.name))),
+        "clipped",
+      ],
       ["Decimals", (each) => String(each.precision), "number"],
       [`Rate in ${referenceCurrency}`, (each) => (each.rate ? exact(each.rate) : "None"), "number"],
       office.has("crm", "engine") && [
@@ -29,7 +34,8 @@ function currencyCard(office, { currencies, referenceCurrency }) {
         (each) =>
           rowActions(
             office.has("crm") && rowButton("Edit", each.currency, () => editCurrency(office, each)),
-            each.currency !== referenceCurrency && rowButton("Set the rate", each.currency, () => setRate(office, each)),
+            each.currency !== referenceCurrency &&
+              rowButton("Set the rate", each.currency, () => setRate(office, each)),
           ),
       ],
     ],
@@ -51,7 +57,10 @@ function networkCard(office, { currencies }) {
       ["Least withdrawal", (each) => exact(each.minWithdrawal), "number"],
       ["Address pattern", (each) => (each.addressPattern ? whole(each.addressPattern) : "Any"), "wrapped"],
       ["Withdrawals", (each) => badge(each.withdrawalsEnabled ? "on" : "off")],
-      mayEdit && ["Action", (each) => rowButton("Edit", `${each.currency} on ${each.network}`, () => editNetwork(office, each))],
+      mayEdit && [
+        "Action",
+        (each) => rowButton("Edit", `${each.currency} on ${each.network}`, () => editNetwork(office, each)),
+      ],
     ],
   });
 }
@@ -60,7 +69,10 @@ function networkCard(office, { currencies }) {
 function marketCard(office, { currencies, symbols }) {
   return tableCard({
     title: "Markets",
-    tool: office.has("crm", "engine") && currencies.length > 1 && button("New market", () => addMarket(office), { icon: "plus" }),
+    tool:
+      office.has("crm", "engine") &&
+      currencies.length > 1 &&
+      button("New market", () => addMarket(office), { icon: "plus" }),
     none: "The matching engine needs a market, which is a pair of currencies.",
     rows: symbols,
     columns: [
@@ -75,7 +87,15 @@ function marketCard(office, { currencies, symbols }) {
 export const currenciesPage = (office, signal) => {
   const { element } = liveView(office, signal, {
     read: () => office.readSettings(),
-    draw: (settings) => [h("div", { class: "halves" }, currencyCard(office, settings), marketCard(office, settings)), networkCard(office, settings)],
+    draw: (settings) => [
+      h("div", { class: "halves" }, currencyCard(office, settings), marketCard(office, settings)),
+      networkCard(office, settings),
+    ],
   });
-  return h("div", { class: "page" }, pageHead("Currencies", "What the venue counts, what it is worth, and how it leaves."), element);
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Currencies", "What the venue counts, what it is worth, and how it leaves."),
+    element,
+  );
 };

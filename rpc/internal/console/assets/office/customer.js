@@ -5,7 +5,19 @@
 /** @import { Office, View } from "./office.js" */
 import { exact } from "../model/amount.js";
 import { fill, h } from "../ui/dom.js";
-import { badge, button, capitalize, card, cardHead, emptyState, facts, notice, pageHead, time, userText } from "../ui/parts.js";
+import {
+  badge,
+  button,
+  capitalize,
+  card,
+  cardHead,
+  emptyState,
+  facts,
+  notice,
+  pageHead,
+  time,
+  userText,
+} from "../ui/parts.js";
 import { statementView } from "../views/statement.js";
 import { adjust, adjustmentsOf } from "./adjustments.js";
 import { customerHref, statusBadge, tableCard } from "./cells.js";
@@ -77,7 +89,8 @@ function familyTab(office, signal, { superAccountId }, query) {
 /** @type {Tab} */
 function statementTab(office, signal, { id, superAccountId }, query) {
   const { connection, credentials, settings } = office;
-  const source = { call: connection.call.bind(connection), credentials, currencies: settings.currencies, nameOf: (/** @type {number} */ other) => `Account ${other}` };
+  const nameOf = (/** @type {number} */ member) => (member === superAccountId ? "Super account" : "Sub-account");
+  const source = { call: connection.call.bind(connection), credentials, currencies: settings.currencies, nameOf };
   return statementView(source, signal, query, () => ({ accountId: id, superAccountId }));
 }
 
@@ -99,7 +112,9 @@ function actions(office, account, familyDisabled) {
     crm && isSuper && button("Set the level", () => setLevel(office, account)),
     office.has("finance") && button("Adjust", () => adjust(office, account)),
     crm && office.has("finance") && button("Change the email", () => changeEmail(office, account)),
-    ...steps.map((step) => button(step.label, () => takeStep(office, account, step), { kind: step.danger ? "risky" : "" })),
+    ...steps.map((step) =>
+      button(step.label, () => takeStep(office, account, step), { kind: step.danger ? "risky" : "" }),
+    ),
   ];
 }
 
@@ -115,19 +130,31 @@ export const customerPage = (office, signal, query) => {
   const head = liveView(office, signal, {
     async read() {
       const account = id ? await office.readAccount(id) : undefined;
-      const head = account && account.superAccountId !== id ? await office.readAccount(account.superAccountId) : undefined;
-      return { account, familyDisabled: head?.disabledByOperator ?? false };
+      const owner =
+        account && account.superAccountId !== id ? await office.readAccount(account.superAccountId) : undefined;
+      return { account, familyDisabled: owner?.disabledByOperator ?? false };
     },
     draw({ account, familyDisabled }) {
-      if (!account) return [pageHead("Customer", ""), emptyState("search", "There is no such account", "Search for it among the customers.")];
+      if (!account)
+        return [
+          pageHead("Customer", ""),
+          emptyState("search", "There is no such account", "Search for it among the customers."),
+        ];
       if (!body.hasChildNodes()) {
         const nav = h("nav", { class: "office-tabs", "aria-label": "This account" }, ...offered.map(link));
         fill(body, nav, chosen?.view(office, signal, account, query));
+        // The frame gives the focus to a new page's heading, but this one was not there yet.
+        queueMicrotask(() => document.activeElement === document.body && head.element.querySelector("h1")?.focus());
       }
       const kind = id === account.superAccountId ? "Super account" : "Sub-account";
       return [
-        pageHead(account.email, `${kind} #${id}`, ...actions(office, account, familyDisabled)),
-        familyDisabled && notice("warning", `Its super account, #${account.superAccountId}, is disabled, and so is the whole family.`),
+        pageHead(
+          account.email,
+          `${kind} #${id} · level ${account.verificationLevel}`,
+          ...actions(office, account, familyDisabled),
+        ),
+        familyDisabled &&
+          notice("warning", `Its super account, #${account.superAccountId}, is disabled, and so is the whole family.`),
       ];
     },
   });

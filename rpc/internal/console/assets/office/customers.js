@@ -14,7 +14,7 @@ import { pagedTable } from "./live.js";
 
 /** @type {Column<Dossier>[]} */
 export const accountColumns = [
-  ["Account", customerLink, "clipped"],
+  ["Account", customerLink, "wrapped"],
   ["Status", statusBadge],
   ["2FA", (account) => badge(account.twoFactorEnabled ? "on" : "off")],
   ["Created", (account) => time(account.createdAt)],
@@ -22,7 +22,9 @@ export const accountColumns = [
 
 /** @param {Dossier} account */
 function kind({ id, superAccountId }) {
-  return id === superAccountId ? "Super account" : h("a", { href: customerHref(superAccountId) }, `In family #${superAccountId}`);
+  return id === superAccountId
+    ? "Super account"
+    : h("a", { href: customerHref(superAccountId) }, `In family #${superAccountId}`);
 }
 
 /** What a text may mean, in the order in which it is tried. @param {string} text */
@@ -55,8 +57,16 @@ export const customersPage = (office, signal, query) => {
     },
     empty: () =>
       search.value()
-        ? emptyState("search", "No account matches", "Search by part of an email, by an id, or by a whole deposit address.")
-        : emptyState("people", "No customers yet", "A customer is a super account, with the sub-accounts that it makes."),
+        ? emptyState(
+            "search",
+            "No account matches",
+            "Search by part of an email, by an id, or by a whole deposit address.",
+          )
+        : emptyState(
+            "people",
+            "No customers yet",
+            "A customer is a super account, with the sub-accounts that it makes.",
+          ),
   });
 
   const add = office.has("crm") && button("New customer", () => newCustomer(office), { icon: "plus", kind: "primary" });

@@ -20,12 +20,18 @@ export function editLevel(office, old) {
   const limit = figureInput("withdrawalLimit", old?.withdrawalLimit, { autofocus: true });
   function params() {
     const level = readCount(number, 1, 100);
-    if (!old && levels.some((each) => each.level === level)) throw invalid("level", `Level ${level} is already defined.`);
+    if (!old && levels.some((each) => each.level === level))
+      throw invalid("level", `Level ${level} is already defined.`);
     return { level, withdrawalLimit: readFigure(limit) };
   }
   openChange(
     office,
-    { title: old ? `Level ${old.level}` : "New level", method: "operator.setVerificationLevel", params, done: "Saved the level." },
+    {
+      title: old ? `Level ${old.level}` : "New level",
+      method: "operator.setVerificationLevel",
+      params,
+      done: "Saved the level.",
+    },
     !old && field("Level", number, "From 1 to 100."),
     field(`Limit in ${referenceCurrency}`, limit, "What a family of this level may withdraw in any 24 hours."),
   );
@@ -36,7 +42,8 @@ function addGroup(office) {
   const name = input("userGroup", { required: true, maxlength: 64 });
   function params() {
     const userGroup = name.value.trim();
-    if (schedulesOf(office.settings).some((each) => each.userGroup === userGroup)) throw invalid("userGroup", "This group is already defined.");
+    if (schedulesOf(office.settings).some((each) => each.userGroup === userGroup))
+      throw invalid("userGroup", "This group is already defined.");
     return { userGroup };
   }
   openChange(
@@ -48,7 +55,11 @@ function addGroup(office) {
 
 /** The default group comes first, even before it is defined. @param {Settings} settings */
 function schedulesOf({ feeSchedules }) {
-  const standard = feeSchedules.find((each) => each.userGroup === "default") ?? { userGroup: "default", trading: [], withdrawal: [] };
+  const standard = feeSchedules.find((each) => each.userGroup === "default") ?? {
+    userGroup: "default",
+    trading: [],
+    withdrawal: [],
+  };
   return [standard, ...feeSchedules.filter((each) => each !== standard)];
 }
 
@@ -60,7 +71,8 @@ function groupSection(office, schedule) {
   const none = userGroup === "default" ? "There is no fee." : "The default group's fees apply.";
   const tradingCard = tableCard({
     title: "Trading fees",
-    tool: office.has("crm") && rowButton("Edit", `trading fees of ${userGroup}`, () => editTradingFees(office, schedule)),
+    tool:
+      office.has("crm") && rowButton("Edit", `trading fees of ${userGroup}`, () => editTradingFees(office, schedule)),
     none,
     rows: trading,
     columns: [
@@ -71,7 +83,10 @@ function groupSection(office, schedule) {
   });
   const withdrawalCard = tableCard({
     title: "Withdrawal fees",
-    tool: office.has("crm") && currencies.length > 0 && rowButton("Edit", `withdrawal fees of ${userGroup}`, () => editWithdrawalFees(office, schedule)),
+    tool:
+      office.has("crm") &&
+      currencies.length > 0 &&
+      rowButton("Edit", `withdrawal fees of ${userGroup}`, () => editWithdrawalFees(office, schedule)),
     none,
     rows: withdrawal,
     columns: [
@@ -83,7 +98,12 @@ function groupSection(office, schedule) {
   });
   tradingCard.ariaLabel = `Trading fees of ${userGroup}`;
   withdrawalCard.ariaLabel = `Withdrawal fees of ${userGroup}`;
-  return h("div", { class: "stack" }, h("h2", { class: "group-name" }, "User group ", userText(userGroup)), h("div", { class: "halves" }, tradingCard, withdrawalCard));
+  return h(
+    "div",
+    { class: "stack" },
+    h("h2", { class: "group-name" }, "User group: ", userText(userGroup)),
+    h("div", { class: "halves" }, tradingCard, withdrawalCard),
+  );
 }
 
 /** @param {Office} office @param {Settings} settings */
@@ -95,8 +115,11 @@ function levelCard(office, { verificationLevels, referenceCurrency }) {
     rows: verificationLevels,
     columns: [
       ["Level", (each) => h("strong", {}, String(each.level))],
-      ["Withdrawals in 24 hours", (each) => `${exact(each.withdrawalLimit)} ${referenceCurrency}`, "number"],
-      office.has("crm") && ["Action", (each) => rowButton("Edit", `level ${each.level}`, () => editLevel(office, each))],
+      ["Withdrawals in 24 hours", (each) => `${exact(each.withdrawalLimit)} ${referenceCurrency}`],
+      office.has("crm") && [
+        "Action",
+        (each) => rowButton("Edit", `level ${each.level}`, () => editLevel(office, each)),
+      ],
     ],
   });
 }
@@ -105,9 +128,13 @@ function levelCard(office, { verificationLevels, referenceCurrency }) {
 export const feesPage = (office, signal) => {
   const { element } = liveView(office, signal, {
     read: () => office.readSettings(),
-    draw: (settings) => [levelCard(office, settings), ...schedulesOf(settings).map((schedule) => groupSection(office, schedule))],
+    draw: (settings) => [
+      levelCard(office, settings),
+      ...schedulesOf(settings).map((schedule) => groupSection(office, schedule)),
+    ],
   });
   const add = office.has("crm") && button("New user group", () => addGroup(office), { icon: "plus" });
-  const summary = "A customer's level sets its withdrawal limit. Its user group, and its volume of 30 days, set its fees.";
+  const summary =
+    "A customer's level sets its withdrawal limit. Its user group, and its volume of 30 days, set its fees.";
   return h("div", { class: "page" }, pageHead("Levels and fees", summary, add), element);
 };

@@ -6,7 +6,7 @@
 import { Refusal, invalid } from "../api/errors.js";
 import { fill, h, newId } from "../ui/dom.js";
 import { field } from "../ui/fields.js";
-import { button, iconButton } from "../ui/parts.js";
+import { button, capitalize, iconButton } from "../ui/parts.js";
 import { openChange } from "./change.js";
 import { currencyOptions, figureInput, readFigure, readPercent, selectWith, toPercent } from "./inputs.js";
 
@@ -51,37 +51,67 @@ function editTiers(office, userGroup, list, tiers, inputsFor, hint) {
     return row && error instanceof Refusal ? invalid(`${row.id}-${parameter}`, error.message) : error;
   }
   const params = () => ({ userGroup, [list]: rows.map((row) => row.read()) });
-  const title = `The ${list} fees of ${userGroup}`;
-  openChange(office, { title, method: "operator.setFeeSchedule", params, place, done: `Saved the ${list} fees.` }, h("p", {}, hint), body, h("div", {}, add));
+  const title = `${capitalize(list)} fees: ${userGroup}`;
+  openChange(
+    office,
+    { title, method: "operator.setFeeSchedule", params, place, done: `Saved the ${list} fees.` },
+    h("p", {}, hint),
+    body,
+    h("div", {}, add),
+  );
 }
 
 /** @param {Office} office @param {GroupFees} schedule */
 export function editTradingFees(office, { userGroup, trading }) {
   const hint = `By the volume of 30 days in ${office.settings.referenceCurrency}, starting from 0. A maker's rate below 0 is a rebate.`;
-  editTiers(office, userGroup, "trading", trading, (tier, named) => {
-    const volume = figureInput(named("volume"), tier?.volume ?? "0");
-    const maker = figureInput(named("maker"), tier && toPercent(tier.maker), { inputmode: "text" }); // A phone's keypad has no minus.
-    const taker = figureInput(named("taker"), tier && toPercent(tier.taker));
-    return {
-      fields: [field("From volume", volume), field("Maker, %", maker), field("Taker, %", taker)],
-      read: () => ({ volume: readFigure(volume), maker: readPercent(maker, true), taker: readPercent(taker) }),
-    };
-  }, hint);
+  editTiers(
+    office,
+    userGroup,
+    "trading",
+    trading,
+    (tier, named) => {
+      const volume = figureInput(named("volume"), tier?.volume ?? "0");
+      const maker = figureInput(named("maker"), tier && toPercent(tier.maker), { inputmode: "text" }); // A phone's keypad has no minus.
+      const taker = figureInput(named("taker"), tier && toPercent(tier.taker));
+      return {
+        fields: [field("From volume", volume), field("Maker, %", maker), field("Taker, %", taker)],
+        read: () => ({ volume: readFigure(volume), maker: readPercent(maker, true), taker: readPercent(taker) }),
+      };
+    },
+    hint,
+  );
 }
 
 /** @param {Office} office @param {GroupFees} schedule */
 export function editWithdrawalFees(office, { userGroup, withdrawal }) {
   const { currencies, referenceCurrency } = office.settings;
   const hint = `A fee is the fixed part plus the rate. Each currency's tiers go by the withdrawals of 30 days in ${referenceCurrency}, starting from 0.`;
-  editTiers(office, userGroup, "withdrawal", withdrawal, (tier, named) => {
-    const currency = selectWith(named("currency"), currencyOptions(currencies), tier?.currency ?? null);
-    const volume = figureInput(named("volume"), tier?.volume ?? "0");
-    const fixed = figureInput(named("fixed"), tier?.fixed ?? "0");
-    const rate = figureInput(named("rate"), toPercent(tier?.rate ?? "0"));
-    const unit = () => currencies.find((each) => each.currency === currency.value);
-    return {
-      fields: [field("Currency", currency), field("From volume", volume), field("Fixed", fixed), field("Rate, %", rate)],
-      read: () => ({ currency: currency.value, volume: readFigure(volume), fixed: readFigure(fixed, unit()), rate: readPercent(rate) }),
-    };
-  }, hint);
+  editTiers(
+    office,
+    userGroup,
+    "withdrawal",
+    withdrawal,
+    (tier, named) => {
+      const currency = selectWith(named("currency"), currencyOptions(currencies), tier?.currency ?? null);
+      const volume = figureInput(named("volume"), tier?.volume ?? "0");
+      const fixed = figureInput(named("fixed"), tier?.fixed ?? "0");
+      const rate = figureInput(named("rate"), toPercent(tier?.rate ?? "0"));
+      const unit = () => currencies.find((each) => each.currency === currency.value);
+      return {
+        fields: [
+          field("Currency", currency),
+          field("From volume", volume),
+          field("Fixed", fixed),
+          field("Rate, %", rate),
+        ],
+        read: () => ({
+          currency: currency.value,
+          volume: readFigure(volume),
+          fixed: readFigure(fixed, unit()),
+          rate: readPercent(rate),
+        }),
+      };
+    },
+    hint,
+  );
 }

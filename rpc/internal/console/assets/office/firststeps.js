@@ -23,7 +23,12 @@ export function firstSteps(office, signal) {
     async read() {
       const { referenceCurrency, currencies, verificationLevels } = await office.readSettings();
       const customers = await office.connection.call("operator.getAccounts", { limit: 1 });
-      return { referenceCurrency, currency: currencies.length > 0, level: verificationLevels.length > 0, customer: customers.length > 0 };
+      return {
+        referenceCurrency,
+        currency: currencies.length > 0,
+        level: verificationLevels.length > 0,
+        customer: customers.length > 0,
+      };
     },
     draw({ referenceCurrency, currency, level, customer }) {
       if (currency && level && customer) return [];
@@ -32,7 +37,7 @@ export function firstSteps(office, signal) {
           "Add a currency",
           `Limits and volumes are valued in ${referenceCurrency}. That is final once there is a currency.`,
           currency,
-          button("Value in another", () => chooseReferenceCurrency(office)),
+          button("Change the reference currency", () => chooseReferenceCurrency(office)),
           button("Add a currency", () => editCurrency(office)),
         ),
         step(

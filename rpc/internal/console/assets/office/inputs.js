@@ -28,7 +28,11 @@ export function toPercent(fraction) {
 export function readPercent(box, signed = false) {
   const text = box.value.trim().replace(/\s*%$/, "");
   const negative = signed && text.startsWith("-");
-  const size = read(negative ? text.slice(1) : text, { currency: "A percentage", precision: 16 }, { field: box.name, zero: true });
+  const size = read(
+    negative ? text.slice(1) : text,
+    { currency: "A percentage", precision: 16 },
+    { field: box.name, zero: true },
+  );
   if (size >= parse("100")) throw invalid(box.name, "A fee must be below 100%.");
   return plain((negative ? -size : size) / 100n);
 }

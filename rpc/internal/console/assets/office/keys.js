@@ -34,7 +34,14 @@ function isInUse({ credentials }, { key }) {
 function revoke(office, key, method, more) {
   openChange(
     office,
-    { title: "Revoke this key?", label: "Revoke", danger: true, method, params: () => ({ key: key.key, ...more }), done: `Revoked the key ${key.key}.` },
+    {
+      title: "Revoke this key?",
+      label: "Revoke",
+      danger: true,
+      method,
+      params: () => ({ key: key.key, ...more }),
+      done: `Revoked the key ${key.key}.`,
+    },
     facts(["Label", userText(key.label)], ["Key", h("code", {}, key.key)]),
     h("p", {}, "Its connections close, and every key that it made is revoked too. This cannot be undone."),
     isInUse(office, key) && notice("warning", "You are signed in with this key, and will be signed out."),
@@ -62,7 +69,10 @@ function keyCard(office, title, keys, onRevoke, tool) {
     rows: keys.toReversed(),
     columns: [
       ["Key", (key) => keyName(office, key), "clipped"],
-      ["Scopes", (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope)))],
+      [
+        "Scopes",
+        (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope))),
+      ],
       ["IP allow-list", (key) => noted(key.ips.join(", ") || "Any address"), "wrapped"],
       ["Expires", expiry],
       ["Action", (key) => rowButton("Revoke", key.label, () => onRevoke(key), true)],
@@ -74,13 +84,19 @@ function keyCard(office, title, keys, onRevoke, tool) {
 export function accountKeys(office, signal, { id: accountId }) {
   return liveView(office, signal, {
     read: () => office.connection.call("operator.getAccountKeys", { accountId }),
-    draw: (keys) => [keyCard(office, "API keys", keys, (key) => revoke(office, key, "operator.revokeAccountKey", { accountId }))],
+    draw: (keys) => [
+      keyCard(office, "API keys", keys, (key) => revoke(office, key, "operator.revokeAccountKey", { accountId })),
+    ],
   }).element;
 }
 
 /** @param {Dialog} dialog @param {{key: string, secret?: string}} created */
 function showSecret(dialog, { key, secret = "" }) {
-  const fields = [notice("warning", "The secret is shown only this once."), copyable("Key", key), copyable("Secret", secret)];
+  const fields = [
+    notice("warning", "The secret is shown only this once."),
+    copyable("Key", key),
+    copyable("Secret", secret),
+  ];
   dialog.show("The key is issued", form({ label: "I have stored it", run: () => dialog.close() }, ...fields));
 }
 
@@ -89,18 +105,36 @@ function issue(office, own) {
   const label = input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it" });
   const boxes = office.scopes.map((scope) => input("scopes", { type: "checkbox", value: scope }));
   const ips = input("ips", { placeholder: "Any address", value: own?.ips.join(", ") });
-  const lifetime = select("expiresAt", [["", own?.expiresAt ? "With your key" : "Never"], ["1", "In a day"], ["30", "In 30 days"], ["365", "In a year"]]);
+  const lifetime = select("expiresAt", [
+    ["", own?.expiresAt ? "With your key" : "Never"],
+    ["1", "In a day"],
+    ["30", "In 30 days"],
+    ["365", "In a year"],
+  ]);
   function params() {
     const scopes = boxes.filter((box) => box.checked).map((box) => box.value);
     if (scopes.length === 0) throw invalid("", "Choose at least one scope.");
-    const expiresAt = lifetime.value ? new Date(Date.now() + Number(lifetime.value) * dayMs) : (own?.expiresAt ?? undefined);
+    const expiresAt = lifetime.value
+      ? new Date(Date.now() + Number(lifetime.value) * dayMs)
+      : (own?.expiresAt ?? undefined);
     return { label: label.value, scopes, ips: listed(ips.value), expiresAt };
   }
   openChange(
     office,
-    { title: "New operator key", label: "Issue the key", method: "operator.createKey", params, done: (key, dialog) => showSecret(dialog, key) },
+    {
+      title: "New operator key",
+      label: "Issue the key",
+      method: "operator.createKey",
+      params,
+      done: (key, dialog) => showSecret(dialog, key),
+    },
     field("Label", label, "The audit trail shows it, so give each person a key of their own."),
-    h("fieldset", {}, h("legend", {}, "Scopes"), ...boxes.map((box) => choice(box, box.value, scopeHints[box.value] ?? ""))),
+    h(
+      "fieldset",
+      {},
+      h("legend", {}, "Scopes"),
+      ...boxes.map((box) => choice(box, box.value, scopeHints[box.value] ?? "")),
+    ),
     sideBySide(field("IP allow-list", ips, "Addresses or CIDR ranges."), field("Expires", lifetime)),
   );
 }
@@ -110,9 +144,22 @@ export const keysPage = (office, signal) => {
   const { element } = liveView(office, signal, {
     read: () => office.connection.call("operator.getKeys"),
     draw(keys) {
-      const add = button("New key", () => issue(office, keys.find((key) => isInUse(office, key))), { icon: "plus" });
+      const add = button(
+        "New key",
+        () =>
+          issue(
+            office,
+            keys.find((key) => isInUse(office, key)),
+          ),
+        { icon: "plus" },
+      );
       return [keyCard(office, "Keys in use", keys, (key) => revoke(office, key, "operator.revokeKey"), add)];
     },
   });
-  return h("div", { class: "page" }, pageHead("Operator keys", "For the venue's staff and systems. Give each only the scopes that it needs."), element);
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Operator keys", "For the venue's staff and systems. Give each only the scopes that it needs."),
+    element,
+  );
 };

@@ -70,7 +70,8 @@ export function liveView(office, signal, { read, draw, pollMs = usualPollMs }) {
     element.removeAttribute("aria-busy");
   }
 
-  const hasSelectedText = () => getSelection()?.isCollapsed === false && element.contains(getSelection()?.anchorNode ?? null);
+  const hasSelectedText = () =>
+    getSelection()?.isCollapsed === false && element.contains(getSelection()?.anchorNode ?? null);
   office.watch(() => load(), signal);
   poll(office, signal, pollMs, () => hasSelectedText() || load());
   void load();
@@ -100,7 +101,7 @@ export function pagedTable(office, signal, query, { label, columns, read, empty,
     idOf: (row) => String(row.id),
     draw: (rows) => (rows.length > 0 ? table(label, columns, rows) : empty()),
   });
-  office.watch(() => office.connection.live && list.load(), signal);
+  office.watch(() => office.connection.live && list.load(true), signal);
   poll(office, signal, pollMs, () => list.inUse || list.load(true));
   void list.load();
   return list;

@@ -67,9 +67,11 @@ export function backOffice({ credentials, signal, signOut }) {
     }
     if (signal.aborted || builtFor === scopes.join()) return;
     builtFor = scopes.join();
-    shown.showCaller("Back office", `Scopes: ${scopes.join(", ")}`);
+    shown.showCaller("Back office", scopes.join(", "));
     const offered = pages.filter((page) => office.has(...page.scopes));
-    shown.showPages(offered.map((page) => ({ ...page, view: (lifetime, query) => page.view(office, lifetime, query) })));
+    shown.showPages(
+      offered.map((page) => ({ ...page, view: (lifetime, query) => page.view(office, lifetime, query) })),
+    );
   }
 
   shown.showWaiting(loading("Opening the back office…"));

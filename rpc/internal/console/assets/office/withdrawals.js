@@ -54,12 +54,24 @@ function reject(office, withdrawal) {
     confirm(
       office,
       dialog,
-      { title: "Reject this withdrawal?", label: "Reject", danger: true, method: "operator.rejectWithdrawal", params, done, back: ask },
+      {
+        title: "Reject this withdrawal?",
+        label: "Reject",
+        danger: true,
+        method: "operator.rejectWithdrawal",
+        params,
+        done,
+        back: ask,
+      },
       details(withdrawal, ["Reason", userText(params.failureReason)]),
       h("p", {}, "The amount and its fee return to the account. This cannot be undone."),
     );
   };
-  const fields = form({ label: "Review", beside: dialog.cancelButton(), run: review }, details(withdrawal), field("Reason", reason, "The customer sees it."));
+  const fields = form(
+    { label: "Review", beside: dialog.cancelButton(), run: review },
+    details(withdrawal),
+    field("Reason", reason, "The customer sees it."),
+  );
   function ask() {
     dialog.show("Reject a withdrawal", fields);
   }
@@ -70,12 +82,23 @@ function reject(office, withdrawal) {
 function settle(office, withdrawal) {
   const dialog = officeDialog(office);
   const [hash, reason] = [input("txHash", { maxlength: 256 }), input("failureReason", { maxlength: 1000 })];
-  const [hashField, reasonField] = [field("Transaction hash", hash, "The customer sees it."), field("Reason", reason, "The customer sees it.")];
+  const [hashField, reasonField] = [
+    field("Transaction hash", hash, "The customer sees it."),
+    field("Reason", reason, "The customer sees it."),
+  ];
   const showFields = () => {
     hashField.hidden = status.value !== "success";
     reasonField.hidden = status.value !== "failed";
   };
-  const status = select("status", [["", "Choose"], ["success", "It was paid"], ["failed", "It failed"]], { required: true, onchange: showFields });
+  const status = select(
+    "status",
+    [
+      ["", "Choose"],
+      ["success", "It was paid"],
+      ["failed", "It failed"],
+    ],
+    { required: true, onchange: showFields },
+  );
   showFields();
   const review = () => {
     const paid = status.value === "success";
@@ -87,7 +110,10 @@ function settle(office, withdrawal) {
       office,
       dialog,
       { title: `${label}?`, label, danger: true, method: "operator.settleWithdrawal", params, done, back: ask },
-      details(withdrawal, paid ? ["Transaction hash", userText(outcome.txHash ?? "None")] : ["Reason", userText(reason.value)]),
+      details(
+        withdrawal,
+        paid ? ["Transaction hash", userText(outcome.txHash ?? "None")] : ["Reason", userText(reason.value)],
+      ),
       notice(
         "warning",
         paid
@@ -113,7 +139,8 @@ function settle(office, withdrawal) {
 function statusOf(withdrawal) {
   const { status, approval, failureReason, txHash } = withdrawal;
   const waiting = awaitsApproval(withdrawal);
-  const approvals = waiting && approval ? `${approval.approvedBy.length} of ${approval.needed}, by the customer` : undefined;
+  const approvals =
+    waiting && approval ? `${approval.approvedBy.length} of ${approval.needed}, by the customer` : undefined;
   return noted(badge(waiting ? "awaits approval" : status), approvals, failureReason, txHash);
 }
 
@@ -153,10 +180,14 @@ export const withdrawalsPage = (office, signal, query) => {
     },
     columns: [
       ["Requested", (each) => noted(time(each.createdAt, "short"), each.id)],
-      ["Account", (each) => customerLink({ id: each.accountId, email: each.email }), "clipped"],
+      ["Account", (each) => customerLink({ id: each.accountId, email: each.email }), "wrapped"],
       ["Amount", (each) => noted(amountOf(each), `Fee ${exact(each.fee)}`), "number"],
-      ["Address", (each) => noted(whole(each.address), [each.network, each.paymentId].filter(Boolean).join(" · ")), "wrapped"],
-      ["Status", statusOf, "clipped"],
+      [
+        "Address",
+        (each) => noted(whole(each.address), [each.network, each.paymentId].filter(Boolean).join(" · ")),
+        "wrapped",
+      ],
+      ["Status", statusOf, "wrapped"],
       ["Action", (each) => action(office, each)],
     ],
     empty: () =>

@@ -15,7 +15,11 @@ export default {
     await user.rowWith(family.super.email).waitFor();
     assert.equal(await user.rowWith(first.email).count(), 0, "a sub-account is no customer");
     const search = "Email, id or deposit address";
-    for (const [text, account] of [[`#${first.id}`, first], ["bc1qdesk", second], [`SUB${first.id}@`, first]]) {
+    for (const [text, account] of [
+      [`#${first.id}`, first],
+      ["bc1qdesk", second],
+      [`SUB${first.id}@`, first],
+    ]) {
       await user.type(search, text);
       await user.rowWith(account.email).waitFor();
     }
@@ -27,6 +31,8 @@ export default {
     await user.page.getByRole("link", { name: first.email }).click();
 
     await user.tab("Statement");
+    await user.page.reload();
+    await user.offerKey(operator);
     await user.fillIn({ From: "2020-01-01", Until: "2999-01-01" }, user.page);
     await user.sees("<i>Seed</i>", user.region("Lines"));
     await user.checkAccessibility();
@@ -40,6 +46,7 @@ export default {
     await user.submit("Change the email", { "New email": "desk@firm.example" }, "Change it");
     await user.heading("desk@firm.example");
     await user.submit("Reset 2FA", {}, "Reset 2FA");
+    await user.button("Reset 2FA").waitFor({ state: "detached" });
     assert.equal((await stored(first)).twoFactorEnabled, false);
 
     await user.tab("Family");
@@ -51,6 +58,7 @@ export default {
     await user.fillIn({ "Verification level": "0" });
     await user.sees("cancels the family's pending withdrawals", user.dialog);
     await user.finish("Save");
+    await user.sees("· level 0");
     assert.equal((await stored(second)).verificationLevel, 0);
     await user.submit("Disable", {}, "Disable");
     await user.sees("Disabled", user.region("Profile"));

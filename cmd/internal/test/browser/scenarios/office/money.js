@@ -24,7 +24,12 @@ export default {
     const family = await newFamily(0);
     const address = `T${"x".repeat(60)}End`;
     const withdraw = (amount) =>
-      family.bot("POST", "/account/withdrawals", { amount, currency: "USDT", address, otp: code(family.super.totpSecret) });
+      family.bot("POST", "/account/withdrawals", {
+        amount,
+        currency: "USDT",
+        address,
+        otp: code(family.super.totpSecret),
+      });
     const entries = (type) => family.bot("GET", `/sub-acc/transactions?type=${type}`);
     await withdraw("100");
     await call(operator, "POST", "/operator/withdrawals/claim");
@@ -47,6 +52,7 @@ export default {
     assert.equal((await entries("release")).length, releases + 1);
 
     await user.seesConnection("Live");
+    await user.rowWith("2,500 USDT").waitFor({ state: "detached" });
     await user.press(`Settle: 100 USDT of #${family.super.id}`);
     await user.fillIn({ Outcome: "It was paid", "Transaction hash": "0xabc" });
     await user.checkAccessibility();
@@ -62,7 +68,13 @@ export default {
     assert.deepEqual(await figures(), ["USDT", "999,900", "999,899", "1", "0"]);
     await user.checkAccessibility();
     await user.press("New adjustment");
-    await user.fillIn({ Account: family.super.email, Amount: "0.1000001", Against: "fees", Memo: "Fee refunded", Reference: "ticket-7" });
+    await user.fillIn({
+      Account: family.super.email,
+      Amount: "0.1000001",
+      Against: "fees",
+      Memo: "Fee refunded",
+      Reference: "ticket-7",
+    });
     await user.press("Review");
     await user.sees("USDT has 6 decimals.", user.dialog);
     await user.type("Amount", "0.1");
@@ -87,6 +99,9 @@ export default {
     await user.press("Review");
     await user.dialog.getByRole("button", { name: "Adjust" }).click();
     await user.sees("reference", user.dialog.getByRole("alert"));
-    assert.deepEqual((await entries("adjustment")).map(({ amount }) => amount), ["0.1"]);
+    assert.deepEqual(
+      (await entries("adjustment")).map(({ amount }) => amount),
+      ["0.1"],
+    );
   },
 };

@@ -11,12 +11,17 @@ export default {
     await user.region("First steps").waitFor();
     await user.sees("No customers yet");
     await user.checkAccessibility();
-    await user.submit("Value in another", { Code: "eur" });
+    await user.submit("Change the reference currency", { Code: "eur" });
     await user.sees("valued in EUR");
     await user.submit("Add a currency", { Name: "Euro", Decimals: "2" });
+    await user.button("Add a currency").waitFor({ state: "detached" });
     await user.submit("Add a level", { "Limit in EUR": "1,000,000" });
     await user.button("Add a level").waitFor({ state: "detached" });
-    await user.submit("Invite a customer", { Email: "firm@example.com", "Verification level": "1" }, "Create and invite");
+    await user.submit(
+      "Invite a customer",
+      { Email: "firm@example.com", "Verification level": "1" },
+      "Create and invite",
+    );
     await user.heading("firm@example.com");
     await user.sees("1,000,000 EUR", user.region("Profile"));
     await user.sees("Invited", user.region("Profile"));
@@ -47,9 +52,15 @@ export default {
     await user.finish("Save");
     await user.sees("9,007,199,254,740,993.1", user.rowWith("<b>Gold</b>"));
     await user.submit("Set the rate: ETH", { "Rate in USDT": "2,100.5" });
+    await user.rowWith("2,100.5").waitFor();
     await user.submit("New market", { "Base currency": "GOLD" });
     await user.rowWith("GOLDUSDT").waitFor();
-    await user.submit("New network", { Currency: "USDT", Network: "TRC20", "Withdrawal fee": "0.3", "Address pattern": "T\\w+" });
+    await user.submit("New network", {
+      Currency: "USDT",
+      Network: "TRC20",
+      "Withdrawal fee": "0.3",
+      "Address pattern": "T\\w+",
+    });
     await user.press("Edit: USDT on TRC20");
     await call(operator, "PUT", "/operator/networks", { currency: "USDT", network: "TRC20", withdrawalFee: "2" });
     await user.fillIn({ Withdrawals: "Off" });
@@ -59,10 +70,14 @@ export default {
 
     await user.go("Levels and fees");
     await user.submit("Edit: level 1", { "Limit in USDT": "0" });
+    await user.sees(/^0 USDT$/);
     await user.submit("New user group", { Name: "makers" });
     await user.press("Edit: trading fees of makers");
     const tier = (number) => user.dialog.getByRole("group", { name: `Tier ${number}` });
-    for (const [number, maker] of [[1, "0.07"], [2, "-0.01%"]]) {
+    for (const [number, maker] of [
+      [1, "0.07"],
+      [2, "-0.01%"],
+    ]) {
       await user.press("Add a tier");
       await user.fillIn({ "Maker, %": maker, "Taker, %": "0.29" }, tier(number));
     }
@@ -81,10 +96,22 @@ export default {
     const { currencies, verificationLevels, feeSchedules } = await settingsOf(operator);
     const [, eth, gold, usdt] = currencies;
     assert.deepEqual([eth.rate, gold.rate], ["2100.5", "9007199254740993.1"]);
-    const network = { network: "TRC20", withdrawalFee: "2", minWithdrawal: "0", addressPattern: "T\\w+", withdrawalsEnabled: false };
+    const network = {
+      network: "TRC20",
+      withdrawalFee: "2",
+      minWithdrawal: "0",
+      addressPattern: "T\\w+",
+      withdrawalsEnabled: false,
+    };
     assert.deepEqual(usdt.networks, [network], "the fee that someone else changed meanwhile stays");
     assert.deepEqual(verificationLevels, [{ level: 1, withdrawalLimit: "0" }]);
-    assert.deepEqual(feeSchedules[0].withdrawal.map(({ currency, rate }) => [currency, rate]), [["ETH", "0.011"], ["USDT", "0"]]);
+    assert.deepEqual(
+      feeSchedules[0].withdrawal.map(({ currency, rate }) => [currency, rate]),
+      [
+        ["ETH", "0.011"],
+        ["USDT", "0"],
+      ],
+    );
     assert.deepEqual(feeSchedules[1].trading, [
       { volume: "0", maker: "0.0007", taker: "0.0029" },
       { volume: "5000000", maker: "-0.0001", taker: "0.0029" },
@@ -109,7 +136,14 @@ export default {
     await user.press("Sign out");
     await user.offerKey(desk);
     await user.inOffice();
-    assert.deepEqual(await user.pages(), ["Customers", "Withdrawals", "Books", "Currencies", "Levels and fees", "Operator keys"]);
+    assert.deepEqual(await user.pages(), [
+      "Customers",
+      "Withdrawals",
+      "Books",
+      "Currencies",
+      "Levels and fees",
+      "Operator keys",
+    ]);
     const main = user.page.getByRole("main");
     await user.go("Currencies");
     await user.rowWith("Bitcoin").waitFor();

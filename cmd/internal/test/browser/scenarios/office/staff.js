@@ -13,6 +13,11 @@ export function asStaff(user) {
       await staff.inOffice();
     },
 
+    async checkAccessibility() {
+      await page.locator(".stale").waitFor({ state: "detached" }); // A list is dimmed while it reloads.
+      await user.checkAccessibility();
+    },
+
     inOffice: () => page.getByRole("navigation", { name: "Pages" }).getByRole("link").first().waitFor(),
     pages: () => user.offers("link", page.getByRole("navigation", { name: "Pages" })),
     heading: (name) => page.getByRole("heading", { name, exact: true }).waitFor(),
@@ -28,7 +33,10 @@ export function asStaff(user) {
       }
     },
 
-    /** Checks the open dialog with axe, presses its button, and waits until it has closed. */
+    /**
+     * Checks the open dialog with axe, presses its button, and waits until it has closed. The page is then redrawn, which
+     * would lose a click. So wait for the change to show before the next one.
+     */
     async finish(label) {
       await user.checkAccessibility();
       await user.press(label);
