@@ -40,7 +40,7 @@ Subledger is up.
   Credentials  {{.CredentialsPath}} (super account {{.Super.ID}}, its sub-accounts and an operator key)
 
 {{if .Simulating}}This is a showcase. Its trades, deposits and withdrawals are simulated, for this family alone.
-To start afresh, stop it and delete {{.DataDir}}.
+To start afresh, delete {{.DataDir}} once this has stopped.
 
 {{else if and .WantsShowcase (not .Showcase)}}There is no showcase, because {{.DataDir}} has a plain demo family, and keeps it.
 To start afresh with the showcase, stop this and delete that folder, or choose another with --data-dir.
