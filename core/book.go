@@ -22,6 +22,8 @@ type Book struct {
 	// OldNodes says that a node of the first release is connected, so nothing may be stored that it would
 	// ignore or misread. It is read only if Needs.Nodes asks.
 	OldNodes bool
+	// WithdrawalsHeld says that the database was restored, and no claim may succeed yet. It is read only for a claim.
+	WithdrawalsHeld bool
 
 	Heads       Rows[AccountID, int64] // The last seq of each locked family.
 	Families    Rows[AccountID, Family]

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 )
 
 // WithdrawalFilter picks the withdrawals that one gateway serves. Its zero fields match everything.
@@ -57,7 +58,16 @@ func (c *ClaimWithdrawals) needs(n *Needs, call *Call) {
 	n.MostClaimed += c.limit()
 }
 
+// ErrWithdrawalsHeld refuses a claim after a restore, when a pending withdrawal may already have been paid.
+func ErrWithdrawalsHeld() *Error {
+	return Refuse(Unavailable, "withdrawals are held, because the ledger was restored and may lack some that were paid; "+
+		"pay nothing until the venue has released them with subledger restored --release-withdrawals").After(5 * time.Second)
+}
+
 func (c *ClaimWithdrawals) apply(t *turn) (any, error) {
+	if t.WithdrawalsHeld {
+		return nil, ErrWithdrawalsHeld()
+	}
 	var targets Set[Member]
 	for _, target := range t.call.Targets {
 		targets.add(target)

@@ -17,6 +17,7 @@ func TestClaimWithdrawalsRefusals(t *testing.T) {
 		return &core.ClaimWithdrawals{WithdrawalFilter: filter}
 	}
 	l.refuses(operator, only(core.WithdrawalFilter{Currency: "USDT"}), []refusal{
+		{when: "the ledger was restored", given: func(l *ledger) error { l.restored = true; return nil }, want: core.Unavailable, says: "withdrawals are held"},
 		{when: "the family does not exist", with: only(core.WithdrawalFilter{SuperAccountID: alice}), want: core.AccountNotFound, at: "superAccountId"},
 		{when: "the currency is unknown", with: only(core.WithdrawalFilter{Currency: "XXX"}), want: core.UnknownCurrency, at: "currency"},
 		{when: "it has no such network", with: only(core.WithdrawalFilter{Network: "tron"}), want: core.InvalidParameter, at: "network"},

@@ -24,6 +24,7 @@ type ledger struct {
 	now time.Time // The clock. A test may set it, and these:
 
 	skew      time.Duration // How far it is ahead of the node's.
+	restored  bool          // Withdrawals are held.
 	oldNodes  bool          // Whether a node of the first release is connected.
 	mostItems int           // How many items a search loads.
 
@@ -126,6 +127,7 @@ func (l *ledger) batch(calls ...*core.Call) []core.Result {
 		locked = append(locked, call.Families()...)
 	}
 	tx.open(locked)
+	tx.book.WithdrawalsHeld = l.restored && len(tx.book.Needs.ClaimFilters) > 0
 	results := make([]core.Result, len(calls))
 	for i, call := range calls {
 		results[i] = tx.book.Apply(call)

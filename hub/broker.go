@@ -34,6 +34,7 @@ type broker struct {
 	client   redis.UniversalClient
 	log      *slog.Logger
 	listener listener
+	health   *redisHealth
 	name     string // Marks this node's messages, which it has already delivered itself.
 
 	mu          sync.Mutex
@@ -55,6 +56,7 @@ func newBroker(url string, log *slog.Logger, l listener) (*broker, error) {
 		return nil, err
 	}
 	b := &broker{client: client, log: log, listener: l, name: rand.Text(), wanted: set[topic]{}, changed: set[topic]{}}
+	b.health = newRedisHealth(log, l.setRedisUp)
 	b.wake.subscriber, b.wake.publisher = make(chan struct{}, 1), make(chan struct{}, 1)
 	return b, nil
 }
@@ -73,11 +75,15 @@ func (b *broker) send(t topic, notices []core.Notice) {
 }
 
 // publish runs until ctx ends. It sends all waiting messages in one round trip, and flushes once more at the end.
+// At the start and after a failure it also sends a probe, until one gets through.
 func (b *broker) publish(ctx context.Context) {
+	works := false
 	for ctx.Err() == nil {
-		select {
-		case <-ctx.Done():
-		case <-b.wake.publisher:
+		if works {
+			select {
+			case <-ctx.Done():
+			case <-b.wake.publisher:
+			}
 		}
 		b.mu.Lock()
 		messages := b.unsent
@@ -86,13 +92,20 @@ func (b *broker) publish(ctx context.Context) {
 
 		bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxSilence)
 		_, err := b.client.Pipelined(bounded, func(pipe redis.Pipeliner) error {
+			if !works {
+				pipe.Publish(bounded, probeChannel, encodeMessage(b.name, nil))
+			}
 			for _, m := range messages {
 				pipe.Publish(bounded, m.topic.channel(), encodeMessage(b.name, m.notices))
 			}
 			return nil
 		})
 		cancel()
-		if err != nil {
+		if !works || err != nil {
+			b.health.report(publishing, err)
+		}
+		works = err == nil
+		if !works {
 			b.reloadCluster(ctx)
 			sleep(ctx, retryEvery)
 		}
@@ -123,19 +136,10 @@ func (b *broker) setWanted(t topic, wanted bool) {
 
 // listen keeps a subscriber connection open until ctx ends, and reconnects when it fails.
 func (b *broker) listen(ctx context.Context) {
-	var down atomic.Bool
 	for {
-		err := b.runConnection(ctx, func() {
-			b.listener.setRedisUp(true)
-			wasDown := down.Swap(false)
-			if wasDown {
-				b.log.Info("Redis is back")
-			}
-		})
-		b.listener.setRedisUp(false)
-		wasDown := down.Swap(true)
-		if !wasDown && ctx.Err() == nil {
-			b.log.Warn("Redis cannot be reached; until it is back, pushes come from Postgres, a little late", "error", err)
+		err := b.runConnection(ctx)
+		if ctx.Err() == nil {
+			b.health.report(subscribing, err)
 		}
 		b.reloadCluster(ctx)
 		if !sleep(ctx, retryEvery) {
@@ -149,7 +153,7 @@ func (b *broker) listen(ctx context.Context) {
 // The receive loop of go-redis hides reconnects, drops messages and never waits for a pong, and its Receive
 // ignores the context. So one goroutine blocks in Receive, while this one sends pings. This one closes the
 // connection to interrupt the other.
-func (b *broker) runConnection(ctx context.Context, alive func()) error {
+func (b *broker) runConnection(ctx context.Context) error {
 	pubsub := b.client.Subscribe(ctx)
 	var receiver sync.WaitGroup
 	defer receiver.Wait()
@@ -168,7 +172,9 @@ func (b *broker) runConnection(ctx context.Context, alive func()) error {
 				return
 			}
 			heard.Store(true)
-			alive()
+			if endsProbe(reply) {
+				b.health.report(subscribing, nil)
+			}
 			b.dispatch(reply)
 		}
 	})
@@ -177,6 +183,9 @@ func (b *broker) runConnection(ctx context.Context, alive func()) error {
 	ticker := time.NewTicker(pingEvery)
 	defer ticker.Stop()
 	err := b.reconcile(ctx, pubsub, subscribed, true)
+	if err == nil {
+		err = probeSubscribing(ctx, pubsub)
+	}
 	lastHeard := time.Now()
 	for err == nil {
 		select {
@@ -248,7 +257,7 @@ func (b *broker) dispatch(reply any) {
 			b.listener.subscribeConfirmed(topicOf(reply.Channel))
 		}
 	case *redis.Message:
-		if strings.HasPrefix(reply.Payload, b.name) {
+		if strings.HasPrefix(reply.Payload, b.name) || reply.Channel == probeChannel {
 			return
 		}
 		notices, err := decodeMessage([]byte(reply.Payload))

@@ -71,5 +71,5 @@ func badURL(err error) error {
 	if urlErr, ok := errors.AsType[*url.Error](err); ok {
 		err = urlErr.Err // The outer error repeats the URL, including its password.
 	}
-	return fmt.Errorf("read the Redis URL, which looks like redis://host:6379: %w", err)
+	return fmt.Errorf("%w: %w", ErrRedisURL, err)
 }

@@ -8,8 +8,6 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
-	"net/url"
-	"slices"
 	"strings"
 	"time"
 
@@ -56,7 +54,7 @@ type Server struct {
 	native, v3 *rest.Router
 	sessions   *session.Server
 	webhooks   *webhook.Sender
-	origins    []string
+	origins    *origins
 	stop       context.CancelFunc
 }
 
@@ -73,7 +71,7 @@ func New(config Config) *Server {
 		v3Routes = v3.WrappedREST
 	}
 	s := &Server{
-		mux: http.NewServeMux(), origins: config.AllowedOrigins, stop: stop, webhooks: service.Webhooks,
+		mux: http.NewServeMux(), origins: newOrigins(&config), stop: stop, webhooks: service.Webhooks,
 		native: &rest.Router{Service: service, Gate: gate, Dialect: ops.Native},
 		v3:     &rest.Router{Service: service, Gate: gate, Dialect: v3Routes},
 		sessions: &session.Server{
@@ -91,7 +89,15 @@ func New(config Config) *Server {
 	for path, dialect := range map[string]*ops.Dialect{"/ws": ops.Native, "/ws/wallet": v3.WalletSocket, "/ws/trading": v3.TradingSocket} {
 		s.handle("GET "+dialect.Prefix+path, func(w http.ResponseWriter, r *http.Request) error { return s.sessions.Upgrade(w, r, dialect) })
 	}
-	s.handle("GET /healthz", func(w http.ResponseWriter, _ *http.Request) error { return ok(w) })
+	s.handle("GET /healthz", func(w http.ResponseWriter, r *http.Request) error {
+		// A browser does not tell a page why its WebSocket was refused, so the page can ask here.
+		if origin := r.URL.Query().Get("origin"); origin != "" {
+			if err := s.origins.check(origin, r); err != nil {
+				return err
+			}
+		}
+		return ok(w)
+	})
 	s.handle("GET /readyz", func(w http.ResponseWriter, r *http.Request) error {
 		if stopping.Err() != nil {
 			return core.Refuse(core.Unavailable, "this node is shutting down").After(time.Second)
@@ -138,10 +144,10 @@ func ok(w http.ResponseWriter) error {
 
 // ServeHTTP refuses a page on a foreign origin, and routes everything else.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if origin := r.Header.Get("Origin"); origin != "" && !sameOrigin(origin, r) {
-		if !slices.Contains(s.origins, origin) {
-			s.fail(w, r, core.Refuse(core.OriginNotAllowed, "pages of %s may not call this API; the venue can allow it with --allowed-origins",
-				core.Quote(origin)))
+	// The browser's own word counts too, for a proxy that rewrites Host.
+	if origin := r.Header.Get("Origin"); origin != "" && !isHostOf(origin, r) && r.Header.Get("Sec-Fetch-Site") != "same-origin" {
+		if err := s.origins.check(origin, r); err != nil {
+			s.fail(w, r, err)
 			return
 		}
 		// No credentials are allowed, so such a page can use only a key that it holds itself.
@@ -156,12 +162,6 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	s.mux.ServeHTTP(w, r)
-}
-
-func sameOrigin(origin string, r *http.Request) bool {
-	parsed, err := url.Parse(origin)
-	// The browser's own word counts too, for a proxy that rewrites Host.
-	return err == nil && strings.EqualFold(parsed.Host, r.Host) || r.Header.Get("Sec-Fetch-Site") == "same-origin"
 }
 
 // Drain fails /readyz and ends long polls, while everything else goes on.

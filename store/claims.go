@@ -52,12 +52,12 @@ func loadClaimable(stmts *pgx.Batch, needs *core.Needs, use func(core.Withdrawal
 	}
 }
 
-// ClaimHasAnswer reports whether a claim would now be handed a withdrawal, or would be the repeat of an earlier one.
+// ClaimHasAnswer reports whether a claim would now be handed a withdrawal, be refused for a hold, or repeat an earlier one.
 func (r *Reader) ClaimHasAnswer(request *core.Request, claim *core.ClaimWithdrawals) (ready bool, err error) {
 	var needs core.Needs
 	needs.Add(&core.Call{Request: *request, Command: claim})
 	where := claimableNow(claim.WithdrawalFilter)
-	sql := `SELECT EXISTS (SELECT FROM withdrawals ` + where.String() + `)`
+	sql := `SELECT ` + withdrawalsAreHeld + ` OR EXISTS (SELECT FROM withdrawals ` + where.String() + `)`
 	for _, key := range needs.Outcomes {
 		sql += ` OR EXISTS (SELECT FROM outcomes WHERE family_id = 0 AND account_id = 0 AND digest = ` + where.param(uuid(key.Digest)) + `)`
 	}

@@ -13,6 +13,8 @@ import (
 type database struct {
 	config *pgxpool.Config
 	hosts  hostOrder
+
+	identity serverIdentity // Set before the first pool is made.
 }
 
 func parseURL(url string) (*database, error) {
@@ -42,18 +44,26 @@ func (d *database) beforeConnect(_ context.Context, config *pgx.ConnConfig) erro
 	return nil
 }
 
-// connect opens a connection outside any pool. The caller must close it.
-func (d *database) connect(ctx context.Context) (*pgx.Conn, error) {
+// connectAs opens a connection outside any pool, under a name for pg_stat_activity. The caller must close it.
+func (d *database) connectAs(ctx context.Context, name string) (*pgx.Conn, error) {
 	config := d.config.ConnConfig.Copy()
+	config.RuntimeParams["application_name"] = name
 	if err := d.beforeConnect(ctx, config); err != nil {
 		return nil, err
 	}
 	conn, err := pgx.ConnectConfig(ctx, config)
-	if err != nil {
-		return nil, fmt.Errorf("connect to Postgres: %w", err)
+	if err == nil {
+		if err = requireDirect(ctx, conn); err == nil {
+			_, err = conn.Exec(ctx, durableCommits)
+		}
+		if err != nil {
+			_ = conn.Close(ctx)
+		}
 	}
-	if _, err := conn.Exec(ctx, durableCommits); err != nil {
-		_ = conn.Close(ctx)
+	switch {
+	case refusedByPooler(err):
+		return nil, errPooler
+	case err != nil:
 		return nil, fmt.Errorf("connect to Postgres: %w", err)
 	}
 	return conn, nil
@@ -65,5 +75,5 @@ func connect(ctx context.Context, url string) (*pgx.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return db.connect(ctx)
+	return db.connectAs(ctx, "subledger command")
 }

@@ -17,15 +17,21 @@ import (
 
 // The SQLSTATEs that the store acts on.
 const (
-	uniqueViolation     = "23505"
-	readOnlyTransaction = "25006"
-	idleTooLong         = "25P03"
-	deadlock            = "40P01"
-	undefinedTable      = "42P01"
-	undefinedFunction   = "42883"
-	notInRightState     = "55000" // What reading the epoch says on a standby.
-	lockNotAvailable    = "55P03"
-	queryCanceled       = "57014"
+	protocolViolation     = "08P01"
+	featureNotSupported   = "0A000"
+	uniqueViolation       = "23505"
+	readOnlyTransaction   = "25006"
+	idleTooLong           = "25P03"
+	undefinedDatabase     = "3D000"
+	deadlock              = "40P01"
+	insufficientPrivilege = "42501"
+	undefinedTable        = "42P01"
+	undefinedFunction     = "42883"
+	diskFull              = "53100"
+	notInRightState       = "55000" // What reading the epoch says on a standby.
+	lockNotAvailable      = "55P03"
+	queryCanceled         = "57014"
+	claimIsHeld           = "SL001" // Our own, from the trigger held_after_restore.
 )
 
 func sqlState(err error) string {
@@ -35,7 +41,10 @@ func sqlState(err error) string {
 	return ""
 }
 
-var errLinkLost = errors.New("the connection was lost")
+var (
+	errLinkLost = errors.New("the connection was lost")
+	errSetUp    = errors.New("set up a new connection")
+)
 
 // linkError marks an error that cost the connection. pgx has many words for that, and not all of them
 // are errors that can be told apart.
@@ -51,7 +60,7 @@ func unreachable(err error) bool {
 	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errLinkLost) || errors.Is(err, errNewEpoch) {
 		return true
 	}
-	if errors.Is(err, errWaitCancelled) {
+	if errors.Is(err, errWaitCancelled) || errors.Is(err, errSetUp) {
 		return true
 	}
 	if state := sqlState(err); state != "" {
@@ -81,23 +90,29 @@ func errUnavailable(why string) *core.Error {
 
 // worthRetrying reports whether a connection may simply have died while it was idle.
 func worthRetrying(err error) bool {
-	return err != nil && core.ReasonOf(err) == core.Internal && unreachable(err) && sqlState(err) != queryCanceled &&
-		!errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, os.ErrDeadlineExceeded) && !errors.Is(err, context.Canceled)
+	return err != nil && core.ReasonOf(err) == core.Internal && unreachable(err) && !timedOut(err) && !errors.Is(err, context.Canceled)
 }
 
-// explain turns an outage into the error that a caller can act on, and leaves other errors alone.
-func (s *Store) explain(err error) error {
-	if err == nil || core.ReasonOf(err) != core.Internal || !unreachable(err) {
-		return err
-	}
-	if !errors.Is(err, context.Canceled) && oncePer(&s.lastWarning, time.Second) {
-		s.log.Warn("Postgres did not answer", "error", err)
-	}
-	if worthRetrying(err) {
-		return errUnavailable("the ledger cannot be reached")
-	}
-	return errUnavailable("the ledger did not answer in time")
+func timedOut(err error) bool {
+	return sqlState(err) == queryCanceled || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded)
 }
+
+// explain logs and counts an outage, and turns it into the error that a caller can act on. It leaves other errors alone.
+func (s *Store) explain(err error) error {
+	switch {
+	case err == nil || core.ReasonOf(err) != core.Internal || !unreachable(err):
+		return err
+	case errors.Is(err, errNewEpoch):
+		return errReplaced
+	case errors.Is(err, context.Canceled) || errors.Is(err, puddle.ErrClosedPool): // The caller has left, or this node is leaving.
+		return errUnavailable(causeTimeout.told)
+	}
+	c := causeOf(err)
+	s.outages.failed(c, err)
+	return errUnavailable(c.told)
+}
+
+var errReplaced = errUnavailable("the ledger's database was replaced")
 
 // explainCommit is explain for a statement that waits for the standby.
 func (s *Store) explainCommit(err error) error {

@@ -1,14 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/pressly/goose/v3"
 
 	"example.com/subledger/core"
 )
@@ -32,47 +31,34 @@ func Inspect(ctx context.Context, config Config) (found Inspection, err error) {
 	const timeout = time.Minute
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	if found.LatestVersion, err = latestSchemaVersion(); err != nil {
-		return found, err
-	}
 	conn, err := connect(ctx, config.URL)
 	if err != nil {
 		return found, err
 	}
 	defer conn.Close(ctx)
+	schema, err := readSchema(ctx, conn)
+	found.SchemaVersion, found.LatestVersion = schema.version, schema.latest
+	if err := cmp.Or(err, schema.check()); err != nil {
+		return found, err
+	}
+	if schema.version == 0 {
+		found.RotationErr = errNoLedger
+		return found, nil
+	}
 	err = pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{AccessMode: pgx.ReadOnly}, func(tx pgx.Tx) error { return found.read(ctx, tx, config.Vault) })
 	return found, err
 }
 
-func latestSchemaVersion() (int64, error) {
-	files, err := fs.Glob(migrations, "migrations/*.sql")
-	if err != nil {
-		return 0, err
-	}
-	return goose.NumericComponent(files[len(files)-1])
-}
-
 func (i *Inspection) read(ctx context.Context, tx pgx.Tx, vault *core.Vault) error {
-	var isLedger bool
-	if err := tx.QueryRow(ctx, `SELECT to_regclass('installation') IS NOT NULL`).Scan(&isLedger); err != nil {
-		return fmt.Errorf("read the database: %w", err)
-	}
-	if !isLedger {
-		i.RotationErr = errNoLedger
-		return nil
-	}
 	var (
 		keys    masterKeys
 		mayMint bool
 	)
-	err := tx.QueryRow(ctx, `
-		SELECT (SELECT max(version_id) FROM schema_versions), demo OR NOT EXISTS (SELECT FROM events), `+masterKeyColumns+`
-		FROM installation`).Scan(&i.SchemaVersion, &mayMint, &keys.current, &keys.retiring)
+	err := tx.QueryRow(ctx, `SELECT demo OR NOT EXISTS (SELECT FROM events), `+masterKeyColumns+` FROM installation`).
+		Scan(&mayMint, &keys.current, &keys.retiring)
 	switch {
 	case err != nil:
 		return fmt.Errorf("read the database: %w", err)
-	case i.SchemaVersion > i.LatestVersion:
-		return fmt.Errorf("the database's schema is version %d, and this subledger knows only up to %d; run a newer one", i.SchemaVersion, i.LatestVersion)
 	case keys.current == "": // The first node to start binds it to its key.
 		return nil
 	case !mayMint:

@@ -15,8 +15,15 @@ import (
 
 // The one row of installation names the master key that the secrets are encrypted with.
 var installationRecord = record{
-	table: "installation", load: loadNodes,
+	table: "installation", load: loadInstallation,
 	notInLog: "it describes the database, and no event changes it",
+}
+
+func loadInstallation(stmts *pgx.Batch, book *core.Book) {
+	loadNodes(stmts, book)
+	if len(book.Needs.ClaimFilters) > 0 {
+		queueQuery(stmts, pgx.RowTo[bool], func(held bool) { book.WithdrawalsHeld = held }, `SELECT `+withdrawalsAreHeld)
+	}
 }
 
 // controlName starts the application_name of a node's control connections. The ids of the master keys that
@@ -62,12 +69,13 @@ func (s *Store) checkMasterKey(ctx context.Context) error {
 	keys, err := s.readMasterKeys(ctx)
 	if err == nil && keys.current == "" {
 		err = s.exec(ctx, `UPDATE installation SET master_key_id = coalesce(master_key_id, $1)`, s.vault.MasterKeyIDs()[0])
-		if err == nil {
-			keys, err = s.readMasterKeys(ctx)
+		if err != nil {
+			return fmt.Errorf("write to the table installation in Postgres: %w", err)
 		}
+		keys, err = s.readMasterKeys(ctx)
 	}
 	if err != nil {
-		return fmt.Errorf("check the master key: %w", err)
+		return fmt.Errorf("read the table installation in Postgres: %w", err)
 	}
 	return keys.check(s.vault)
 }
@@ -80,6 +88,7 @@ func (s *Store) readMasterKeys(ctx context.Context) (keys masterKeys, err error)
 		return row.Scan(&keys.current, &keys.retiring)
 	})
 	stmts.Queue(`ROLLBACK`)
+	defer time.AfterFunc(slowAfter, s.blockers.suspect).Stop()
 	err = s.control.SendBatch(ctx, &stmts).Close()
 	return keys, err
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"time"
 
@@ -56,7 +57,7 @@ func (d *database) newPool(ctx context.Context, size int32, settings map[string]
 	config := d.config.Copy()
 	maps.Copy(config.ConnConfig.RuntimeParams, settings)
 	config.BeforeConnect = d.beforeConnect
-	setUp := `SELECT set_config('subledger.server', server_identity(), false)`
+	setUp := `SELECT set_config('subledger.server', ` + d.identity.sql() + `, false)`
 	if commits {
 		setUp += `;` + durableCommits
 	}
@@ -67,8 +68,14 @@ func (d *database) newPool(ctx context.Context, size int32, settings map[string]
 		registerArrays(conn.TypeMap())
 		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
-		_, err := conn.Exec(ctx, setUp)
-		return linkError(conn, err)
+		err := requireDirect(ctx, conn)
+		if err == nil {
+			_, err = conn.Exec(ctx, setUp)
+		}
+		if err != nil {
+			return fmt.Errorf("%w: %w", errSetUp, linkError(conn, err))
+		}
+		return nil
 	}
 	return pgxpool.NewWithConfig(ctx, config)
 }
@@ -84,7 +91,12 @@ func (s *Store) use(ctx context.Context, pool *pgxpool.Pool, limit time.Duration
 	defer func() { s.release(conn, err) }()
 	ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), limit)
 	defer cancel()
-	return linkError(conn.Conn(), do(ctx, conn.Conn()))
+	defer time.AfterFunc(slowAfter, s.blockers.suspect).Stop()
+	if err := do(ctx, conn.Conn()); err != nil {
+		return linkError(conn.Conn(), err)
+	}
+	s.outages.answered()
+	return nil
 }
 
 // release returns a connection to its pool, ending any transaction that it is in.

@@ -37,7 +37,7 @@ func Rotate(ctx context.Context, config Config) (resealed int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	conn, err := db.connect(ctx)
+	conn, err := db.connectAs(ctx, "subledger rotate-key")
 	if err != nil {
 		return 0, err
 	}
@@ -148,16 +148,24 @@ func checkNodesHold(ctx context.Context, tx pgx.Tx, key core.MasterKeyID) error 
 // awaitOldWriters waits for the transactions that may have read the old key's id, and so may yet store a
 // secret under it. Each of those took its lock on a family before it read the id.
 func (r *rotation) awaitOldWriters(ctx context.Context) error {
-	var writers []string // Nil stands for all.
+	return awaitLockHolders(ctx, r.conn, "families", "RowShareLock")
+}
+
+// awaitLockHolders waits for the transactions that now hold a lock on a table, and for no later ones.
+func awaitLockHolders(ctx context.Context, conn *pgx.Conn, table, mode string) error {
+	var (
+		holders []string // Nil stands for all.
+		pids    []int32
+	)
 	for deadline := time.Now().Add(rotationTimeout); time.Now().Before(deadline); time.Sleep(rotationPause) {
-		err := r.conn.QueryRow(ctx, `
-			SELECT array_agg(virtualtransaction) FROM pg_locks
+		err := conn.QueryRow(ctx, `
+			SELECT array_agg(virtualtransaction), array_agg(coalesce(pid, 0)) FROM pg_locks
 			WHERE database = (SELECT oid FROM pg_database WHERE datname = current_database())
-			  AND relation = 'families'::regclass AND mode = 'RowShareLock'
-			  AND ($1::text[] IS NULL OR virtualtransaction = ANY($1))`, writers).Scan(&writers)
-		if err != nil || len(writers) == 0 {
+			  AND relation = to_regclass($2) AND mode = $3
+			  AND ($1::text[] IS NULL OR virtualtransaction = ANY($1))`, holders, table, mode).Scan(&holders, &pids)
+		if err != nil || len(holders) == 0 {
 			return err
 		}
 	}
-	return fmt.Errorf("a transaction has held a family's lock for %s", rotationTimeout)
+	return fmt.Errorf("the session of Postgres with the pid %d has held a lock on %s for %s", pids[0], table, rotationTimeout)
 }

@@ -41,12 +41,14 @@ type Store struct {
 	standby   *standby
 	barriers  *barrierQueue
 	confirmed confirmed
+	outages   *outages
+	blockers  *blockers
 
 	keys       batcher[core.KeyID, core.Key]
 	identities batcher[core.Request, identity]
 
 	readers                          readLimiter
-	lastReset, lastWarning           atomic.Int64 // Unix milliseconds.
+	lastReset                        atomic.Int64 // Unix milliseconds.
 	lastKeyAlarm                     atomic.Int64
 	lastClockAlarm, lastCleanupAlarm atomic.Int64
 	cleanupsDue                      chan struct{}
@@ -74,32 +76,39 @@ const (
 	streamConnections  = 2
 )
 
-// Open migrates the database, checks the master key against it, and starts the writers.
+// mostConnections is how many a node opens at most: its pools, and one each for barriers, metrics and blockers.
+func mostConnections() int32 {
+	return eagerWriters() + patientWriters + readConnections + controlConnections + streamConnections + 3
+}
+
+// Open migrates the database if it must and may, checks the master key against it, and starts the writers.
 func Open(ctx context.Context, config Config) (*Store, error) {
 	db, err := parseURL(config.URL)
 	if err != nil {
 		return nil, err
 	}
-	if err := db.migrate(ctx, config.Log); err != nil {
+	if err := db.prepareForNode(ctx, config.Log); err != nil {
 		return nil, err
 	}
 	s := &Store{
 		vault: config.Vault, log: config.Log, queue: newQueue(), cache: newFamilyCache(), directory: newDirectory(),
 		statements: newStatementCache(), standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
+		outages: newOutages(config.Log, config.Metrics), blockers: newBlockers(),
 	}
 	s.keys.run, s.identities.run = s.findKeys, s.identifyAll
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})
 	s.oldNodesAround.Store(true)
-	s.measure(config.Metrics)
 	if err := s.openPools(ctx, db); err != nil {
 		s.closePools()
 		return nil, err
 	}
+	s.measure(config.Metrics)
 
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s.stop = stop
 	s.background.Go(func() { s.watchStandby(running) })
 	s.background.Go(func() { s.runBarriers(running) })
+	s.background.Go(func() { s.watchBlockers(running, db) })
 	s.awaitStandbyCheck(ctx)
 	if err := s.checkMasterKey(ctx); err != nil {
 		s.Close()
@@ -118,7 +127,26 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s.background.Go(func() { s.watchOldNodes(running) })
 	s.background.Go(func() { s.finishCleanups(running) })
 	s.background.Go(func() { s.reviewPolicies(running) })
+	held := newHoldGauge(config.Metrics)
+	s.background.Go(func() { s.watchHold(running, held) })
 	return s, nil
+}
+
+// prepareForNode does all that comes before the pools, on one connection.
+func (d *database) prepareForNode(ctx context.Context, log *slog.Logger) error {
+	conn, err := d.connectAs(ctx, migrationName)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	if err := d.prepareSchema(ctx, conn, log); err != nil {
+		return err
+	}
+	d.identity, err = findServerIdentity(ctx, conn)
+	for _, part := range d.identity.denied {
+		log.Warn(part.problem() + "; " + identityAdvice)
+	}
+	return err
 }
 
 func (s *Store) openPools(ctx context.Context, db *database) error {

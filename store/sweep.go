@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"example.com/subledger/core"
 )
 
 const (
@@ -26,7 +28,7 @@ func (s *Store) sweep(ctx context.Context) {
 			if r.expired == "" || s.standby.lost.Load() {
 				continue
 			}
-			if err := s.deleteExpired(ctx, &r); err != nil && ctx.Err() == nil {
+			if err := s.deleteExpired(ctx, &r); core.ReasonOf(err) == core.Internal { // An outage has been logged.
 				s.log.Warn("expired rows were not swept", "table", r.table, "error", err)
 			}
 		}

@@ -95,6 +95,11 @@ func (s *Store) lockLoadAndSave(ctx context.Context, conn *pgx.Conn, t *transact
 		stmts.Queue(setIdleTimeout, fmt.Sprint(roundTripTimeout(t.weight).Milliseconds()))
 	}
 	awaited := t.awaitedFamilies(awaits)
+	if len(awaited) == 1 {
+		pid := int64(conn.PgConn().PID())
+		s.blockers.awaited.Store(pid, awaited[0])
+		defer s.blockers.awaited.Delete(pid)
+	}
 	queueLock(&stmts, book, awaited, true)
 	queueLock(&stmts, book, slices.DeleteFunc(slices.Clone(t.families), func(id core.AccountID) bool { return slices.Contains(awaited, id) }), false)
 	s.queueClockAndCatalog(&stmts, book)
@@ -174,7 +179,7 @@ func (s *Store) answer(t *transaction, awaited *lane) {
 		switch {
 		case j.found && (gone || lost):
 			s.directory.clear()
-			j.answer(core.Result{Err: errUnavailable("the ledger's database was replaced")})
+			j.answer(core.Result{Err: errReplaced})
 		case j.applied:
 			j.answer(t.results[i])
 			answered++

@@ -40,7 +40,7 @@ func (s *Store) write(patient bool) {
 		if b == nil {
 			return
 		}
-		committed := s.settle(dropExpired(b.jobs), b.awaits)
+		committed := s.settle(s.dropExpired(b.jobs), b.awaits)
 		s.queue.giveBack(b)
 		if publish := s.onCommit.Load(); publish != nil {
 			for _, book := range committed {
@@ -51,13 +51,17 @@ func (s *Store) write(patient bool) {
 }
 
 // dropExpired answers the jobs that have waited too long, and returns the others.
-func dropExpired(jobs []*job) []*job {
+func (s *Store) dropExpired(jobs []*job) []*job {
 	now, live := time.Now(), make([]*job, 0, len(jobs))
 	for _, j := range jobs {
-		if now.After(j.deadline) && j.mayRun() {
-			j.answer(core.Result{Err: errUnavailable("the family's turn did not come within " + maxQueueWait.String())})
-		} else {
+		switch {
+		case !now.After(j.deadline) || !j.mayRun():
 			live = append(live, j)
+		case s.blockers.heldUp(j):
+			s.outages.count(causeLocked)
+			j.answer(core.Result{Err: errUnavailable(causeLocked.told + ", so its turn did not come within " + maxQueueWait.String())})
+		default:
+			j.answer(core.Result{Err: errUnavailable("the family's turn did not come within " + maxQueueWait.String())})
 		}
 	}
 	return live
@@ -82,10 +86,12 @@ func (s *Store) settle(jobs []*job, awaits *lane) []*core.Book {
 			return []*core.Book{book}
 		case errors.Is(err, errInDoubt):
 			s.log.Warn("a commit is in doubt, and its callers are told so", "calls", len(jobs), "error", err)
+			s.outages.count(causeOf(err))
 			failAll(jobs, core.Refuse(core.OutcomeUnknown,
 				"the ledger did not confirm the commit, so the call may or may not have run; "+
 					"send it again with the same idempotency key"))
 		case state == lockNotAvailable || state == deadlock:
+			s.blockers.timedOut(awaits)
 			waitAgain(jobs, awaits)
 			s.evictStalledWriters()
 		case attempt < maxAttempts && (errors.Is(err, errNewEpoch) || state == uniqueViolation):
@@ -100,6 +106,8 @@ func (s *Store) settle(jobs []*job, awaits *lane) []*core.Book {
 			half := len(jobs) / 2
 			committed := s.settle(jobs[:half], awaits)
 			return append(committed, s.settle(withoutHeldBack(jobs[half:]), awaits)...)
+		case state == claimIsHeld: // The hold began after the claim had looked.
+			failAll(jobs, core.ErrWithdrawalsHeld())
 		default:
 			failAll(jobs, err)
 		}
@@ -153,7 +161,7 @@ func (s *Store) evictStalledWriters() {
 		WHERE datname = current_database() AND usename = current_user AND application_name = $1
 		  AND state = 'active' AND wait_event_type = 'Client' AND query_start < clock_timestamp() - $2::interval`,
 		writerName, maxLockIdle)
-	if err != nil && !errors.Is(err, errStandbyLost) {
+	if core.ReasonOf(err) == core.Internal { // An outage has been logged.
 		s.log.Warn("could not look for a stalled holder of a family's lock", "error", err)
 	}
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"crypto/tls"
 	"fmt"
 	"strings"
 
@@ -29,13 +28,8 @@ func afterMigration(found store.Inspection, step string) []string {
 
 // previewServer ends the dry run of serve or dev. Neither starts, because a node that runs also writes.
 func (f *serverFlags) previewServer(cmd *cobra.Command, steps ...string) error {
-	if err := checkListenAddress(cmd.Context(), f.Listen); err != nil {
+	if err := f.checkListeners(cmd.Context()); err != nil {
 		return err
-	}
-	if f.TLSCert != "" {
-		if _, err := tls.LoadX509KeyPair(f.TLSCert, f.TLSKey); err != nil {
-			return fmt.Errorf("--tls-cert and --tls-key: %w", err)
-		}
 	}
 	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s\nNo node was started. To start one, run this without %s.\n",
 		dryRunSentence(steps...), cmdline.Source(cmd.Flag("dry-run")))

@@ -47,6 +47,7 @@ func rootCommand(began *bool) *cobra.Command {
 		Long: "Subledger keeps the books of super accounts and their sub-accounts, and streams every change.\n\n" +
 			"To try it, run subledger dev, and then subledger accounts in another terminal in the same folder.\n" +
 			"Every flag can be set in the environment instead: --database-url is SUBLEDGER_DATABASE_URL.\n" +
+			"A server's URL or a master key can also come from a file, which SUBLEDGER_DATABASE_URL_FILE or the like names.\n" +
 			"A variable that applies is named on standard error. With --dry-run, no command changes anything.",
 		Version: describeBuild(), SilenceUsage: true, SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
@@ -65,7 +66,8 @@ func rootCommand(began *bool) *cobra.Command {
 		}
 	}
 	group("Use a ledger:", cli.Commands()...)
-	group("Run one:", devCommand(), serveCommand(), demoCommand(), operatorKeyCommand(), verifyCommand(), rotateKeyCommand(), healthCommand())
+	group("Run one:", devCommand(), serveCommand(), migrateCommand(), demoCommand(), operatorKeyCommand(),
+		doctorCommand(), verifyCommand(), restoredCommand(), rotateKeyCommand(), healthCommand())
 	root.AddCommand(versionCommand())
 	cmdline.Install(root)
 	return root
@@ -84,24 +86,32 @@ func databaseFlag(cmd *cobra.Command, into *string) {
 }
 
 // serverVariables are those that the commands of this package read, and that belong to no flag.
-var serverVariables = []string{"SUBLEDGER_MASTER_KEY", "SUBLEDGER_NEW_MASTER_KEY", "SUBLEDGER_POSTGRES_BIN"}
+var serverVariables = []string{
+	"SUBLEDGER_MASTER_KEY", "SUBLEDGER_MASTER_KEY_FILE", "SUBLEDGER_NEW_MASTER_KEY", "SUBLEDGER_NEW_MASTER_KEY_FILE",
+	"SUBLEDGER_POSTGRES_BIN", "SUBLEDGER_REDIS_SERVER",
+}
 
-// masterVault takes the master key, and during a rotation the new one, from the environment only: a flag
+// masterVault takes the master key, and during a rotation the new one, from the environment or a file only: a flag
 // would show in the list of processes.
 func masterVault() (*core.Vault, error) {
-	key := os.Getenv("SUBLEDGER_MASTER_KEY")
+	key, source, err := cmdline.SecretVariable("SUBLEDGER_MASTER_KEY")
+	if err != nil {
+		return nil, err
+	}
 	if key == "" {
 		return nil, errors.New("SUBLEDGER_MASTER_KEY is not set; it encrypts secrets at rest, so make one with " +
 			"`openssl rand -hex 32`, keep it safe, and give the same one to every node")
 	}
 	vault, err := core.NewVault(key)
 	if err != nil {
-		return nil, fmt.Errorf("SUBLEDGER_MASTER_KEY: %w", err)
+		return nil, fmt.Errorf("%s: %w", source, err)
 	}
-	if next := os.Getenv("SUBLEDGER_NEW_MASTER_KEY"); next != "" {
-		if vault, err = vault.With(next); err != nil {
-			return nil, fmt.Errorf("SUBLEDGER_NEW_MASTER_KEY: %w", err)
-		}
+	next, source, err := cmdline.SecretVariable("SUBLEDGER_NEW_MASTER_KEY")
+	if err != nil || next == "" {
+		return vault, err
+	}
+	if vault, err = vault.With(next); err != nil {
+		return nil, fmt.Errorf("%s: %w", source, err)
 	}
 	return vault, nil
 }

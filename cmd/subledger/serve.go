@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -33,7 +34,7 @@ func newServerFlags(flags *pflag.FlagSet) *serverFlags {
 	flags.StringVar(&f.TLSCert, "tls-cert", "", "a PEM file with the certificate and its chain, to serve HTTPS; a renewed one is picked up")
 	flags.StringVar(&f.TLSKey, "tls-key", "", "a PEM file with the certificate's private key")
 	flags.StringVar(&f.MetricsListen, "metrics-listen", "", "an address for Prometheus's /metrics; keep it private")
-	flags.StringVar(&f.PublicURL, "public-url", "", "how users reach the API, for links in mail (default: the listening address)")
+	flags.StringVar(&f.PublicURL, "public-url", "", "how users reach the API, for links in mail and as the console's origin (default: the listening address)")
 	flags.IntVar(&api.RateLimit, "rate-limit", api.RateLimit, "calls a second for each key on this node; 0 lifts the limit")
 	flags.IntVar(&api.MaxConnections, "max-connections", api.MaxConnections, "the most WebSockets on this node")
 	flags.IntVar(&api.MaxBacklogBytes, "max-backlog-bytes", api.MaxBacklogBytes, "how far a subscriber may fall behind before it is told to resume")
@@ -83,12 +84,34 @@ func parseNetworks(flag string, texts []string) (networks []core.Network, err er
 }
 
 func checkListenAddress(ctx context.Context, address string) error {
+	return checkAddress(ctx, "--listen", address)
+}
+
+func checkAddress(ctx context.Context, flag, address string) error {
 	_, port, err := net.SplitHostPort(address)
 	if err == nil {
 		_, err = net.DefaultResolver.LookupPort(ctx, "tcp", port)
 	}
 	if err != nil {
-		return fmt.Errorf("--listen: %q is not an address with a port, such as 127.0.0.1:8083", address)
+		return fmt.Errorf("%s: %q is not an address with a port, such as 127.0.0.1:8083", flag, address)
+	}
+	return nil
+}
+
+// checkListeners checks the addresses and the certificate. It binds no port, since a node may be running there.
+func (f *serverFlags) checkListeners(ctx context.Context) error {
+	err := checkListenAddress(ctx, f.Listen)
+	if err == nil && f.MetricsListen != "" {
+		err = checkAddress(ctx, "--metrics-listen", f.MetricsListen)
+	}
+	if err == nil && f.ProfileListen != "" {
+		err = checkAddress(ctx, "--profile-listen", f.ProfileListen)
+	}
+	if err != nil || f.TLSCert == "" {
+		return err
+	}
+	if _, err := tls.LoadX509KeyPair(f.TLSCert, f.TLSKey); err != nil {
+		return fmt.Errorf("--tls-cert and --tls-key: %w", err)
 	}
 	return nil
 }
@@ -113,25 +136,35 @@ func (f *serverFlags) serve(ctx context.Context, ready func(*node.Node) error) e
 	}
 }
 
+// serveFlags is what serve and doctor share.
+type serveFlags struct {
+	*serverFlags
+	smtpURL, mailFrom string
+}
+
+func newServeFlags(cmd *cobra.Command) *serveFlags {
+	f := &serveFlags{serverFlags: newServerFlags(cmd.Flags())}
+	databaseFlag(cmd, &f.DatabaseURL)
+	serverURLFlag(cmd, &f.RedisURL, "redis-url", "redis://host:6379, rediss://, unix://, redis+sentinel:// or redis+cluster://")
+	cmd.Flags().StringVar(&f.smtpURL, "smtp-url", "", "the mail server, as smtp://user:password@host:587 or smtps://host")
+	cmd.Flags().StringVar(&f.mailFrom, "mail-from", "subledger@localhost", "the sender of invitations and reset links")
+	cmd.Flags().DurationVar(&f.DrainDelay, "drain-delay", time.Second, "how long to go on serving after SIGTERM has failed /readyz")
+	cmdline.Secret(cmd.Flags(), "smtp-url")
+	cmdline.Settings(cmd.Flags())
+	return f
+}
+
 func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run a node against your own Postgres and Redis",
-		Long: "Run a node. It migrates the database first, safely when several nodes start together.\n" +
-			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node.\n" +
+		Long: "Run a node. If its role owns the tables it migrates them first, safely when several nodes start together.\n" +
+			"Otherwise run migrate before it. To check what a node depends on, run doctor.\n" +
+			"It needs SUBLEDGER_MASTER_KEY: 64 hex digits, the same on every node. SUBLEDGER_MASTER_KEY_FILE can name a file instead.\n" +
 			"During a rotation it also needs SUBLEDGER_NEW_MASTER_KEY: see rotate-key.\n" +
 			"With --dry-run it checks the settings, the database and the master key, and exits without serving.",
 	}
-	f := newServerFlags(cmd.Flags())
-	var smtpURL, from string
-	databaseFlag(cmd, &f.DatabaseURL)
-	serverURLFlag(cmd, &f.RedisURL, "redis-url", "redis://host:6379, rediss://, unix://, redis+sentinel:// or redis+cluster://")
-	cmd.Flags().StringVar(&smtpURL, "smtp-url", "", "the mail server, as smtp://user:password@host:587 or smtps://host")
-	cmd.Flags().StringVar(&from, "mail-from", "subledger@localhost", "the sender of invitations and reset links")
-	cmd.Flags().DurationVar(&f.DrainDelay, "drain-delay", time.Second, "how long to go on serving after SIGTERM has failed /readyz")
-	cmdline.Secret(cmd.Flags(), "smtp-url")
-	cmdline.Settings(cmd.Flags())
-
+	f := newServeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if err := f.resolve(); err != nil {
 			return err
@@ -139,12 +172,12 @@ func serveCommand() *cobra.Command {
 		if f.API.Vault, err = masterVault(); err != nil {
 			return err
 		}
-		if smtpURL == "" && cmd.Flags().Changed("mail-from") {
+		if f.smtpURL == "" && cmd.Flags().Changed("mail-from") {
 			f.API.Log.Warn("--mail-from has no effect without --smtp-url")
 		}
-		if smtpURL == "" {
+		if f.smtpURL == "" {
 			f.API.Log.Warn("no --smtp-url is set, so invitations and reset links wait in the outbox for a node that has one")
-		} else if f.Mail, err = mail.SMTP(smtpURL, from); err != nil {
+		} else if f.Mail, err = mail.SMTP(f.smtpURL, f.mailFrom); err != nil {
 			return err
 		}
 		if cmdline.DryRun(cmd) {

@@ -82,7 +82,7 @@ const (
 	variableMark = "subledger_from_variable"
 )
 
-// Secret marks flags whose values are never printed.
+// Secret marks flags whose values are never printed, and can come from a file: see SecretVariable.
 func Secret(flags *pflag.FlagSet, names ...string) { mark(flags, secretMark, names) }
 
 // Routine marks flags whose variables are the usual way to connect, and so are not named on every run.

@@ -21,9 +21,13 @@ func variableOf(flag string) string {
 func ApplyEnvironment(cmd *cobra.Command) (err error) {
 	flags := cmd.Flags()
 	for _, flag := range allFlags(flags) {
-		text := os.Getenv(variableOf(flag.Name))
 		irrelevant := flag.Name == "help" || flag.Name == "version" || flag.Name == dryRunFlag && effectOf(cmd) == reads
-		if text == "" || flag.Changed || irrelevant {
+		if flag.Changed || irrelevant {
+			continue
+		}
+		text, errFile := variableText(flag)
+		err = errors.Join(err, errFile)
+		if text == "" {
 			continue
 		}
 		mark(flags, variableMark, []string{flag.Name})
@@ -34,10 +38,28 @@ func ApplyEnvironment(cmd *cobra.Command) (err error) {
 	return err
 }
 
+// variableText also reads a secret from its file.
+func variableText(flag *pflag.Flag) (string, error) {
+	if !has(flag, secretMark) {
+		return os.Getenv(variableOf(flag.Name)), nil
+	}
+	text, _, err := SecretVariable(variableOf(flag.Name))
+	return text, err
+}
+
+// variableUsed is the name of the variable that set a flag.
+func variableUsed(flag *pflag.Flag) string {
+	name := variableOf(flag.Name)
+	if has(flag, secretMark) && os.Getenv(name) == "" {
+		return name + fileSuffix
+	}
+	return name
+}
+
 // Source is how a flag got its value, for a message: "--data-dir" or "SUBLEDGER_DATA_DIR".
 func Source(flag *pflag.Flag) string {
 	if FromVariable(flag) {
-		return variableOf(flag.Name)
+		return variableUsed(flag)
 	}
 	return "--" + flag.Name
 }
@@ -58,7 +80,7 @@ func appliedVariables(cmd *cobra.Command) (applied []string) {
 		if !FromVariable(flag) || !flag.Changed || has(flag, routineMark) {
 			continue
 		}
-		name := variableOf(flag.Name)
+		name := variableUsed(flag)
 		if !has(flag, secretMark) {
 			name += "=" + quoteIfNeeded(os.Getenv(name))
 		}
@@ -74,6 +96,9 @@ func unknownVariables(cmd *cobra.Command, others []string) (warnings []string, e
 	for _, each := range Tree(cmd.Root()) {
 		for _, flag := range allFlags(each.LocalFlags()) {
 			known = append(known, variableOf(flag.Name))
+			if has(flag, secretMark) {
+				known = append(known, variableOf(flag.Name)+fileSuffix)
+			}
 		}
 	}
 	for _, entry := range slices.Sorted(slices.Values(os.Environ())) {

@@ -1,5 +1,5 @@
-// Package mail sends the mails that wait in the outbox. Each is sent at least once: if a crash interrupts a
-// mail, it is sent again. The package must not know how the outbox is stored.
+// Package mail sends the mails that wait in the outbox. Each is sent at least once, unless the server rejects it:
+// if a crash interrupts a mail, it is sent again. The package must not know how the outbox is stored.
 package mail
 
 import (
@@ -7,17 +7,8 @@ import (
 	"fmt"
 	"log/slog"
 	"strings"
-	"time"
 
 	"example.com/subledger/core"
-	"example.com/subledger/store"
-)
-
-const (
-	pollEvery   = 500 * time.Millisecond
-	sendTimeout = 15 * time.Second
-	lease       = sendTimeout + 5*time.Second
-	maxBackoff  = time.Minute
 )
 
 // Message is a mail ready to go.
@@ -39,54 +30,6 @@ func ToLog(log *slog.Logger) Sender {
 		log.Info("mail is not sent in dev; open this link instead", "to", m.To, "link", m.Link)
 		return nil
 	}
-}
-
-// Courier takes each mail from the outbox, and passes it to a Sender.
-type Courier struct {
-	Outbox    *store.Store
-	Vault     *core.Vault
-	Send      Sender
-	PublicURL string // The base URL of the links.
-	Log       *slog.Logger
-}
-
-// Run delivers mail until ctx ends. Any number of nodes may run it.
-func (c *Courier) Run(ctx context.Context) {
-	for ctx.Err() == nil {
-		more := c.deliverOne(ctx)
-		if more {
-			continue
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(pollEvery):
-		}
-	}
-}
-
-// deliverOne tries to send one mail. It returns false if there was none, or if the outbox failed.
-func (c *Courier) deliverOne(ctx context.Context) bool {
-	letter, err := c.Outbox.TakeLetter(ctx, lease)
-	if err != nil || letter.ID == 0 {
-		return false
-	}
-	token, err := letter.Token(c.Vault)
-	if err == nil {
-		sending, cancel := context.WithTimeout(ctx, sendTimeout)
-		err = c.Send(sending, c.compose(&letter.Mail, token))
-		cancel()
-	}
-
-	ctx = context.WithoutCancel(ctx)
-	if err == nil {
-		err = c.Outbox.LetterSent(ctx, letter.ID)
-	} else {
-		wait := min(time.Second<<min(letter.Attempts-1, 10), maxBackoff)
-		c.Log.Warn("a mail was not sent, and will be tried again", "account", letter.Account, "in", wait, "error", err)
-		err = c.Outbox.LetterFailed(ctx, letter.ID, wait)
-	}
-	return err == nil
 }
 
 // compose writes a mail. An invitation includes no text from a user, so nobody can use one to send a message.

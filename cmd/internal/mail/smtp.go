@@ -9,8 +9,10 @@ import (
 	"net/url"
 	"os"
 	"strconv"
+	"time"
 
 	gomail "github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
 )
 
 // SMTP returns a sender for smtp://[user:password@]host[:port], or smtps:// for TLS from the start.
@@ -18,6 +20,65 @@ import (
 // ?tls=none turns it off, for a local relay with a self-signed certificate. ?ca=FILE names the
 // certificate authorities to trust in place of the system's.
 func SMTP(address, from string) (Sender, error) {
+	client, err := newClient(address, from)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, m Message) error {
+		message := gomail.NewMsg()
+		if err := errors.Join(message.From(from), message.To(m.To)); err != nil {
+			return fmt.Errorf("%w: %w", errRejected, err)
+		}
+		message.Subject(m.Subject)
+		message.SetBodyString(gomail.TypeTextPlain, m.Body)
+		conn, err := client.DialToSMTPClientWithContext(ctx)
+		if err != nil {
+			return classify(err)
+		}
+		defer hangUp(conn)
+		// Only the dial obeys ctx. After a slow greeting, the mail's lease could run out while it is being sent.
+		if err = ctx.Err(); err == nil {
+			err = client.SendWithSMTPClient(conn, message)
+		}
+		if err == nil || message.IsDelivered() {
+			return nil
+		}
+		return classify(err)
+	}, nil
+}
+
+// hangUp ends a session. The server has answered for the mail by now, so how it takes its leave does not matter.
+func hangUp(conn *smtp.Client) {
+	_ = conn.UpdateDeadline(time.Second)
+	_ = conn.Quit()
+	_ = conn.Close()
+}
+
+// Check connects, signs in and offers the sender, but sends no mail.
+func Check(ctx context.Context, address, from string) (encrypted bool, err error) {
+	client, err := newClient(address, from)
+	if err != nil {
+		return false, err
+	}
+	conn, err := client.DialToSMTPClientWithContext(ctx)
+	if err != nil {
+		return false, err
+	}
+	defer hangUp(conn)
+	_, encrypted = conn.TLSConnectionState()
+	message := gomail.NewMsg()
+	_ = message.From(from) // newClient has checked it.
+	sender, err := message.GetSender(false)
+	if err == nil {
+		err = conn.Mail(sender)
+	}
+	if err != nil {
+		return encrypted, fmt.Errorf("the server refuses the sender %s: %w", from, err)
+	}
+	return encrypted, nil
+}
+
+func newClient(address, from string) (*gomail.Client, error) {
 	server, err := url.Parse(address)
 	if err != nil || server.Hostname() == "" || server.Scheme != "smtp" && server.Scheme != "smtps" {
 		return nil, errors.New("the SMTP URL must look like smtp://user:password@host:587 or smtps://host")
@@ -27,7 +88,7 @@ func SMTP(address, from string) (Sender, error) {
 	}
 
 	port := 587
-	options := []gomail.Option{gomail.WithTimeout(sendTimeout), gomail.WithTLSPolicy(gomail.TLSOpportunistic)}
+	options := []gomail.Option{gomail.WithTimeout(sendTimeout), gomail.WithoutRset(), gomail.WithoutNoop(), gomail.WithTLSPolicy(gomail.TLSOpportunistic)}
 	if server.Scheme == "smtps" {
 		port = 465
 		options = append(options, gomail.WithSSL())
@@ -53,16 +114,7 @@ func SMTP(address, from string) (Sender, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read the SMTP URL: %w", err)
 	}
-
-	return func(ctx context.Context, m Message) error {
-		message := gomail.NewMsg()
-		if err := errors.Join(message.From(from), message.To(m.To)); err != nil {
-			return err
-		}
-		message.Subject(m.Subject)
-		message.SetBodyString(gomail.TypeTextPlain, m.Body)
-		return client.DialAndSendWithContext(ctx, message)
-	}, nil
+	return client, nil
 }
 
 // securityOptions reads the URL's query.

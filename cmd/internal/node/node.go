@@ -10,6 +10,7 @@ import (
 	stdlog "log"
 	"net"
 	"net/http"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,9 +30,10 @@ type Config struct {
 	DatabaseURL string
 	RedisURL    string
 	Listen      string
-	PublicURL   string      // For links in mail. The listening address unless set.
+	PublicURL   string      // For links in mail, and its origin may call. The listening address unless set.
 	Mail        mail.Sender // If nil, mail waits in the outbox for a node that has a sender.
 	Heartbeat   time.Duration
+	Version     string        // For the metric subledger_build_info.
 	DrainDelay  time.Duration // How long to go on serving after /readyz fails, for a load balancer to notice.
 
 	TLSCert, TLSKey string // PEM files. If empty, the node serves plain HTTP.
@@ -119,6 +121,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	}
 	n.background.Go(func() { n.failed <- n.http.Serve(listener) })
 
+	mailOutcomes := mail.NewOutcomes(registry)
 	if config.Mail != nil {
 		courier := &mail.Courier{
 			Outbox:    n.Store,
@@ -126,6 +129,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 			Send:      config.Mail,
 			PublicURL: cmp.Or(config.PublicURL, n.URL),
 			Log:       log,
+			Outcomes:  mailOutcomes,
 		}
 		n.background.Go(func() { courier.Run(ctx) })
 	}
@@ -153,6 +157,9 @@ func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) erro
 		return err
 	}
 	api.Store, api.Hub, api.Metrics = ledger, events, metrics
+	if config.PublicURL != "" { // A proxy may pass on another Host than the browser asked for.
+		api.AllowedOrigins = append(slices.Clone(api.AllowedOrigins), config.PublicURL)
+	}
 	api.Starting = func() bool { return config.Starting != nil && !n.started.Load() }
 	n.Store, n.api = ledger, rpc.New(*api)
 	ledger.OnCommit(func(epoch string, committed []core.Event) {

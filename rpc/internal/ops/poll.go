@@ -13,11 +13,20 @@ const (
 	maxWait = 55 * time.Second
 )
 
-// poll calls try until it is done or fails, for up to some seconds. It ends early if the node is about to leave.
-func (s *Service) poll(ctx context.Context, seconds int, try func() (done bool, err error)) error {
+// waitFor returns the context of a long poll, which ends early if the node is about to leave.
+func (s *Service) waitFor(ctx context.Context, seconds int) (context.Context, context.CancelFunc) {
 	waiting, cancel := context.WithTimeout(ctx, min(time.Duration(seconds)*time.Second, maxWait))
+	stop := context.AfterFunc(s.Stopping, cancel)
+	return waiting, func() {
+		stop()
+		cancel()
+	}
+}
+
+// poll calls try until it is done or fails, for up to some seconds.
+func (s *Service) poll(ctx context.Context, seconds int, try func() (done bool, err error)) error {
+	waiting, cancel := s.waitFor(ctx, seconds)
 	defer cancel()
-	defer context.AfterFunc(s.Stopping, cancel)()
 	for {
 		if done, err := try(); done || err != nil {
 			return err

@@ -3,7 +3,6 @@ package ops
 import (
 	"context"
 	"encoding/json"
-	"time"
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/internal/auth"
@@ -110,7 +109,7 @@ type EventsQuery struct {
 	Stream
 	Since int64 `param:"since,required" doc:"The last seq already seen."`
 	Limit int   `param:"limit,min=1,max=1000"`
-	Wait  int   `param:"wait,max=60" doc:"Seconds to hold an empty answer, until an event comes."`
+	Wait  int   `param:"wait,max=60" doc:"Seconds to hold an empty answer, until an event comes. The answer comes after 55 at the latest."`
 }
 
 // Notification is an event as it was pushed: {method, params}.
@@ -119,9 +118,8 @@ type Notification struct{ json.RawMessage }
 // getEvents reads a page, and while it is empty waits on the hub, holding no connection to Postgres.
 // Each read checks the caller's authority afresh.
 func getEvents(ctx context.Context, s *Service, r *core.Request, q *EventsQuery) core.Result {
-	waiting, cancel := context.WithTimeout(ctx, time.Duration(q.Wait)*time.Second)
+	waiting, cancel := s.waitFor(ctx, q.Wait)
 	defer cancel()
-	defer context.AfterFunc(s.Stopping, cancel)()
 
 	at := core.Position{Epoch: q.Epoch, Seq: q.Since}
 	for {
