@@ -25,7 +25,7 @@ var errNotTried = errors.New("not tried yet")
 
 const (
 	redisUnreachable = "Redis cannot be reached"
-	redisRefuses     = "Redis refuses this node's user, which needs its password and the permissions " +
+	redisRefuses     = "Redis refuses this node's user, which needs its password (in a Sentinel URL, as ?password=) and the permissions " +
 		"&subledger:* +publish +subscribe +unsubscribe +ping"
 )
 
