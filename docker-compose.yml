@@ -11,17 +11,22 @@ x-service: &service
   logging:
     driver: local # It rotates its files.
 
-x-node: &node
+x-subledger: &subledger
   <<: *service
   build:
     context: .
     dockerfile: cmd/subledger/deploy/Dockerfile
     args:
       VERSION: ${VERSION:-}
+  read_only: true
+  cap_drop: [ALL]
+
+x-node: &node
+  <<: *subledger
   environment:
     SUBLEDGER_MASTER_KEY: ${SUBLEDGER_MASTER_KEY:?run make .env}
     SUBLEDGER_NEW_MASTER_KEY: ${SUBLEDGER_NEW_MASTER_KEY:-}
-    SUBLEDGER_DATABASE_URL: postgres://subledger:${POSTGRES_PASSWORD:?run make .env}@postgres/subledger?sslmode=disable
+    SUBLEDGER_DATABASE_URL: postgres://subledger_node:${NODE_PASSWORD:?run make .env, or add a random NODE_PASSWORD to your .env}@postgres/subledger?sslmode=disable
     SUBLEDGER_REDIS_URL: redis://:${REDIS_PASSWORD:?run make .env}@redis:6379
     SUBLEDGER_PUBLIC_URL: ${SUBLEDGER_PUBLIC_URL:-http://127.0.0.1:8083}
     SUBLEDGER_SMTP_URL: ${SUBLEDGER_SMTP_URL:-smtp://mail:1025}
@@ -33,7 +38,7 @@ x-node: &node
     SUBLEDGER_LOG_FORMAT: json
     SUBLEDGER_LOG_LEVEL: ${SUBLEDGER_LOG_LEVEL:-info}
   depends_on:
-    postgres: { condition: service_healthy }
+    migrate: { condition: service_completed_successfully }
     redis: { condition: service_healthy }
   healthcheck:
     test: [CMD, subledger, health]
@@ -41,14 +46,38 @@ x-node: &node
     timeout: 6s
     start_period: 60s
   stop_grace_period: 30s
-  read_only: true
-  cap_drop: [ALL]
   ulimits:
     nofile: 131072
 
 services:
   node1: *node
   node2: *node
+
+  # These two run to their end before the nodes start. Only they have the password of the tables' owner.
+  role:
+    <<: *service
+    image: postgres:17
+    restart: "no"
+    user: postgres
+    environment:
+      PGPASSWORD: ${POSTGRES_PASSWORD:?run make .env}
+      NODE_PASSWORD: ${NODE_PASSWORD:?run make .env, or add a random NODE_PASSWORD to your .env}
+    command: [psql, --host, postgres, --username, subledger, --quiet, --file, /node-role.sql]
+    volumes: ["./cmd/subledger/deploy/node-role.sql:/node-role.sql:ro"]
+    depends_on:
+      postgres: { condition: service_healthy }
+
+  migrate:
+    <<: *subledger
+    restart: "no"
+    environment:
+      SUBLEDGER_DATABASE_URL: postgres://subledger:${POSTGRES_PASSWORD:?run make .env}@postgres/subledger?sslmode=disable
+      SUBLEDGER_LOG_FORMAT: json
+    command: [migrate, --node-role, subledger_node]
+    depends_on:
+      role: { condition: service_completed_successfully }
+    healthcheck:
+      disable: true
 
   proxy:
     <<: *service

@@ -2,6 +2,8 @@ package e2e_test
 
 import (
 	"encoding/json"
+	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -47,6 +49,7 @@ func TestTheComposeFileSetsOnlyWhatANodeReadsAndHasNoDefaultSecret(t *testing.T)
 		Services map[string]struct {
 			Build       *struct{ Dockerfile string }
 			Command     []string
+			Restart     string
 			Environment map[string]string
 			Healthcheck struct{ Test []string }
 		}
@@ -66,7 +69,8 @@ func TestTheComposeFileSetsOnlyWhatANodeReadsAndHasNoDefaultSecret(t *testing.T)
 		nodes    int
 	)
 	for name, service := range compose.Services {
-		assert.NotEmpty(t, service.Healthcheck.Test, name)
+		isJob := service.Restart == "no"
+		assert.Equal(t, isJob, len(service.Healthcheck.Test) == 0, "%s needs a health check, unless it runs to an end", name)
 		for variable, value := range service.Environment {
 			if password := inURL.FindStringSubmatch(value); password != nil {
 				value = password[1]
@@ -77,10 +81,12 @@ func TestTheComposeFileSetsOnlyWhatANodeReadsAndHasNoDefaultSecret(t *testing.T)
 			require.NotNil(t, from, "%s of %s must have no default", variable, name)
 			assert.Regexp(t, "(?m)^"+from[1]+"=[0-9a-f]{64}$", secrets)
 		}
-		if service.Build == nil {
+		if service.Build == nil || isJob {
 			continue
 		}
 		nodes++
+		assert.Regexp(t, "^postgres://subledger_node:", service.Environment["SUBLEDGER_DATABASE_URL"])
+		assert.NotContains(t, fmt.Sprint(service.Environment), "POSTGRES_PASSWORD", "a node does not have the owner's password")
 		assert.Empty(t, service.Command, "a node takes its settings from the environment")
 		for variable := range service.Environment {
 			assert.Contains(t, known, variable)
@@ -92,6 +98,9 @@ func TestTheComposeFileSetsOnlyWhatANodeReadsAndHasNoDefaultSecret(t *testing.T)
 		assert.Contains(t, fileOf(t, repository, "cmd/subledger/deploy/Caddyfile"), " "+name+":8083")
 	}
 	assert.Equal(t, 2, nodes)
+	migrate := compose.Services["migrate"]
+	assert.Equal(t, []string{"migrate", "--node-role", "subledger_node"}, migrate.Command)
+	assert.Subset(t, v.variablesOf("migrate"), slices.Collect(maps.Keys(migrate.Environment)))
 
 	info, err := os.Stat(filepath.Join(dir, ".env"))
 	require.NoError(t, err)
