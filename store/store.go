@@ -74,11 +74,13 @@ const (
 	readConnections    = 6
 	controlConnections = 3
 	streamConnections  = 2
+	webhookConnections = batcherWorkers + 1
 )
 
-// mostConnections is how many a node opens at most: its pools, and one each for barriers, metrics and blockers.
+// mostConnections is how many a node opens at most.
 func mostConnections() int32 {
-	return eagerWriters() + patientWriters + readConnections + controlConnections + streamConnections + 3
+	const forBarriers, forBlockers = 1, 1
+	return eagerWriters() + patientWriters + readConnections + controlConnections + streamConnections + webhookConnections + forBarriers + forBlockers
 }
 
 // Open migrates the database if it must and may, checks the master key against it, and starts the writers.
@@ -156,7 +158,7 @@ func (s *Store) openPools(ctx context.Context, db *database) error {
 	s.control, errControl = db.newPool(ctx, controlConnections, controlSettings(s.vault), commits)
 	s.stream, errStream = db.newPool(ctx, streamConnections, readerSettings, onlyReads)
 	s.barrier, errBarrier = db.newPool(ctx, 1, barrierSettings, commits)
-	s.webhooks, errWebhooks = db.newPool(ctx, batcherWorkers+1, deliverySettings(), commits)
+	s.webhooks, errWebhooks = db.newPool(ctx, webhookConnections, deliverySettings(), commits)
 	return errors.Join(errWrites, errReads, errControl, errStream, errBarrier, errWebhooks)
 }
 

@@ -33,7 +33,6 @@ type Config struct {
 	PublicURL   string      // For links in mail, and its origin may call. The listening address unless set.
 	Mail        mail.Sender // If nil, mail waits in the outbox for a node that has a sender.
 	Heartbeat   time.Duration
-	Version     string        // For the metric subledger_build_info.
 	DrainDelay  time.Duration // How long to go on serving after /readyz fails, for a load balancer to notice.
 
 	TLSCert, TLSKey string // PEM files. If empty, the node serves plain HTTP.

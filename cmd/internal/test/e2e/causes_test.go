@@ -2,9 +2,6 @@ package e2e_test
 
 import (
 	"fmt"
-	"net/http"
-	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -15,21 +12,17 @@ import (
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/proxy"
 	"example.com/subledger/cmd/internal/test/rig"
-	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
 )
 
 // These tests are about what Postgres's faults look like in the log, in the metrics and to a caller.
 
-func servingMetrics(c *node.Config) { c.MetricsListen = "127.0.0.1:0" }
-
 // series returns the value of one of a node's metrics, which must exist.
 func (v *venue) series(n int, name string) float64 {
 	v.t.Helper()
-	page := wire.REST(v.t.Context(), v.http, http.MethodGet, v.nodes[n].MetricsURL+"/metrics", nil, nil).Result
-	found := regexp.MustCompile(`(?m)^subledger_` + regexp.QuoteMeta(name) + ` (\S+)$`).FindSubmatch(page)
-	require.NotNil(v.t, found, name)
-	return mustHave(strconv.ParseFloat(string(found[1]), 64))
+	value, found := v.scrape(n)["subledger_"+name]
+	require.True(v.t, found, name)
+	return value
 }
 
 func (v *venue) failures(n int, cause string) float64 {
