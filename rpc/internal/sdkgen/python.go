@@ -24,7 +24,7 @@ func pythonLanguage(amount, time, list, prefix string) *language {
 // types.py has the fields and the inputs. _methods.py imports it as t.
 var (
 	pythonField  = pythonLanguage("Decimal", "datetime", "list", "")
-	pythonInput  = pythonLanguage("Amount", "Time", "Sequence", "")
+	pythonInput  = pythonLanguage("Amount", "Time", "list", "")
 	pythonResult = pythonLanguage("Decimal", "datetime", "list", "t.")
 	pythonParam  = pythonLanguage("t.Amount", "t.Time", "Sequence", "t.")
 )
@@ -50,7 +50,6 @@ const pythonTypesHead = `"""The API's types. A later node may send an enum value
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal

@@ -87,7 +87,7 @@ func readAPI() *api {
 			// A client deals with these itself.
 		case m.Name == "snapshot":
 			a.records = append(a.records, &record{name: "Snapshot", fields: params})
-		case m.Result == nil:
+		case m.Notification:
 			name := strings.ToUpper(m.Name[:1]) + m.Name[1:] + "Change"
 			a.records = append(a.records, &record{name: name, fields: params})
 			a.changes = append(a.changes, change{method: m.Name, record: name})

@@ -21,15 +21,17 @@ type rpcComponents struct {
 	Schemas components `json:"schemas"`
 }
 
-// RPCMethod is a notification if it has no result.
+// RPCMethod is a method or a notification. OpenRPC lets a notification have no result, but its generator fails on that.
+// So a notification has the result null, and says what it is.
 type RPCMethod struct {
 	Name           string      `json:"name"`
 	Summary        string      `json:"summary"`
 	Description    string      `json:"description"`
 	Retry          ops.Retry   `json:"x-retry,omitempty"`
+	Notification   bool        `json:"x-notification,omitempty"`
 	ParamStructure string      `json:"paramStructure"`
 	Params         []parameter `json:"params"`
-	Result         *parameter  `json:"result,omitempty"`
+	Result         *parameter  `json:"result"`
 }
 
 // OpenRPC describes the WebSocket of a node, whose origin is such as ws://127.0.0.1:8083.
@@ -47,8 +49,9 @@ func OpenRPC(origin string) RPCDocument {
 	for _, n := range core.Notifications() {
 		const direction = "A notification that the server sends to a subscriber. It cannot be called."
 		methods = append(methods, RPCMethod{
-			Name: n.Method, Summary: n.Summary, Description: direction,
+			Name: n.Method, Summary: n.Summary, Description: direction, Notification: true,
 			ParamStructure: "by-name", Params: byName(c.notificationParams(n)),
+			Result: &parameter{Name: "result", Schema: &schema{Title: "NoResult", Type: "null"}},
 		})
 	}
 	addTitles(methods, c)

@@ -59,9 +59,8 @@ func TestEverySchemaHasATitleThatNoOtherTypeHas(t *testing.T) {
 		for _, p := range m.Params {
 			check(p.Schema)
 		}
-		if m.Result != nil {
-			check(m.Result.Schema)
-		}
+		require.NotNil(t, m.Result, "the OpenRPC generator fails on %s, which has no result", m.Name)
+		check(m.Result.Schema)
 	}
 	assert.Contains(t, types, "TransferAmountParam")
 }

@@ -19,9 +19,7 @@ func addTitles(methods []RPCMethod, c components) {
 		for _, p := range m.Params {
 			entitle(p.Schema, name+title(p.Name)+"Param")
 		}
-		if m.Result != nil {
-			entitle(m.Result.Schema, name+"Result")
-		}
+		entitle(m.Result.Schema, name+"Result")
 	}
 }
 

@@ -38,6 +38,8 @@ type specification struct {
 		Name   string      `json:"name"`
 		Params []described `json:"params"`
 		Result *described  `json:"result"`
+
+		Notification bool `json:"x-notification"`
 	} `json:"methods"`
 	Paths map[string]map[string]struct {
 		ID        string              `json:"operationId"`
@@ -70,7 +72,7 @@ func readSpecification(name string) *jsonschema.Resolved {
 		root.Properties["error"] = spec.Components.Responses["Refusal"].Content["application/json"].Schema
 	}
 	for _, method := range spec.Methods {
-		if method.Result != nil {
+		if !method.Notification {
 			root.Properties[method.Name] = method.Result.Schema
 			continue
 		}
@@ -154,7 +156,7 @@ func TestEveryNotificationMatchesTheSpecification(t *testing.T) {
 	var spec specification
 	require.NoError(t, json.Unmarshal(mustHave(os.ReadFile("../../../../docs/openrpc.json")), &spec))
 	for _, method := range spec.Methods {
-		assert.Equal(t, method.Result == nil, seen[method.Name], method.Name)
+		assert.Equal(t, method.Notification, seen[method.Name], method.Name)
 	}
 }
 

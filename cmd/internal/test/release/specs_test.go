@@ -67,13 +67,15 @@ func (n *node) methods() map[string]operation {
 			Name   string
 			Params []parameter
 			Result *parameter
+
+			Notification bool `json:"x-notification"`
 		}
 		Components struct{ Schemas map[string]*schema }
 	}
 	n.specification("openrpc.json", &document)
 	methods := map[string]operation{"a JSON-RPC error": {Result: document.Components.Schemas["RPCError"]}}
 	for _, m := range document.Methods {
-		if m.Result == nil {
+		if m.Notification || m.Result == nil { // The first release gave a notification no result.
 			methods["notification "+m.Name] = operation{Result: objectOf(m.Params)}
 		} else {
 			methods["method "+m.Name] = operation{Params: objectOf(m.Params), Result: m.Result.Schema}

@@ -1,6 +1,6 @@
 // Checks the two documents that a node serves against the schemas of OpenAPI and OpenRPC.
 import assert from "node:assert/strict";
-import { validateOpenRPCDocument } from "@open-rpc/schema-utils-js";
+import { dereferenceDocument, validateOpenRPCDocument } from "@open-rpc/schema-utils-js";
 import { Validator } from "@seriousme/openapi-schema-validator";
 
 const [api] = process.argv.slice(2);
@@ -17,5 +17,6 @@ assert.equal((await new Validator().validate(openAPI)).valid, false);
 
 const openRPC = await served("openrpc.json");
 assert.equal(validateOpenRPCDocument(openRPC), true);
+await dereferenceDocument(structuredClone(openRPC)); // The OpenRPC generator starts with this.
 openRPC.methods[0].params[0].schema.type = "text";
 assert.notEqual(validateOpenRPCDocument(openRPC), true);
