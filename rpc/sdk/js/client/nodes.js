@@ -2,6 +2,7 @@
 import { Connection } from "./connection.js";
 import { isFinal } from "./errors.js";
 import { Credentials } from "./login.js";
+import { checkOrigin } from "./socket.js";
 import { abortable, scope } from "./waiting.js";
 
 /** Returns a node's base URL. It also accepts the URL of its WebSocket or of its REST routes. @param {unknown} given */
@@ -22,6 +23,7 @@ export class Nodes {
   #urls;
   #credentials;
   #lifetime;
+  #everOpened = false;
   /** @type {Connection | undefined} */
   #shared;
   /** @type {Promise<Connection> | undefined} */
@@ -78,11 +80,13 @@ export class Nodes {
     let connection;
     try {
       connection = await Connection.open(node, this.silenceMs, lifetime, opening.signal);
+      this.#everOpened = true;
       connection.identity = await this.#credentials.logIn(connection, opening.signal);
       this.identity = connection.identity;
       return connection;
     } catch (error) {
       connection?.end(error);
+      if (!this.#everOpened) await checkOrigin(node, opening.signal);
       throw error;
     } finally {
       opening.end();

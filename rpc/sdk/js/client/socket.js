@@ -1,5 +1,7 @@
 // The difference between a browser's WebSocket and that of the package ws, which Node.js uses.
 
+import { RefusedError } from "./errors.js";
+
 const maxMessageBytes = 256 << 20; // Enough for the balances of the largest family.
 const onNode = Boolean(Reflect.get(globalThis, "process")?.versions?.node);
 
@@ -22,4 +24,16 @@ export async function startSocket(url) {
   let stream = { bytesRead: 0 };
   socket.on("upgrade", (response) => (stream = response.socket));
   return { socket, drop: () => socket.terminate(), ping: () => socket.ping(), bytesRead: () => stream.bytesRead };
+}
+
+/**
+ * A browser hides why a WebSocket was refused. So this asks the node if it refuses the page's origin, and throws that.
+ * @param {string} node @param {AbortSignal} signal
+ */
+export async function checkOrigin(node, signal) {
+  if (onNode) return;
+  const body = await fetch(`${node}/healthz?origin=${encodeURIComponent(location.origin)}`, { signal })
+    .then((response) => response.json())
+    .catch(() => undefined);
+  if (body?.error?.reason === "origin_not_allowed") throw new RefusedError(body.error);
 }
