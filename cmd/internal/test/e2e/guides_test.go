@@ -8,16 +8,19 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/cmd/internal/test/clients"
 )
 
 // snippet is a block of code and the block of its output, in which … stands for anything.
 // One that is marked live runs on, and prints a transfer that comes after its first line.
-var snippet = regexp.MustCompile("(?s)```(go|js|sh)( live)?\n(.*?)```\n\n```text\n(.*?)\n```")
+var snippet = regexp.MustCompile("(?s)```(go|js|python|sh)( live)?\n(.*?)```\n\n```text\n(.*?)\n```")
 
 func TestTheGuidesWorkAsWritten(t *testing.T) {
 	t.Parallel()
@@ -68,14 +71,30 @@ func dateInDays(fromNow int) string {
 	return time.Now().UTC().AddDate(0, 0, fromNow).Format(time.DateOnly)
 }
 
+// installClients makes a folder that has the output of npm pack and the wheel, as a reader's project would.
+var installClients = sync.OnceValues(func() (*clients.Installed, error) {
+	return clients.Install(context.Background(), "../../../..", filepath.Join(scratch, "installed"))
+})
+
 func (v *venue) runSnippet(language, code string, prints []string, live bool) {
+	var installed *clients.Installed
+	if language == "python" || language == "js" && strings.Contains(code, `from "subledger"`) {
+		var err error
+		installed, err = installClients()
+		require.NoError(v.t, err)
+	}
 	ctx, cancel := context.WithTimeout(v.t.Context(), 3*patience)
 	defer cancel()
 	dir := v.t.TempDir()
 	args := []string{"sh", "-c", code}
 	switch language {
 	case "js":
-		args = []string{"node", "--experimental-websocket", "--no-warnings", "--input-type=module", "-e", code}
+		args = []string{"node", "--input-type=module", "-e", code}
+		if installed == nil {
+			args = append(args, "--experimental-websocket", "--no-warnings")
+		}
+	case "python":
+		args = []string{"python", "-c", code}
 	case "go":
 		require.NoError(v.t, os.WriteFile(filepath.Join(dir, "main.go"), []byte(code), 0o600))
 		args = []string{filepath.Join(dir, "snippet")}
@@ -83,8 +102,12 @@ func (v *venue) runSnippet(language, code string, prints []string, live bool) {
 	}
 	var complaints lockedBuffer
 	cmd := exec.CommandContext(ctx, args[0], args[1:]...)
-	cmd.Dir, cmd.Stderr = "testdata", &complaints
-	cmd.Env = append(os.Environ(), "SUBLEDGER_URL="+v.nodes[0].URL, "SUBLEDGER_KEY="+v.Super.Key.String(), "SUBLEDGER_SECRET="+v.Super.Secret,
+	cmd.Dir = "testdata"
+	if installed != nil {
+		cmd = installed.Command(ctx, args[0], args[1:]...)
+	}
+	cmd.Stderr = &complaints
+	cmd.Env = append(cmd.Environ(), "SUBLEDGER_URL="+v.nodes[0].URL, "SUBLEDGER_KEY="+v.Super.Key.String(), "SUBLEDGER_SECRET="+v.Super.Secret,
 		"OPERATOR="+v.Operator.Key.String()+":"+v.Operator.Secret,
 		"FROM="+dateInDays(-1), "TILL="+dateInDays(1))
 	lines := bufio.NewScanner(mustHave(cmd.StdoutPipe()))
