@@ -132,7 +132,8 @@ func TestAReplyThatBreaksTheSpecificationIsNoticed(t *testing.T) {
 }
 
 func TestEveryNotificationMatchesTheSpecification(t *testing.T) {
-	s := newScene(newVenue(t, 1, func(c *node.Config) { c.Heartbeat, c.Mail = 50*time.Millisecond, nil }))
+	s := newScene(newVenue(t, 1, webhooksToLoopback, func(c *node.Config) { c.Heartbeat, c.Mail = 50*time.Millisecond, nil }))
+	s.spareWebhook()
 	s.operator().must("operator.setFeeSchedule", params{"accountId": s.Super.ID, "trading": []params{{"maker": "0", "taker": "0"}}})
 	s.restAs(0, s.signIn(s.Super)).must("setSecurity", params{"ips": "127.0.0.0/8"})
 	for since := int64(0); since < s.head(); since += 20 {
