@@ -5,6 +5,7 @@ LINT := .tools/golangci-lint-$(LINT_VERSION)
 # The compiler and the linter are quicker when they collect less often.
 ROOMY := GOGC=400
 JS := cmd/internal/test
+PYTHON_CODE := rpc/sdk/python cmd/internal/test/clients
 
 .PHONY: run build test test-rules test-newest lint bench chaos servers test-tools
 
@@ -46,6 +47,11 @@ test-newest:
 lint: $(LINT) $(JS)/node_modules
 	$(ROOMY) go build ./...
 	$(JS)/node_modules/.bin/tsc -p rpc/internal/console
+	$(JS)/node_modules/.bin/tsc -p rpc/sdk/js
+	$(JS)/node_modules/.bin/oxlint
+	.ci/tools ruff ruff check --no-cache $(PYTHON_CODE)
+	.ci/tools ruff ruff format --no-cache --check $(PYTHON_CODE)
+	cd rpc/sdk/python && ../../../.ci/tools python python3 -m mypy --cache-dir $(CURDIR)/.tools/mypy
 	$(ROOMY) $(LINT) run ./...
 
 # The linter is built apart from this module, so its dependencies stay out of go.mod. Most of them
