@@ -50,7 +50,7 @@ func (d Delivery) Failed(now time.Time, why string, asked time.Duration) (after 
 
 // Wait returns how long it is until the next attempt. A time beyond any wait was set while the clock was ahead.
 func (d Delivery) Wait(now time.Time) time.Duration {
-	if wait := d.NextAttemptAt.Sub(now); wait > 0 && wait <= longestAsked {
+	if wait := d.NextAttemptAt.Sub(now); wait > 0 && wait <= longestAsked+time.Minute {
 		return wait
 	}
 	return 0

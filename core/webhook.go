@@ -150,9 +150,10 @@ func (t *turn) announceWebhook(w Webhook) {
 		webhookEvent{WebhookSettings: w.settings(), Origin: w.URL.origin(), Deleted: w.Deleted})
 }
 
-// seesWebhook reports whether the caller may know of a webhook, which is only if it sees all that the webhook does.
+// seesWebhook reports whether the caller may know of a webhook, which is only if its key made it, or sees all that it does.
 func (c *Caller) seesWebhook(w *Webhook) bool {
-	return w.ID.Family == c.Account.Family && (w.Account == c.Account.ID || c.Account.isSuper()) && c.View().covers(w.AccountIDs)
+	isOwner := w.ID.Family == c.Account.Family && (w.Account == c.Account.ID || c.Account.isSuper())
+	return isOwner && (w.Key == c.Key.ID || c.View().covers(w.AccountIDs))
 }
 
 // webhookSecretPrefix, and the base64 after it, are the form that Standard Webhooks gives a secret.

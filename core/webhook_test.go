@@ -105,6 +105,14 @@ func TestDeleteWebhookRefusals(t *testing.T) {
 	l.refuses(l.employee(), deleteWebhook(id), l.hiddenWebhook(id))
 }
 
+func TestANarrowedKeyKeepsItsOwnWebhook(t *testing.T) {
+	l := newLedger(t)
+	key := l.employee()
+	id := l.newWebhook(key).ID
+	l.do(l.signIn(super), updateKey(key.Key, core.UpdateKey{AccountIDs: ids(super, bob)}))
+	assert.Equal(t, core.Done(true), l.do(key, deleteWebhook(id)))
+}
+
 func TestPauseWebhookRefusals(t *testing.T) {
 	l := newLedger(t)
 	pause := &core.PauseWebhook{Seen: l.webhook(l.newWebhook(as(alice)).ID), Reason: core.PausedGone}
@@ -195,6 +203,8 @@ func TestRetriesDoubleUpToAnHourAndEndAfterThreeDays(t *testing.T) {
 		after, _ := core.Delivery{}.Failed(start, "busy", asked)
 		assert.Equal(t, want, after.Wait(start))
 	}
+	longest, _ := core.Delivery{}.Failed(start, "busy", 24*time.Hour)
+	assert.Positive(t, longest.Wait(start.Add(-time.Second)), "a clock that is corrected a little does not end the wait")
 	assert.Zero(t, delivery.Wait(start), "it was set while the clock was ahead")
 }
 

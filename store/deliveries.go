@@ -87,6 +87,8 @@ type WebhookState struct {
 	At      core.Position // The family's head, or a seq before it. Owner is at least as new.
 	Now     time.Time
 	Vault   *core.Vault
+
+	locked bool // Another transaction had its row, so nothing was saved.
 }
 
 type deliverySync struct {
@@ -98,24 +100,39 @@ type deliverySync struct {
 // Sync saves a webhook's next Delivery, unless its cursor has been moved since it was seen. Either way, it returns the
 // webhook as it is now. For a first look, seen needs only its ID.
 func (d *Deliveries) Sync(ctx context.Context, sender int64, seen core.Webhook, next core.Delivery) (WebhookState, error) {
-	return d.syncs.ask(ctx, deliverySync{sender: sender, seen: &seen, next: next})
+	state, err := d.syncs.ask(ctx, deliverySync{sender: sender, seen: &seen, next: next})
+	if state.locked {
+		return WebhookState{}, errUnavailable("the webhook is being changed")
+	}
+	return state, err
 }
 
+// saveDeliveries returns the webhooks that it could lock. It waits for none, so a stuck family holds up only its own, and
+// it cannot deadlock with a family's transaction. A failure of the URL before a change says nothing of the new one.
 const saveDeliveries = `
-	UPDATE webhooks AS w
-	SET delivered_seq = n.delivered, sending_seq = n.sending, failures = n.failures, failing_since = n.failing_since,
-	    next_attempt_at = n.next_attempt_at, last_error = n.last_error
-	FROM json_to_recordset($1) AS n (
-		sender bigint, family bigint, seq bigint, epoch text, run bigint, seen_delivered bigint, seen_sending bigint, seen_failures bigint,
-		delivered bigint, sending bigint, failures bigint, failing_since timestamptz, next_attempt_at timestamptz, last_error text)
-	WHERE w.family_id = n.family AND w.seq = n.seq AND n.epoch = (SELECT epoch FROM epoch)
-	  AND n.sending <= (SELECT seq FROM families WHERE id = n.family)
-	  AND (w.sender_id, w.run, w.delivered_seq, w.sending_seq, w.failures) = (n.sender, n.run, n.seen_delivered, n.seen_sending, n.seen_failures)`
+	WITH locked AS (
+		SELECT n.* FROM json_to_recordset($1) AS n (
+			sender bigint, family bigint, seq bigint, epoch text, run bigint, url text, seen_delivered bigint, seen_sending bigint, seen_failures bigint,
+			delivered bigint, sending bigint, failures bigint, failing_since timestamptz, next_attempt_at timestamptz, last_error text),
+		LATERAL (SELECT FROM webhooks WHERE family_id = n.family AND seq = n.seq FOR NO KEY UPDATE SKIP LOCKED) AS free
+	), saved AS (
+		UPDATE webhooks AS w
+		SET delivered_seq = n.delivered, sending_seq = n.sending, failures = n.failures, failing_since = n.failing_since,
+		    next_attempt_at = n.next_attempt_at, last_error = n.last_error
+		FROM locked AS n
+		WHERE w.family_id = n.family AND w.seq = n.seq AND n.epoch = (SELECT epoch FROM epoch)
+		  AND n.sending <= (SELECT seq FROM families WHERE id = n.family)
+		  AND (w.sender_id, w.run, w.delivered_seq, w.sending_seq, w.failures) = (n.sender, n.run, n.seen_delivered, n.seen_sending, n.seen_failures)
+		  AND (w.url = n.url OR n.failures = 0)
+	)
+	SELECT family, seq FROM locked`
+
+func (s *deliverySync) hasChange() bool { return s.next != s.seen.Delivery }
 
 func (s *deliverySync) change() map[string]any {
 	seen, next := s.seen, &s.next
 	return map[string]any{
-		"sender": s.sender, "family": seen.ID.Family, "seq": seen.ID.Seq, "epoch": seen.Epoch, "run": seen.Run,
+		"sender": s.sender, "family": seen.ID.Family, "seq": seen.ID.Seq, "epoch": seen.Epoch, "run": seen.Run, "url": seen.URL,
 		"seen_delivered": seen.DeliveredSeq, "seen_sending": seen.SendingSeq, "seen_failures": seen.Failures,
 		"delivered": next.DeliveredSeq, "sending": next.SendingSeq, "failures": next.Failures,
 		"failing_since": next.FailingSince, "next_attempt_at": next.NextAttemptAt, "last_error": next.LastError,
@@ -129,7 +146,7 @@ const heldWebhooks = `FROM unnest($1::bigint[], $2::bigint[], $3::bigint[]) AS n
 func (d *Deliveries) syncAll(ctx context.Context, syncs []deliverySync) ([]WebhookState, error) {
 	var changes []map[string]any
 	for i := range syncs {
-		if s := &syncs[i]; s.next != s.seen.Delivery {
+		if s := &syncs[i]; s.hasChange() {
 			changes = append(changes, s.change())
 		}
 	}
@@ -148,9 +165,10 @@ func (d *Deliveries) syncAll(ctx context.Context, syncs []deliverySync) ([]Webho
 			accounts = map[core.AccountID]core.Account{}
 			keys     = map[core.KeyID]core.Key{}
 			webhooks = map[core.RecordID]core.Webhook{}
+			free     = map[core.RecordID]bool{}
 		)
 		if changes != nil {
-			stmts.Queue(saveDeliveries, changes)
+			queueQuery(&stmts, pgx.RowToStructByPos[core.RecordID], func(id core.RecordID) { free[id] = true }, saveDeliveries, changes)
 		}
 		// Each statement has its own snapshot. The heads come first, so whatever the later ones miss has a later seq.
 		queueQuery(&stmts, familyTable.scanner(), func(f familyRow) { families[f.ID] = f }, familyTable.selectAll+`WHERE id = ANY($1)`, familyIDs)
@@ -165,11 +183,12 @@ func (d *Deliveries) syncAll(ctx context.Context, syncs []deliverySync) ([]Webho
 			return err
 		}
 		for i := range syncs {
-			w := webhooks[syncs[i].seen.ID]
+			w, found := webhooks[syncs[i].seen.ID]
 			family := families[w.ID.Family]
 			states[i] = WebhookState{
 				Webhook: w, Owner: core.Caller{Key: keys[w.Key], Account: accounts[w.Account], Family: family.Family},
 				At: core.Position{Epoch: present.Epoch, Family: family.ID, Seq: family.seq}, Now: present.Now, Vault: present.Vault,
+				locked: found && syncs[i].hasChange() && !free[w.ID],
 			}
 		}
 		return nil

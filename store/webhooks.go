@@ -88,7 +88,7 @@ func (r *Reader) Webhooks(after core.RecordID, limit int) ([]core.Webhook, error
 		where.and(`account_id = ?`, own)
 	}
 	if view := r.Caller.View(); view != nil {
-		where.and(`account_ids <@ ?`, int64s(view))
+		where.and(`(key_id = `+where.param(r.Caller.Key.ID)+` OR account_ids <@ ?)`, int64s(view))
 	}
 	return list(r, webhookTable.scanner(), webhookTable.selectAll+where.String()+` ORDER BY seq LIMIT `+where.param(limit), where.args...)
 }

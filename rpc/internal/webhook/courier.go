@@ -16,6 +16,8 @@ const (
 	// syncEvery is the longest that a courier sends without saving its cursor and checking its authority. A change
 	// that it hears of has it do so at once.
 	syncEvery = time.Second
+	// saveSkipEvery is how often it saves a cursor that has only passed events that the webhook does not want.
+	saveSkipEvery = 5 * time.Second
 	// gather is the least time between two rounds that do not fill a call. Each round costs a commit.
 	gather = 10 * time.Millisecond
 	// slowReceiver is how long a call may take before the events that were read ahead are dropped.
@@ -38,7 +40,6 @@ type courier struct {
 
 	source       *source
 	subscription *hub.Subscription
-	watchedEpoch string
 }
 
 func newCourier(s *Sender, t *term, id core.RecordID) *courier {
@@ -61,12 +62,11 @@ func (c *courier) run(ctx context.Context) {
 				c.source = nil
 			}
 			c.state, c.next, c.syncedAt = state, state.Webhook.Delivery, time.Now()
-			c.watch()
 			err = c.round(ctx)
 		}
 		if err != nil {
 			c.report(ctx, err)
-			wait(ctx, syncEvery, nil, nil)
+			wait(ctx, syncEvery, c.doubt, nil)
 		}
 	}
 	if c.next != c.state.Webhook.Delivery && !c.term.isOver() {
@@ -81,21 +81,17 @@ func (c *courier) report(ctx context.Context, err error) {
 	}
 }
 
-// watch subscribes to all that can matter to the webhook, whatever its key sees now.
-func (c *courier) watch() {
-	if c.watchedEpoch == c.state.At.Epoch && !c.lost.Load() {
+// watch has the events of a view come as news. Whatever the view, a change that may take authority away raises a doubt.
+func (c *courier) watch(view core.View) {
+	at, old := c.state.At, c.subscription
+	if old != nil && !c.lost.Load() && old.At.Epoch == at.Epoch && (old.View == nil) == (view == nil) && slices.Equal(old.View, view) {
 		return
 	}
 	c.unwatch()
 	c.lost.Store(false)
-	w, at := &c.state.Webhook, c.state.At
-	view := w.AccountIDs
-	if view != nil {
-		view = core.NewView(append(slices.Clip(view), w.Account))
-	}
-	c.subscription = c.Hub.Subscribe(hub.Interest{At: at, Since: at.Seq, View: view, Holder: w.Account, Sink: &c.signals})
+	c.subscription = c.Hub.Subscribe(hub.Interest{At: at, Since: at.Seq, View: view, Holder: c.state.Webhook.Account, Sink: &c.signals})
 	c.subscription.Start(nil)
-	c.watchedEpoch, c.source = at.Epoch, nil
+	c.source = nil
 }
 
 func (c *courier) unwatch() {
@@ -112,11 +108,10 @@ func (c *courier) round(ctx context.Context) error {
 	}
 	view, held := w.Reach(&c.state.Owner, now)
 	if w.Paused != "" || held != nil {
-		c.oldest.Store(nil)
-		c.source = nil
 		c.standBy(ctx, held)
 		return nil
 	}
+	c.watch(w.AccountIDs)
 	if due := w.Wait(now); due > 0 {
 		c.oldest.CompareAndSwap(nil, new(w.FailingSince.Time))
 		c.source = nil
@@ -127,10 +122,10 @@ func (c *courier) round(ctx context.Context) error {
 		c.next = c.next.Delivered(w.DeliveredSeq)
 		return nil
 	}
-	if c.source == nil || !slices.Equal(c.source.view, view) {
-		c.source = &source{Sender: c.Sender, at: c.state.At, view: view, methods: w.Methods}
+	if c.source == nil {
+		c.source = &source{Sender: c.Sender, at: c.state.At, view: w.AccountIDs, methods: w.Methods}
 	}
-	if done, err := c.send(ctx); !done {
+	if done, err := c.send(ctx, view); !done {
 		return err
 	}
 	return c.plan(ctx)
@@ -155,10 +150,14 @@ func (c *courier) pauseWebhook(ctx context.Context, pause *core.PauseWebhook) er
 
 // standBy waits for a change to a webhook that is paused, or that its key or account holds up.
 func (c *courier) standBy(ctx context.Context, held error) {
+	c.oldest.Store(nil)
+	c.source = nil
 	if c.state.Webhook.Paused != "" {
+		c.watch(core.View{})
 		wait(ctx, forever, c.doubt, nil)
 		return
 	}
+	c.watch(core.View{c.state.Webhook.Account})
 	why := held.Error()
 	if refusal, ok := errors.AsType[*core.Error](held); ok {
 		why = refusal.Description
@@ -172,7 +171,7 @@ func (c *courier) standBy(ctx context.Context, held error) {
 }
 
 // send makes the calls up to SendingSeq. It reports whether they have all been taken.
-func (c *courier) send(ctx context.Context) (done bool, err error) {
+func (c *courier) send(ctx context.Context, view core.View) (done bool, err error) {
 	w, source := &c.state.Webhook, c.source
 	if c.next.DeliveredSeq == c.next.SendingSeq {
 		return true, nil
@@ -182,13 +181,13 @@ func (c *courier) send(ctx context.Context) (done bool, err error) {
 		return false, err
 	}
 	for c.next.DeliveredSeq < c.next.SendingSeq {
-		notices, upTo, err := source.next(ctx, c.next.DeliveredSeq, c.next.SendingSeq)
+		notices, upTo, err := source.next(ctx, view, c.next.DeliveredSeq, c.next.SendingSeq)
 		if err != nil || ctx.Err() != nil || c.term.isOver() || isPending(c.doubt) {
 			return false, err
 		}
 		if len(notices) > 0 {
 			c.oldest.Store(new(notices[0].Time()))
-			m := compose(w, source.view, notices)
+			m := compose(w, view, notices)
 			dropping := time.AfterFunc(slowReceiver, func() { source.page.Store(nil) })
 			failed := c.poster.post(ctx, w.URL, &m, keys)
 			dropping.Stop()
@@ -233,14 +232,18 @@ func (c *courier) plan(ctx context.Context) error {
 	hasSent := c.next != saved
 	for ctx.Err() == nil && !isPending(c.doubt) {
 		if isPending(c.news) || !source.caughtUp {
-			upTo, found, err := source.peek(ctx, c.next.DeliveredSeq)
-			if err != nil || found {
-				c.next.SendingSeq = upTo
+			first, upTo, err := source.peek(ctx, c.next.DeliveredSeq)
+			if err != nil {
 				return err
+			}
+			if first != nil {
+				c.oldest.Store(new(first.Time()))
+				c.next.SendingSeq = upTo
+				return nil
 			}
 			c.next = c.next.Delivered(upTo)
 		}
-		untilSync := syncEvery - time.Since(c.syncedAt)
+		untilSync := saveSkipEvery - time.Since(c.syncedAt)
 		if c.next == saved {
 			untilSync = forever
 		}
@@ -254,30 +257,4 @@ func (c *courier) plan(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// wait ends early, and then returns true, on a signal. It leaves the signal pending.
-func wait(ctx context.Context, limit time.Duration, signal, other chan struct{}) (early bool) {
-	timer := time.NewTimer(limit)
-	defer timer.Stop()
-	select {
-	case <-timer.C:
-		return false
-	case <-ctx.Done():
-	case <-signal:
-		notify(signal)
-	case <-other:
-		notify(other)
-	}
-	return true
-}
-
-// isPending takes a signal, if there is one.
-func isPending(signal chan struct{}) bool {
-	select {
-	case <-signal:
-		return true
-	default:
-		return false
-	}
 }

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"example.com/subledger/core"
-	"example.com/subledger/hub"
 )
 
 const pageEvents = 1000
@@ -17,7 +16,7 @@ type source struct {
 	*Sender
 	caughtUp bool          // There is nothing to read until the hub has news.
 	at       core.Position // The head when it was made. The hub tells of what comes later.
-	view     core.View
+	view     core.View     // The most that the webhook can see. Its key may see less.
 	methods  []core.EventMethod
 	page     atomic.Pointer[page] // The last that was read from the log. Dropping it is always safe.
 }
@@ -28,8 +27,8 @@ type page struct {
 	notices     []core.Notice
 }
 
-func (s *source) wants(n *core.Notice) bool {
-	inView := n.Shared || s.view.Has(n.Accounts[0]) || s.view.Has(n.Accounts[1])
+func (s *source) wants(n *core.Notice, view core.View) bool {
+	inView := n.Shared || view.Has(n.Accounts[0]) || view.Has(n.Accounts[1])
 	return inView && (s.methods == nil || slices.Contains(s.methods, core.EventMethod(core.MethodOf(n.Frame))))
 }
 
@@ -54,16 +53,22 @@ func (s *source) read(ctx context.Context, after int64) (notices []core.Notice, 
 	return p.notices, upTo, len(events) < pageEvents, nil
 }
 
-// peek looks one step beyond a seq, and reports whether a wanted event lies within it.
-func (s *source) peek(ctx context.Context, after int64) (upTo int64, found bool, err error) {
+// peek looks one step beyond a seq, and returns the first wanted event within it, if any. It ignores what the key has
+// lost, since the key may have got that back by now.
+func (s *source) peek(ctx context.Context, after int64) (first *core.Notice, upTo int64, err error) {
 	notices, upTo, isAll, err := s.read(ctx, after)
 	s.caughtUp = isAll && (upTo >= s.at.Seq || upTo == after)
-	return upTo, slices.ContainsFunc(notices, func(n core.Notice) bool { return s.wants(&n) }), err
+	for i := range notices {
+		if s.wants(&notices[i], s.view) {
+			return &notices[i], upTo, nil
+		}
+	}
+	return nil, upTo, err
 }
 
 // next returns the events of the call that comes after a seq, and the seq that it leads to. Calls are cut only by the
 // cursor and by end, never by what happens to be in memory, so that a retry is the same call.
-func (s *source) next(ctx context.Context, after, end int64) (found []core.Notice, upTo int64, err error) {
+func (s *source) next(ctx context.Context, view core.View, after, end int64) (found []core.Notice, upTo int64, err error) {
 	for after < end {
 		notices, looked, _, err := s.read(ctx, after)
 		if err != nil {
@@ -73,7 +78,7 @@ func (s *source) next(ctx context.Context, after, end int64) (found []core.Notic
 			return nil, 0, core.ErrResync("the log ends before the webhook's cursor")
 		}
 		for i := 0; i < len(notices) && notices[i].Seq <= end; i++ {
-			if !s.wants(&notices[i]) {
+			if !s.wants(&notices[i], view) {
 				continue
 			}
 			if len(found) == maxEvents {
@@ -84,27 +89,4 @@ func (s *source) next(ctx context.Context, after, end int64) (found []core.Notic
 		after = looked
 	}
 	return found, end, nil
-}
-
-// signals is a hub.Sink that keeps no frame. It only tells a courier what to look at again.
-type signals struct {
-	news  chan struct{} // The log has grown.
-	doubt chan struct{} // The webhook, its key or its account may have changed.
-	lost  atomic.Bool   // The subscription has ended with its history.
-}
-
-var _ hub.Sink = (*signals)(nil)
-
-func (s *signals) Push([][]byte)            { notify(s.news) }
-func (*signals) Heartbeat([]byte)           {}
-func (*signals) Room(context.Context) error { return nil }
-
-func (s *signals) Check(context.Context) bool {
-	notify(s.doubt)
-	return true
-}
-
-func (s *signals) Lost() {
-	s.lost.Store(true)
-	notify(s.doubt)
 }

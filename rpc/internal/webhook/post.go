@@ -103,11 +103,13 @@ func retryAfter(header string, now time.Time) time.Duration {
 // explain never quotes an error, which can hold the receiver's bytes or the venue's addresses. A name that only the
 // venue's own DNS knows gets the same answer as one that no one knows.
 func explain(err error) string {
-	_, lookup := errors.AsType[*net.DNSError](err)
+	name, lookup := errors.AsType[*net.DNSError](err)
 	_, certificate := errors.AsType[*tls.CertificateVerificationError](err)
 	_, notTLS := errors.AsType[tls.RecordHeaderError](err)
 	network, isNetwork := errors.AsType[net.Error](err)
 	switch {
+	case lookup && name.Temporary():
+		return "the lookup of the host's name failed or timed out"
 	case lookup || errors.Is(err, errAddressNotAllowed):
 		return "the host has no address that a webhook may reach: it needs HTTPS and a public address"
 	case certificate:

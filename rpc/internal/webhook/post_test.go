@@ -98,3 +98,8 @@ func TestRetryAfterIsSecondsOrADate(t *testing.T) {
 	}
 	assert.Greater(t, retryAfter(strings.Repeat("9", 30), now), 24*time.Hour)
 }
+
+func TestALookupThatFailsIsNotBlamedOnTheAddress(t *testing.T) {
+	assert.Contains(t, explain(&net.DNSError{IsTimeout: true}), "lookup")
+	assert.Equal(t, explain(errAddressNotAllowed), explain(&net.DNSError{IsNotFound: true}))
+}

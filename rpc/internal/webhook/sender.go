@@ -207,11 +207,3 @@ func (s *Sender) remove(id core.RecordID) {
 	defer s.mu.Unlock()
 	delete(s.couriers, id)
 }
-
-// notify sends on a channel that has a buffer of one, unless a signal is already waiting there.
-func notify(signal chan struct{}) {
-	select {
-	case signal <- struct{}{}:
-	default:
-	}
-}

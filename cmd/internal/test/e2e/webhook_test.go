@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"testing"
 	"time"
@@ -158,6 +159,53 @@ func TestAWebhookFollowsItsKeyAndItsAccount(t *testing.T) {
 			assert.True(t, ended.taken[(<-ended.calls).id()], "only a repeat may have come")
 		}
 	}
+}
+
+func TestAWebhookGetsWhatItsKeyHasGotBack(t *testing.T) {
+	v := newVenue(t, 1, webhooksToLoopback)
+	first, second := v.Subs[0].ID, v.Subs[1].ID
+	key := v.super().newKey(params{"accountIds": []core.AccountID{first, second}})
+	r := newReceiver(v.rest(0, key), onlyBalances)
+	v.super().must("updateApiKey", params{"key": key.Key, "accountIds": second})
+	v.fund(first, "1")
+	v.fund(second, "2")
+	assert.Equal(t, []string{"2"}, r.amounts(1))
+	head := v.head()
+	r.await("the narrowed key sees its own webhook's cursor", func(w core.WebhookRecord) bool { return w.DeliveredSeq == head })
+
+	v.super().must("updateApiKey", params{"key": key.Key, "accountIds": []core.AccountID{first, second}})
+	v.fund(first, "3")
+	v.fund(second, "4")
+	assert.Equal(t, []string{"3"}, r.amounts(1)[:1])
+}
+
+func TestTheFailureOfAWebhooksOldURLDoesNotDelayItsNewOne(t *testing.T) {
+	v := newVenue(t, 1, webhooksToLoopback)
+	r, spare := newReceiver(v.super(), onlyBalances), newReceiver(v.super(), params{"methods": "trade"})
+	v.fund(v.Subs[0].ID, "1")
+	underWay := r.next()
+	r.update(params{"url": spare.URL})
+	underWay.reply(http.StatusServiceUnavailable, "Retry-After", "7200")
+	spare.Secret = r.Secret
+	assert.Equal(t, underWay.id(), spare.next().id())
+}
+
+func TestAWebhookWhoseRowIsLockedHoldsUpNoOther(t *testing.T) {
+	v := newVenue(t, 1, webhooksToLoopback)
+	stuck, other := newReceiver(v.super(), onlyBalances), newReceiver(v.super(), onlyBalances)
+	v.fund(v.Subs[0].ID, "1")
+	underWay, conn := stuck.next(), v.connect()
+	_, err := conn.Exec(t.Context(), fmt.Sprintf("BEGIN; SELECT FROM webhooks WHERE seq = %d FOR UPDATE", stuck.ID.Seq))
+	require.NoError(t, err)
+	stuck.accept(underWay)
+	v.fund(v.Subs[0].ID, "2")
+	assert.Equal(t, []string{"1", "2"}, other.amounts(2))
+	var waiting int
+	require.NoError(t, conn.QueryRow(t.Context(),
+		"SELECT count(*) FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))").Scan(&waiting))
+	assert.Zero(t, waiting)
+	require.NoError(t, conn.Close(t.Context()))
+	assert.Equal(t, []string{"2"}, stuck.amounts(1))
 }
 
 func TestAWebhookIsRewoundMovedAndGivenANewSecret(t *testing.T) {
