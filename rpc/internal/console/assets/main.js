@@ -1,11 +1,15 @@
 // The console's entry point. It shows the sign-in pages, and after them an account's console or the back office.
 
 /** @import { Credentials } from "./api/types.js" */
+/** @import { Refusal } from "./api/errors.js" */
+/** @import { Staff } from "./model/credentials.js" */
 import { explain, refusedAs } from "./api/errors.js";
-import { storeToken, storedToken } from "./model/credentials.js";
+import { storeSignIn, storedSignIn } from "./model/credentials.js";
+import { callOnce } from "./model/identify.js";
 import { Session } from "./model/session.js";
 import { closeDialogs } from "./ui/dialog.js";
 import { fill, h } from "./ui/dom.js";
+import { loading } from "./ui/parts.js";
 import { restoreTheme } from "./ui/theme.js";
 import { raiseToasts, toast } from "./ui/toast.js";
 import { authPages } from "./views/auth.js";
@@ -14,37 +18,56 @@ import { shell } from "./views/shell.js";
 const root = h("div");
 const auth = authPages(root, startSession, startOffice);
 
-/** @param {Credentials} credentials */
-function startSession(credentials) {
-  const lifetime = new AbortController();
-  const byPassword = "token" in credentials;
-  storeToken(byPassword ? credentials.token : null);
+/** The next person at this tab must not land on the last one's filters. */
+function forgetRoute() {
+  history.replaceState(null, "", "./");
+}
 
-  /** @param {string} [why] */
-  const endSession = (why) => {
+/** @param {Credentials} credentials @param {Staff} [staff] If the credentials are a staff key's token. */
+function startSession(credentials, staff) {
+  const lifetime = new AbortController();
+  const byToken = "token" in credentials;
+  storeSignIn(byToken ? { token: credentials.token, staff } : null);
+
+  /** Ends this session once, and shows what follows it. @param {() => void} next */
+  const leave = (next) => {
     if (lifetime.signal.aborted) return;
     lifetime.abort();
     session.close();
-    storeToken(null);
+    storeSignIn(null);
     closeDialogs();
-    auth.signIn({ why, byKey: !byPassword });
+    next();
   };
-  const session = new Session(credentials, (refusal) => {
-    const expired = byPassword && refusedAs(refusal, "bad_credentials", "key_expired");
-    endSession(expired ? "Your sign-in has ended. Sign in again." : `You were signed out. ${explain(refusal)}`);
-  });
-  const signOut = () => {
-    if (!byPassword) return endSession();
-    storeToken(null);
-    const warnUnconfirmed = () =>
-      toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
-    return session.connection
-      .call("signOut")
-      .catch(warnUnconfirmed)
-      .then(() => endSession());
+  /** @param {Refusal} refusal */
+  const onEnd = (refusal) => {
+    const expired = byToken && refusedAs(refusal, "bad_credentials", "key_expired");
+    const why = expired ? "Your sign-in has ended. Sign in again." : `You were signed out. ${explain(refusal)}`;
+    leave(() => {
+      if (!staff) return auth.signIn({ why, byKey: !byToken });
+      toast(`The staff key “${staff.label}” no longer works. ${explain(refusal)}`, "bad");
+      startSession({ token: staff.signInToken });
+    });
+  };
+  const session = new Session(credentials, onEnd, staff);
+
+  /** @param {string} token @param {Staff} [asStaff] */
+  const switchTo = (token, asStaff) =>
+    leave(() => {
+      forgetRoute();
+      startSession({ token }, asStaff);
+    });
+  const signOut = async () => {
+    const token = staff?.signInToken ?? (byToken ? credentials.token : undefined);
+    leave(() => {
+      forgetRoute();
+      fill(root, h("main", {}, loading("Signing out…")));
+    });
+    const warnUnconfirmed = () => toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
+    if (token) await callOnce({ token }, "signOut").catch(warnUnconfirmed);
+    auth.signIn({ byKey: !byToken });
   };
   addEventListener("online", () => session.connection.retryNow(), { signal: lifetime.signal });
-  fill(root, shell(session, lifetime.signal, signOut));
+  fill(root, shell(session, lifetime.signal, signOut, switchTo));
 }
 
 /**
@@ -59,30 +82,33 @@ async function startOffice(credentials, scopes) {
     if (lifetime.signal.aborted) return;
     lifetime.abort();
     closeDialogs();
+    if (!why) forgetRoute();
     auth.signIn({ why, byKey: true });
   };
-  storeToken(null);
+  storeSignIn(null);
   fill(root, backOffice({ credentials, scopes, signal: lifetime.signal, signOut }));
 }
 
-/** A link carries its token or key in the URL fragment, which is never sent. This removes it from the address. */
+/**
+ * A link carries its token or key in the URL fragment, which is never sent. A key's secret leaves the address at
+ * once. A mailed token stays until it is used, so that the page survives a reload.
+ */
 function start() {
   const fragment = new URLSearchParams(location.hash.startsWith("#/") ? "" : location.hash.slice(1));
   const page = location.pathname.split("/").pop();
-  const token = storedToken();
-  if (page || fragment.size > 0) history.replaceState(null, "", "./");
+  if (page === "confirm") return auth.acceptInvitation(fragment.get("token") ?? "");
+  if (page === "reset") return auth.resetPassword(fragment.get("token") ?? "");
 
-  const key = fragment.get("key");
-  if (page === "confirm" || page === "reset")
-    auth.choosePassword(page, fragment.get("token") ?? "");
-  else if (key) auth.signIn({ byKey: true, key, secret: fragment.get("secret") ?? "" });
-  else if (token) startSession({ token });
+  if (fragment.size > 0) forgetRoute();
+  const [key, stored] = [fragment.get("key"), storedSignIn()];
+  if (key) auth.signIn({ byKey: true, key, secret: fragment.get("secret") ?? "" });
+  else if (stored) startSession({ token: stored.token }, stored.staff);
   else auth.signIn({});
 }
 
 // Pasting a link that differs only in its fragment does not reload the page, so reload it here.
-addEventListener("hashchange", () => location.hash.startsWith("#key=") && location.reload());
+addEventListener("hashchange", () => /^#(key|token)=/.test(location.hash) && location.reload());
 restoreTheme();
 document.body.append(root);
 raiseToasts();
-start();
+void start();

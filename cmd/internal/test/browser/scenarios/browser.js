@@ -22,7 +22,7 @@ async function checkAccessibility(page) {
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axeSource);
   const found = await page.evaluate(async () => {
     const front = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document;
-    const { violations } = await axe.run(front, { resultTypes: ["violations"], preload: false });
+    const { violations } = await window.axe.run(front, { resultTypes: ["violations"], preload: false });
     return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
   });
   assert.deepEqual(found, []);

@@ -12,7 +12,7 @@ export default {
     const [busy, trader] = family.subs;
     const one = { fromAccountId: family.super.id, toAccountId: busy.id, amount: "1", currency: "USDT" };
     await family.fund(trader, "3", "ETH", { clientTransferId: "=1+1" });
-    await family.bot("POST", "/sub-acc/transfer/batch", { transfers: Array(1000).fill(one) });
+    await family.bot("POST", "/sub-acc/transfer/batch", { transfers: Array.from({ length: 1000 }, () => one) });
     await family.bot("POST", "/account/transfer", {
       accountId: trader.id,
       from: "main",

@@ -1,141 +1,117 @@
-/** @import { Key, Scope } from "../api/types.js" */
 /** @import { Session } from "../model/session.js" */
-/** @import { Account } from "../model/family.js" */
+/** @import { KeyRecord } from "../client/index.js" */
 import { invalid } from "../api/errors.js";
 import { Dialog } from "../ui/dialog.js";
-import { fill, h } from "../ui/dom.js";
-import { choice, codeOnDemand, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
+import { h } from "../ui/dom.js";
+import { codeInput, codeOnDemand, copyable, field, input, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { accountLabel } from "../ui/names.js";
-import { capitalize, facts, iconButton, notice, userText } from "../ui/parts.js";
+import { accountLabel, nameOf } from "../ui/names.js";
+import { count, duration, facts, notice, userText } from "../ui/parts.js";
 import { AccountPicker } from "../ui/picker.js";
+import { showSecret } from "../ui/secret.js";
+import { grantFields } from "./grant.js";
 
-const dayMs = 24 * 60 * 60 * 1000;
-
-/** @type {Record<Scope, string>} */
-const scopeHints = {
-  read: "Balances, history, and this console.",
-  transfer: "Transfers, and moves between wallets.",
-  withdraw: "Withdrawals, with a 2FA code unless the address is automatic.",
-  manage: "Create, freeze, activate, and set the ACL.",
-  keys: "Issue and revoke keys, within its own limits.",
-};
-
-/** The field for the accounts that a super account's API key is limited to. @param {Session} session */
-function accountLimitField(session) {
-  /** @type {Set<Account>} */
-  const chosen = new Set();
-  const chips = h("div", { class: "chips" });
-  const draw = () => {
-    const chip = (/** @type {Account} */ account) => {
-      const remove = () => chosen.delete(account) && draw();
-      return h(
-        "span",
-        { class: "chip" },
-        userText(account.name),
-        iconButton("close", `Remove ${account.name}`, remove),
-      );
-    };
-    fill(
-      chips,
-      ...[...chosen].map(chip),
-      chosen.size === 0 && "With none added, it reaches every account that you do.",
-    );
-  };
-  const take = () => {
-    if (picker.account) chosen.add(picker.account);
-    picker.set(undefined);
-    draw();
-  };
-  const picker = new AccountPicker(session, "accountIds", {
-    accept: (account) => !chosen.has(account),
-    onChange: take,
-  });
-  draw();
-  return {
-    element: field("Limit to accounts", picker.element, chips),
-    ids() {
-      // An account that was typed and not picked must not leave the key unlimited.
-      if (picker.input.value.trim()) chosen.add(picker.required());
-      take();
-      return chosen.size > 0 ? [...chosen].map(({ id }) => id) : undefined;
-    },
-  };
+/** @param {string} [value] */
+function labelInput(value) {
+  return input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it", value });
 }
 
-/**
- * @param {Session} session
- * @param {Key | undefined} own The API key in use. A new key cannot be wider than it.
- * @param {() => void} onIssued
- */
+/** @param {Session} session @param {KeyRecord | undefined} own The API key in use. @param {() => void} onIssued */
 export function issueKey(session, own, onIssued) {
   const { may } = session;
   const dialog = new Dialog();
-  const label = input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it" });
+  const label = labelInput();
+  const grant = grantFields(session, own);
+  const showGrant = () => grant.showFor(!may.isSuper || owner.input.value.trim() ? "sub" : "super");
   const owner = new AccountPicker(session, "accountId", {
     accept: (account) => account.id !== may.id && may.actsFor(account),
     placeholder: "The super account",
-    onChange: () => (accountLimit.element.hidden = owner.account !== undefined),
+    onChange: showGrant,
   });
-  const accountLimit = accountLimitField(session);
-  const scopes = may.scopes
-    .filter((scope) => may.isSuper || scope !== "manage")
-    .map((scope) => {
-      return { scope, box: input("scopes", { type: "checkbox", checked: scope === "read" }) };
-    });
-  const ips = input("ips", { placeholder: "Any address", value: own?.ips.join(", ") });
-  /** @type {[string, string][]} */
-  const lifetimes = [
-    ["", own?.expiresAt ? "With your key" : "Never"],
-    ["1", "In a day"],
-    ["30", "In 30 days"],
-    ["365", "In a year"],
-  ];
-  const lifetime = select("expiresAt", lifetimes);
+  owner.input.addEventListener("input", showGrant);
+  showGrant();
 
   async function run() {
-    const chosen = scopes.filter(({ box }) => box.checked).map(({ scope }) => scope);
-    if (chosen.length === 0) throw invalid("", "Choose at least one scope.");
-    const accountId = owner.input.value.trim() ? owner.required().id : undefined;
-    const created = await session.connection.call("createApiKey", {
-      label: label.value,
-      accountId,
-      scopes: chosen,
-      accountIds: accountId || !may.isSuper ? undefined : (accountLimit.ids() ?? own?.accountIds ?? undefined),
-      ips: listed(ips.value),
-      expiresAt: lifetime.value ? new Date(Date.now() + Number(lifetime.value) * dayMs) : (own?.expiresAt ?? undefined),
-    });
+    const params = { label: label.value, accountId: owner.optional()?.id, ...grant.value() };
+    const { key, secret = "" } = await session.connection.call("createApiKey", params);
     onIssued();
-    showSecret(dialog.signal.aborted ? new Dialog() : dialog, created);
+    showSecret(dialog, "The key is issued", copyable("Key", key), copyable("Secret", secret));
   }
-  const boxes = scopes.map(({ scope, box }) => choice(box, capitalize(scope), scopeHints[scope]));
+  const naming = may.verified ? sideBySide(field("Label", label), field("Owner", owner.element)) : field("Label", label);
+  dialog.show("New API key", form({ label: "Issue the key", beside: dialog.cancelButton(), run }, naming, ...grant.elements));
+}
+
+/** @param {Session} session @param {() => void} onIssued */
+export function issueStaffKey(session, onIssued) {
+  const dialog = new Dialog();
+  const [label, code] = [labelInput(), codeInput()];
+  const holder = new AccountPicker(session, "holderAccountId", { accept: ({ state }) => state === "active" });
+  const grant = grantFields(session, undefined);
+  grant.showFor("staff");
+
+  async function run() {
+    const { id, name } = holder.required();
+    const { scopes } = await session.connection.call("createApiKey", { label: label.value, holderAccountId: id, ...grant.value(), otp: code.value });
+    const delay = scopes.includes("approve") && session.policy?.delaySeconds;
+    dialog.finish(`${name} holds the staff key, and can use it after signing in.${delay ? ` They can approve in ${duration(delay)}.` : ""}`);
+    onIssued();
+  }
   dialog.show(
-    "New API key",
+    "New staff key",
     form(
       { label: "Issue the key", beside: dialog.cancelButton(), run },
-      may.verified ? sideBySide(field("Label", label), field("Owner", owner.element)) : field("Label", label),
-      may.isSuper && accountLimit.element,
-      h("fieldset", {}, h("legend", {}, "Scopes"), ...boxes),
-      sideBySide(field("IP allow-list", ips, "Addresses or CIDR ranges."), field("Expires", lifetime)),
+      h("p", {}, "It has no secret. Its holder is a sub-account, who uses it with their own password and 2FA."),
+      sideBySide(field("Label", label), field("Holder", holder.element)),
+      ...grant.elements,
+      field("2FA code", code, "Your code, not used before."),
     ),
   );
 }
 
-/** @param {Dialog} dialog @param {Key & {secret?: string}} created */
-function showSecret(dialog, created) {
+/** @param {Session} session @param {KeyRecord} key @param {KeyRecord | undefined} own @param {() => void} onSaved */
+export function editKey(session, key, own, onSaved) {
+  const dialog = new Dialog();
+  const isStaff = key.kind === "staff";
+  const [label, code] = [labelInput(key.label), codeInput()];
+  const grant = grantFields(session, own, key);
+  grant.showFor(isStaff ? "staff" : key.accountId === session.may.superId ? "super" : "sub");
+
+  /** It sends only what was edited, so it cannot undo what someone else has changed meanwhile. */
+  async function run() {
+    /** @type {Record<string, unknown>} */
+    const before = { ...key };
+    const edits = Object.entries({ label: label.value, ...grant.value() }).filter(([name, value]) => String(value ?? "") !== String(before[name] ?? ""));
+    if (edits.length === 0) throw invalid("", "Nothing is changed.");
+    const unset = edits.filter(([, value]) => value === undefined).map(([name]) => name);
+    const params = { key: key.key, ...Object.fromEntries(edits), unset: unset.length > 0 ? unset : undefined, otp: code.value || undefined };
+    await session.connection.call("updateApiKey", params);
+    dialog.finish("The key is saved.");
+    onSaved();
+  }
+  const whose = key.holderAccountId ? `Held by ${nameOf(session, key.holderAccountId)}` : "Narrowing it also narrows the keys that it made";
   dialog.show(
-    "The key is issued",
+    "Edit the key",
     form(
-      { label: "I have stored it", run: () => dialog.close() },
-      notice("warning", "The secret is shown only this once."),
-      copyable("Key", created.key),
-      copyable("Secret", created.secret ?? ""),
+      { label: "Save", beside: dialog.cancelButton(), run },
+      field("Label", label, `${key.key}. ${whose}.`),
+      ...grant.elements,
+      isStaff && field("2FA code", code, "Your code, not used before."),
     ),
   );
 }
 
-/** @param {Session} session @param {Key} key @param {boolean} inUse @param {() => void} onRevoked */
-export function revokeKey(session, key, inUse, onRevoked) {
+/** The keys that a key made, and those below them. @param {KeyRecord} key @param {KeyRecord[]} all */
+function descendants(key, all) {
+  /** @type {Map<unknown, KeyRecord[]>} */
+  const madeBy = new Map(all.map((each) => [each.key, []]));
+  for (const each of all) madeBy.get(each.createdByKey)?.push(each);
+  const found = [key];
+  for (const each of found) found.push(...(madeBy.get(each.key) ?? []));
+  return found.slice(1);
+}
+
+/** @param {Session} session @param {KeyRecord} key @param {{all: KeyRecord[], own?: KeyRecord}} keys @param {() => void} onRevoked */
+export function revokeKey(session, key, { all, own }, onRevoked) {
   const dialog = new Dialog();
   const code = codeOnDemand();
   const run = async () => {
@@ -143,6 +119,8 @@ export function revokeKey(session, key, inUse, onRevoked) {
     dialog.finish(`Revoked the key ${key.key}.`);
     onRevoked();
   };
+  const below = descendants(key, all);
+  const labels = below.slice(0, 3).map((each) => `“${each.label}”`).join(", ");
   dialog.show(
     "Revoke this key?",
     form(
@@ -150,10 +128,11 @@ export function revokeKey(session, key, inUse, onRevoked) {
       facts(
         ["Label", userText(key.label)],
         ["Key", h("code", {}, key.key)],
-        ["Owner", accountLabel(session, key.accountId)],
+        [key.holderAccountId ? "Holder" : "Owner", accountLabel(session, key.holderAccountId ?? key.accountId ?? 0)],
       ),
-      h("p", {}, "Its connections close, and every key that it made is revoked too. This cannot be undone."),
-      inUse && notice("warning", "You are signed in with this key, and will be signed out."),
+      h("p", {}, "Its connections close, its webhooks end, and its withdrawals that need approval are cancelled. This cannot be undone."),
+      below.length > 0 && notice("warning", userText(`It also revokes ${count(below.length, "key")} made with it: ${labels}${below.length > 3 ? " and more" : ""}.`)),
+      [key, ...below].some((each) => each.key === own?.key) && notice("warning", "You are signed in with this key, and will be signed out."),
       code.element,
     ),
   );

@@ -9,6 +9,7 @@ import { form } from "../ui/form.js";
 import { accountLabel } from "../ui/names.js";
 import { count } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
+import { cancelledBy } from "./consequences.js";
 
 const maxNamed = 4;
 
@@ -29,8 +30,19 @@ function countOf(accounts) {
   return count(accounts.length, "sub-account");
 }
 
-/** @param {Session} session @param {Account[]} accounts */
-export function freeze(session, accounts) {
+/** @param {Account[]} selected @param {Account[]} changing @param {string} state */
+function unchangedNote(selected, changing, state) {
+  const others = selected.length - changing.length;
+  return others > 0 && h("p", {}, `${count(others, "other selected account")} ${others === 1 ? "is" : "are"} ${state}.`);
+}
+
+/**
+ * The call names every selected account. The table may be a moment behind the server, and a freeze must not skip an
+ * account because of that.
+ * @param {Session} session @param {Account[]} selected
+ */
+export function freeze(session, selected) {
+  const accounts = selected.filter(({ state }) => state !== "frozen");
   confirm(
     session,
     new Dialog(),
@@ -39,18 +51,19 @@ export function freeze(session, accounts) {
       label: "Freeze",
       danger: true,
       method: "freezeSubAccounts",
-      params: { ids: accounts.map(({ id }) => id) },
+      params: { ids: selected.map(({ id }) => id) },
       done: `Froze ${countOf(accounts)}.`,
     },
     accountSummary(session, accounts),
-    h("p", {}, "Sign-in, keys and trading stop at once, and withdrawals are switched off."),
-    h("p", {}, "Open orders and pending withdrawals are cancelled. Activating does not bring them back."),
-    h("p", {}, "An order that then shows as “Cancel requested” can be filled until the venue's engine cancels it."),
+    unchangedNote(selected, accounts, "already frozen"),
+    h("p", {}, "Sign-in, keys and trading stop at once, and withdrawals are switched off. Activating does not bring back what is cancelled."),
+    cancelledBy(session, { filter: { accountIds: accounts.map(({ id }) => id) }, orders: true }),
   );
 }
 
-/** @param {Session} session @param {Account[]} accounts */
-export function activate(session, accounts) {
+/** The call names only the accounts that are shown, so it cannot undo a freeze made since. @param {Session} session @param {Account[]} selected */
+export function activate(session, selected) {
+  const accounts = selected.filter(({ state }) => state === "frozen");
   confirm(
     session,
     new Dialog(),
@@ -62,15 +75,17 @@ export function activate(session, accounts) {
       done: `Activated ${countOf(accounts)}.`,
     },
     accountSummary(session, accounts),
+    unchangedNote(selected, accounts, "not frozen"),
     h("p", {}, "Sign-in, keys and trading work again. Withdrawals stay as they are: a freeze switches them off."),
   );
 }
 
-/** @param {Session} session @param {Account[]} accounts @param {boolean} on */
-export function switchWithdrawals(session, accounts, on) {
+/** Switching off names every selected account, as a freeze does. @param {Session} session @param {Account[]} selected @param {boolean} on */
+export function switchWithdrawals(session, selected, on) {
   const state = on ? "on" : "off";
+  const accounts = selected.filter(({ isWithdrawEnabled }) => isWithdrawEnabled !== on);
   // The API takes a description with every ACL. Read it at the moment of sending, so a recent rename is kept.
-  const acl = accounts.map((account) => ({
+  const acl = (on ? accounts : selected).map((account) => ({
     toJSON: () => ({ subAccountId: account.id, isWithdrawEnabled: on, description: account.description }),
   }));
   const effect = on
@@ -87,7 +102,9 @@ export function switchWithdrawals(session, accounts, on) {
       done: `Withdrawals are ${state} for ${countOf(accounts)}.`,
     },
     accountSummary(session, accounts),
+    unchangedNote(selected, accounts, `already switched ${state}`),
     h("p", {}, effect),
+    !on && cancelledBy(session, { filter: { accountIds: accounts.map(({ id }) => id) }, withdrawals: (each) => each.requestedBy === each.accountId }),
   );
 }
 

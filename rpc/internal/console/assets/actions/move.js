@@ -7,7 +7,7 @@ import { form } from "../ui/form.js";
 import { accountLabel } from "../ui/names.js";
 import { capitalize, facts } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
-import { headline, amountField, amountParams } from "./amountfield.js";
+import { headline, amountField, upToField } from "./amountfield.js";
 import { memoField } from "./memofield.js";
 
 /** Moves funds between an account's two wallets. @param {Session} session @param {Account} account */
@@ -25,14 +25,14 @@ export function move(session, account) {
     amountInput.update();
   });
   const amountInput = amountField(session, dialog.signal, () => ({ account, wallet: from }));
-  const memo = memoField();
+  const [upTo, memo] = [upToField(), memoField()];
   const submission = { label: "Review", beside: dialog.cancelButton(), run: review };
-  const entry = form(submission, accountLabel(session, account.id), direction, amountInput.element, memo.element);
+  const entry = form(submission, accountLabel(session, account.id), direction, amountInput.element, upTo.element, memo.element);
   const back = () => dialog.show("Move between wallets", entry);
   back();
 
   function review() {
-    const value = amountInput.value();
+    const { money, params, moved } = upTo.read(amountInput);
     const to = from === "main" ? "trading" : "main";
     confirm(
       session,
@@ -41,11 +41,11 @@ export function move(session, account) {
         title: "Confirm the move",
         label: "Move",
         method: "moveFunds",
-        params: { accountId: account.id, from, to, ...amountParams(value), ...memo.params() },
-        done: `Moved ${value.text} to the ${to} wallet.`,
+        params: { accountId: account.id, from, to, ...params, ...memo.params() },
+        done: (receipt) => `Moved ${moved(receipt)} to the ${to} wallet.`,
         back,
       },
-      headline(session, value),
+      headline(session, money),
       facts(
         ["Account", accountLabel(session, account.id)],
         ["From", `${capitalize(from)} wallet`],

@@ -1,7 +1,7 @@
 // What needs a password sign-in: 2FA, the password, and the family's security settings.
 
 /** @import { Session } from "../model/session.js" */
-import { invalid } from "../api/errors.js";
+import { readWhole } from "../model/amount.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import {
@@ -90,10 +90,8 @@ export function setSecurity(session) {
   const before = (minutes.value = String(Math.ceil(security.signInLifetimeSeconds / 60)));
   const code = codeOnDemand();
   const run = async () => {
-    if (!/^\d+$/.test(minutes.value) || Number(minutes.value) < 1 || Number(minutes.value) > 43_200) {
-      throw invalid(minutes.name, "Give a whole number of minutes from 1 to 43200, which is 30 days.");
-    }
-    const signInLifetimeSeconds = minutes.value === before ? undefined : 60 * Number(minutes.value);
+    const wanted = readWhole(minutes.value, minutes.name, 1, 43_200);
+    const signInLifetimeSeconds = minutes.value === before ? undefined : 60 * wanted;
     await code.send((otp) =>
       session.connection.call("setSecurity", { ips: listed(ips.value), signInLifetimeSeconds, otp }),
     );
@@ -104,7 +102,7 @@ export function setSecurity(session) {
     form(
       { label: "Save", beside: dialog.cancelButton(), run },
       field("IP allow-list", ips, "Addresses or CIDR ranges. It binds every member and key, so include your bots."),
-      field("A sign-in lasts, in minutes", minutes),
+      field("A sign-in lasts, in minutes", minutes, "At most 43,200, which is 30 days."),
       code.element,
     ),
   );

@@ -8,7 +8,7 @@ import { nameOf, accountLabel } from "../ui/names.js";
 import { facts, notice } from "../ui/parts.js";
 import { AccountPicker } from "../ui/picker.js";
 import { confirm } from "./confirm.js";
-import { headline, amountField, amountParams } from "./amountfield.js";
+import { headline, amountField, upToField } from "./amountfield.js";
 import { memoField } from "./memofield.js";
 
 /**
@@ -64,11 +64,12 @@ export function transfer(session, preset = {}) {
     : subAccountFields(session);
   const amountInput = amountField(session, dialog.signal, () => ({ account: sides.payer(), wallet: "main" }));
   amountInput.element.querySelector("input")?.toggleAttribute("autofocus", sides.complete);
-  const memo = memoField();
+  const [upTo, memo] = [upToField(), memoField()];
   const entry = form(
     { label: "Review", beside: dialog.cancelButton(), run: review },
     ...sides.fields,
     amountInput.element,
+    upTo.element,
     memo.element,
   );
   const back = () => dialog.show("Transfer", entry);
@@ -77,7 +78,7 @@ export function transfer(session, preset = {}) {
   function review() {
     const { fromAccountId, toAccountId } = sides.read();
     if (fromAccountId === toAccountId) throw invalid("toAccountId", "Choose an account other than the payer.");
-    const value = amountInput.value();
+    const { money, params, moved } = upTo.read(amountInput);
     const state = session.family.accounts.get(toAccountId)?.state;
     confirm(
       session,
@@ -86,11 +87,11 @@ export function transfer(session, preset = {}) {
         title: "Confirm the transfer",
         label: "Send",
         method: "transfer",
-        params: { fromAccountId, toAccountId, ...amountParams(value), ...memo.params() },
-        done: `Sent ${value.text} to ${nameOf(session, toAccountId)}.`,
+        params: { fromAccountId, toAccountId, ...params, ...memo.params() },
+        done: (receipt) => `Sent ${moved(receipt)} to ${nameOf(session, toAccountId)}.`,
         back,
       },
-      headline(session, value),
+      headline(session, money),
       facts(["From", accountLabel(session, fromAccountId)], ["To", accountLabel(session, toAccountId)], memo.fact()),
       (state === "frozen" || state === "invited") &&
         notice("warning", `The payee is ${state}, and cannot use the funds yet.`),

@@ -1,96 +1,164 @@
-/** @import { Network, Withdrawal } from "../api/types.js" */
-/** @import { Session } from "../model/session.js" */
-/** @import { Money } from "./amountfield.js" */
+/** @import { Network } from "../api/types.js" */
 /** @import { Account } from "../model/family.js" */
+/** @import { Session } from "../model/session.js" */
+/** @import { TrustedAddress } from "../client/index.js" */
+/** @import { Money } from "./amountfield.js" */
+/** @import { Destination } from "./destination.js" */
 import { invalid } from "../api/errors.js";
 import { exact, fee, parse } from "../model/amount.js";
 import { Dialog } from "../ui/dialog.js";
-import { fill, h } from "../ui/dom.js";
-import { codeInput, field, input, select, sideBySide } from "../ui/fields.js";
+import { fill, h, updaterOf } from "../ui/dom.js";
+import { codeInput, field, option, select } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { accountLabel } from "../ui/names.js";
-import { facts, userText } from "../ui/parts.js";
+import { count, facts, notice, userText } from "../ui/parts.js";
+import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
+import { amountField, amountParams, headline } from "./amountfield.js";
+import { destinationFacts } from "./approve.js";
 import { confirm } from "./confirm.js";
-import { headline, amountField, amountParams } from "./amountfield.js";
+import { destinationFields, isWaiting, sameDestination } from "./destination.js";
 import { memoField } from "./memofield.js";
 
-/**
- * A choice among the currency's networks, or free text if the venue has defined none.
- * @param {Session} session @param {() => string} currency
- */
-function networkField(session, currency) {
-  const element = h("div");
-  const networks = () => session.currencies.find((each) => each.currency === currency())?.networks ?? [];
-  /** @type {HTMLInputElement | HTMLSelectElement} */
-  let control;
-  /** @param {Network} network @returns {[string, string]} */
-  const option = ({ network, withdrawalsEnabled }) => [network, withdrawalsEnabled ? network : `${network} (off)`];
+/** @typedef {{currency: string, fee: bigint, paidOut: bigint, total: bigint}} Price */
 
-  function draw() {
-    const options = networks().map(option);
-    if (options.length > 1) options.unshift(["", "Choose one"]); // Coins that leave on the wrong one are lost.
-    control = options.length
-      ? select("network", options, { required: true })
-      : input("network", { maxlength: 64, placeholder: "Optional" });
-    fill(element, field("Network", control));
-  }
-
-  /** @param {Money} money */
-  function value({ amount, currency: code }) {
-    const name = control.value.trim();
-    const chosen = networks().find((each) => each.network === name);
-    if (!chosen && networks().length > 0) {
-      draw();
-      throw invalid("network", `The venue has just defined networks for ${code}. Choose one.`);
-    }
-    if (!chosen) return { name, fee: 0n };
-    if (!chosen.withdrawalsEnabled) throw invalid("network", "Withdrawals on this network are switched off.");
-    if (amount < parse(chosen.minWithdrawal)) {
-      throw invalid("amount", `The least on this network is ${exact(chosen.minWithdrawal)} ${code}.`);
-    }
-    return { name, fee: parse(chosen.withdrawalFee) };
-  }
-
-  draw();
-  return { element, draw, value };
+/** @param {Session} session @param {Money} money @param {Network | undefined} network @param {boolean} includeFee @returns {Price} */
+function priceOf({ profile }, { amount, currency, precision }, network, includeFee) {
+  const tier = profile.withdrawalFees.find((each) => each.currency === currency);
+  const charge = parse(network?.withdrawalFee ?? "0") + (tier ? fee(amount, tier, precision) : 0n);
+  const paidOut = includeFee ? amount - charge : amount;
+  return { currency, fee: charge, paidOut, total: paidOut + charge };
 }
 
-/** @param {Session} session @param {Account} account */
+/** @param {Account} account @param {Price} price @param {Network | undefined} network */
+function checkAmount(account, { currency, fee: charge, paidOut, total }, network) {
+  if (network && !network.withdrawalsEnabled) throw invalid("network", "Withdrawals on this network are switched off.");
+  if (paidOut <= 0n) throw invalid("amount", `This does not cover the fee of ${exact(charge)} ${currency}.`);
+  if (network && paidOut < parse(network.minWithdrawal))
+    throw invalid("amount", `The least on this network is ${exact(network.minWithdrawal)} ${currency}, without the fee.`);
+  if (total > account.holding(currency).main)
+    throw invalid("amount", `The balance does not cover the fee of ${exact(charge)} ${currency} too. Take the fee out of the amount.`);
+}
+
+/** @param {Session} session @param {Price} price */
+async function checkLimits(session, { currency, paidOut, total }) {
+  const { family, profile } = session;
+  const unit = profile.referenceCurrency;
+  if (!family.rates.has(currency)) throw invalid("amount", `The venue has set no rate for ${currency}, so it cannot be withdrawn.`);
+  /** @param {bigint} amount @param {bigint} left @param {string} whose */
+  const check = (amount, left, whose) => {
+    const worth = family.worth(currency, amount);
+    if (worth > left) throw invalid("amount", `This is worth ${exact(worth)} ${unit}, and only ${exact(left > 0n ? left : 0n)} ${unit} is left of ${whose}.`);
+  };
+  check(paidOut, parse(profile.withdrawalLimit.remaining), "the family's limit for 24 hours");
+  const key = await session.ownKey();
+  if (key?.dailyLimit) check(total, parse(key.dailyLimit) - parse(key.dailyUsed ?? "0"), "your key's daily limit");
+}
+
+/** Returns the trusted address that a destination is, if any. @param {Session} session @param {Destination} to */
+async function checkPolicy(session, to) {
+  const { policy } = session;
+  if (policy?.withdrawalsHeldUntil)
+    throw invalid("", `The family's withdrawals are held until ${new Date(policy.withdrawalsHeldUntil).toLocaleString()}.`);
+  const found = (await trustedAddresses(session)).find((each) => sameDestination(each, to));
+  if (found && !isWaiting(session, found)) return found;
+  if (!policy?.trustedAddressesOnly) return undefined;
+  throw invalid("address", found ? "This address still waits for the policy's delay." : "The policy allows only trusted addresses, and this is not one.");
+}
+
+/** @param {Session} session */
+async function trustedAddresses({ policy, connection }) {
+  return policy ? await connection.call("getTrustedAddresses") : [];
+}
+
+/** Offers the trusted addresses of a currency. @param {Session} session @param {() => string} currency @param {(to?: Destination) => void} onPick */
+function trustedChoice(session, currency, onPick) {
+  const element = h("div", { hidden: true });
+  /** @type {TrustedAddress[]} */
+  let all = [];
+  let picked = false;
+  function draw() {
+    if (picked) onPick(); // An address of the last currency must not stay behind.
+    picked = false;
+    const usable = all.filter((each) => each.currency === currency() && !isWaiting(session, each));
+    /** @type {[string, string][]} */
+    const options = usable.map(({ id, label, network }) => [id, network ? `${label} (${network})` : label]);
+    const onchange = () => {
+      picked = box.value !== "";
+      onPick(usable.find(({ id }) => id === box.value));
+    };
+    const box = select("trusted", [["", session.policy?.trustedAddressesOnly ? "Choose one" : "Another address"], ...options], { onchange });
+    fill(element, field("Trusted address", box));
+    element.hidden = usable.length === 0;
+  }
+  trustedAddresses(session).then(
+    (found) => {
+      all = found;
+      draw();
+    },
+    () => {}, // The address can still be typed.
+  );
+  return { element, draw };
+}
+
+/** @param {Session} session @param {Price} price */
+function approvalNotice({ policy, profile, family }, { currency, total }) {
+  if (!policy?.approvalAbove || policy.approvalsNeeded === 0) return false;
+  const above = parse(profile.withdrawalLimit.used) + family.worth(currency, total) > parse(policy.approvalAbove);
+  return above && notice("info", `This is above the policy's threshold, so it will wait for ${count(policy.approvalsNeeded, "approval")}.`);
+}
+
+/** @param {Price} price @returns {[string, string][]} */
+function priceFacts({ currency, fee: charge, paidOut, total }) {
+  return [
+    ["The address gets", `${exact(paidOut > 0n ? paidOut : 0n)} ${currency}`],
+    ["Fee", `${exact(charge)} ${currency}`],
+    ["Total", `${exact(total)} ${currency}`],
+  ];
+}
+
+/** Whatever would refuse a withdrawal is checked before the code is asked for. @param {Session} session @param {Account} account */
 export function withdraw(session, account) {
   const dialog = new Dialog();
-  const options = { offerAll: false, onCurrency: () => networkInput.draw() };
-  const amountInput = amountField(session, dialog.signal, () => ({ account, wallet: "main" }), options);
-  const address = input("address", { class: "mono", maxlength: 256, required: true });
-  const networkInput = networkField(session, amountInput.currency);
-  const paymentId = input("paymentId", { maxlength: 256, placeholder: "Optional" });
-  const memo = memoField("Note for your books", "It shows as the memo in your history, and is not sent with the coins.");
-  const entry = form(
-    { label: "Review", beside: dialog.cancelButton(), run: review },
-    accountLabel(session, account.id),
-    amountInput.element,
-    field("Address", address),
-    sideBySide(networkInput.element, field("Payment id or memo", paymentId)),
-    memo.element,
-  );
+  const includeFee = option("includeFee", "Take the fee out of the amount", "Otherwise it comes on top.");
+  const amountInput = amountField(session, dialog.signal, () => ({ account, wallet: "main" }), {
+    onAll: () => (includeFee.box.checked = true),
+    onCurrency: () => [destination, trusted].forEach((each) => each.draw()),
+  });
+  const destination = destinationFields(session, amountInput.currency);
+  const trusted = trustedChoice(session, amountInput.currency, destination.set);
+  const memo = memoField("Note for your books", "It is not sent with the coins.");
+  const quote = h("div", { class: "quote", role: "group", "aria-label": "Cost" });
+  const showQuote = updaterOf(quote);
+  const submission = { label: "Review", beside: dialog.cancelButton(), run: review };
+  const fields = [amountInput.element, includeFee.element, quote, trusted.element, destination.element, memo.element];
+  const entry = form(submission, accountLabel(session, account.id), ...fields);
+  const price = (/** @type {Money} */ money) => priceOf(session, money, destination.network(), includeFee.box.checked);
+
+  function drawQuote() {
+    const money = amountInput.typed();
+    const [gets, charge, total] = priceFacts(price(money));
+    showQuote(money.amount > 0n ? facts(gets, charge, total) : facts(charge));
+  }
+  for (const event of ["input", "change"]) entry.addEventListener(event, drawQuote);
+  redrawOnChange(session, fastRedrawMs, dialog.signal, drawQuote);
   session.refresh(0); // No event tells of a network's new fee.
   const back = () => dialog.show("Withdraw", entry);
   back();
 
-  function review() {
-    const value = amountInput.value();
-    const { currency } = value;
-    const tier = session.profile.withdrawalFees.find((each) => each.currency === currency);
-    const network = networkInput.value(value);
-    const charge = network.fee + (tier ? fee(value.amount, tier, value.precision) : 0n);
-    if (value.amount + charge > account.holding(currency).main) {
-      throw invalid(
-        "amount",
-        `The fee of ${exact(charge)} ${currency} comes on top, and the balance does not cover both.`,
-      );
-    }
-    const payee = { address: address.value.trim(), network: network.name, paymentId: paymentId.value.trim() };
-    const code = codeInput(false);
-    const whose = session.may.isSuper ? "The super account's code, not used before." : "A code not used before.";
+  async function review() {
+    await session.read();
+    const [money, to, feeIncluded] = [amountInput.value(), destination.value(), includeFee.box.checked];
+    const cost = price(money);
+    checkAmount(account, cost, destination.network());
+    const params = { accountId: account.id, ...amountParams(money), ...to, ...memo.params(), ...(feeIncluded && { includeFee: true }) };
+    await checkLimits(session, cost);
+    const known = await checkPolicy(session, to);
+
+    const code = codeInput(!known?.automatic);
+    const whose = session.may.isSuper && !session.staff ? "The super account's code" : "Your own code";
+    const codeField = field("2FA code", code, `${whose}, not used before.`);
+    codeField.hidden = known?.automatic ?? false;
+    const paidOut = { ...money, amount: cost.paidOut, text: `${exact(cost.paidOut)} ${money.currency}` };
     confirm(
       session,
       dialog,
@@ -99,44 +167,15 @@ export function withdraw(session, account) {
         label: "Withdraw",
         danger: true,
         method: "withdraw",
-        params: { accountId: account.id, ...amountParams(value), ...payee, ...memo.params() },
+        params,
         code,
-        done: ({ approval }) => `Asked for a withdrawal of ${value.text}.${approval ? " It awaits approval." : ""}`,
+        done: ({ amount, approval }) => `Asked for a withdrawal of ${exact(amount)} ${money.currency}.${approval ? " It awaits approval." : ""}`,
         back,
       },
-      headline(session, value),
-      facts(
-        ["From", accountLabel(session, account.id)],
-        ["Address", h("code", {}, userText(payee.address))],
-        payee.network && ["Network", userText(payee.network)],
-        payee.paymentId && ["Payment id", userText(payee.paymentId)],
-        memo.fact(),
-        ["Fee", `${exact(charge)} ${currency}`],
-        ["Total", `${exact(value.amount + charge)} ${currency}`],
-      ),
-      field("2FA code", code, `${whose} A trusted address that is automatic needs none.`),
+      headline(session, paidOut),
+      facts(["From", accountLabel(session, account.id)], known && ["To", userText(known.label)], ...destinationFacts(to), memo.fact(), ...priceFacts(cost).slice(1)),
+      approvalNotice(session, cost),
+      codeField,
     );
   }
-}
-
-/** @param {Session} session @param {Withdrawal} withdrawal */
-export function cancelWithdrawal(session, { id, accountId, amount, currency, address }) {
-  const text = `${exact(amount)} ${currency}`;
-  confirm(
-    session,
-    new Dialog(),
-    {
-      title: "Take back this withdrawal?",
-      label: "Take it back",
-      method: "cancelWithdrawal",
-      params: { id },
-      done: `Cancelled the withdrawal of ${text}.`,
-    },
-    h("p", {}, "The amount and the fee return to the main wallet."),
-    facts(
-      ["Account", accountLabel(session, accountId)],
-      ["Amount", text],
-      ["Address", h("code", {}, userText(address))],
-    ),
-  );
 }

@@ -1,15 +1,23 @@
 // Descriptions of events, shared by the feed and the audit trail.
 
-/** @import { Change, Entry, Order, Policy, TrustedAddress, Wallet, Withdrawal } from "../api/types.js" */
+/** @import { AccountStatus, Acl, Change, Entry, Key, Order, Policy, TrustedAddress, Wallet, Withdrawal } from "../api/types.js" */
 import { exact } from "./amount.js";
 
 /**
  * @typedef {object} Description
- * @property {"transfer" | "move" | "deposit" | "withdraw" | "freeze" | "check" | "mail" | "key" | "orders" | "settings"} icon
+ * @property {"transfer" | "move" | "deposit" | "withdraw" | "freeze" | "check" | "mail" | "key" | "orders" | "settings" | "webhook"} icon
  * @property {string} title
  * @property {string} [figure]
  * @property {number[]} accounts The accounts involved, with the payer first.
  * @property {string} [note] Text that a user wrote.
+ */
+
+/**
+ * An event has only the new state of its record. These tell what changed.
+ * @typedef {object} Context
+ * @property {string} time
+ * @property {string} [action] The method that caused it. Only the audit trail has that.
+ * @property {Partial<AccountStatus>} [before] The account as it was, if that is known.
  */
 
 const entryTitles = {
@@ -67,7 +75,9 @@ export function awaitsApproval({ status, approval }) {
 function withdrawalTitle(withdrawal) {
   const { status, approval } = withdrawal;
   if (status !== "pending" || !approval) return withdrawalTitles[status];
-  return awaitsApproval(withdrawal) ? "Withdrawal awaits approval" : "Withdrawal approved";
+  if (!awaitsApproval(withdrawal)) return "Withdrawal approved";
+  const given = approval.approvedBy.length;
+  return given > 0 ? `Withdrawal has ${given} of ${approval.needed} approvals` : "Withdrawal awaits approval";
 }
 
 /** @param {Policy} policy */
@@ -76,9 +86,10 @@ function policyTitle({ pending, withdrawalsHeldUntil }) {
   return pending.length > 0 ? "Policy: a loosening waits" : "Policy changed";
 }
 
-/** @param {TrustedAddress} address */
-function trustedAddressTitle({ removed, createdAt, activeAt }) {
+/** @param {TrustedAddress} address @param {Context} context */
+function trustedAddressTitle({ removed, createdAt, activeAt }, { time }) {
   if (removed) return "Trusted address removed";
+  if (time > createdAt) return "Trusted address waits longer";
   return activeAt > createdAt ? "Trusted address requested" : "Trusted address added";
 }
 
@@ -107,37 +118,87 @@ function describeEntry({ type, fromAccountId, toAccountId, amount, currency, mem
   };
 }
 
-/** @param {Change} change @returns {Description} */
-export function describeChange({ method, params }) {
-  const accounts = "accountId" in params ? [params.accountId] : [];
+/** @type {Record<string, Pick<Description, "icon" | "title">>} */
+const statusChanges = {
+  confirmEmail: { icon: "check", title: "Invitation accepted" },
+  activateSubAccounts: { icon: "check", title: "Activated" },
+  "operator.setEmail": { icon: "mail", title: "Email changed by the venue" },
+  "operator.setAccount": { icon: "check", title: "Enabled by the venue" },
+};
+
+/** The method that must have caused a change of status. @param {AccountStatus} now @param {Partial<AccountStatus>} before */
+function causeOf(now, before) {
+  const lost = (/** @type {string} */ word) => before.subAccountStatus?.includes(word) && !now.subAccountStatus?.includes(word);
+  if (before.email && before.email !== now.email) return "operator.setEmail";
+  if (before.disabledByOperator && !now.disabledByOperator) return "operator.setAccount";
+  if (lost("invited")) return "confirmEmail";
+  return lost("frozen") ? "activateSubAccounts" : "";
+}
+
+/** @param {AccountStatus} now @param {Context} context @returns {Pick<Description, "icon" | "title">} */
+function describeStatus(now, { before = {}, action = causeOf(now, before) }) {
+  const known = statusChanges[action];
+  if (known && !(now.disabledByOperator && action === "operator.setAccount")) return known;
+  if (now.disabledByOperator) return { icon: "freeze", title: "Disabled by the venue" };
+  if (now.status === "disable") return { icon: "freeze", title: "Frozen" };
+  return now.status === "new" ? { icon: "mail", title: "Invited" } : { icon: "check", title: "Now active" };
+}
+
+/** @param {Acl} now @param {Context} context @returns {Pick<Description, "title" | "note">} */
+function describeAcl({ isWithdrawEnabled, description }, { action, before }) {
+  const state = isWithdrawEnabled ? "on" : "off";
+  if (action === "freezeSubAccounts" || before?.description === description) return { title: `Withdrawals switched ${state}` };
+  if (!before) return { title: "Name or withdrawals changed", note: `now “${description}”, withdrawals ${state}` };
+  const title = before.isWithdrawEnabled === isWithdrawEnabled ? "Renamed" : `Renamed, and withdrawals switched ${state}`;
+  return { title, note: `${before.description ? `from “${before.description}” ` : ""}to “${description}”` };
+}
+
+/** @param {Key} key @param {Context} context */
+function keyTitle({ kind, revoked, createdAt }, { time }) {
+  const isNew = time <= createdAt;
+  if (kind === "signIn") return revoked ? "Signed out" : isNew ? "Signed in" : "Sign-in cut short";
+  return `${kind === "staff" ? "Staff key" : "Key"} ${revoked ? "revoked" : isNew ? "issued" : "changed"}`;
+}
+
+/** @param {{deleted: boolean, paused: boolean, createdAt: string}} webhook @param {Context} context */
+function webhookTitle({ deleted, paused, createdAt }, { time, action }) {
+  if (action === "rotateWebhookSecret") return "Webhook got a new secret";
+  return `Webhook ${deleted ? "deleted" : time <= createdAt ? "made" : paused ? "paused" : "changed"}`;
+}
+
+/** @param {Order} order @returns {Pick<Description, "title" | "figure">} */
+function describeOrder(order) {
+  const { side, status, quantity, filledQuantity, price } = order;
+  const partly = filledQuantity !== "0" && status !== "filled";
+  let step = status === "open" ? (partly ? "partly filled" : "opened") : status;
+  if (awaitsCancel(order)) step = partly ? "partly filled, cancel requested" : "open, cancel requested";
+  const size = partly ? `${exact(filledQuantity)} of ${exact(quantity)}${status === "open" ? "" : " filled"}` : exact(quantity);
+  return { title: `${side === "buy" ? "Buy" : "Sell"} order ${step}`, figure: `${size} at ${exact(price)}` };
+}
+
+/** The account whose status or ACL a change sets. @param {Change} change */
+export function accountSetBy({ method, params }) {
+  if (method === "status") return params.accountId;
+  return method === "acl" ? params.subAccountId : undefined;
+}
+
+/** @param {Change} change @param {Context} context @returns {Description} */
+export function describeChange({ method, params }, context) {
+  const accounts = "accountId" in params && params.accountId ? [params.accountId] : [];
   switch (method) {
     case "balance":
       return describeEntry(params, params.toWallet ?? params.balances?.at(-1)?.wallet);
     case "status":
-      if (params.disabledByOperator) return { icon: "freeze", title: "Disabled by the venue", accounts };
-      if (params.status === "disable") return { icon: "freeze", title: "Frozen", accounts };
-      if (params.status === "new") return { icon: "mail", title: "Invited", accounts };
-      return { icon: "check", title: "Active", accounts };
-    case "acl": {
-      const title = `ACL set: withdrawals ${params.isWithdrawEnabled ? "on" : "off"}`;
-      return { icon: "settings", title, accounts: [params.subAccountId] };
-    }
+      return { ...describeStatus(params, context), accounts };
+    case "acl":
+      return { icon: "settings", ...describeAcl(params, context), accounts: [params.subAccountId] };
     case "key":
-      if (params.kind === "signIn")
-        return { icon: "key", title: params.revoked ? "Signed out" : "Signed in", accounts };
-      return {
-        icon: "key",
-        title: params.revoked ? "Key revoked" : "Key issued or changed",
-        accounts,
-        note: params.label,
-      };
+      return { icon: "key", title: keyTitle(params, context), accounts, note: params.kind === "signIn" ? "" : params.label };
     case "order":
+      return { icon: "orders", ...describeOrder(params), accounts, note: params.symbol };
     case "trade": {
-      const side = params.side === "buy" ? "Buy" : "Sell";
-      let title = params.side === "buy" ? "Bought" : "Sold";
-      if (method === "order") title = `${side} order ${awaitsCancel(params) ? "open, cancel requested" : params.status}`;
       const figure = `${exact(params.quantity)} at ${exact(params.price)}`;
-      return { icon: "orders", title, figure, accounts, note: params.symbol };
+      return { icon: "orders", title: params.side === "buy" ? "Bought" : "Sold", figure, accounts, note: params.symbol };
     }
     case "withdrawal": {
       const figure = `${exact(params.amount)} ${params.currency}`;
@@ -147,7 +208,9 @@ export function describeChange({ method, params }) {
     case "policy":
       return { icon: "settings", title: policyTitle(params), accounts };
     case "trustedAddress":
-      return { icon: "settings", title: trustedAddressTitle(params), accounts, note: params.address };
+      return { icon: "settings", title: trustedAddressTitle(params, context), accounts, note: params.address };
+    case "webhook":
+      return { icon: "webhook", title: webhookTitle(params, context), accounts, note: params.origin };
     case "profile": {
       const twoFactor = `2FA switched ${params.twoFactorEnabled ? "on" : "off"}`;
       const title = params.change === "twoFactor" ? twoFactor : (profileTitles[params.change] ?? "Profile changed");

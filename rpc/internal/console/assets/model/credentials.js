@@ -1,20 +1,33 @@
 // A sign-in token is kept for as long as its tab. An API key's secret may never expire, so it is never stored.
 
-const name = "subledger.token";
+/**
+ * A staff key in use, and the person who holds it.
+ * @typedef {object} Staff
+ * @property {string} key
+ * @property {string} label
+ * @property {number} holderId
+ * @property {string} holderEmail
+ * @property {string} signInToken The holder's own.
+ */
 
-export function storedToken() {
+const [tokenName, staffName] = ["subledger.token", "subledger.staff"];
+
+/** @returns {{token: string, staff?: Staff} | null} */
+export function storedSignIn() {
   try {
-    return sessionStorage.getItem(name);
+    const token = sessionStorage.getItem(tokenName);
+    return token ? { token, staff: JSON.parse(sessionStorage.getItem(staffName) ?? "null") ?? undefined } : null;
   } catch {
     return null; // The browser forbids storage.
   }
 }
 
-/** @param {string | null} token */
-export function storeToken(token) {
+/** @param {{token: string, staff?: Staff} | null} signIn */
+export function storeSignIn(signIn) {
   try {
-    if (token) sessionStorage.setItem(name, token);
-    else sessionStorage.removeItem(name);
+    for (const name of [tokenName, staffName]) sessionStorage.removeItem(name);
+    if (signIn?.staff) sessionStorage.setItem(staffName, JSON.stringify(signIn.staff));
+    if (signIn) sessionStorage.setItem(tokenName, signIn.token);
   } catch {
     // The browser forbids storage, so a reload will ask for the password again.
   }

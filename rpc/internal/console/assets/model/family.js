@@ -58,6 +58,8 @@ export class Account extends Holdings {
   searchText = "";
   /** Rises with each change, so that a view can tell whether to redraw. */
   version = 0;
+  /** As the server last sent it. It is replaced, never changed. @type {Partial<AccountStatus>} */
+  status = {};
 
   /** @param {number} id */
   constructor(id) {
@@ -73,6 +75,7 @@ export class Account extends Holdings {
   setStatus(current) {
     const status = current.subAccountStatus;
     this.email = current.email;
+    this.status = { email: current.email, subAccountStatus: status, disabledByOperator: current.disabledByOperator };
     this.confirmed = !status?.endsWith("invited");
     if (current.disabledByOperator) this.state = "disabled";
     else this.state = status === "frozen-invited" ? "frozen" : (status ?? "super");
@@ -83,6 +86,7 @@ export class Account extends Holdings {
   setAcl({ isWithdrawEnabled, description }) {
     this.isWithdrawEnabled = isWithdrawEnabled;
     this.description = description;
+    this.status = { ...this.status, isWithdrawEnabled, description };
     this.searchText = `${this.name}\n${this.email}\n${this.id}`.toLowerCase();
     this.version++;
   }

@@ -60,7 +60,10 @@ export function form({ label, danger, beside, run }, ...children) {
     const name = error instanceof Refusal ? error.field.replace(/\[.*/, "") : "";
     const control = name ? controls().find((each) => each.name === name) : undefined;
     const place = control?.closest(".field")?.querySelector(".error");
-    if (!control || !place || control.closest("[hidden]")) return fill(messages, notice("danger", explain(error)));
+    if (!control || !place || control.closest("[hidden]")) {
+      fill(messages, notice("danger", explain(error)));
+      return messages.scrollIntoView({ block: "nearest" });
+    }
     fill(messages);
     fill(
       place,

@@ -1,10 +1,9 @@
 // The frame around every page of the console and the back office: navigation, who is signed in, and the connection.
 
-/** @import { Child } from "./dom.js" */
 /** @import { IconName } from "./icons.js" */
 import { fill, h, setText, updaterOf } from "./dom.js";
 import { icon } from "./icons.js";
-import { brand, button, iconButton } from "./parts.js";
+import { brand, button, iconButton, notice, time } from "./parts.js";
 import { currentRoute, onNavigate } from "./router.js";
 import { switchTheme } from "./theme.js";
 
@@ -24,12 +23,13 @@ export function frame(signal, signOut) {
   const status = h("span", { class: "connection-status", role: "status" });
   const who = h("div", { class: "who" });
   const banner = h("div", { class: "banner", role: "alert" });
+  const roles = h("aside", { class: "banner roles", "aria-label": "Staff keys" });
   const theme = iconButton("theme", "Switch between light and dark", switchTheme);
   const session = h("div", { class: "session" }, status, theme, iconButton("leave", "Sign out", signOut));
   const skip = button("Skip to the page", () => main.focus(), { kind: "skip" });
   const side = h("header", { class: "side" }, skip, brand(), nav, session, who);
-  const element = h("div", { class: "shell" }, side, h("div", { class: "content" }, banner, main));
-  const showWho = updaterOf(who);
+  const element = h("div", { class: "shell" }, side, h("div", { class: "content" }, banner, roles, main));
+  const [showWho, showBanner] = [updaterOf(who), updaterOf(banner)];
 
   /** @type {Page[]} */
   let pages = [];
@@ -76,15 +76,22 @@ export function frame(signal, signOut) {
     },
     /** Fills the place of the page, until there are pages. */
     showWaiting: updaterOf(main),
-    showBanner: updaterOf(banner),
+    showBanner,
+    /** @param {Date | undefined} since @param {() => void} retry */
+    showOffline(since, retry) {
+      const words = since && h("span", {}, h("strong", {}, "Disconnected. "), "These figures are not live. Retrying since ", time(since.toISOString(), "short"));
+      showBanner(words && notice("danger", words, button("Try now", retry)));
+    },
+    /** Fills the strip that says whom else the caller can act as. */
+    showRoles: updaterOf(roles),
     /** @param {"Live" | "Connecting" | "Offline"} state */
     showConnection(state) {
       setText(status, state);
       element.dataset.connection = state.toLowerCase();
     },
-    /** @param {string} name @param {string} role @param {Child} [action] */
-    showCaller(name, role, action) {
-      showWho(h("strong", { title: name }, name), h("small", { title: role }, role), action);
+    /** @param {string} name @param {string} role */
+    showCaller(name, role) {
+      showWho(h("strong", { title: name }, name), h("small", { title: role }, role));
     },
     /** Shows beside a page's link how many things wait there. @param {string} path @param {number} waiting */
     showCount(path, waiting) {

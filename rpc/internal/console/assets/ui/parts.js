@@ -7,6 +7,8 @@ import { exact } from "../model/amount.js";
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
+/** @typedef {[string, Child] | false | "" | null | undefined} Fact A row of a list of facts. An empty one is left out. */
+
 /** @param {string} label @param {() => unknown} onclick @param {{icon?: IconName, kind?: string}} [look] */
 export function button(label, onclick, look = {}) {
   const attributes = { type: "button", class: `button ${look.kind ?? ""}`, onclick: () => onclick() };
@@ -51,16 +53,18 @@ const clock = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycl
 /** @type {Intl.DateTimeFormatOptions} */
 const dateAndTime = { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" };
 const calendar = new Intl.DateTimeFormat(undefined, dateAndTime);
+const dayOnly = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
 const utcCalendar = new Intl.DateTimeFormat(undefined, { ...dateAndTime, timeZone: "UTC" });
 
 /**
  * A time in the user's time zone, with UTC as its tooltip.
- * @param {string} iso @param {"full" | "short" | "utc"} [form] The short form leaves out today's date.
+ * @param {string} iso @param {"full" | "short" | "day" | "utc"} [form] The short form leaves out today's date.
  */
 export function time(iso, form = "full") {
   const date = new Date(iso);
-  const today = form === "short" && date.toDateString() === new Date().toDateString();
-  return h("time", { datetime: iso, title: iso }, (form === "utc" ? utcCalendar : today ? clock : calendar).format(date));
+  const today = date.toDateString() === new Date().toDateString();
+  const format = { full: calendar, short: today ? clock : calendar, day: dayOnly, utc: utcCalendar }[form];
+  return h("time", { datetime: iso, title: iso }, format.format(date));
 }
 
 /** Writes a length of time in the largest unit that divides it. @param {number} seconds */
@@ -90,7 +94,7 @@ export function noted(main, ...notes) {
   return h("span", { class: "two-lines" }, h("span", {}, main), ...lines);
 }
 
-/** @param {...([string, Child] | false | "" | undefined)} pairs */
+/** @param {...Fact} pairs */
 export function facts(...pairs) {
   const rows = pairs.map((pair) => pair && h("div", {}, h("dt", {}, pair[0]), h("dd", {}, pair[1])));
   return h("dl", { class: "facts" }, ...rows.filter(Boolean));
@@ -104,6 +108,11 @@ export function card(title, attributes, ...children) {
 /** @param {string} title @param {...Child} tools */
 export function cardHead(title, ...tools) {
   return h("header", { class: "card-head" }, h("h2", {}, title), ...tools);
+}
+
+/** A card of settings, with its buttons below. @param {string} title @param {Child} body @param {...Child} actions */
+export function panel(title, body, ...actions) {
+  return card(title, {}, cardHead(title), h("div", { class: "card-body" }, body, h("div", { class: "actions" }, ...actions)));
 }
 
 /** @param {string} title @param {string} summary @param {...Child} actions */

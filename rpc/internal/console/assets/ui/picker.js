@@ -13,7 +13,7 @@ const maxOptions = 30;
 export class AccountPicker {
   /** @type {Account | undefined} */
   account;
-  #list = h("ul", { class: "options", role: "listbox", id: newId(), hidden: true, tabindex: -1 });
+  #list = h("ul", { class: "options", role: "listbox", "aria-label": "Accounts", id: newId(), hidden: true, tabindex: -1 });
   /** @type {Account[]} */
   #options = [];
   #active = 0;
@@ -37,7 +37,10 @@ export class AccountPicker {
       "aria-expanded": "false",
       onclick: () => this.#open(),
       onfocus: () => this.input.select(),
-      onblur: () => this.#close(),
+      onblur: () => {
+        this.#close();
+        if (!this.account) this.#choose(this.#typed());
+      },
       onkeydown: (event) => this.#press(event),
       oninput: () => {
         const had = this.account;
@@ -57,13 +60,31 @@ export class AccountPicker {
     this.input.value = account ? `#${account.id} · ${account.name}` : "";
   }
 
-  /** Returns the account chosen, or the one whose whole id or email was typed. */
+  /** The account whose whole id or email was typed, or else the only one that has that name, or that matches at all. */
+  #typed() {
+    const typed = this.input.value.trim().toLowerCase();
+    if (!typed) return undefined;
+    const id = /^#?(\d+)( ·.*)?$/.exec(typed)?.[1];
+    const all = [...this.#session.family.accounts.values()];
+    /** @type {((account: Account) => boolean)[]} */
+    const tests = id
+      ? [(each) => String(each.id) === id]
+      : [(each) => each.email.toLowerCase() === typed, (each) => each.name.toLowerCase() === typed, matcher(typed)];
+    const [found, another] = tests.map((test) => all.filter(test)).find((matches) => matches.length > 0) ?? [];
+    return found && !another && this.#accept(found) ? found : undefined;
+  }
+
+  /** Returns the account that was chosen or typed. Text that names no single account is an error. */
   required() {
-    const typed = this.input.value.trim().toLowerCase().replace(/^#/, "");
-    const named = (/** @type {Account} */ each) => String(each.id) === typed || each.email.toLowerCase() === typed;
-    const account = this.account ?? [...this.#session.family.accounts.values()].find(named);
-    if (!account || !this.#accept(account)) throw invalid(this.input.name, "Choose an account from the list.");
-    return account;
+    const account = this.account ?? this.#typed();
+    if (account && this.#accept(account)) return account;
+    const typed = this.input.value.trim();
+    throw invalid(this.input.name, `${typed && `“${typed}” does not name one account. `}Choose an account from the list.`);
+  }
+
+  /** Like required, but the input may be empty. */
+  optional() {
+    return this.input.value.trim() ? this.required() : undefined;
   }
 
   #open() {

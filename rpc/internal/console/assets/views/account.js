@@ -15,6 +15,7 @@ import { fill, h, updaterOf, setText } from "../ui/dom.js";
 import { copyable } from "../ui/fields.js";
 import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { badge, button, facts, userText } from "../ui/parts.js";
+import { href } from "../ui/router.js";
 import { table } from "../ui/table.js";
 import { withdrawalSwitch } from "./row.js";
 
@@ -104,10 +105,10 @@ export function accountDetail(session, account, signal, onRedraw) {
 export function openAccount(session, account) {
   const drawer = new Dialog("drawer");
   const title = h("bdi");
-  const records = { history: "History", orders: "Orders", withdrawals: "Withdrawals", audit: "Audit trail" };
+  const records = { history: "History", orders: "Orders", trades: "Trades", withdrawals: "Withdrawals", audit: "Audit trail", statements: "Statement", balances: "Balances" };
   const links = Object.entries(records).map(([page, text]) =>
-    h("a", { href: `#/${page}?account=${account.id}`, onclick: () => drawer.close() }, text),
+    h("a", { href: href(`#/${page}`, { account: account.id }) }, text),
   );
   const detail = accountDetail(session, account, drawer.signal, () => setText(title, account.name));
-  drawer.show(title, detail, h("nav", { class: "links", "aria-label": "Records of this account" }, ...links));
+  return drawer.show(title, detail, h("nav", { class: "links", "aria-label": "Records of this account" }, ...links));
 }

@@ -8,6 +8,7 @@ import { fill, h, updaterOf, setText } from "../ui/dom.js";
 import { searchBox, select } from "../ui/fields.js";
 import { fastRedrawMs, slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { emptyState, capitalize, card, cardHead, count } from "../ui/parts.js";
+import { drawerInUrl, setQuery } from "../ui/router.js";
 import { VirtualGrid } from "../ui/virtual.js";
 import { openAccount } from "./account.js";
 import { bulkBar } from "./bulk.js";
@@ -21,8 +22,11 @@ const states = ["", "active", "invited", "frozen", "disabled"].map((state) => [
   capitalize(state) || "Any status",
 ]);
 
-/** @param {Session} session @param {AbortSignal} signal */
-export function accountsCard(session, signal) {
+/**
+ * The bar of bulk actions goes last in the page, where it can stick to the bottom of the screen.
+ * @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query
+ */
+export function accountsCard(session, signal, query) {
   const accountList = new AccountList(session.family);
   const { selected } = accountList;
   /** @type {AmountColumn[]} */
@@ -30,30 +34,43 @@ export function accountsCard(session, signal) {
 
   const all = h("input", { type: "checkbox", "aria-label": "Select all that are listed" });
   all.addEventListener("change", () => selectAll(all.checked));
-  const head = headings(accountList, all, refilter);
+  const head = headings(accountList, all, query, refilter);
   const foot = h("div", { role: "row", class: "row foot" });
   const listed = h("div", { role: "gridcell", class: "listed" });
   const row = (/** @type {Account} */ account) => accountRow(session, account, columns, selected);
-  const onOpen = (/** @type {Account} */ account) => openAccount(session, account);
+  const open = drawerInUrl(signal, (id) => {
+    const account = session.family.accounts.get(Number(id));
+    return account && openAccount(session, account);
+  });
+  const onOpen = (/** @type {Account} */ account) => open(account.id);
   const grid = new VirtualGrid({ label: "Accounts", head: head.element, foot, row, onOpen, onToggle }, signal);
-  grid.element.classList.toggle("selectable", session.may.manages);
-  grid.element.ariaMultiSelectable = String(session.may.manages);
+  grid.element.classList.toggle("selectable", session.may.selects);
+  grid.element.ariaMultiSelectable = String(session.may.selects);
   const bulk = bulkBar(session, selected, () => selectAll(false));
   const emptyMessage = h("div", { class: "empty-message" });
   const showEmptyMessage = updaterOf(emptyMessage);
 
-  const state = select("state", states, { "aria-label": "Status", onchange: () => refilter() });
-  const codes = session.currencies.map(
-    ({ currency }) => /** @type {[string, string]} */ ([currency, `${currency} by wallet`]),
-  );
-  const currency = select("currency", [["", "All currencies"], ...codes], {
-    "aria-label": "Balances",
-    onchange: () => refilter(),
-  });
-  const search = searchBox("Search accounts", (text) => {
+  /** @param {string} name @param {string} label @param {[string, string][]} options */
+  function choiceInUrl(name, label, options) {
+    const onchange = () => {
+      setQuery({ [name]: box.value });
+      refilter();
+    };
+    const box = select(name, options, { "aria-label": label, onchange });
+    box.selectedIndex = Math.max(0, options.findIndex(([value]) => value === query.get(name)));
+    return box;
+  }
+  /** @type {[string, string][]} */
+  const codes = session.currencies.map(({ currency }) => [currency, `${currency} by wallet`]);
+  const state = choiceInUrl("status", "Status", states);
+  const currency = choiceInUrl("currency", "Balances", [["", "All currencies"], ...codes]);
+  [accountList.state, accountList.search] = [state.value, query.get("q") ?? ""];
+  const onSearch = (/** @type {string} */ text) => {
+    setQuery({ q: text }, accountList.search ? "replace" : "push");
     accountList.search = text;
     refilter(true);
-  });
+  };
+  const search = searchBox("Search accounts", onSearch, accountList.search);
 
   function refilter(keepOrder = false) {
     accountList.state = state.value;
@@ -64,21 +81,21 @@ export function accountsCard(session, signal) {
   /** @param {Account} account */
   function onToggle(account) {
     if (selected.has(account)) selected.delete(account);
-    else if (session.may.mayManage(account)) selected.add(account);
+    else if (session.may.maySelect(account)) selected.add(account);
     drawSelection();
   }
 
   /** @param {boolean} on */
   function selectAll(on) {
     selected.clear();
-    if (on) for (const account of accountList.rows) if (session.may.mayManage(account)) selected.add(account);
+    if (on) for (const account of accountList.rows) if (session.may.maySelect(account)) selected.add(account);
     drawSelection();
   }
 
   function drawSelection() {
     const { may } = session;
     all.checked =
-      selected.size > 0 && accountList.rows.every((account) => selected.has(account) || !may.mayManage(account));
+      selected.size > 0 && accountList.rows.every((account) => selected.has(account) || !may.maySelect(account));
     all.indeterminate = selected.size > 0 && !all.checked;
     bulk.update();
     grid.draw();
@@ -92,9 +109,12 @@ export function accountsCard(session, signal) {
     if (remake) {
       columns = wanted;
       head.show(columns);
-      fill(foot, listed, ...columns.map((_, index) => amountCell(index)));
+      fill(foot, listed, ...columns.map((column, index) => amountCell(column, index)));
     }
     for (const [index, { width }] of wanted.entries()) grid.element.style.setProperty(`--digits-${index}`, `${width}`);
+    grid.element.style.setProperty("--all-digits", `${wanted.reduce((sum, { width }) => sum + width, 0)}`);
+    grid.element.style.setProperty("--amounts", `${wanted.length}`);
+    grid.element.classList.toggle("by-wallet", currency.value !== "");
     accountList.update(keepOrder);
     grid.show(accountList.rows, remake);
     drawSelection();
@@ -120,6 +140,6 @@ export function accountsCard(session, signal) {
   redrawOnChange(session, slowRedrawMs, signal, () => arrange(grid.hoveredOrFocused));
   redrawOnChange(session, fastRedrawMs, signal, () => grid.draw());
   const tools = h("div", { class: "tools" }, search, state, currency);
-  const frame = h("div", { class: "grid-frame" }, grid.element, emptyMessage, bulk.element);
-  return card("Accounts", { class: "accounts" }, cardHead("Accounts", tools), frame);
+  const frame = h("div", { class: "grid-frame" }, grid.element, emptyMessage);
+  return { element: card("Accounts", { class: "accounts" }, cardHead("Accounts", tools), frame), bulkBar: bulk.element };
 }

@@ -1,32 +1,43 @@
-/** @import { AuditRecord, Change } from "../api/types.js" */
+/** @import { AccountStatus, AuditRecord, Change } from "../api/types.js" */
 /** @import { Session } from "../model/session.js" */
 /** @import { RecordKind } from "./records.js" */
 /** @import { View } from "./shell.js" */
-import { describeChange } from "../model/activity.js";
+import { accountSetBy, describeChange } from "../model/activity.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { accountLabel } from "../ui/names.js";
-import { button, facts, time, userText } from "../ui/parts.js";
+import { button, facts, time } from "../ui/parts.js";
+import { author } from "./author.js";
 import { accountNames } from "./feed.js";
 import { recordsPage } from "./records.js";
 
-/** @param {Session} session @param {AuditRecord} audit */
-function change(session, { event, record }) {
-  const description = describeChange(/** @type {Change} */ ({ method: event, params: record }));
-  const title = description.figure ? `${description.title}: ${description.figure}` : description.title;
-  return h("span", { class: "two-lines" }, h("span", { title }, title), accountNames(session, description));
+const lookBackRows = 200;
+
+/** @param {AuditRecord} audit */
+function changeOf({ event, record }) {
+  return /** @type {Change} */ ({ method: event, params: record });
 }
 
-/** @param {Session} session @param {AuditRecord} audit */
-function author(session, { actor, actorAccountId, holderAccountId }) {
-  if (actorAccountId !== null) return accountLabel(session, holderAccountId ?? actorAccountId);
-  if (actor === "service") return "The policy, as time passed";
-  return actor === "operator" ? "The venue" : "The command line";
+/**
+ * Finds how an account was before a change of its ACL, which tells a renaming from a switch.
+ * @param {Session} session @param {AuditRecord} audit @returns {Promise<Partial<AccountStatus> | undefined>}
+ */
+async function statusBefore(session, audit) {
+  const id = accountSetBy(changeOf(audit));
+  const page = { accountIds: [id], sort: "desc", after: audit.id, limit: lookBackRows };
+  const earlier = /** @type {AuditRecord[]} */ (await session.connection.call("getAuditLog", page));
+  return earlier.find((each) => accountSetBy(changeOf(each)) === id)?.record;
+}
+
+/** @param {Session} session @param {AuditRecord} audit @param {Partial<AccountStatus> | undefined} before */
+function change(session, audit, before) {
+  const description = describeChange(changeOf(audit), { time: audit.time, action: audit.action, before });
+  const title = description.figure ? `${description.title}: ${description.figure}` : description.title;
+  return h("span", { class: "two-lines" }, h("span", {}, title), accountNames(session, description));
 }
 
 /** @param {AuditRecord} audit */
-function origin({ key, keyLabel, ip }) {
-  return h("span", { class: "two-lines" }, keyLabel && userText(keyLabel), h("code", {}, key), h("small", {}, ip));
+function origin({ key, ip }) {
+  return h("span", { class: "two-lines" }, h("code", {}, key), h("small", {}, ip));
 }
 
 /** @param {AuditRecord} audit */
@@ -40,6 +51,8 @@ function showRecord({ id, time: at, action, record }) {
 
 /** @type {View} */
 export const auditPage = (session, signal, query) => {
+  /** By the id of an audit record on this page. @type {Map<string, Partial<AccountStatus> | undefined>} */
+  let before = new Map();
   /** @type {RecordKind<AuditRecord>} */
   const kind = {
     title: "Audit trail",
@@ -48,11 +61,17 @@ export const auditPage = (session, signal, query) => {
     noun: "changes",
     method: "getAuditLog",
     route: "sub-acc/audit",
-    changedBy: ["balance", "status", "acl", "profile", "key", "order", "trade", "withdrawal", "policy", "trustedAddress"],
+    changedBy: ["balance", "status", "acl", "profile", "key", "order", "trade", "withdrawal", "policy", "trustedAddress", "webhook"],
     choices: {},
+    async prepare(rows) {
+      const known = new Map();
+      for (const audit of rows.filter(({ event, action }) => event === "acl" && action === "setAcl"))
+        known.set(audit.id, before.has(audit.id) ? before.get(audit.id) : await statusBefore(session, audit));
+      before = known;
+    },
     columns: [
       ["Time", (audit) => time(audit.time)],
-      ["Change", (audit) => change(session, audit), "clipped"],
+      ["Change", (audit) => change(session, audit, before.get(audit.id)), "wrapped"],
       ["By", (audit) => author(session, audit), "clipped"],
       ["Key and address", origin, "clipped"],
       ["Call", (audit) => button(audit.action, () => showRecord(audit), { kind: "link" })],

@@ -1,6 +1,7 @@
 // The pages before a sign-in.
 
 /** @import { Credentials } from "../api/types.js" */
+/** @import { Invitation } from "../client/index.js" */
 /** @import { Child } from "../ui/dom.js" */
 import { invalid, refusedAs } from "../api/errors.js";
 import { post } from "../api/rest.js";
@@ -8,7 +9,10 @@ import { identify } from "../model/identify.js";
 import { fill, h } from "../ui/dom.js";
 import { codeInput, field, input, newPasswordFields, passwordInput, segments } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { brand, button, notice } from "../ui/parts.js";
+import { brand, button, facts, failure, loading, notice, time, userText } from "../ui/parts.js";
+
+const incompleteLink = "This link is incomplete. Open it from the mail again, or copy all of it.";
+const deadLink = "This link has expired, been used or been replaced. Ask for a new one.";
 
 /**
  * @param {HTMLElement} root @param {(credentials: Credentials) => void} startSession
@@ -26,6 +30,7 @@ export function authPages(root, startSession, startOffice) {
 
   /** @param {{why?: string, info?: string, byKey?: boolean, email?: string, key?: string, secret?: string}} options */
   function signIn({ why, info, byKey, email = "", key = "", secret = "" }) {
+    if (!location.pathname.endsWith("/")) history.replaceState(null, "", "./"); // A mailed link is done with.
     const forms = { password: passwordForm(email), key: keyForm(key, secret) };
     const place = h("div", {}, byKey ? forms.key : forms.password);
     /** @type {[keyof typeof forms, string][]} */
@@ -123,9 +128,33 @@ export function authPages(root, startSession, startOffice) {
     show("Reset your password", "We mail you a link to choose a new one.", form(submission, field("Email", email)));
   }
 
-  /** The page that a mailed link opens. @param {"confirm" | "reset"} kind @param {string} token */
-  function choosePassword(kind, token) {
-    if (!token) return signIn({ why: "This link is incomplete. Open it from the mail again, or copy all of it." });
+  /** The page that an invitation opens. @param {string} token */
+  async function acceptInvitation(token) {
+    if (!token) return signIn({ why: incompleteLink });
+    const title = "Accept your invitation";
+    show(title, "", loading("Opening the invitation…"));
+    try {
+      const { email, invitedBy, expiresAt } = /** @type {Invitation} */ (await post("auth/invitation", { token }));
+      const summary = invitedBy
+        ? "It is for a sub-account. Whoever invited you can see it, move its funds and freeze it."
+        : "Choose a password for your new account.";
+      const details = facts(["From", invitedBy ? userText(invitedBy) : "The venue"], ["To", userText(email)], ["Valid until", time(expiresAt)]);
+      show(title, summary, details, passwordChoice("confirm", token));
+    } catch (error) {
+      if (refusedAs(error, "bad_token", "invalid_parameter")) signIn({ why: deadLink });
+      else if (refusedAs(error, "unknown_route")) show(title, "", passwordChoice("confirm", token)); // A node of the first release.
+      else show(title, "", failure(error, () => acceptInvitation(token)));
+    }
+  }
+
+  /** The page that a reset link opens. @param {string} token */
+  function resetPassword(token) {
+    if (!token) return signIn({ why: incompleteLink });
+    show("Choose a new password", "This ends every sign-in of the account.", passwordChoice("reset", token));
+  }
+
+  /** @param {"confirm" | "reset"} kind @param {string} token */
+  function passwordChoice(kind, token) {
     const password = newPasswordFields("password");
     const run = async () => {
       try {
@@ -135,14 +164,11 @@ export function authPages(root, startSession, startOffice) {
         signIn({ email, info: "Your password is set. Sign in with it." });
       } catch (error) {
         if (!refusedAs(error, "bad_token")) throw error;
-        throw invalid("", "This link has expired, been used or been replaced. Ask for a new one.");
+        throw invalid("", deadLink);
       }
     };
-    const title = kind === "confirm" ? "Accept your invitation" : "Choose a new password";
-    const summary =
-      kind === "confirm" ? "Choose a password for your new account." : "This ends every sign-in of the account.";
-    show(title, summary, form({ label: "Set the password", beside: backButton(""), run }, ...password.fields));
+    return form({ label: "Set the password", beside: backButton(""), run }, ...password.fields);
   }
 
-  return { signIn, choosePassword };
+  return { signIn, acceptInvitation, resetPassword };
 }

@@ -1,42 +1,28 @@
 /** @import { Session } from "../model/session.js" */
 /** @import { Account } from "../model/family.js" */
+import { fund, sweep } from "../actions/fund.js";
 import { activate, freeze, switchWithdrawals } from "../actions/manage.js";
 import { h, setText } from "../ui/dom.js";
 import { button } from "../ui/parts.js";
 
 /**
- * The actions on the selected accounts. An action is offered if it would change any of them, and is then sent for
- * all of them. The table may be a moment behind the server, and a freeze must not skip an account because of that.
+ * The actions on the selected accounts. An action is offered if it would change any of them.
  * @param {Session} session @param {Set<Account>} selected @param {() => void} clear
  */
 export function bulkBar(session, selected, clear) {
-  const manageable = () => [...selected].filter((account) => session.may.mayManage(account));
-  /** @param {string} label @param {(account: Account) => boolean} changes @param {(accounts: Account[]) => void} act */
-  const action = (label, changes, act) => {
-    return { changes, element: button(label, () => act(manageable())) };
-  };
-  const actions = [
-    action(
-      "Freeze",
-      ({ state }) => state !== "frozen",
-      (accounts) => freeze(session, accounts),
-    ),
-    action(
-      "Activate",
-      ({ state }) => state === "frozen",
-      (accounts) => activate(session, accounts),
-    ),
-    action(
-      "Withdrawals on",
-      ({ isWithdrawEnabled }) => !isWithdrawEnabled && session.may.has("withdraw"),
-      (accounts) => switchWithdrawals(session, accounts, true),
-    ),
-    action(
-      "Withdrawals off",
-      ({ isWithdrawEnabled }) => isWithdrawEnabled,
-      (accounts) => switchWithdrawals(session, accounts, false),
-    ),
+  const manageable = () => [...selected].filter((account) => session.may.maySelect(account));
+  const { fundsInBulk, manages } = session.may;
+  const switchesOn = manages && session.may.has("withdraw");
+  /** @type {[label: string, changes: (account: Account) => boolean, act: (session: Session, accounts: Account[]) => void][]} */
+  const offers = [
+    ["Fund", () => fundsInBulk, fund],
+    ["Sweep", () => fundsInBulk, sweep],
+    ["Freeze", ({ state }) => manages && state !== "frozen", freeze],
+    ["Activate", ({ state }) => manages && state === "frozen", activate],
+    ["Withdrawals on", ({ isWithdrawEnabled }) => switchesOn && !isWithdrawEnabled, (_, accounts) => switchWithdrawals(session, accounts, true)],
+    ["Withdrawals off", ({ isWithdrawEnabled }) => manages && isWithdrawEnabled, (_, accounts) => switchWithdrawals(session, accounts, false)],
   ];
+  const actions = offers.map(([label, changes, act]) => ({ changes, element: button(label, () => act(session, manageable())) }));
   const selectedCount = h("strong", { role: "status" });
   const attributes = { class: "bulk", role: "group", "aria-label": "Selected accounts", hidden: true };
   const element = h(

@@ -7,6 +7,7 @@ import { h, updaterOf, svg } from "../ui/dom.js";
 import { segments } from "../ui/fields.js";
 import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { card, cardHead, count, userText } from "../ui/parts.js";
+import { setQuery } from "../ui/router.js";
 import { heldCurrencies } from "./figures.js";
 
 /** @typedef {{label: string, value: bigint, rest?: boolean}} Slice */
@@ -105,16 +106,16 @@ function legend(slices, total, unit) {
   return h("ul", { class: "legend" }, ...slices.map(line));
 }
 
-/** @param {Session} session @param {AbortSignal} signal */
-export function chartCard(session, signal) {
+/** @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query */
+export function chartCard(session, signal, query) {
   /** @type {[keyof typeof groupings, string][]} */
   const choices = [
     ["account", "Account"],
     ["currency", "Currency"],
     ["wallet", "Wallet"],
   ];
-  /** @type {keyof typeof groupings} */
-  let grouping = session.may.isSuper ? "account" : "currency";
+  const offered = choices.slice(session.may.isSuper ? 0 : 1);
+  let grouping = (offered.find(([name]) => name === query.get("by")) ?? offered[0])?.[0] ?? "currency";
   const body = h("div", { class: "card-body chart" });
   const show = updaterOf(body);
   const draw = () => {
@@ -125,8 +126,9 @@ export function chartCard(session, signal) {
     ];
     show(ring(slices, total, unit), legend(slices, total, unit));
   };
-  const switcher = segments("Divide by", choices.slice(session.may.isSuper ? 0 : 1), grouping, (chosen) => {
+  const switcher = segments("Divide by", offered, grouping, (chosen) => {
     grouping = chosen;
+    setQuery({ by: chosen });
     draw();
   });
   redrawOnChange(session, slowRedrawMs, signal, draw);

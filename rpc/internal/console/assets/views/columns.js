@@ -11,15 +11,15 @@ import { heldCurrencies, placesOf } from "./figures.js";
  * @property {string} heading
  * @property {number} places
  * @property {number} width In digits.
+ * @property {boolean} [isTotal] The table is sorted by it at first.
  * @property {(holder: Holdings) => bigint} of
  */
 
-const maxCurrencies = 3;
-const minWidth = 8;
+const minWidth = 6;
 
 /**
- * With no currency chosen, returns the three most valuable currencies and the total value. With one chosen, returns
- * its wallets and its total.
+ * With no currency chosen, returns the total value and every currency that is held. With one chosen, returns its
+ * wallets and its total.
  * @param {Session} session @param {string} currency @returns {AmountColumn[]}
  */
 export function amountColumns(session, currency) {
@@ -38,23 +38,22 @@ export function amountColumns(session, currency) {
       held("Main", currency, "main"),
       held("Trading", currency, "trading"),
       held("Reserved", currency, "reserved"),
-      held(`Total, ${currency}`, currency, "total"),
+      { ...held(`Total, ${currency}`, currency, "total"), isTotal: true },
     ];
   }
   const codes = heldCurrencies(session)
-    .slice(0, maxCurrencies)
     .map(({ code }) => code)
     .sort();
   const value = column(`Value, ${session.profile.referenceCurrency}`, 2, (holder) => holder.value);
-  return [...codes.map((code) => held(code, code, "total")), value];
+  return [{ ...value, isTotal: true }, ...codes.map((code) => held(code, code, "total"))];
 }
 
 /**
  * Makes a cell of the column at an index, whose width the table sets.
- * @param {number} index @param {string} [role]
+ * @param {AmountColumn} column @param {number} index @param {string} [role]
  */
-export function amountCell(index, role = "gridcell") {
-  const cell = h("div", { role, class: "amount" });
+export function amountCell({ isTotal }, index, role = "gridcell") {
+  const cell = h("div", { role, class: isTotal ? "amount total" : "amount" });
   cell.style.setProperty("--digits", `var(--digits-${index})`);
   return cell;
 }

@@ -1,6 +1,5 @@
-/** @import { LedgerEvent } from "../api/types.js" */
 /** @import { Description } from "../model/activity.js" */
-/** @import { Session } from "../model/session.js" */
+/** @import { FeedItem, Session } from "../model/session.js" */
 import { describeChange } from "../model/activity.js";
 import { fill, h, setText } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -18,14 +17,14 @@ export function accountNames(session, { accounts, note }) {
   return h("small", {}, ...names, ...(note ? [names.length > 0 && " · ", userText(note)] : []));
 }
 
-/** @param {Session} session @param {LedgerEvent} event */
-function line(session, event) {
-  const description = describeChange(event);
+/** @param {Session} session @param {FeedItem} item */
+function line(session, { event, before }) {
+  const description = describeChange(event, { time: event.params.time, before });
   return h(
     "li",
     { "data-icon": description.icon },
     icon(description.icon),
-    h("div", {}, h("strong", {}, description.title), h("span", { title: description.figure }, description.figure)),
+    h("div", {}, h("strong", { title: description.title }, description.title), h("span", { title: description.figure }, description.figure)),
     h("div", {}, accountNames(session, description), time(event.params.time, "short")),
   );
 }
@@ -34,10 +33,10 @@ function line(session, event) {
 export function feedCard(session, signal) {
   const list = h("ol", { class: "feed", tabindex: 0, "aria-label": "Latest events" });
   const none = emptyState("history", "No recent activity", "Transfers, orders and changes show here as they happen.");
-  /** @type {WeakMap<LedgerEvent, HTMLElement>} */
+  /** @type {WeakMap<FeedItem, HTMLElement>} */
   const lines = new WeakMap();
   let paused = false;
-  /** @type {LedgerEvent[]} */
+  /** @type {FeedItem[]} */
   let shown = [];
 
   const draw = () => {
@@ -47,8 +46,8 @@ export function feedCard(session, signal) {
     none.hidden = feed.length > 0;
     if (feed[0] === shown[0] && feed.length === shown.length) return;
     shown = [...feed];
-    for (const event of shown) if (!lines.has(event)) lines.set(event, line(session, event));
-    fill(list, ...shown.map((event) => lines.get(event)));
+    for (const item of shown) if (!lines.has(item)) lines.set(item, line(session, item));
+    fill(list, ...shown.map((item) => lines.get(item)));
   };
   const toggle = () => {
     paused = !paused;

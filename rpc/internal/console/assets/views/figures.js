@@ -1,10 +1,11 @@
-// The two cards of figures: what is held, and how much of the AML limit is used.
+// The cards of figures: what is held, and how much of the AML limit is used.
 
 /** @import { Session } from "../model/session.js" */
 import { compare, exact, fixed, parse, percent, share } from "../model/amount.js";
 import { h, updaterOf } from "../ui/dom.js";
 import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { card, cardHead, facts } from "../ui/parts.js";
+import { valueChart } from "./valuechart.js";
 
 const nearLimit = 0.8;
 
@@ -31,27 +32,34 @@ function large(amount, unit) {
   return h("p", attributes, digits, " ", h("small", {}, unit));
 }
 
-/** @param {Session} session @param {AbortSignal} signal */
-export function totalCard(session, signal) {
+/** @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query */
+export function totalCard(session, signal, query) {
   const top = h("div");
-  const list = h("div", { class: "holdings" });
-  const [showTop, showList] = [updaterOf(top), updaterOf(list)];
+  const showTop = updaterOf(top);
   redrawOnChange(session, slowRedrawMs, signal, () => {
-    const held = heldCurrencies(session);
-    const unrated = held.filter(({ code }) => !session.family.rates.has(code)).map(({ code }) => code);
+    const unrated = heldCurrencies(session).map(({ code }) => code).filter((code) => !session.family.rates.has(code));
     showTop(
       large(session.family.value, session.profile.referenceCurrency),
-      unrated.length > 0 &&
-        h("p", { class: "hint" }, `Without ${unrated.join(", ")}, because the venue has set no rate.`),
+      unrated.length > 0 && h("p", { class: "hint" }, `Without ${unrated.join(", ")}, because the venue has set no rate.`),
     );
-    /** @type {[string, Node][]} */
-    const lines = held.map(({ code, total }) => [
-      code,
-      h("span", { title: exact(total) }, fixed(total, placesOf(session, code))),
-    ]);
-    showList(held.length > 0 ? facts(...lines) : h("p", { class: "hint" }, "Nothing is held yet."));
   });
-  return card("Total value", {}, cardHead("Total value"), h("div", { class: "card-body" }, top, list));
+  const chart = valueChart(session, signal, query);
+  return card("Total value", { class: "value-card" }, cardHead("Total value", chart.spans), h("div", { class: "card-body" }, top, chart.element));
+}
+
+/** Every currency that is held. @param {Session} session @param {AbortSignal} signal */
+export function holdingsCard(session, signal) {
+  const list = h("dl", { class: "holdings" });
+  const element = card("Holdings", {}, list);
+  const show = updaterOf(list);
+  redrawOnChange(session, slowRedrawMs, signal, () => {
+    const held = heldCurrencies(session);
+    element.hidden = held.length === 0;
+    const tile = (/** @type {(typeof held)[number]} */ { code, total }) =>
+      h("div", {}, h("dt", {}, code), h("dd", { title: exact(total) }, fixed(total, placesOf(session, code))));
+    show(...held.map(tile));
+  });
+  return element;
 }
 
 /** @param {Session} session @param {AbortSignal} signal */
@@ -78,6 +86,6 @@ export function limitCard(session, signal) {
           ),
     );
   });
-  const head = cardHead("AML limit", h("span", { class: "hint" }, "Family withdrawals, 24 h"));
+  const head = cardHead("AML limit", h("span", { class: "hint" }, "Family, 24 h"));
   return card("AML limit", {}, head, h("div", { class: "card-body" }, top, meter, rest));
 }

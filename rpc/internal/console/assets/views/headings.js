@@ -1,21 +1,22 @@
 /** @import { AccountList, SortKey } from "../model/accountlist.js" */
 /** @import { AmountColumn } from "./columns.js" */
 import { fill, h } from "../ui/dom.js";
+import { setQuery } from "../ui/router.js";
 import { amountCell } from "./columns.js";
 
 /** @typedef {{text: string, cell: HTMLElement, key: SortKey, descendingFirst?: boolean}} Heading */
 
 /**
  * The header row of the table of accounts. Clicking a heading sorts the table.
- * @param {AccountList} accountList @param {HTMLElement} selectAll @param {() => void} onSort
+ * @param {AccountList} accountList @param {HTMLElement} selectAll @param {URLSearchParams} query @param {() => void} onSort
  */
-export function headings(accountList, selectAll, onSort) {
+export function headings(accountList, selectAll, query, onSort) {
   const element = h("div", { role: "row", class: "row head", "aria-rowindex": 1 });
   const cell = (/** @type {string} */ kind) => h("div", { role: "columnheader", class: kind });
   /** @type {Heading[]} */
   let all = [];
-  /** The heading that the user sorted by. While that column is hidden, the last column is used. */
-  let chosen = "";
+  /** The heading that the user sorted by. While that column is hidden, the total is used. */
+  let chosen = { text: query.get("sort"), descending: query.get("order") === "desc" };
 
   /** @param {Heading} heading @param {boolean} descending */
   function sortBy(heading, descending) {
@@ -25,8 +26,9 @@ export function headings(accountList, selectAll, onSort) {
 
   /** @param {Heading} heading */
   function press(heading) {
-    chosen = heading.text;
-    sortBy(heading, heading.cell.ariaSort ? !accountList.descending : Boolean(heading.descendingFirst));
+    chosen = { text: heading.text, descending: heading.cell.ariaSort ? !accountList.descending : Boolean(heading.descendingFirst) };
+    sortBy(heading, chosen.descending);
+    setQuery({ sort: heading.text, order: chosen.descending ? "desc" : "asc" });
     onSort();
   }
 
@@ -41,15 +43,15 @@ export function headings(accountList, selectAll, onSort) {
         key: (account) => Number(account.isWithdrawEnabled),
         descendingFirst: true,
       },
-      ...columns.map(({ heading, of }, i) => {
-        return { text: heading, cell: amountCell(i, "columnheader"), key: of, descendingFirst: true };
+      ...columns.map((column, i) => {
+        return { text: column.heading, cell: amountCell(column, i, "columnheader"), key: column.of, descendingFirst: true };
       }),
     ];
     for (const each of all) fill(each.cell, h("button", { type: "button", onclick: () => press(each) }, each.text));
     fill(element, h("div", { role: "columnheader", class: "tick" }, selectAll), ...all.map((each) => each.cell));
-    const kept = all.find(({ text }) => text === chosen);
-    const heading = kept ?? all.at(-1);
-    if (heading) sortBy(heading, kept ? accountList.descending : true);
+    const kept = all.find(({ text }) => text === chosen.text);
+    const heading = kept ?? all.find(({ text }) => text === columns.find(({ isTotal }) => isTotal)?.heading);
+    if (heading) sortBy(heading, kept ? chosen.descending : true);
   }
   return { element, show };
 }

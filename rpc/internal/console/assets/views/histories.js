@@ -2,35 +2,20 @@
 
 /** @import { Order, Trade, Transaction, Wallet, Withdrawal } from "../api/types.js" */
 /** @import { Session } from "../model/session.js" */
-/** @import { Child } from "../ui/dom.js" */
 /** @import { RecordKind } from "./records.js" */
 /** @import { View } from "./shell.js" */
-import { cancelWithdrawal } from "../actions/withdraw.js";
+import { cancelWithdrawal } from "../actions/approve.js";
 import { entryTypes, orderStatuses, withdrawalStatuses } from "../api/contract.js";
-import { awaitsApproval, awaitsCancel } from "../model/activity.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { nameOf, accountLabel } from "../ui/names.js";
-import { badge, button, capitalize, userText, time } from "../ui/parts.js";
+import { button, capitalize, money, noted, userText, time, whole } from "../ui/parts.js";
+import { causeLink, entryDetail, orderDetail, orderStatus, tradeDetail, withdrawalDetail, withdrawalStatus } from "./details.js";
 import { recordsPage } from "./records.js";
-
-/** @param {string} amount @param {string} currency */
-function money(amount, currency) {
-  return h("span", {}, exact(amount), " ", h("small", {}, currency));
-}
 
 /** @param {string | null | undefined} text */
 function reference(text) {
   return text && h("code", {}, userText(text));
-}
-
-/**
- * Puts users' texts below a cell's main line, and leaves out the empty ones.
- * @param {Child} main @param {...(string | null | undefined)} notes
- */
-function noted(main, ...notes) {
-  const lines = notes.flatMap((note) => (note ? [h("small", {}, userText(note))] : []));
-  return h("span", { class: "two-lines" }, h("span", {}, main), ...lines);
 }
 
 /** @param {Session} session @param {number | null} id @param {Wallet | null} wallet */
@@ -55,6 +40,8 @@ export const historyPage = (session, signal, query) => {
     method: "getTransactions",
     route: "sub-acc/transactions",
     changedBy: ["balance"],
+    searchBy: ["ids", "reference", "clientTransferId"],
+    detail: { name: "Entry", show: async (entry) => entryDetail(session, entry) },
     choices: {
       type: entryTypes,
       currency: currencyCodes(session),
@@ -65,8 +52,7 @@ export const historyPage = (session, signal, query) => {
       ["From", (entry) => side(session, entry.fromAccountId, entry.fromWallet), "clipped"],
       ["To", (entry) => side(session, entry.toAccountId, entry.toWallet), "clipped"],
       ["Amount", (entry) => money(entry.amount, entry.currency), "number"],
-      ["Reference", (entry) => reference(entry.clientTransferId ?? entry.reference), "clipped"],
-      ["Id", (entry) => reference(entry.id)],
+      ["Reference", (entry) => causeLink(entry) ?? reference(entry.clientTransferId ?? entry.reference), "clipped"],
     ],
   };
   return recordsPage(session, signal, query, kind);
@@ -83,17 +69,18 @@ export const ordersPage = (session, signal, query) => {
     method: "getOrders",
     route: "sub-acc/orders",
     changedBy: ["order"],
+    searchBy: ["id", "reference"],
+    detail: { name: "Order", show: (order) => orderDetail(session, order) },
     choices: { status: orderStatuses },
     columns: [
       ["Opened", (order) => time(order.createdAt)],
       ["Account", (order) => accountLabel(session, order.accountId), "clipped"],
-      ["Market", (order) => order.symbol],
+      ["Market", (order) => noted(order.symbol, order.reference), "clipped"],
       ["Side", (order) => h("span", { class: order.side }, capitalize(order.side))],
       ["Quantity", (order) => exact(order.quantity), "number"],
       ["Filled", (order) => exact(order.filledQuantity), "number"],
       ["Price", (order) => exact(order.price), "number"],
-      ["Status", (order) => badge(awaitsCancel(order) ? "cancel requested" : order.status)],
-      ["Reference", (order) => reference(order.reference), "clipped"],
+      ["Status", orderStatus],
     ],
   };
   return recordsPage(session, signal, query, kind);
@@ -110,17 +97,18 @@ export const tradesPage = (session, signal, query) => {
     method: "getTrades",
     route: "sub-acc/trades",
     changedBy: ["trade"],
+    searchBy: ["id", "reference"],
+    detail: { name: "Trade", show: (trade) => tradeDetail(session, trade) },
     choices: {},
     columns: [
       ["Time", (trade) => time(trade.createdAt)],
       ["Account", (trade) => accountLabel(session, trade.accountId), "clipped"],
       ["Market", (trade) => trade.symbol],
-      ["Side", (trade) => h("span", { class: trade.side }, capitalize(trade.side))],
+      ["Side", (trade) => noted(h("span", { class: trade.side }, capitalize(trade.side)), trade.maker ? "Maker" : "Taker")],
       ["Quantity", (trade) => exact(trade.quantity), "number"],
       ["Price", (trade) => exact(trade.price), "number"],
       ["Cost", (trade) => money(trade.cost, trade.feeCurrency), "number"],
       ["Fee", (trade) => money(trade.fee, trade.feeCurrency), "number"],
-      ["Role", (trade) => (trade.maker ? "Maker" : "Taker")],
     ],
   };
   return recordsPage(session, signal, query, kind);
@@ -130,12 +118,12 @@ export const tradesPage = (session, signal, query) => {
 export const withdrawalsPage = (session, signal, query) => {
   /** @param {Withdrawal} withdrawal */
   const destination = ({ address, network, paymentId }) =>
-    noted(reference(address), [network, paymentId].filter(Boolean).join(" · "));
+    noted(whole(address), [network, paymentId].filter(Boolean).join(" · "));
   /** @param {Withdrawal} withdrawal */
   const outcome = (withdrawal) => {
-    const { status, failureReason, txHash, approval } = withdrawal;
+    const { failureReason, txHash, approval } = withdrawal;
     const approvals = approval && `${approval.approvedBy.length} of ${approval.needed} approved`;
-    return noted(badge(awaitsApproval(withdrawal) ? "awaits approval" : status), approvals, failureReason, txHash);
+    return noted(withdrawalStatus(withdrawal), approvals, failureReason, txHash);
   };
   /** @param {Withdrawal} withdrawal */
   const takeBack = (withdrawal) => button("Take back", () => cancelWithdrawal(session, withdrawal), { kind: "link" });
@@ -148,13 +136,14 @@ export const withdrawalsPage = (session, signal, query) => {
     method: "getWithdrawals",
     route: "account/withdrawals",
     changedBy: ["withdrawal"],
+    searchBy: ["id", "reference"],
+    detail: { name: "Withdrawal", show: (withdrawal) => withdrawalDetail(session, withdrawal) },
     choices: { status: withdrawalStatuses, currency: currencyCodes(session) },
     columns: [
       ["Requested", (withdrawal) => noted(time(withdrawal.createdAt), withdrawal.memo), "clipped"],
       ["Account", (withdrawal) => accountLabel(session, withdrawal.accountId), "clipped"],
-      ["Amount", (withdrawal) => money(withdrawal.amount, withdrawal.currency), "number"],
-      ["Fee", (withdrawal) => exact(withdrawal.fee), "number"],
-      ["Address", destination, "clipped"],
+      ["Amount", (withdrawal) => noted(money(withdrawal.amount, withdrawal.currency), `Fee ${exact(withdrawal.fee)}`), "number"],
+      ["Address", destination, "wrapped"],
       ["Status", outcome, "clipped"],
       ["Action", (withdrawal) => session.may.mayCancel(withdrawal) && takeBack(withdrawal)],
     ],

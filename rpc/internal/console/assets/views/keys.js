@@ -1,54 +1,64 @@
-/** @import { Key } from "../api/types.js" */
+/** @import { KeyRecord } from "../client/index.js" */
 /** @import { Session } from "../model/session.js" */
 /** @import { Column } from "../ui/table.js" */
-import { issueKey, revokeKey } from "../actions/key.js";
+import { editKey, issueKey, issueStaffKey, revokeKey } from "../actions/key.js";
 import { matcher } from "../model/accountlist.js";
-import { exact } from "../model/amount.js";
+import { exact, fixed, parse } from "../model/amount.js";
 import { fill, h, updaterOf } from "../ui/dom.js";
 import { searchBox } from "../ui/fields.js";
-import { redrawOnChange } from "../ui/redraw.js";
+import { reloadOnEvents } from "../ui/redraw.js";
 import { nameOf, accountLabel } from "../ui/names.js";
-import { badge, emptyState, button, card, count, failure, loading, pageHead, userText, time } from "../ui/parts.js";
+import { badge, emptyState, button, card, count, failure, loading, noted, pageHead, userText, time } from "../ui/parts.js";
+import { setQuery } from "../ui/router.js";
 import { pager, table } from "../ui/table.js";
 
 const pageRows = 50;
-const reloadMs = 3000;
 
-/** @param {Session} session @param {Key} key */
-function limits(session, { accountId, accountIds, ips, dailyLimit }) {
+/** @param {Session} session @param {KeyRecord} key */
+function limits(session, { accountId, accountIds, ips }) {
   const names = accountIds?.map((id) => nameOf(session, id)).join(", ");
   const some = accountIds ? count(accountIds.length, "account") : "The whole family";
   const reach = h("span", { title: names }, accountId === session.may.superId ? some : "Its own account");
-  const daily = dailyLimit && h("small", {}, `${exact(dailyLimit)} ${session.profile.referenceCurrency} in 24 h`);
-  return h("span", { class: "two-lines" }, reach, h("small", {}, userText(ips.join(", ") || "Any address")), daily);
+  return h("span", { class: "two-lines" }, reach, h("small", {}, userText(ips.join(", ") || "Any address")));
 }
 
-/** @param {Session} session @param {Key} key */
-function owner(session, { accountId, holderAccountId }) {
-  const holder = holderAccountId && h("small", {}, "Staff key, held by ", userText(nameOf(session, holderAccountId)));
-  return h("span", { class: "two-lines" }, accountLabel(session, accountId), holder || undefined);
+/** @param {Session} session @param {KeyRecord} key */
+function daily({ profile }, { dailyLimit, dailyUsed = "0" }) {
+  if (!dailyLimit) return h("span", { class: "hint" }, "None");
+  return noted(`${exact(dailyLimit)} ${profile.referenceCurrency}`, `${fixed(parse(dailyUsed))} used`);
 }
 
-/** @param {Key} key */
+/** @param {Session} session @param {KeyRecord} key */
+function owner(session, { accountId = 0, holderAccountId }) {
+  if (!holderAccountId) return accountLabel(session, accountId);
+  return noted(userText(nameOf(session, holderAccountId)), `#${holderAccountId} · holds this staff key`);
+}
+
+/** @param {KeyRecord} key */
 function expiry({ expiresAt }) {
   if (!expiresAt) return h("span", { class: "hint" }, "Never");
-  return new Date(expiresAt) < new Date() ? badge("expired") : time(expiresAt);
+  return new Date(expiresAt) < new Date() ? badge("expired") : time(expiresAt, "day");
 }
 
-/** @param {Session} session @param {AbortSignal} signal */
-export function keysPage(session, signal) {
+/** @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query */
+export function keysPage(session, signal, query) {
   const body = h("div", { class: "records" }, loading("Loading keys…"));
   const show = updaterOf(body);
-  /** Newest first. @type {Key[] | undefined} */
+  /** Newest first. @type {KeyRecord[] | undefined} */
   let keys;
-  /** The key that the caller signed in with. @type {Key | undefined} */
+  /** The key that the caller signed in with. @type {KeyRecord | undefined} */
   let own;
-  let [page, search, lastRequest, seenAt] = [0, "", 0, -1];
+  let [page, search, lastRequest] = [Math.trunc(Number(query.get("page"))) || 0, query.get("q") ?? "", 0];
 
-  /** @param {Key} key */
-  const revoke = (key) =>
-    button("Revoke", () => revokeKey(session, key, key.key === own?.key, load), { kind: "link risky" });
-  /** @type {Column<Key>[]} */
+  /** @param {KeyRecord} key */
+  function actions(key) {
+    // A row that looks the same is not rebuilt, so its buttons look their key up when they are pressed.
+    const current = () => keys?.find((each) => each.key === key.key) ?? key;
+    const edit = button("Edit", () => editKey(session, current(), own, load), { kind: "link" });
+    const revoke = button("Revoke", () => revokeKey(session, current(), { all: keys ?? [], own }, load), { kind: "link risky" });
+    return h("span", { class: "row-actions" }, session.may.mayEdit(key, own) && edit, session.may.mayRevoke(key, own) && revoke);
+  }
+  /** @type {Column<KeyRecord>[]} */
   const columns = [
     [
       "Key",
@@ -60,26 +70,32 @@ export function keysPage(session, signal) {
       "Scopes",
       (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope))),
     ],
-    ["Limits", (key) => limits(session, key), "clipped"],
+    ["Reach", (key) => limits(session, key), "clipped"],
+    ["Daily limit", (key) => daily(session, key)],
     ["Expires", expiry],
-    ["Action", (key) => session.may.mayRevoke(key, own) && revoke(key)],
+    ["Action", actions],
   ];
   const pages = pager("Previous", "Next", (step) => {
     page += step;
+    setQuery({ page: page || undefined });
     draw();
   });
-  const box = searchBox("Search keys", (text) => {
+  const onSearch = (/** @type {string} */ text) => {
     [search, page] = [text, 0];
+    setQuery({ q: text, page: undefined }, "replace");
     draw();
-  });
+  };
+  const box = searchBox("Search keys", onSearch, search);
+  const { isOwner, verified } = session.may;
+  const issueStaff = isOwner && verified && button("New staff key", () => issueStaffKey(session, load), { icon: "people" });
   const issue = button("New key", () => issueKey(session, own, load), { icon: "plus", kind: "primary" });
 
   function draw() {
     if (!keys) return;
     const found = matcher(search);
-    const listed = keys.filter(({ label, key, accountId }) => {
+    const listed = keys.filter(({ label, key, accountId = 0, holderAccountId }) => {
       return found({
-        searchText: [label.toLowerCase(), key, session.family.accounts.get(accountId)?.searchText].join("\n"),
+        searchText: [label.toLowerCase(), key, session.family.accounts.get(holderAccountId ?? accountId)?.searchText].join("\n"),
       });
     });
     page = Math.max(0, Math.min(page, Math.ceil(listed.length / pageRows) - 1));
@@ -103,12 +119,8 @@ export function keysPage(session, signal) {
     }
   }
 
-  redrawOnChange(session, reloadMs, signal, () => {
-    const seen = session.seen.key + session.seen.connection;
-    if (seen !== seenAt) void load();
-    seenAt = seen;
-  });
-  const head = pageHead("API keys", "For bots, and for employees who should reach only some accounts.", issue);
+  reloadOnEvents(session, ["key"], signal, load);
+  const head = pageHead("API keys", "For bots, and for employees who should reach only some accounts.", issueStaff, issue);
   return h(
     "div",
     { class: "page" },

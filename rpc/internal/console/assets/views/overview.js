@@ -2,14 +2,15 @@
 import { createSubAccount } from "../actions/invite.js";
 import { setUpTwoFactor } from "../actions/security.js";
 import { transfer } from "../actions/transfer.js";
-import { h } from "../ui/dom.js";
+import { h, updaterOf } from "../ui/dom.js";
 import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { button, card, cardHead, notice, pageHead } from "../ui/parts.js";
 import { accountDetail } from "./account.js";
 import { accountsCard } from "./accounts.js";
 import { chartCard } from "./chart.js";
 import { feedCard } from "./feed.js";
-import { limitCard, totalCard } from "./figures.js";
+import { holdingsCard, limitCard, totalCard } from "./figures.js";
+import { policyNotices } from "./policy.js";
 
 /** Notices about missing 2FA or KYC, which block parts of the console. @param {Session} session */
 function setupNotices(session) {
@@ -31,12 +32,16 @@ function ownCard(session, signal) {
   return own && card("Your account", { class: "own" }, cardHead("Your account"), accountDetail(session, own, signal));
 }
 
-/** @param {Session} session @param {AbortSignal} signal */
-export function overviewPage(session, signal) {
+/** @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query */
+export function overviewPage(session, signal, query) {
   const { isSuper, limited } = session.may;
   const create = button("New sub-account", () => createSubAccount(session), { icon: "plus" });
   const send = button("Transfer", () => transfer(session), { icon: "transfer", kind: "primary" });
+  const notices = h("div", { class: "stack" });
+  const showNotices = updaterOf(notices);
+  const accounts = isSuper ? accountsCard(session, signal, query) : undefined;
   redrawOnChange(session, fastRedrawMs, signal, () => {
+    showNotices(...setupNotices(session), ...policyNotices(session, true));
     create.hidden = !session.may.creates;
     send.hidden = !session.may.transfers;
   });
@@ -49,13 +54,15 @@ export function overviewPage(session, signal) {
     "div",
     { class: "page overview" },
     pageHead("Overview", `${subject}, up to the moment.`, create, send),
-    ...setupNotices(session),
-    h("div", { class: "figures" }, totalCard(session, signal), chartCard(session, signal), limitCard(session, signal)),
+    notices,
+    h("div", { class: "figures" }, totalCard(session, signal, query), chartCard(session, signal, query), limitCard(session, signal)),
+    holdingsCard(session, signal),
     h(
       "div",
       { class: "overview-main" },
-      isSuper ? accountsCard(session, signal) : ownCard(session, signal),
+      accounts?.element ?? ownCard(session, signal),
       feedCard(session, signal),
     ),
+    accounts?.bulkBar,
   );
 }

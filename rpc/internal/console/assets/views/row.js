@@ -36,7 +36,7 @@ export function accountRow(session, account, columns, selected) {
   const cell = (/** @type {string} */ kind) => h("div", { role: "gridcell", class: kind });
   const [tick, name, status, withdrawals] = [cell("tick"), cell("name"), cell("status"), cell("withdrawals")];
   const box = h("input", { type: "checkbox", tabindex: -1 });
-  const amounts = columns.map((column, index) => ({ column, element: amountCell(index), shown: -1n }));
+  const amounts = columns.map((column, index) => ({ column, element: amountCell(column, index), shown: -1n }));
   const element = h("div", { role: "row", class: "row" }, tick, name, status, withdrawals);
   element.append(...amounts.map((each) => each.element));
   tick.append(box);
@@ -45,14 +45,14 @@ export function accountRow(session, account, columns, selected) {
 
   function update() {
     box.checked = selected.has(account);
-    if (session.may.manages) element.ariaSelected = String(box.checked);
+    if (session.may.selects) element.ariaSelected = String(box.checked);
     if (version === account.version) return;
     version = account.version;
 
     const now = [account.state, account.isWithdrawEnabled, account.name].join();
     if (shownStatus !== now) {
       shownStatus = now;
-      box.hidden = !session.may.mayManage(account);
+      box.hidden = !session.may.maySelect(account);
       box.ariaLabel = `Select ${account.name}`;
       fill(name, accountLabel(session, account.id));
       fill(status, badge(account.state));

@@ -1,30 +1,13 @@
 /** @import { Session } from "../model/session.js" */
-/** @import { Child } from "../ui/dom.js" */
 import { changePassword, disableTwoFactor, setSecurity, setUpTwoFactor } from "../actions/security.js";
 import { exact, fixed, parse } from "../model/amount.js";
 import { h, updaterOf } from "../ui/dom.js";
 import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
-import { badge, button, card, cardHead, count, facts, pageHead, userText } from "../ui/parts.js";
-
-/** @param {string} title @param {Child} body @param {...Child} actions */
-function panel(title, body, ...actions) {
-  return card(
-    title,
-    {},
-    cardHead(title),
-    h("div", { class: "card-body" }, body, h("div", { class: "actions" }, ...actions)),
-  );
-}
+import { badge, button, count, duration, facts, pageHead, panel, userText } from "../ui/parts.js";
 
 /** @param {string} rate */
 function asPercent(rate) {
   return `${exact(parse(rate) * 100n)}%`;
-}
-
-/** @param {number} seconds */
-function duration(seconds) {
-  if (seconds % 3600 === 0) return count(seconds / 3600, "hour");
-  return seconds % 60 === 0 ? count(seconds / 60, "minute") : count(seconds, "second");
 }
 
 /** @param {Session} session */
@@ -54,7 +37,7 @@ function securityPanel(session) {
   return panel(
     "Family security",
     facts(["IP allow-list", ips.join(", ") || "Any address"], ["A sign-in lasts", duration(signInLifetimeSeconds)]),
-    session.may.isSuper && session.may.byPassword && button("Edit", () => setSecurity(session)),
+    session.may.isOwner && button("Edit", () => setSecurity(session)),
   );
 }
 

@@ -1,7 +1,7 @@
 // An account's statement for a period. The back office shows it too, so it needs no Session.
 
 /** @import { Credentials, Params } from "../api/types.js" */
-/** @import { Statement, StatementLine, StatementTotals } from "../model/types.js" */
+/** @import { Statement, StatementLine, StatementTotals } from "../client/index.js" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { FilterContext, Zone } from "../ui/filters.js" */
 /** @import { Column } from "../ui/table.js" */
@@ -15,7 +15,7 @@ import { table } from "../ui/table.js";
 
 /**
  * @typedef {object} StatementSource
- * @property {(method: "getStatement", params: Params) => Promise<unknown>} call
+ * @property {(method: "getStatement", params: Params) => Promise<Statement>} call
  * @property {Credentials} credentials
  * @property {{currency: string}[]} currencies
  * @property {(id: number) => string} nameOf
@@ -69,7 +69,7 @@ export function statementView(source, signal, query, account, accountFilter) {
     idOf: (/** @type {StatementLine} */ line) => line.transactionId,
     async read(page) {
       const [request, asked, inZone] = [++lastRequest, params(), zone.value()];
-      const statement = /** @type {Statement} */ (await source.call("getStatement", { ...asked, ...page }));
+      const statement = await source.call("getStatement", { ...asked, ...page });
       if (request === lastRequest) shown = { summary: statement.summary, till: asked.till, zone: inZone };
       return statement.lines;
     },
