@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { chromium } from "playwright-core";
-import { code, timeoutMs, url } from "./venue.js";
+import { anotherCode, code, timeoutMs, url } from "./venue.js";
 
 // Under this name the server is a plain-HTTP site, for which browsers turn off some of their APIs.
 const host = "console.test";
@@ -81,6 +81,8 @@ export async function openTab(browser) {
     sees: (text, within = page) => within.getByText(text).first().waitFor(),
     go: (name) => page.getByRole("navigation", { name: "Pages" }).getByRole("link", { name }).click(),
     region: (name) => page.getByRole("region", { name, exact: true }),
+    /** The first row of a list of records that has a text. */
+    record: (text) => page.getByRole("row").filter({ hasText: text }).first(),
     row: (account) =>
       page
         .getByRole("grid")
@@ -105,6 +107,15 @@ export async function openTab(browser) {
     installClock() {
       reusable = false; // The clock stays with the window.
       return page.clock.install();
+    },
+
+    choose: (label, option) => front.getByLabel(label, { exact: true }).selectOption(option),
+    tick: (name) => front.getByRole("checkbox", { name }).check(),
+
+    /** Types a fresh 2FA code of an account, and presses a button. */
+    async pressWithCode(name, account) {
+      await user.type("2FA code", await anotherCode(account));
+      await user.press(name);
     },
 
     async pick(label, account) {

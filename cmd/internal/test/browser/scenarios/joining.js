@@ -3,8 +3,7 @@
 import assert from "node:assert/strict";
 import { code, mailedLink, newFamily } from "./venue.js";
 
-async function choosePassword(user, link, password) {
-  await user.page.goto(link);
+async function choosePassword(user, password) {
   await user.type("New password", password);
   await user.type("The same again", password);
   await user.press("Set the password");
@@ -27,8 +26,15 @@ export default {
     await user.sees("Invited", user.row(trader));
 
     const invitation = await mailedLink("confirm", trader.id);
-    await choosePassword(user, invitation, "the first password");
+    await user.page.goto(invitation);
+    await user.sees(family.super.email);
+    await user.page.reload();
+    for (const text of [family.super.email, email]) await user.sees(text);
+    await user.checkAccessibility();
+    await choosePassword(user, "the first password");
     await user.sees("Your password is set.");
+    assert.ok(!user.page.url().includes("token"), "a used token leaves the address");
+    await user.checkAccessibility();
     await user.signIn({ email, password: "the first password" });
     await user.press("Set up 2FA");
     const picture = user.dialog.getByRole("img", { name: "QR code" });
@@ -38,6 +44,8 @@ export default {
     await user.press("Switch on");
     await user.sees("Two-factor authentication is on.");
     await user.page.getByText("which this account has not set up").waitFor({ state: "detached" });
+
+    await user.checkAccessibility();
 
     const token = await user.page.evaluate(() => sessionStorage.getItem("subledger.token"));
     await user.press("Sign out");
@@ -50,9 +58,11 @@ export default {
     await user.press("Send the link");
     await user.sees("a link is on its way");
 
-    await choosePassword(user, invitation, "a password that is too late");
+    await user.page.goto(invitation);
     await user.sees("This link has expired, been used or been replaced.");
-    await choosePassword(user, await mailedLink("reset", trader.id), "the second password");
+    await user.page.goto(await mailedLink("reset", trader.id));
+    await user.page.reload();
+    await choosePassword(user, "the second password");
     await user.sees("Your password is set.");
     await user.signIn({ email, password: "the second password", totpSecret });
   },

@@ -20,6 +20,7 @@ export default {
     await user.press("Back");
     await user.button("Review").dblclick();
     await user.sees("123,456.000000000000000001 ETH", user.dialog);
+    await user.checkAccessibility();
     assert.equal((await family.transfers()).length, 1, "a double click on Review must not confirm");
     await user.button("Send").dblclick();
     await user.sees("Sent 123,456.000000000000000001 ETH");
@@ -30,6 +31,7 @@ export default {
     );
 
     for (const account of [first, third]) await user.row(account).getByRole("checkbox").click();
+    await user.checkAccessibility();
     await user.press("Freeze");
     await user.sees("Freeze 2 sub-accounts?");
     assert.deepEqual(await family.states(), ["active", "active", "active"]);
@@ -60,6 +62,8 @@ export default {
     assert.ok(toasts < 100, "a toast must not cover the dialog that it is raised into");
     const complaints = {
       "1,5": "commas only between thousands",
+      "0,125": "commas only between thousands",
+      "5 BTC": "Use digits",
       "0.0": "above zero",
       "0.0000001": "has 6 decimals",
       30001: "Only 30,000 USDT",
@@ -69,13 +73,13 @@ export default {
       await user.page.keyboard.press("Enter");
       await user.sees(complaint, user.dialog);
     }
-    await user.type("Amount", "1000.25");
+    await user.type("Amount", "1,000.25 USDT");
     await user.press("Review");
     await user.press("Move");
     await user.page.getByRole("row", { name: "USDT 28,999.75 1,000.25 0" }).waitFor();
 
     await user.press("Withdraw");
-    await user.type("Amount", "25000");
+    await user.type("Amount", "25,000");
     await user.type("Address", "an-address");
     await user.press("Review");
     await user.sees("25,001 USDT", user.dialog);
@@ -130,7 +134,7 @@ export default {
     await nth(2, family.subs[0]);
 
     await page.setViewportSize({ width: 360, height: 700 });
-    for (const name of ["History", "API keys", "Settings", "Overview"]) {
+    for (const name of ["History", "Statements", "Balances", "Policy", "API keys", "Settings", "Overview"]) {
       await user.go(name);
       await page.getByRole("heading", { name, level: 1 }).waitFor();
       await page.getByText(/^Loading/).waitFor({ state: "detached" });
@@ -177,7 +181,7 @@ export default {
   },
 
   async "what dev prints gets a newcomer in"(user) {
-    await user.page.goto(await logged("  (http\\S+#key=\\S+)"));
+    await user.page.goto(await logged("filled in:\\s+(http\\S+#key=\\S+)"));
     await user.press("Sign in");
     await user.sees("Total of 4 accounts");
     assert.equal(new URL(user.page.url()).hash, "", "the secret leaves the address");

@@ -60,7 +60,7 @@ export default {
     await user.sees("=1+1"); // Until includes its own day.
 
     await user.go("Audit trail");
-    await user.sees("Sell order open: 2 at 2,100");
+    await user.sees("Sell order opened: 2 at 2,100");
     const [{ seq }] = await family.bot("GET", "/account");
     assert.equal((await exported(user)).length, 1 + seq);
   },
@@ -88,14 +88,17 @@ export default {
 
     await user.go("Audit trail");
     await user.sees("Rebate: 0.525 USDT");
+    await user.sees("Sell order partly filled: 1 of 2 at 2,100");
+    await user.checkAccessibility();
     await user.go("Settings");
     await user.sees("-0.025%");
+    await user.checkAccessibility();
   },
 
   async "memos, an adjustment, networks and the end of a withdrawal are shown"(user) {
     const family = await newFamily(1);
     const operator = (verb, path, params) => call(family.operator, verb, `/operator/${path}`, params);
-    const row = (text) => user.page.getByRole("row").filter({ hasText: text }).first();
+    const row = user.record;
     // Networks are the whole venue's, and no other scenario withdraws ETH.
     await operator("PUT", "networks", { currency: "ETH", network: "ERC20", withdrawalFee: "0.02", minWithdrawal: "1" });
     await operator("PUT", "networks", { currency: "ETH", network: "BASE", withdrawalsEnabled: false });

@@ -35,6 +35,7 @@ export default {
     assert.equal(await page.getByRole("switch").or(page.getByRole("checkbox")).count(), 0);
     await user.row(first).click();
     assert.deepEqual(await user.offers("button", user.dialog.locator(".detail")), ["Fund", "Send", "Move"]);
+    await user.checkAccessibility();
     await user.press("Close");
 
     const change = (grant) => family.bot("PATCH", `/keys/${employee.key}`, grant);

@@ -47,6 +47,18 @@ export async function newFamily(subs = 3) {
         currency,
         ...more,
       }),
+    operate: (verb, path, params) => call(family.operator, verb, `/operator/${path}`, params),
+    async fundTrading(to, amount, currency) {
+      await bot("POST", "/sub-acc/transfer", { fromAccountId: family.super.id, toAccountId: to.id, amount, currency });
+      await bot("POST", "/account/transfer", { accountId: to.id, from: "main", to: "trading", amount, currency });
+    },
+    /** Signs the owner in, and returns a function that calls as the owner, with a fresh code. */
+    async owner() {
+      const proved = async (params) => ({ ...params, otp: await anotherCode(family.super) });
+      const { email, password } = family.super;
+      const [signIn] = await call(undefined, "POST", "/auth/sign-in", await proved({ email, password }));
+      return async (verb, path, params) => call(signIn, verb, path, await proved(params));
+    },
     transfers: () => bot("GET", "/sub-acc/transactions?type=transfer"),
     states: async () => (await bot("GET", "/sub-acc")).map((each) => each.subAccountStatus),
   };

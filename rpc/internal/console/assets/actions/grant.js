@@ -108,7 +108,7 @@ export function grantFields(session, own, key) {
       accounts.element.hidden = user === "sub";
       for (const { scope, element } of scopes) {
         const mayGive = session.may.byPassword || session.may.scopes.some((each) => each === scope);
-        element.hidden = !mayGive || !scopesFor[user].includes(scope);
+        element.hidden = !key?.scopes.some((each) => each === scope) && !(mayGive && scopesFor[user].includes(scope));
       }
     },
 

@@ -68,7 +68,7 @@ export function editPolicy(session) {
   const above = input("approvalAbove", { inputmode: "decimal", placeholder: "No threshold", value: exact(policy.approvalAbove ?? "") });
   const needed = input("approvalsNeeded", { inputmode: "numeric", required: true, value: policy.approvalsNeeded });
   const delay = delayField(policy.delaySeconds);
-  const approvals = sideBySide(field(`Approval above, in ${unit}`, above, "The family's total for 24 hours."), field("Approvals needed", needed, "0 for none."));
+  const approvals = sideBySide(field("Approval above", above, `${unit}, for the family in 24 hours.`), field("Approvals needed", needed, "0 for none."));
   const entry = form({ label: "Review", beside: dialog.cancelButton(), run: () => review(policy) }, trustedOnly.element, approvals, delay.element);
   const back = () => dialog.show("Edit the policy", entry);
   back();

@@ -8,6 +8,8 @@ import { parse, sum } from "./amount.js";
 // Each sample reads every account's balances, so a large family gets fewer.
 const [mostSamples, fewestSamples, accountReads] = [24, 4, 20_000];
 const shortestStepMs = 1000;
+// The line starts after the opening deposits, since their jump from nothing would flatten all that follows.
+const openingMs = 3000;
 
 export class ValueHistory {
   /** Oldest first, without the present. @type {Sample[]} */
@@ -30,7 +32,7 @@ export class ValueHistory {
     const [first] = await connection.call("getTransactions", { accountIds, limit: 1 });
     if (!first) return;
     const now = Date.now();
-    const start = Math.min(now, Math.max(now - this.#spanMs, Date.parse(first.time)));
+    const start = Math.min(now, Math.max(now - this.#spanMs, Date.parse(first.time) + openingMs));
     const affordable = Math.max(fewestSamples, Math.floor(accountReads / (accountIds ? 1 : family.accounts.size)));
     const count = Math.max(1, Math.min(mostSamples, affordable, Math.floor((now - start) / shortestStepMs)));
     /** @type {Sample[]} */

@@ -39,7 +39,7 @@ export class VirtualGrid {
       if (byKeyboard && this.#cursor === undefined) this.#moveTo(Math.ceil(this.#scrollTop / rowPixels));
     });
     const sizes = new ResizeObserver(() => this.#measure());
-    sizes.observe(this.element);
+    for (const watched of [this.element, parts.head]) sizes.observe(watched);
     signal.addEventListener("abort", () => sizes.disconnect());
   }
 
@@ -100,6 +100,9 @@ export class VirtualGrid {
   #measure() {
     this.#scrollTop = this.element.scrollTop;
     this.#height = this.element.clientHeight;
+    const { scrollLeft, scrollWidth, clientWidth } = this.element;
+    this.element.classList.toggle("more-before", scrollLeft > 0);
+    this.element.classList.toggle("more-after", scrollLeft + clientWidth < scrollWidth - 1);
     this.draw();
   }
 

@@ -96,7 +96,7 @@ export function accountDetail(session, account, signal, onRedraw) {
     "div",
     { class: "detail" },
     h("section", {}, summary, manager),
-    h("section", {}, h("div", { class: "spread" }, h("h3", {}, "Balances"), worth), balances, money),
+    h("section", {}, h("div", { class: "spread" }, h("h3", {}, "Balances"), worth), money, balances),
     !session.may.lacksKyc && h("section", {}, h("h3", {}, "Deposit addresses"), depositAddresses(session, account)),
   );
 }

@@ -16,7 +16,7 @@ function waitingCard(session, withdrawal, request) {
   const details = facts(
     ...withdrawalFacts(session, withdrawal),
     request && ["Asked for by", author(session, request)],
-    approval && ["Cancelled unless approved by", time(approval.expiresAt)],
+    approval && ["Expires", time(approval.expiresAt)],
   );
   const head = cardHead(`${exact(amount)} ${currency}`, h("span", { class: "hint" }, `${id} · `, time(createdAt, "short")));
   const body = h("div", { class: "card-body" }, details, withdrawalActions(session, withdrawal, request));

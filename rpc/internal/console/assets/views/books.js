@@ -83,7 +83,7 @@ export const balancesPage = (session, signal, query) => {
   const day = dayFilter(context, "at", "At the end of", dayOf(new Date(), query.get("zone") === "utc" ? "utc" : "local"));
   const [zone, currency] = [zoneFilter(context), currencyFilter(context, session.currencies)];
   const params = () => ({ accountIds: account.value(), at: day.instant("end", zone.value()), currency: currency.value() });
-  const [totals, finality] = [h("div", { class: "records" }), h("span", { class: "hint" })];
+  const [totals, finality] = [h("div", { class: "records totals" }), h("span", { class: "hint" })];
 
   const list = pagedList(query, signal, {
     noun: "balances",

@@ -57,7 +57,7 @@ export function statementView(source, signal, query, account, accountFilter) {
   const [zone, currency] = [zoneFilter(context), currencyFilter(context, source.currencies)];
   const filters = h("div", { class: "filters" }, accountFilter?.(context), ...period.elements, zone.element, currency.element);
   const params = () => ({ ...account(), ...period.value(zone.value()), currency: currency.value() });
-  const totals = h("div", { class: "records" });
+  const totals = h("div", { class: "records totals" });
   const finality = h("span", { class: "hint" });
   /** What the rows last read belong to. @type {{summary: StatementTotals[], till?: string, zone: Zone}} */
   let shown = { summary: [], zone: "local" };

@@ -26,7 +26,7 @@ function placesOf(points, low, high) {
   const [start, end] = [points[0]?.at ?? 0, points.at(-1)?.at ?? 0];
   return points.map(({ at, value }) => ({
     x: end > start ? (100 * (at - start)) / (end - start) : 100,
-    y: high > low ? 92 - 84 * share(value - low, high - low) : 50,
+    y: high > low ? 92 - 84 * share(value - low, high - low) : high > 0n ? 50 : 98,
   }));
 }
 

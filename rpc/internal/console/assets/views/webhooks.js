@@ -51,7 +51,7 @@ function columns(session) {
   }
   return [
     ["URL", ({ url, accountId, createdByKey }) => noted(whole(url), `Of #${accountId}${createdByKey ? `, with the key ${createdByKey}` : ""}`), "wrapped"],
-    ["Events", reach, "clipped"],
+    ["Events", reach, "wrapped"],
     ["Delivered to seq", ({ deliveredSeq }) => deliveredSeq.toLocaleString("en-US"), "number"],
     ["Status", status, "wrapped"],
     ["Action", actions],
