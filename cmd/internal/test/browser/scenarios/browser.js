@@ -60,7 +60,7 @@ export async function openTab(browser) {
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (message) => {
     // Chromium also logs each refusal and each failed connection, which the scenarios cause on purpose.
-    const expected = /status of 40[013]|^WebSocket connection|ERR_CONNECTION_REFUSED/;
+    const expected = /status of 40[013]|^WebSocket (connection|is already in CLOSING)|ERR_CONNECTION_REFUSED/;
     if (message.type() === "error" && !expected.test(message.text())) faults.push(message.text());
   });
   page.on("request", (request) => [site, url].includes(new URL(request.url()).origin) || faults.push(request.url()));

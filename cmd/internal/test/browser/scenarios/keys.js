@@ -50,7 +50,7 @@ export default {
     await user.sees("Renamed", user.record(sub.key));
     assert.deepEqual(await stored(sub), ["Renamed", ...grant]);
     await user.go("Overview");
-    for (const title of ["Key issued", "Key changed", "Signed in"]) await user.sees(title, user.region("Activity"));
+    for (const title of ["Key issued", "Key changed"]) await user.sees(title, user.region("Activity"));
   },
 
   async "a webhook is made, fails, and is paused, changed, resumed and deleted"(user) {

@@ -22,7 +22,7 @@ export default {
     await user.go("API keys");
     await user.press("New staff key");
     await user.type("Label", "<b>Checker</b>");
-    await user.type("Holder", checker.email);
+    await user.pick("Holder", checker);
     await user.tick(/^Approve/);
     await user.type("Daily limit, in USDT", "7,000");
     await user.checkAccessibility();
