@@ -51,6 +51,14 @@ func NewPostgres(ctx context.Context, dir string, settings ...string) (p *Postgr
 	return p, err
 }
 
+// PostgresPrograms returns the folder of the binaries, and whom to run them as, for a caller that starts its own server.
+func PostgresPrograms(ctx context.Context) (bin string, user *syscall.Credential, err error) {
+	if bin, err = findPostgres(ctx, os.DevNull); err == nil { // No data folder is there.
+		user, err = postgresUser()
+	}
+	return bin, user, err
+}
+
 // StartPostgres runs a server on the data under dir, which it creates if there is none.
 func StartPostgres(ctx context.Context, dir string, settings ...string) (*Postgres, error) {
 	p, err := NewPostgres(ctx, dir, settings...)

@@ -30,6 +30,7 @@ func TestAShortSeededRunKeepsThePromises(t *testing.T) {
 	for _, counted := range []string{
 		"Transfers acknowledged, and found once", "Retries that found their call already done", "Freezes", "Resumes",
 		"Withdrawals handed out once, and settled", "Shown by the stream, and still in the ledger", "Shown by getBalances, and still in the ledger",
+		"Shown by a webhook, and still in the ledger", "Webhook calls repeated, with the same id and body",
 	} {
 		assert.Positive(t, result.counts[counted], counted)
 	}

@@ -23,7 +23,10 @@ func (r *run) check(ctx context.Context) error {
 		return err
 	}
 	defer conn.Close(ctx)
-	for _, check := range []func(context.Context, *pgx.Conn) error{r.checkOnce, r.checkFreezes, r.checkDesks, r.checkShown, r.checkHandedOut, r.engine.check} {
+	for _, check := range []func(context.Context, *pgx.Conn) error{
+		r.checkWebhooks, // It is first, since resuming a webhook is an event.
+		r.checkOnce, r.checkFreezes, r.checkDesks, r.checkShown, r.checkHandedOut, r.engine.check,
+	} {
 		if err := check(ctx, conn); err != nil {
 			return err
 		}

@@ -49,6 +49,8 @@ func (r *run) inject(ctx context.Context, f *scheduledFault) error {
 		return r.failOver(ctx)
 	case standbysRegained, lossThenFailover, lossThenRestart:
 		return r.loseStandbys(ctx, f)
+	case patroniSwitchover, patroniLeaderLost, patroniHung:
+		return r.changeLeader(ctx, f)
 	case sentinelFailover, clusterLoss:
 		return r.loseRedisMaster(ctx, f)
 	default:

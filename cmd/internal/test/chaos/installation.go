@@ -4,7 +4,6 @@ import (
 	"context"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"example.com/subledger/cmd/internal/test/proxy"
@@ -43,6 +42,9 @@ func (w *installation) build(ctx context.Context, p *plan) (err error) {
 		return err
 	}
 	w.postgres, w.redis = &postgresSet{dir: w.dir}, new(redisSet)
+	if p.patroni {
+		w.postgres.patroni = new(patroniCluster)
+	}
 	w.closers = append(w.closers, func() { _ = os.RemoveAll(w.dir) }, w.postgres.close, w.redis.close)
 	if err := w.postgres.start(ctx, p.standby); err != nil {
 		return err
@@ -69,21 +71,22 @@ func (w *installation) addProxy(ctx context.Context, network, target string) (*p
 func (w *installation) addNode(ctx context.Context, p *plan) (m *testNode, err error) {
 	m = new(testNode)
 	var hosts []string
-	for _, slot := range w.postgres.slots {
-		toServer, err := w.addProxy(ctx, "unix", slot.server.Socket())
+	network, addresses := w.postgres.addresses()
+	for _, address := range addresses {
+		toServer, err := w.addProxy(ctx, network, address)
 		if err != nil {
 			return nil, err
 		}
 		m.toPostgres, hosts = append(m.toPostgres, toServer), append(hosts, toServer.Address())
 	}
-	databaseURL, redisURL := "postgres://subledger@"+strings.Join(hosts, ",")+"/postgres?sslmode=disable", w.redis.url
+	databaseURL, redisURL := w.postgres.urlThrough(hosts), w.redis.url
 	if p.redis == "" {
 		if m.toRedis, err = w.addProxy(ctx, "unix", w.redis.servers[0].Socket()); err != nil {
 			return nil, err
 		}
 		redisURL = "redis://" + m.toRedis.Address()
 	}
-	if m.Server, err = rig.StartNode(ctx, w.dir, p.binary, databaseURL, redisURL); err != nil {
+	if m.Server, err = rig.StartNode(ctx, w.dir, p.binary, databaseURL, redisURL, "--webhook-networks", "127.0.0.0/8"); err != nil {
 		return nil, err
 	}
 	w.closers = append(w.closers, func() { m.Kill() })

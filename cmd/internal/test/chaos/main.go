@@ -28,6 +28,7 @@ type plan struct {
 	transfers int64 // The bots go on after the last fault until they have made so many.
 	redis     string
 	standby   bool
+	patroni   bool
 	untimed   bool     // For a test on a busy machine: recovery must happen, but need not be prompt.
 	only      []string // Kinds of fault. None means all that the installation can have.
 }
@@ -45,7 +46,8 @@ func main() {
 	seed := flag.Uint64("seed", uint64(time.Now().Unix()), "the seed of the schedule") //nolint:gosec // It is after 1970.
 	faults := flag.Int("faults", 500, "how many faults, in all")
 	transfers := flag.Int64("transfers", 3_000_000, "at least how many calls that move money, in all")
-	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel or cluster; it also picks sabotages")
+	leaders := flag.Int("patroni-faults", 6, "how many more faults the Patroni run has; each takes about a minute")
+	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel, cluster or patroni; it also picks sabotages")
 	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, by attacking broken builds")
 	flag.Parse()
 	logging.Disable()
@@ -56,7 +58,7 @@ func main() {
 	if *sabotage {
 		err = proveChecks(ctx, *seed, *only)
 	} else {
-		err = executeAll(ctx, plan{binary: *binary, seed: *seed, faults: *faults, transfers: *transfers}, *only)
+		err = executeAll(ctx, plan{binary: *binary, seed: *seed, faults: *faults, transfers: *transfers}, *leaders, *only)
 	}
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "chaos:", err)
@@ -64,8 +66,8 @@ func main() {
 	}
 }
 
-func executeAll(ctx context.Context, whole plan, only string) error {
-	var total totals
+func executeAll(ctx context.Context, whole plan, leaders int, only string) error {
+	total := newTotals()
 	for i, part := range []struct {
 		percent int
 		plan
@@ -75,13 +77,14 @@ func executeAll(ctx context.Context, whole plan, only string) error {
 		{10, plan{name: "standby", standby: true, only: standbyFaults}},
 		{10, plan{name: "sentinel", redis: "sentinel", only: []string{sentinelFailover, nodeKilled, replyLost, connectionCut}}},
 		{10, plan{name: "cluster", redis: "cluster", only: []string{clusterLoss, nodeKilled, replyLost, connectionCut}}},
+		{0, plan{name: "patroni", patroni: true, only: patroniFaults, faults: leaders}},
 	} {
 		if !strings.Contains(part.name, only) {
 			continue
 		}
 		p := part.plan
 		p.binary, p.seed = whole.binary, whole.seed+uint64(i)
-		p.faults, p.transfers = (whole.faults*part.percent+99)/100, whole.transfers*int64(part.percent)/100
+		p.faults, p.transfers = p.faults+(whole.faults*part.percent+99)/100, whole.transfers*int64(part.percent)/100
 		result, err := execute(ctx, p, os.Stdout)
 		if err != nil {
 			return fmt.Errorf("%s: %w", p.name, err)
@@ -102,13 +105,16 @@ func executeAll(ctx context.Context, whole plan, only string) error {
 type totals struct {
 	counts     map[string]int64
 	recoveries map[string][]time.Duration // By kind of fault.
+	takeovers  map[string][]time.Duration // How long each of Patroni's faults lasted.
 	violations []string                   // Each starts with the name of its check.
 }
 
+func newTotals() totals {
+	return totals{counts: map[string]int64{}, recoveries: map[string][]time.Duration{}, takeovers: map[string][]time.Duration{}}
+}
+
 func (t *totals) add(other *totals) {
-	if t.counts == nil {
-		t.counts, t.recoveries = map[string]int64{}, map[string][]time.Duration{}
-	}
+	maps.Copy(t.takeovers, other.takeovers) // Only one run has any.
 	for name, n := range other.counts {
 		t.counts[name] += n
 	}
@@ -124,6 +130,12 @@ func (t *totals) print() {
 		times := t.recoveries[kind]
 		faults += len(times)
 		fmt.Printf("| %s | %d | %.1f s |\n", kind, len(times), slices.Max(times).Seconds())
+	}
+	if len(t.takeovers) > 0 {
+		fmt.Print("\n| Fault | Longest until there was one primary, with a synchronous standby |\n|---|---|\n")
+	}
+	for _, kind := range slices.Sorted(maps.Keys(t.takeovers)) {
+		fmt.Printf("| %s | %.0f s |\n", kind, slices.Max(t.takeovers[kind]).Seconds())
 	}
 	fmt.Printf("\n| Counted | In all |\n|---|---|\n| Faults | %d |\n", faults)
 	for _, name := range slices.Sorted(maps.Keys(t.counts)) {

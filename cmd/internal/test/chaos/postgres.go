@@ -28,6 +28,7 @@ type postgresSet struct {
 	slots     []postgresSlot
 	primary   int
 	failovers atomic.Int64
+	patroni   *patroniCluster // If set, it runs the servers, and there are no slots.
 }
 
 type postgresSlot struct {
@@ -49,6 +50,9 @@ func (s *postgresSlot) close() {
 }
 
 func (p *postgresSet) start(ctx context.Context, withStandbys bool) (err error) {
+	if p.patroni != nil {
+		return p.patroni.start(ctx)
+	}
 	p.slots = make([]postgresSlot, 1)
 	if withStandbys {
 		p.slots = make([]postgresSlot, 1+standbyCount)
@@ -63,6 +67,9 @@ func (p *postgresSet) start(ctx context.Context, withStandbys bool) (err error) 
 }
 
 func (p *postgresSet) close() {
+	if p.patroni != nil {
+		p.patroni.close()
+	}
 	for i := range p.slots {
 		p.slots[i].close()
 	}
@@ -70,7 +77,32 @@ func (p *postgresSet) close() {
 
 func (p *postgresSet) server() *launch.Postgres { return p.slots[p.primary].server }
 
-func (p *postgresSet) url() string { return p.server().URL("postgres") }
+// url leads straight to the primary.
+func (p *postgresSet) url() string {
+	if p.patroni != nil {
+		return p.patroni.url()
+	}
+	return p.server().URL("postgres")
+}
+
+// addresses returns where each server listens.
+func (p *postgresSet) addresses() (network string, addresses []string) {
+	if c := p.patroni; c != nil {
+		return "tcp", []string{c.postgresAddress(0), c.postgresAddress(1), c.postgresAddress(2)}
+	}
+	for _, slot := range p.slots {
+		addresses = append(addresses, slot.server.Socket())
+	}
+	return "unix", addresses
+}
+
+// urlThrough is a node's URL, given the address of its proxy to each server.
+func (p *postgresSet) urlThrough(proxies []string) string {
+	if p.patroni != nil {
+		return patroniURL(proxies...)
+	}
+	return "postgres://subledger@" + strings.Join(proxies, ",") + "/postgres?sslmode=disable"
+}
 
 // isTrue reports whether a query on the primary gives true.
 func (p *postgresSet) isTrue(ctx context.Context, sql string) bool {
@@ -116,16 +148,20 @@ func (p *postgresSet) replication() (connections []*proxy.Proxy) {
 
 // kill kills the primary and each of its own children.
 func (p *postgresSet) kill(ctx context.Context) {
-	server := p.server()
-	server.Signal(syscall.SIGSTOP) // So that it starts no more, and reaps none.
+	killChildren(ctx, p.server().PID())
+	p.server().Kill()
+}
+
+// killChildren leaves a Postgres server stopped, for its caller to kill.
+func killChildren(ctx context.Context, server int) {
+	_ = syscall.Kill(server, syscall.SIGSTOP) // So that it starts no more, and reaps none.
 	// Any children that are missed end with it.
-	children, _ := exec.CommandContext(ctx, "pgrep", "-P", strconv.Itoa(server.PID())).Output()
+	children, _ := exec.CommandContext(ctx, "pgrep", "-P", strconv.Itoa(server)).Output()
 	for child := range strings.FieldsSeq(string(children)) {
 		if pid, err := strconv.Atoi(child); err == nil {
 			_ = syscall.Kill(pid, syscall.SIGKILL)
 		}
 	}
-	server.Kill()
 }
 
 // failOver kills the primary, and does what the manual says: it promotes the standby that is furthest ahead.

@@ -27,6 +27,7 @@ const (
 const (
 	checkOnce      = "exactly once"
 	checkStream    = "no update missed"
+	checkWebhook   = "a webhook misses nothing"
 	checkShown     = "nothing shown is lost"
 	checkHandedOut = "handed out once"
 	checkEngine    = "the engine's calls run once and in order"
@@ -49,6 +50,7 @@ type run struct {
 	traders      []core.DemoFamily // For the engine.
 	bots         []*bot
 	desks        []*desk
+	receivers    []*receiver
 	gateway      gateway
 	engine       engine
 	history      history
@@ -82,7 +84,7 @@ func (r *run) violation(check, format string, args ...any) {
 // execute returns what happened. An error means that the run itself could not be carried out.
 func execute(ctx context.Context, p plan, out io.Writer) (*totals, error) {
 	r := &run{plan: p, http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 32}}}
-	r.counts, r.recoveries = map[string]int64{}, map[string][]time.Duration{}
+	r.totals = newTotals()
 	defer r.close()
 	defer r.http.CloseIdleConnections()
 	if err := r.build(ctx, &p); err != nil {
@@ -218,6 +220,16 @@ func (r *run) startActors(ctx context.Context, writers, readers *sync.WaitGroup)
 	}
 	for i := range historyClients {
 		act(newClient(core.DemoKey{}), func(ctx context.Context, c *client) { r.makeHistory(ctx, c, i) })
+	}
+
+	// No flaky receiver could keep up with a busy family.
+	for _, family := range []*core.DemoFamily{&r.small, &r.quiet} {
+		w, err := r.startReceiver(ctx, newClient(family.Super.DemoKey), family)
+		if err != nil {
+			return err
+		}
+		r.receivers = append(r.receivers, w)
+		act(w.owner, w.tend)
 	}
 
 	watched := []*core.DemoFamily{&r.busy[0], &r.busy[1], &r.busy[0], &r.small}

@@ -25,6 +25,9 @@ const (
 	standbysRegained  = "The standbys are lost, and come back"
 	lossThenFailover  = "The standbys are lost, and then the primary"
 	lossThenRestart   = "The standbys are lost, and the primary restarts and then is lost"
+	patroniSwitchover = "Patroni: a switchover"
+	patroniLeaderLost = "Patroni: the leader's Postgres, Patroni and etcd are killed"
+	patroniHung       = "Patroni: it hangs on the leader, which stays up as a second primary"
 	sentinelFailover  = "A Redis Sentinel failover"
 	clusterLoss       = "A Redis Cluster loses a master"
 )
@@ -37,6 +40,7 @@ var (
 	standbyFaults = []string{
 		postgresFailover, standbysRegained, lossThenFailover, lossThenRestart, twoAtOnce, nodeKilled, replyLost, nodePaused,
 	}
+	patroniFaults = []string{patroniSwitchover, patroniLeaderLost, patroniHung}
 
 	// In each pair, the second fault comes and goes while the first lasts.
 	plainPairs = [][2]string{

@@ -18,6 +18,7 @@ import (
 // What a caller can be shown of one seq.
 const (
 	shownEvent    = "the event"
+	shownParams   = "the method and parameters"
 	shownBalances = "the balances"
 	shownKey      = "the idempotency key"
 )
@@ -183,6 +184,8 @@ func (r *run) compareShown(family *core.DemoFamily, frame []byte, push *wire.Pus
 		switch seen.what {
 		case shownEvent:
 			stored = hashFrame(frame)
+		case shownParams:
+			stored = hashEvent(frame)
 		case shownBalances:
 			stored = hashBalances(balances)
 		case shownKey:
