@@ -101,6 +101,7 @@ func (c *patroniCluster) startServer(ctx context.Context, s *patroniServer) erro
 	settings, errPatroni := c.example("patroni.yml", s,
 		"/var/lib/postgresql", s.dir, "/var/run/postgresql", s.dir, "/usr/lib/postgresql/15/bin", c.bin,
 		"CHANGE_ME", patroniPassword, "10.0.0.0/24", "127.0.0.0/8",
+		"max_connections: 200", "max_connections: 200\n        synchronous_commit: local", // The nodes must not heed it.
 		"mode: automatic", `mode: "off"`) // A watchdog would reset this machine.
 	if err := errors.Join(errEtcd, errPatroni); err != nil {
 		return err

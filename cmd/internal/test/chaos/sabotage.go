@@ -53,6 +53,9 @@ var sabotages = []sabotage{
 		{"store/standby.go", "now.Sub(oldest) >= maxStandbyWait:", "false:"},
 	}},
 	{"only the reads' wait for the standby", []string{lossThenRestart}, []string{checkShown, checkHandedOut}, []edit{showAnything}},
+	{"the override of synchronous_commit = local", []string{patroniHung}, []string{checkOnce}, []edit{
+		{"store/commit.go", "ELSE 'on' END", "ELSE current_setting('synchronous_commit') END"},
+	}},
 }
 
 // overlay writes the edited files into dir, and returns the path of Go's overlay file for them.
@@ -114,6 +117,9 @@ func proveChecks(ctx context.Context, seed uint64, only string) error {
 			return fmt.Errorf("build without %s: %w\n%s", s.what, err, output)
 		}
 		p := plan{binary: binary, seed: seed, faults: 3, only: s.faults, standby: slices.Contains(s.checks, checkShown)}
+		if p.patroni = slices.Contains(s.faults, patroniHung); p.patroni {
+			p.faults = 1
+		}
 		result, err := execute(ctx, p, io.Discard)
 		if err != nil {
 			return fmt.Errorf("without %s: %w", s.what, err)
