@@ -48,7 +48,9 @@ var (
 
 func (m postgresMetrics) collectPools(out chan<- prometheus.Metric) {
 	s := m.store
-	for name, pool := range map[string]*pgxpool.Pool{"writes": s.writes, "reads": s.reads, "control": s.control, "stream": s.stream, "barrier": s.barrier} {
+	for name, pool := range map[string]*pgxpool.Pool{
+		"writes": s.writes, "reads": s.reads, "control": s.control, "stream": s.stream, "barrier": s.barrier, "webhooks": s.webhooks,
+	} {
 		stat := pool.Stat()
 		out <- prometheus.MustNewConstMetric(poolBusy, prometheus.GaugeValue, float64(stat.AcquiredConns()), name)
 		out <- prometheus.MustNewConstMetric(poolSize, prometheus.GaugeValue, float64(stat.MaxConns()), name)

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -93,6 +94,20 @@ func (h *history) record(client int, in step, start, end time.Time, out observed
 	h.operations = append(h.operations, porcupine.Operation{
 		ClientId: client, Input: in, Call: int64(start.Sub(began)), Output: out, Return: int64(end.Sub(began)),
 	})
+}
+
+// forgetReadsSince drops the steps that only read, and that ended after a moment. A node on a replaced primary still
+// answers those from what it has, until that server steps down. Its writes stay in the history.
+func (h *history) forgetReadsSince(moment time.Time) (dropped int64) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	before := len(h.operations)
+	h.operations = slices.DeleteFunc(h.operations, func(op porcupine.Operation) bool {
+		in, _ := op.Input.(step)
+		out, _ := op.Output.(observed)
+		return op.Return >= int64(moment.Sub(began)) && (in.method == "getBalances" || out.reason == core.AccountFrozen)
+	})
+	return int64(before - len(h.operations))
 }
 
 func (r *run) drawStep(c *client, key string) (step, wire.Params) {

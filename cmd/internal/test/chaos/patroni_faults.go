@@ -13,7 +13,7 @@ import (
 // changeLeader takes the leader away, and leaves the rest to Patroni. The fault ends when there is one primary again,
 // and it has a synchronous standby.
 func (r *run) changeLeader(ctx context.Context, f *scheduledFault) (err error) {
-	c, began := r.postgres.patroni, time.Now()
+	c, start := r.postgres.patroni, time.Now()
 	old, heir := c.withRole(ctx, "leader"), c.withRole(ctx, "sync_standby")
 	if old < 0 || heir < 0 {
 		return errors.New("the cluster has no leader, or no synchronous standby")
@@ -39,11 +39,15 @@ func (r *run) changeLeader(ctx context.Context, f *scheduledFault) (err error) {
 			err = r.useTwoPrimaries(ctx, r.nodes[f.node], old)
 		}
 		leader.patroni.Signal(syscall.SIGCONT)
+		r.repair = func() error {
+			r.count("Reads left out of porcupine's check, since there were two primaries", r.history.forgetReadsSince(start))
+			return c.awaitWhole(ctx)
+		}
 		err = errors.Join(err, c.await(ctx, "the old primary has stepped down", func() bool {
 			return !c.isTrue(ctx, old, `SELECT NOT pg_is_in_recovery()`)
 		}))
 	}
-	r.takeovers[f.kind] = append(r.takeovers[f.kind], time.Since(began))
+	r.takeovers[f.kind] = append(r.takeovers[f.kind], time.Since(start))
 	return err
 }
 
