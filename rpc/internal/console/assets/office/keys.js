@@ -1,15 +1,14 @@
 // The operator's own API keys, and those of a customer.
 
 /** @import { Params } from "../api/types.js" */
-/** @import { Dialog } from "../ui/dialog.js" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Dossier, KeyRecord } from "../client/index.js" */
 /** @import { Office, View } from "./office.js" */
 import { invalid } from "../api/errors.js";
 import { h } from "../ui/dom.js";
 import { choice, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
-import { form } from "../ui/form.js";
 import { badge, button, facts, noted, notice, pageHead, time, userText } from "../ui/parts.js";
+import { showSecret } from "../ui/secret.js";
 import { rowButton, tableCard } from "./cells.js";
 import { openChange } from "./change.js";
 import { liveView } from "./live.js";
@@ -90,16 +89,6 @@ export function accountKeys(office, signal, { id: accountId }) {
   }).element;
 }
 
-/** @param {Dialog} dialog @param {{key: string, secret?: string}} created */
-function showSecret(dialog, { key, secret = "" }) {
-  const fields = [
-    notice("warning", "The secret is shown only this once."),
-    copyable("Key", key),
-    copyable("Secret", secret),
-  ];
-  dialog.show("The key is issued", form({ label: "I have stored it", run: () => dialog.close() }, ...fields));
-}
-
 /** @param {Office} office @param {KeyRecord | undefined} own A new key cannot be wider than it. */
 function issue(office, own) {
   const label = input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it" });
@@ -126,7 +115,8 @@ function issue(office, own) {
       label: "Issue the key",
       method: "operator.createKey",
       params,
-      done: (key, dialog) => showSecret(dialog, key),
+      done: ({ key, secret = "" }, dialog) =>
+        showSecret(dialog, "The key is issued", copyable("Key", key), copyable("Secret", secret)),
     },
     field("Label", label, "The audit trail shows it, so give each person a key of their own."),
     h(

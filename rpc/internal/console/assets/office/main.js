@@ -5,7 +5,7 @@
 import { explain } from "../api/errors.js";
 import { h } from "../ui/dom.js";
 import { frame } from "../ui/frame.js";
-import { button, failure, loading, notice, time } from "../ui/parts.js";
+import { failure, loading } from "../ui/parts.js";
 import { booksPage } from "./books.js";
 import { currenciesPage } from "./currencies.js";
 import { customerPage } from "./customer.js";
@@ -31,15 +31,6 @@ const pages = [
   { path: "#/keys", title: "Operator keys", icon: "key", view: keysPage, scopes: ["keys"] },
 ];
 
-/** @param {Office} office */
-function offlineBanner({ offlineSince, connection }) {
-  if (!offlineSince) return false;
-  const since = time(offlineSince.toISOString(), "short");
-  const words = h("span", {}, h("strong", {}, "Disconnected. "), "These figures are not live. Retrying since ", since);
-  const retry = button("Try now", () => connection.retryNow());
-  return notice("danger", words, retry);
-}
-
 /**
  * @typedef {object} OperatorSignIn
  * @property {{key: string, secret: string}} credentials
@@ -58,7 +49,7 @@ export function backOffice({ credentials, signal, signOut }) {
   async function draw() {
     const { connection, scopes } = office;
     shown.showConnection(connection.live ? "Live" : office.offlineSince ? "Offline" : "Connecting");
-    shown.showBanner(offlineBanner(office));
+    shown.showOffline(office.offlineSince, () => connection.retryNow());
     if (!connection.live || builtFor === scopes.join()) return;
     try {
       if (office.has(...readerScopes)) await office.readSettings();
