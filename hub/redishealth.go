@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
+	"slices"
 	"strings"
 	"sync"
 
@@ -37,7 +39,7 @@ type redisHealth struct {
 
 	mu     sync.Mutex
 	faults [2]error
-	logged string // The cause of the present outage.
+	logged []string // The causes of the present outage.
 }
 
 func newRedisHealth(log *slog.Logger, setUp func(bool)) *redisHealth {
@@ -48,19 +50,16 @@ func newRedisHealth(log *slog.Logger, setUp func(bool)) *redisHealth {
 func (h *redisHealth) report(activity int, err error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	before := h.faults[activity]
 	h.faults[activity] = err
 	up := h.faults == [2]error{}
 	h.setUp(up)
-	if up && h.logged != "" {
-		h.logged = ""
+	if up && h.logged != nil {
+		h.logged = nil
 		h.log.Info("Redis is back")
 	}
-	// Each activity finds a change of cause in its own time, so only a change in this one is news.
-	changed := before == nil || errors.Is(before, errNotTried) || redisCause(before) != redisCause(err)
-	if err != nil && changed && redisCause(err) != h.logged {
-		h.logged = redisCause(err)
-		h.log.Warn(h.logged+"; meanwhile pushes come from Postgres, a little late", "error", err)
+	if err != nil && !slices.Contains(h.logged, redisCause(err)) {
+		h.logged = append(h.logged, redisCause(err))
+		h.log.Warn(redisCause(err)+"; meanwhile pushes come from Postgres, a little late", "error", err)
 	}
 }
 
@@ -95,13 +94,26 @@ func endsProbe(reply any) bool {
 // ErrRedisURL marks the error of CheckRedis that would keep a node from starting.
 var ErrRedisURL = errors.New("read the Redis URL, which looks like redis://host:6379")
 
-// CheckRedis tries all that a hub does with Redis, once. No subscriber hears of it.
+// CheckRedis tries all that a hub does with Redis. No subscriber hears of it.
 func CheckRedis(ctx context.Context, url string) error {
 	client, err := newClient(url)
 	if err != nil {
 		return err
 	}
 	defer client.Close()
+	const attempts = 3 // A hub's timeouts are short, and one of them is no outage.
+	for range attempts {
+		if err = probe(ctx, client); err == nil {
+			return nil
+		}
+		if !errors.Is(err, os.ErrDeadlineExceeded) && !errors.Is(err, context.DeadlineExceeded) {
+			break
+		}
+	}
+	return fmt.Errorf("%s: %w", redisCause(err), err)
+}
+
+func probe(ctx context.Context, client redis.UniversalClient) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*maxSilence)
 	defer cancel()
 	pubsub := client.Subscribe(ctx)
@@ -116,5 +128,5 @@ func CheckRedis(ctx context.Context, url string) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%s: %w", redisCause(err), err)
+	return err
 }

@@ -81,6 +81,7 @@ func (s *Store) followBlockers(ctx context.Context, db *database, log *blockerLo
 		return err
 	}
 	defer conn.Close(ctx)
+	families := map[int32]any{} // By blocker. A waiter may have given up by the time that it is looked up.
 	for lastFound := time.Now(); time.Since(lastFound) < longWait && pause(ctx, blockerPoll); {
 		asking, cancel := context.WithTimeout(ctx, askTimeout)
 		found, err := findBlockages(asking, conn, "subledger ")
@@ -88,10 +89,16 @@ func (s *Store) followBlockers(ctx context.Context, db *database, log *blockerLo
 		if err != nil {
 			return err
 		}
+		if len(families) > 1000 {
+			clear(families)
+		}
 		for _, b := range found {
 			lastFound = time.Now()
 			attributes := []any{"cause", causeLocked.label}
 			if family, known := s.blockers.familyOf(b.Waiters); known {
+				families[b.PID] = family
+			}
+			if family, known := families[b.PID]; known {
 				attributes = append(attributes, "family", family)
 			}
 			log.note(b.session, "calls wait for a lock that another session of Postgres holds", attributes...)

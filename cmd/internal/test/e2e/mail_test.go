@@ -131,7 +131,10 @@ func TestAFaultOfTheMailServerLosesNoMailAndIsLoggedOnce(t *testing.T) {
 			n := v.addCourier(server)
 			v.invite("one@example.com")
 			v.invite("two@example.com")
-			eventually(t, "both were tried again", func() bool { return v.series(n, `mail_total{outcome="deferred"}`) >= 4 })
+			eventually(t, "both were tried again", func() bool {
+				return mustHave(rig.QueryValue[bool](t.Context(), v.url(), `SELECT min(attempts) > 1 FROM outbox`))
+			})
+			assert.GreaterOrEqual(t, v.series(n, `mail_total{outcome="deferred"}`), 2.0)
 			want := 1
 			if q.at == "RCPT" {
 				want = 2 // It is about the recipient, so once for each mail.

@@ -131,18 +131,22 @@ func TestTheNginxExampleWorksAsWritten(t *testing.T) {
 		c.API.TrustedProxies = make(core.AllowList, 1)
 		require.NoError(t, c.API.TrustedProxies[0].UnmarshalText([]byte("127.0.0.1")))
 	})
-	own, dir, address := newSelfSigned(t), t.TempDir(), v.freeAddress()
+	own, dir := newSelfSigned(t), t.TempDir()
 	var links []*proxy.Proxy
 	for n := range v.nodes {
 		links = append(links, mustHave(proxy.Start(t.Context(), "tcp", v.address(n))))
 		t.Cleanup(links[n].Close)
 	}
-	log := v.nginx(address, strings.NewReplacer(
-		"10.0.0.11:8083", links[0].Address(), "10.0.0.12:8083", links[1].Address(), "listen 443", "listen "+address,
-		"/etc/ssl/ledger/fullchain.pem", putFile(t, filepath.Join(dir, "cert"), own.cert),
-		"/etc/ssl/ledger/privkey.pem", putFile(t, filepath.Join(dir, "key"), own.key),
-	).Replace(fileOf(t, repository, "cmd/subledger/deploy/nginx.conf")))
-	client, base := own.client(), "https://"+address
+	runExample := func(first, second string) (base, logPath string) {
+		address := v.freeAddress()
+		return "https://" + address, v.nginx(address, strings.NewReplacer(
+			"10.0.0.11:8083", first, "10.0.0.12:8083", second, "listen 443", "listen "+address,
+			"/etc/ssl/ledger/fullchain.pem", putFile(t, filepath.Join(dir, "cert"), own.cert),
+			"/etc/ssl/ledger/privkey.pem", putFile(t, filepath.Join(dir, "key"), own.key),
+		).Replace(fileOf(t, repository, "cmd/subledger/deploy/nginx.conf")))
+	}
+	base, _ := runExample(links[0].Address(), links[1].Address())
+	client := own.client()
 	t.Cleanup(client.CloseIdleConnections)
 	send := func(verb, path, body string) reply {
 		header := http.Header{"Authorization": {wire.Basic(v.Super.DemoKey)}, "X-Forwarded-For": {"203.0.113.9"}}
@@ -173,18 +177,11 @@ func TestTheNginxExampleWorksAsWritten(t *testing.T) {
 	assert.Equal(t, http.StatusBadGateway, describe("in doubt").Status)
 	require.Equal(t, 1, links[0].Hits()+links[1].Hits())
 
-	// The node that has not failed yet stops. Requests that nginx sends there first go to the other, with their bodies.
-	healthy, stopped := links[0], links[1]
-	if stopped.Hits() > 0 {
-		healthy, stopped = stopped, healthy
+	// A write that nginx sends to a stopped node goes on to the other, with its body.
+	base, log := runExample(v.freeAddress(), v.address(1))
+	for _, text := range []string{"one", "two"} {
+		require.NoError(t, describe(text).Err())
+		assert.Contains(t, string(v.super().must("getAcl", params{"subAccountIds": v.Subs[0].ID})), text)
 	}
-	healthy.Set(proxy.Fault{})
-	stopped.Close()
-	eventually(t, "nginx uses the first node again", func() bool { return describe("again").Err() == nil })
-	refusals := func() int { return strings.Count(fileOf(t, log), "Connection refused") }
-	before := refusals()
-	eventually(t, "nginx has tried the stopped node", func() bool {
-		require.NoError(t, describe(fmt.Sprint(before, time.Now().UnixNano())).Err())
-		return refusals() > before
-	})
+	assert.Contains(t, fileOf(t, log), "Connection refused")
 }
