@@ -25,8 +25,8 @@ func (v *venue) series(n int, name string) float64 {
 	return value
 }
 
-func (v *venue) failures(n int, cause string) float64 {
-	return v.series(n, `postgres_failures_total{cause="`+cause+`"}`)
+func (v *venue) failures(cause string) float64 {
+	return v.series(0, `postgres_failures_total{cause="`+cause+`"}`)
 }
 
 func (v *venue) linesWith(text string) (lines []string) {
@@ -71,7 +71,7 @@ func TestAFaultOfPostgresIsLoggedOnceCountedAndToldByItsCause(t *testing.T) {
 		{"58030", "io_error", "storage has failed"},
 		{"25006", "read_only", "takes no writes"},
 	} {
-		assert.Zero(t, v.failures(0, fault.cause))
+		assert.Zero(t, v.failures(fault.cause))
 		v.sql("DELETE FROM fault; INSERT INTO fault VALUES ('%s')", fault.code)
 		for range 3 {
 			told := v.super().refused(core.Unavailable, "transfer", transfer).Description
@@ -79,7 +79,7 @@ func TestAFaultOfPostgresIsLoggedOnceCountedAndToldByItsCause(t *testing.T) {
 			assert.NotContains(t, told, "base/5")
 			v.super().must("getBalances", nil) // That reads work does not end the outage.
 		}
-		assert.Equal(t, 3, int(v.failures(0, fault.cause)))
+		assert.Equal(t, 3, int(v.failures(fault.cause)))
 		if logged := v.linesWith("cause=" + fault.cause); assert.Len(t, logged, 1) {
 			assert.Contains(t, logged[0], "could not extend file")
 		}
@@ -111,7 +111,7 @@ func TestARoleThatPostgresNoLongerLetsInIsNamed(t *testing.T) {
 		return refused != nil && strings.Contains(refused.Description, "does not let this node in")
 	})
 	assert.Contains(t, v.awaitLine("cause=denied"), "not permitted to log in")
-	assert.Positive(t, v.failures(0, "denied"))
+	assert.Positive(t, v.failures("denied"))
 }
 
 func TestASessionThatHoldsALockIsNamedInTheLogAndNotToTheCaller(t *testing.T) {
@@ -129,7 +129,7 @@ func TestASessionThatHoldsALockIsNamedInTheLogAndNotToTheCaller(t *testing.T) {
 				assert.Contains(t, logged[0], fmt.Sprintf("cause=locked family=%d", v.Super.ID))
 				assert.Contains(t, logged[0], fmt.Sprintf("pg_terminate_backend(%d)", conn.PgConn().PID()))
 			}
-			assert.Positive(t, v.failures(0, "locked"))
+			assert.Positive(t, v.failures("locked"))
 			require.NoError(t, conn.Close(t.Context()))
 			require.NoError(t, v.super().insist(transfer).Err())
 		})
