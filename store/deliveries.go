@@ -28,15 +28,29 @@ func deliverySettings() map[string]string {
 
 // Deliveries is what a sender of webhooks needs of the ledger. It is safe for concurrent use.
 type Deliveries struct {
-	store *Store
-	syncs batcher[deliverySync, WebhookState]
+	store   *Store
+	syncs   batcher[deliverySync, WebhookState]
+	readers readLimiter
 }
+
+// webhookReaders is how many of a family's webhooks may read its log at once. The rest of its share is for its own queries.
+const webhookReaders = 2
 
 // Deliveries returns the store's side of delivering webhooks.
 func (s *Store) Deliveries() *Deliveries {
-	d := &Deliveries{store: s}
+	d := &Deliveries{store: s, readers: readLimiter{most: webhookReaders}}
 	d.syncs.run = d.syncAll
 	return d
+}
+
+// EventsAfter is Store.EventsAfter for a webhook.
+func (d *Deliveries) EventsAfter(ctx context.Context, at core.Position, view core.View, limit int) ([]core.Event, int64, error) {
+	leave, err := d.readers.enter(ctx, core.Credential{Member: core.Member{Family: at.Family}})
+	if err != nil {
+		return nil, 0, err
+	}
+	defer leave()
+	return d.store.EventsAfter(ctx, at, view, limit)
 }
 
 // unheld is a condition on the webhooks that no live sender has. No lease is as long as a minute, so one that lasts

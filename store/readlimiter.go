@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -12,6 +13,8 @@ import (
 // queries leave room for everyone else's. A tenant is a family, one of the operator's keys, or all who
 // have no key. The zero readLimiter is ready.
 type readLimiter struct {
+	most int // For one tenant, if it is less than half.
+
 	mu      sync.Mutex
 	tenants map[core.Credential]*tenantSlots
 }
@@ -28,7 +31,7 @@ func (t *readLimiter) enter(ctx context.Context, tenant core.Credential) (leave 
 		if t.tenants == nil {
 			t.tenants = make(map[core.Credential]*tenantSlots)
 		}
-		g = &tenantSlots{slots: make(chan struct{}, readConnections/2)}
+		g = &tenantSlots{slots: make(chan struct{}, cmp.Or(t.most, readConnections/2))}
 		t.tenants[tenant] = g
 	}
 	g.users++

@@ -190,7 +190,7 @@ func (c *courier) send(ctx context.Context, view core.View) (done bool, err erro
 			m := compose(w, view, notices)
 			dropping := time.AfterFunc(slowReceiver, func() { source.page.Store(nil) })
 			failed := c.poster.post(ctx, w.URL, &m, keys)
-			dropping.Stop()
+			source.isSlow = !dropping.Stop()
 			if failed != nil {
 				c.noteFailure(ctx, failed)
 				return false, nil

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -190,6 +191,13 @@ func TestTheFailureOfAWebhooksOldURLDoesNotDelayItsNewOne(t *testing.T) {
 	assert.Equal(t, underWay.id(), spare.next().id())
 }
 
+// blockedBy counts the sessions that wait for a lock that the connection holds.
+func blockedBy(t *testing.T, conn *pgx.Conn) (count int) {
+	const query = "SELECT count(*) FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+	require.NoError(t, conn.QueryRow(t.Context(), query).Scan(&count))
+	return count
+}
+
 func TestAWebhookWhoseRowIsLockedHoldsUpNoOther(t *testing.T) {
 	v := newVenue(t, 1, webhooksToLoopback)
 	stuck, other := newReceiver(v.super(), onlyBalances), newReceiver(v.super(), onlyBalances)
@@ -200,12 +208,40 @@ func TestAWebhookWhoseRowIsLockedHoldsUpNoOther(t *testing.T) {
 	stuck.accept(underWay)
 	v.fund(v.Subs[0].ID, "2")
 	assert.Equal(t, []string{"1", "2"}, other.amounts(2))
-	var waiting int
-	require.NoError(t, conn.QueryRow(t.Context(),
-		"SELECT count(*) FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))").Scan(&waiting))
-	assert.Zero(t, waiting)
+	assert.Zero(t, blockedBy(t, conn))
 	require.NoError(t, conn.Close(t.Context()))
 	assert.Equal(t, []string{"2"}, stuck.amounts(1))
+}
+
+func TestWebhooksThatReadTheLogLeaveRoomForTheirFamilysQueries(t *testing.T) {
+	v := newVenue(t, 1, webhooksToLoopback)
+	receivers, ids := make([]*receiver, 8), make([]string, 8)
+	for i := range receivers {
+		receivers[i] = newReceiver(v.super(), params{"since": 0})
+		ids[i] = receivers[i].next().id()
+	}
+	heir, conn := v.rest(v.addNode(webhooksToLoopback), v.Super.DemoKey), v.connect()
+	_, err := conn.Exec(t.Context(), "BEGIN; LOCK events")
+	require.NoError(t, err)
+	v.nodes[0].stop()
+	eventually(t, "the other node's reads of the log are stuck", func() bool { return blockedBy(t, conn) >= 2 })
+	heir.must("getBalances", nil)
+	require.NoError(t, conn.Close(t.Context()))
+	for i, r := range receivers {
+		assert.Equal(t, ids[i], r.next().id())
+	}
+}
+
+func TestASlowReceiverGetsFullCalls(t *testing.T) {
+	v := newVenue(t, 1, webhooksToLoopback)
+	before := v.head()
+	v.super().must("transferBatch", batchOf(250, pay(v.Super.ID, v.Subs[0].ID, "1")))
+	r := newReceiver(v.super(), params{"since": before})
+	for _, size := range []int{100, 100, 51} {
+		call := r.next()
+		time.Sleep(300 * time.Millisecond) // The node drops what it has read ahead.
+		assert.Len(t, r.accept(call), size)
+	}
 }
 
 func TestAWebhookIsRewoundMovedAndGivenANewSecret(t *testing.T) {
