@@ -43,7 +43,8 @@ func TestEveryRouteChoosesWhatToDoWithAnIdempotencyKey(t *testing.T) {
 		}
 		assert.NotEqual(t, core.ForAnyone, o.Access.Role, "%s has no API key to store its result under", o.Method)
 		assert.False(t, o.Params.Has("password"), "%s would store a fast hash of a secret", o.Method)
-		if o.Result.Kind() == reflect.Struct && o.Result != reflect.TypeFor[core.NewKey]() { // core stores that without its secret.
+		storedWithoutSecret := o.Result == reflect.TypeFor[core.NewKey]() || o.Result == reflect.TypeFor[core.NewWebhook]()
+		if o.Result.Kind() == reflect.Struct && !storedWithoutSecret {
 			for _, field := range reflect.VisibleFields(o.Result) {
 				assert.NotContains(t, []string{"Secret", "Token"}, field.Name, "%s would store a secret", o.Method)
 			}
