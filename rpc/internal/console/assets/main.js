@@ -62,7 +62,8 @@ function startSession(credentials, staff) {
       forgetRoute();
       fill(root, h("main", {}, loading("Signing out…")));
     });
-    const warnUnconfirmed = () => toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
+    const warnUnconfirmed = () =>
+      toast("This tab is signed out, but the server did not confirm that the sign-in ended.", "bad");
     if (token) await callOnce({ token }, "signOut").catch(warnUnconfirmed);
     auth.signIn({ byKey: !byToken });
   };

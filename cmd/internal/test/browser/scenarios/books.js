@@ -14,7 +14,12 @@ export default {
     const [sub] = family.subs;
     const [{ time: opened }] = await family.bot("GET", "/sub-acc/transactions?limit=1");
     await family.fund(sub, "1250.5", "USDT", { memo: "Invoice 17" });
-    await family.bot("POST", "/sub-acc/transfer", { fromAccountId: sub.id, toAccountId: family.super.id, amount: "0.000001", currency: "USDT" });
+    await family.bot("POST", "/sub-acc/transfer", {
+      fromAccountId: sub.id,
+      toAccountId: family.super.id,
+      amount: "0.000001",
+      currency: "USDT",
+    });
     await user.signIn(family.super);
 
     await page.goto(`${site}/#/statements?zone=utc&from=${day(opened)}&till=${day(opened, 1)}`);
@@ -23,7 +28,10 @@ export default {
     await user.sees("1,250.5 USDT", user.record("Invoice 17"));
     await user.checkAccessibility();
     const lines = await user.download("Export CSV");
-    assert.deepEqual(lines.map((line) => line.split(",").slice(4, 6).join()), ["amount,balance", "1250.5,1250.5", "-0.000001,1250.499999"]);
+    assert.deepEqual(
+      lines.map((line) => line.split(",").slice(4, 6).join()),
+      ["amount,balance", "1250.5,1250.5", "-0.000001,1250.499999"],
+    );
 
     await user.go("Balances");
     await user.choose("Time zone", "UTC");
@@ -36,13 +44,24 @@ export default {
     await user.sees("1,250.499999", user.record(sub.email));
     await user.record("BTC").waitFor({ state: "detached" });
     await user.checkAccessibility();
-    assert.deepEqual((await user.download("Export CSV")).slice(1), [`${family.super.id},main,USDT,998749.500001,0`, `${sub.id},main,USDT,1250.499999,0`]);
+    assert.deepEqual((await user.download("Export CSV")).slice(1), [
+      `${family.super.id},main,USDT,998749.500001,0`,
+      `${sub.id},main,USDT,1250.499999,0`,
+    ]);
 
     // The chart starts three seconds after the first entry, so the deposit must come later than that.
-    while ((await call(undefined, "GET", "/public/time"))[0].timestamp <= Date.parse(opened) + 3001) await setTimeout(100);
-    await family.operate("POST", "deposits", { accountId: sub.id, amount: "2", currency: "BTC", reference: `chart-${sub.id}` });
+    while ((await call(undefined, "GET", "/public/time"))[0].timestamp <= Date.parse(opened) + 3001)
+      await setTimeout(100);
+    await family.operate("POST", "deposits", {
+      accountId: sub.id,
+      amount: "2",
+      currency: "BTC",
+      reference: `chart-${sub.id}`,
+    });
     await user.go("Overview");
-    await page.getByRole("img", { name: "Value over time: from 52,001,000,000.00 to 52,001,100,000.00 USDT" }).waitFor();
+    await page
+      .getByRole("img", { name: "Value over time: from 52,001,000,000.00 to 52,001,100,000.00 USDT" })
+      .waitFor();
   },
 
   async "a filter that is typed and not picked counts, and one that is unclear exports nothing"(user) {
@@ -56,7 +75,10 @@ export default {
     await user.record("22 USDT").waitFor();
 
     await user.type("Account", first.email);
-    assert.deepEqual((await user.download("Export CSV")).slice(1).map((line) => line.split(",")[8]), ["11"]);
+    assert.deepEqual(
+      (await user.download("Export CSV")).slice(1).map((line) => line.split(",")[8]),
+      ["11"],
+    );
     await user.record("22 USDT").waitFor({ state: "detached" });
 
     let downloads = 0;
@@ -116,9 +138,23 @@ export default {
     const terms = { quantity: "2", price: "2100" };
     await family.fundTrading(trader, "4", "ETH");
     for (const reference of [order, `other-${order}`])
-      await family.operate("POST", "orders", { ...terms, reference, accountId: trader.id, symbol: "ETHUSDT", side: "sell" });
-    const [trade] = await family.operate("POST", "fills", { fills: [{ ...terms, reference: fill, orderReference: order, quantity: "1", maker: true }] });
-    const payout = { amount: "20", currency: "USDT", address: "TOut", clientTransferId: "payout 7", otp: code(family.super.totpSecret) };
+      await family.operate("POST", "orders", {
+        ...terms,
+        reference,
+        accountId: trader.id,
+        symbol: "ETHUSDT",
+        side: "sell",
+      });
+    const [trade] = await family.operate("POST", "fills", {
+      fills: [{ ...terms, reference: fill, orderReference: order, quantity: "1", maker: true }],
+    });
+    const payout = {
+      amount: "20",
+      currency: "USDT",
+      address: "TOut",
+      clientTransferId: "payout 7",
+      otp: code(family.super.totpSecret),
+    };
     const [withdrawal] = await family.bot("POST", "/account/withdrawals", payout);
     await user.signInWithKey(family.super);
     const follow = (name) => user.page.getByRole("link", { name }).first().click();
@@ -148,7 +184,10 @@ export default {
       await user.go(name);
       await user.page.locator("tbody tr").first().waitFor();
       await user.type("Id or reference", text);
-      await user.page.waitForFunction((rows) => document.querySelectorAll("tbody tr").length === rows && !document.querySelector(".spinner"), found);
+      await user.page.waitForFunction(
+        (rows) => document.querySelectorAll("tbody tr").length === rows && !document.querySelector(".spinner"),
+        found,
+      );
       assert.equal((await user.download("Export CSV")).length, 1 + found, text);
     }
   },

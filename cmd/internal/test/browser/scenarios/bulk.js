@@ -48,7 +48,13 @@ export default {
     await user.checkAccessibility();
     await user.press("Review");
     await user.sees("Up to 25,000 USDT", user.dialog);
-    const pay = (from, amount) => family.bot("POST", "/sub-acc/transfer", { fromAccountId: from.id, toAccountId: trader.id, amount, currency: "USDT" });
+    const pay = (from, amount) =>
+      family.bot("POST", "/sub-acc/transfer", {
+        fromAccountId: from.id,
+        toAccountId: trader.id,
+        amount,
+        currency: "USDT",
+      });
     await pay(spender, "0.25");
     await pay(emptied, "1000");
     loseAnswer(proxy, (result) => result.amount === "1000");
@@ -60,19 +66,59 @@ export default {
     assert.equal(await balances(family, family.super), "998999.75");
   },
 
+  async "more than a thousand accounts are funded in batches, and an interrupted run goes on where it stopped"(user) {
+    const family = await newFamily(1001);
+    const proxy = await intercept(user.page);
+    await user.signInWithKey(family.super);
+    await user.button("Show the value over time").waitFor();
+    await user.tick("Select all that are listed");
+    await user.press("Fund");
+    await user.type("Amount", "1");
+    await user.press("Review");
+
+    // The second batch never reaches the ledger, and is answered as a busy node would.
+    const busy = {
+      code: 429,
+      message: "Busy",
+      data: { reason: "rate_limited", description: "too many", retryable: true },
+    };
+    proxy.up = (call) => {
+      if (call.params?.transfers?.length !== 1) return call;
+      proxy.up = (later) => later;
+      proxy.down = (message) =>
+        message.id === call.id && message.result?.timestamp ? { id: call.id, error: busy } : message;
+      return { ...call, method: "getTime", params: {} };
+    };
+    await user.press("Send");
+    await user.sees("1 of 2 calls answered. Press “Send” to go on", user.dialog);
+    assert.equal(await user.button("Back").isDisabled(), true, "the form would pay the first thousand again");
+    await user.press("Send");
+    await user.sees("Sent 1,001 USDT to 1,001 sub-accounts.");
+    assert.equal(await balances(family, family.super), "998999");
+  },
+
   async "a sweep says which accounts were refused, and a transfer can take what there is"(user) {
     const family = await newFamily(2);
     const [small, large] = family.subs;
     await family.fund(small, "10");
     await family.fund(large, "500");
-    const [employee] = await family.bot("POST", "/keys", { label: "Night shift", scopes: ["read", "transfer"], dailyLimit: "100" });
+    const [employee] = await family.bot("POST", "/keys", {
+      label: "Night shift",
+      scopes: ["read", "transfer"],
+      dailyLimit: "100",
+    });
     await user.signInWithKey(employee);
     await user.tick("Select all that are listed");
-    assert.deepEqual(await user.offers("button", user.page.getByRole("group", { name: "Selected accounts" })), ["Fund", "Sweep", "Clear"]);
+    assert.deepEqual(await user.offers("button", user.page.getByRole("group", { name: "Selected accounts" })), [
+      "Fund",
+      "Sweep",
+      "Clear",
+    ]);
     await user.press("Sweep");
     await user.press("Review");
     await user.press("Sweep");
-    for (const text of ["Swept 10 USDT from 1 sub-account.", large.email, "left of its dailyLimit"]) await user.sees(text, user.dialog);
+    for (const text of ["Swept 10 USDT from 1 sub-account.", large.email, "left of its dailyLimit"])
+      await user.sees(text, user.dialog);
     await user.press("Done");
 
     await user.row(large).click();
@@ -101,8 +147,21 @@ export default {
     const feed = user.region("Activity");
     await family.fundTrading(trader, "3", "ETH");
     await family.fund(trader, "50");
-    await family.operate("POST", "orders", { accountId: trader.id, reference: `f-${trader.id}`, symbol: "ETHUSDT", side: "sell", quantity: "3", price: "2100" });
-    const payout = { accountId: trader.id, amount: "20", currency: "USDT", address: "a", otp: code(family.super.totpSecret) };
+    await family.operate("POST", "orders", {
+      accountId: trader.id,
+      reference: `f-${trader.id}`,
+      symbol: "ETHUSDT",
+      side: "sell",
+      quantity: "3",
+      price: "2100",
+    });
+    const payout = {
+      accountId: trader.id,
+      amount: "20",
+      currency: "USDT",
+      address: "a",
+      otp: code(family.super.totpSecret),
+    };
     await family.bot("POST", "/account/withdrawals", payout);
     await user.signInWithKey(family.super);
 
@@ -118,7 +177,13 @@ export default {
 
     await user.row(trader).getByRole("checkbox").check();
     await user.press("Freeze");
-    for (const text of ["It cancels 1 open order", "Sell 3 ETHUSDT at 2,100", "It cancels 1 pending withdrawal", "20 USDT"]) await user.sees(text, user.dialog);
+    for (const text of [
+      "It cancels 1 open order",
+      "Sell 3 ETHUSDT at 2,100",
+      "It cancels 1 pending withdrawal",
+      "20 USDT",
+    ])
+      await user.sees(text, user.dialog);
     await user.checkAccessibility();
     await user.press("Freeze");
     await user.sees("Frozen", user.row(trader));
@@ -130,14 +195,16 @@ export default {
     await feed.getByText("Activated", { exact: true }).waitFor();
 
     await user.go("Audit trail");
-    for (const title of ["Activated", "Frozen", "Withdrawals switched on", "Renamed"]) await user.region("Audit trail").getByText(title, { exact: true }).waitFor();
+    for (const title of ["Activated", "Frozen", "Withdrawals switched on", "Renamed"])
+      await user.region("Audit trail").getByText(title, { exact: true }).waitFor();
   },
 
   async "a withdrawal shows its fee first, can include it, and is checked against the limit before the code"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;
     const address = `addr1${"q9x8".repeat(24)}END`;
-    const isWhole = (element) => element.scrollWidth <= element.clientWidth && element.scrollHeight <= element.clientHeight;
+    const isWhole = (element) =>
+      element.scrollWidth <= element.clientWidth && element.scrollHeight <= element.clientHeight;
     await family.fund(sub, "100001.5");
     await user.signInWithKey(family.super);
     await user.row(sub).click();

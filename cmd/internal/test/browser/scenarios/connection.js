@@ -115,7 +115,11 @@ export const alone = {
     // The proxy drops the event, and then the server is asked to continue an epoch that it never had.
     const dropped = new Promise((resolve) => {
       proxy.down = (message) =>
-        message.method === "balance" ? resolve() : message.method === "heartbeat" || message.result?.timestamp ? undefined : message;
+        message.method === "balance"
+          ? resolve()
+          : message.method === "heartbeat" || message.result?.timestamp
+            ? undefined
+            : message;
     });
     proxy.up = (call) =>
       call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call;

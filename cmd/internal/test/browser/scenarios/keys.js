@@ -16,7 +16,9 @@ export default {
     const expiresAt = "2999-01-01T00:00:00.000Z";
     const [bot] = await family.bot("POST", "/keys", { label: "Bot", scopes: ["read"], ips: ["127.0.0.1"], expiresAt });
     const stored = async ({ key }) => {
-      const { label, scopes, accountIds, ips, expiresAt, dailyLimit } = (await family.bot("GET", "/keys")).find((each) => each.key === key);
+      const { label, scopes, accountIds, ips, expiresAt, dailyLimit } = (await family.bot("GET", "/keys")).find(
+        (each) => each.key === key,
+      );
       return [label, scopes.join(), accountIds, ips.length, expiresAt, dailyLimit];
     };
     await user.signIn(family.super);
@@ -66,7 +68,11 @@ export default {
     const nextDelivery = async () => (await once(receiver, "delivery", { signal: AbortSignal.timeout(timeoutMs) }))[0];
     const isSignedWith = (secret, { headers, body }) => {
       const signed = `${headers["webhook-id"]}.${headers["webhook-timestamp"]}.${body}`;
-      return headers["webhook-signature"].includes(createHmac("sha256", Buffer.from(secret.slice(6), "base64")).update(signed).digest("base64"));
+      return headers["webhook-signature"].includes(
+        createHmac("sha256", Buffer.from(secret.slice(6), "base64"))
+          .update(signed)
+          .digest("base64"),
+      );
     };
     const takeSecret = async () => {
       const secret = await user.dialog.getByLabel("Secret", { exact: true }).inputValue();
@@ -103,7 +109,10 @@ export default {
 
     status = 200;
     const [delivery] = await Promise.all([nextDelivery(), pressIn(row, "Resume")]);
-    assert.deepEqual([delivery.url, isSignedWith(first, delivery), isSignedWith(second, delivery), first === second], ["/second", true, true, false]);
+    assert.deepEqual(
+      [delivery.url, isSignedWith(first, delivery), isSignedWith(second, delivery), first === second],
+      ["/second", true, true, false],
+    );
     await user.sees("Active", row);
     await pressIn(row, "Delete");
     await user.press("Delete");

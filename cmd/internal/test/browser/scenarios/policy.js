@@ -27,7 +27,8 @@ export default {
     await user.type("Daily limit, in USDT", "7,000");
     await user.checkAccessibility();
     await withCode("Issue the key");
-    for (const text of [checker.email, "holds this staff key", "7,000 USDT"]) await user.sees(text, user.record("<b>Checker</b>"));
+    for (const text of [checker.email, "holds this staff key", "7,000 USDT"])
+      await user.sees(text, user.record("<b>Checker</b>"));
 
     const trust = async (address) => {
       await user.go("Trusted addresses");
@@ -55,7 +56,10 @@ export default {
     await withCode("Save");
     await user.sees("2 days", user.region("In force"));
     const locked = await policy();
-    assert.deepEqual([locked.trustedAddressesOnly, locked.approvalAbove, locked.approvalsNeeded, locked.delaySeconds], [true, "1000", 1, 172_800]);
+    assert.deepEqual(
+      [locked.trustedAddressesOnly, locked.approvalAbove, locked.approvalsNeeded, locked.delaySeconds],
+      [true, "1000", 1, 172_800],
+    );
 
     await user.press("Edit the policy");
     await user.type("Approval above", "");
@@ -87,7 +91,12 @@ export default {
     const owner = await family.owner();
     await owner("POST", "/keys", { label: "Checker", scopes: ["approve"], holderAccountId: family.subs[0].id });
     await owner("POST", "/sub-acc/trusted-addresses", vault);
-    await owner("PATCH", "/sub-acc/policy", { trustedAddressesOnly: true, approvalAbove: "1", approvalsNeeded: 1, delaySeconds: 3600 });
+    await owner("PATCH", "/sub-acc/policy", {
+      trustedAddressesOnly: true,
+      approvalAbove: "1",
+      approvalsNeeded: 1,
+      delaySeconds: 3600,
+    });
     await owner("POST", "/sub-acc/trusted-addresses", { ...vault, address: "TLate" });
     await anotherCode(family.super); // Frees the codes that signing in needs.
     await user.signIn(family.super);
@@ -122,7 +131,10 @@ export default {
     await confirmWithCode("Revoke");
     await user.sees("Revoked the key");
     await user.go("Audit trail");
-    await user.record("Staff key revoked").getByRole("cell", { name: `${family.super.email} #${family.super.id}` }).waitFor();
+    await user
+      .record("Staff key revoked")
+      .getByRole("cell", { name: `${family.super.email} #${family.super.id}` })
+      .waitFor();
   },
 
   async "staff sign in as themselves, withdraw within their limit, and approve what others asked for"(user) {
@@ -131,11 +143,17 @@ export default {
     const [clerk, checker] = family.subs;
     const owner = await family.owner();
     const scopes = ["read", "withdraw", "approve"];
-    const [desk] = await owner("POST", "/keys", { label: "Desk", scopes, holderAccountId: clerk.id, dailyLimit: "500" });
+    const [desk] = await owner("POST", "/keys", {
+      label: "Desk",
+      scopes,
+      holderAccountId: clerk.id,
+      dailyLimit: "500",
+    });
     await owner("POST", "/keys", { label: "Risk", scopes, holderAccountId: checker.id });
     await owner("POST", "/sub-acc/trusted-addresses", vault);
     await owner("PATCH", "/sub-acc/policy", { approvalAbove: "0", approvalsNeeded: 2 });
-    const ask = async (amount) => (await family.bot("POST", "/account/withdrawals", { amount, currency: "USDT", address: "TVault" }))[0];
+    const ask = async (amount) =>
+      (await family.bot("POST", "/account/withdrawals", { amount, currency: "USDT", address: "TVault" }))[0];
     const [wanted, unwanted] = [await ask("11"), await ask("22")];
     const card = ({ id }) => user.region(`Withdrawal ${id}`);
     const withdrawals = () => family.bot("GET", "/account/withdrawals");
@@ -167,7 +185,11 @@ export default {
     assert.deepEqual(await user.offers("button", card(wanted)), ["Reject"], "no one counts twice");
     assert.deepEqual(
       (await withdrawals()).map(({ status, approval }) => [status, approval.approvedBy]),
-      [["pending", [clerk.id]], ["cancelled", []], ["pending", []]],
+      [
+        ["pending", [clerk.id]],
+        ["cancelled", []],
+        ["pending", []],
+      ],
     );
 
     await user.press("Back to my account");
@@ -177,7 +199,11 @@ export default {
     const { signInToken } = await page.evaluate(() => JSON.parse(sessionStorage.getItem("subledger.staff")));
     await user.press("Sign out");
     await user.button("Sign in").waitFor();
-    await assert.rejects(call({ token: signInToken }, "GET", "/account"), /bad_credentials/, "signing out ends the holder's own sign-in");
+    await assert.rejects(
+      call({ token: signInToken }, "GET", "/account"),
+      /bad_credentials/,
+      "signing out ends the holder's own sign-in",
+    );
 
     await anotherCode(clerk);
     await user.signIn(clerk);

@@ -142,7 +142,11 @@ export default {
     await user.sees("Asked for a withdrawal");
     const [{ id, fee }] = await operator("POST", "withdrawals/claim", { superAccountId: family.super.id });
     assert.equal(fee, "0.021");
-    await operator("POST", `withdrawals/${id}/settle`, { status: "failed", txHash: "0xdead", failureReason: "Reverted" });
+    await operator("POST", `withdrawals/${id}/settle`, {
+      status: "failed",
+      txHash: "0xdead",
+      failureReason: "Reverted",
+    });
 
     await user.dialog.getByRole("link", { name: "Withdrawals" }).click();
     for (const text of ["Reverted", "0xdead"]) await user.sees(text, row("Cold storage"));

@@ -6,7 +6,10 @@ import { newFamily } from "./venue.js";
 /** Whether all of an element is on the screen, with nothing over it. */
 function isInSight(element) {
   const { left, right, top, bottom } = element.getBoundingClientRect();
-  const corners = [[left + 1, top + 1], [right - 1, bottom - 1]];
+  const corners = [
+    [left + 1, top + 1],
+    [right - 1, bottom - 1],
+  ];
   const holder = element.closest("[role=gridcell], [role=columnheader], [role=group]");
   return corners.every(([x, y]) => holder.contains(document.elementFromPoint(x, y)));
 }
@@ -20,7 +23,12 @@ export const alone = {
     const added = ["ADA", "DOGE", "LTC", "SOL", "XRP"];
     for (const currency of added) {
       await family.operate("PUT", `currencies/${currency}`, { precision: 6, rate: "0.5" });
-      await family.operate("POST", "deposits", { accountId: sub.id, amount: "777", currency, reference: `${currency}-${sub.id}` });
+      await family.operate("POST", "deposits", {
+        accountId: sub.id,
+        amount: "777",
+        currency,
+        reference: `${currency}-${sub.id}`,
+      });
     }
     await page.emulateMedia({ colorScheme: "dark" });
     await page.setViewportSize({ width: 1366, height: 657 });
@@ -32,10 +40,15 @@ export const alone = {
 
     await user.row(sub).getByRole("checkbox").check();
     await user.choose("Balances", "SOL by wallet");
-    for (const [width, height] of [[1366, 657], [1024, 700], [390, 780]]) {
+    for (const [width, height] of [
+      [1366, 657],
+      [1024, 700],
+      [390, 780],
+    ]) {
       await page.setViewportSize({ width, height });
       await page.evaluate(() => scrollTo(0, 0));
-      for (const name of ["Fund", "Clear"]) assert.ok(await user.button(name).evaluate(isInSight), `${name} at ${width}`);
+      for (const name of ["Fund", "Clear"])
+        assert.ok(await user.button(name).evaluate(isInSight), `${name} at ${width}`);
       await heading("Account").evaluate((element) => element.scrollIntoView({ block: "center" }));
       for (const name of ["Main", "Trading"]) assert.ok(await heading(name).evaluate(isInSight), `${name} at ${width}`);
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);

@@ -85,7 +85,10 @@ export function amountField(session, signal, payer, { offerAll = true, onAll, on
   return { element, update, value, typed, currency: () => currency.value };
 }
 
-/** The amount in large type, for the confirmation step. @param {Session} session @param {Omit<Money, "precision">} money */
+/**
+ * The amount in large type, for the confirmation step.
+ * @param {Session} session @param {Omit<Money, "precision">} money
+ */
 export function headline(session, { amount, currency, text }) {
   const reference = session.profile.referenceCurrency;
   const valued = currency !== reference && session.family.rates.has(currency);

@@ -15,7 +15,11 @@ import { confirm } from "./confirm.js";
 
 /** @param {{address: string, network: string, paymentId: string}} destination @returns {Fact[]} */
 export function destinationFacts({ address, network, paymentId }) {
-  return [["Address", whole(address)], network && ["Network", userText(network)], paymentId && ["Payment id", whole(paymentId)]];
+  return [
+    ["Address", whole(address)],
+    network && ["Network", userText(network)],
+    paymentId && ["Payment id", whole(paymentId)],
+  ];
 }
 
 /** @param {Session} session @param {Withdrawal} withdrawal @returns {Fact[]} */
@@ -27,7 +31,10 @@ export function withdrawalFacts(session, withdrawal) {
     ...destinationFacts(withdrawal),
     ["Fee", money(fee, currency)],
     memo && ["Memo", userText(memo)],
-    approval && ["Approvals", userText(`${approval.approvedBy.length} of ${approval.needed}${approvers && `: ${approvers}`}`)],
+    approval && [
+      "Approvals",
+      userText(`${approval.approvedBy.length} of ${approval.needed}${approvers && `: ${approvers}`}`),
+    ],
   ];
 }
 
@@ -51,7 +58,8 @@ function approve(session, withdrawal) {
       method: "approveWithdrawal",
       params: { id: withdrawal.id },
       code,
-      done: (now) => `You approved the withdrawal of ${text}. ${awaitsApproval(now) ? "It needs more approvals." : "It can now be paid."}`,
+      done: (now) =>
+        `You approved the withdrawal of ${text}. ${awaitsApproval(now) ? "It needs more approvals." : "It can now be paid."}`,
     },
     ...summary(session, withdrawal),
     field("2FA code", code, "Your own code, not used before."),
@@ -76,7 +84,9 @@ export function withdrawalActions(session, withdrawal, request) {
   const isOwn = staff !== undefined && request?.holderAccountId === staff.holderId;
   const cancel =
     awaitsApproval(withdrawal) && may.has("approve") && !isOwn
-      ? button("Reject", () => cancelWithdrawal(session, withdrawal, ["Reject this withdrawal?", "Reject"]), { kind: "risky" })
+      ? button("Reject", () => cancelWithdrawal(session, withdrawal, ["Reject this withdrawal?", "Reject"]), {
+          kind: "risky",
+        })
       : button("Take back", () => cancelWithdrawal(session, withdrawal));
   return h(
     "div",

@@ -54,7 +54,7 @@ async function runChains({ connection }, chains, onRetry, onStep) {
 
   /** @param {Step} step */
   async function runWhenOnline(step) {
-    for (const deadline = Date.now() + offlineForMs; !step.answered && errors.length === 0; ) {
+    for (const deadline = Date.now() + offlineForMs; !step.answered && errors.length === 0;) {
       try {
         await step.run(onRetry);
         onStep();
@@ -87,7 +87,9 @@ export function confirmSteps(session, dialog, { title, label, chains, back, onDo
   const begun = () => answered > 0 || steps.some(({ call }) => call.outcomeUnknown);
   const standing = () => `${answered.toLocaleString("en-US")} of ${count(steps.length, "call")} answered.`;
   const warnUnfinished = () =>
-    begun() && answered < steps.length && toast(`It was left unfinished: ${standing()} Others may have gone through too. Check the history.`, "bad");
+    begun() &&
+    answered < steps.length &&
+    toast(`It was left unfinished: ${standing()} Others may have gone through too. Check the history.`, "bad");
   dialog.signal.addEventListener("abort", warnUnfinished);
 
   /** @param {(progress: string) => void} showProgress */
@@ -104,7 +106,9 @@ export function confirmSteps(session, dialog, { title, label, chains, back, onDo
     try {
       await runChains(session, chains, onRetry, onStep);
     } catch (error) {
-      throw begun() ? new Unanswered(`${explain(error)} ${standing()} Press “${label}” to go on: nothing can happen twice.`) : error;
+      throw begun()
+        ? new Unanswered(`${explain(error)} ${standing()} Press “${label}” to go on: nothing can happen twice.`)
+        : error;
     } finally {
       sending.abort();
       dialog.hold(false);

@@ -17,7 +17,13 @@ function lines(session, records, more, noun, describe) {
   if (records.length === 0 && !more) return [];
   const named = records.slice(0, maxNamed).map((each) => `${describe(each)} · ${nameOf(session, each.accountId)}`);
   const rest = records.length > maxNamed && `and ${count(records.length - maxNamed, "other")}`;
-  return [h("li", {}, noted(h("strong", {}, `It cancels ${more ? "at least " : ""}${count(records.length, noun)}`), ...named, rest))];
+  return [
+    h(
+      "li",
+      {},
+      noted(h("strong", {}, `It cancels ${more ? "at least " : ""}${count(records.length, noun)}`), ...named, rest),
+    ),
+  ];
 }
 
 /**
@@ -27,7 +33,11 @@ function lines(session, records, more, noun, describe) {
  */
 export function cancelledBy(session, { filter, orders = false, withdrawals = () => true }) {
   const hint = (/** @type {string} */ text) => h("li", { class: "hint" }, text);
-  const list = h("ul", { class: "account-summary consequences", "aria-live": "polite" }, hint("Looking for what this cancels…"));
+  const list = h(
+    "ul",
+    { class: "account-summary consequences", "aria-live": "polite" },
+    hint("Looking for what this cancels…"),
+  );
 
   async function load() {
     const { connection } = session;
@@ -37,14 +47,21 @@ export function cancelledBy(session, { filter, orders = false, withdrawals = () 
       `${capitalize(side)} ${exact(parse(quantity) - parse(filledQuantity))} ${symbol} at ${exact(price)}`;
     const items = [
       ...lines(session, open, open.length === limit, "open order", order),
-      ...lines(session, pending.filter(withdrawals), pending.length === limit, "pending withdrawal", (each) => `${exact(each.amount)} ${each.currency}`),
+      ...lines(
+        session,
+        pending.filter(withdrawals),
+        pending.length === limit,
+        "pending withdrawal",
+        (each) => `${exact(each.amount)} ${each.currency}`,
+      ),
     ];
     const byEngine = open.some((each) => each.confirmCancel);
     fill(
       list,
       ...items,
       items.length === 0 && hint(`There is no ${orders ? "open order or " : ""}pending withdrawal to cancel.`),
-      byEngine && hint("An order that then shows as “Cancel requested” can be filled until the venue's engine cancels it."),
+      byEngine &&
+        hint("An order that then shows as “Cancel requested” can be filled until the venue's engine cancels it."),
     );
   }
   load().catch((error) => fill(list, hint(`What this cancels could not be read. ${explain(error)}`)));

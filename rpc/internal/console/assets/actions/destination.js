@@ -14,7 +14,10 @@ export function sameDestination(a, b) {
   return a.currency === b.currency && a.address === b.address && a.network === b.network && a.paymentId === b.paymentId;
 }
 
-/** It asks the policy, since the browser's clock may be wrong. @param {Session} session @param {TrustedAddress} trusted */
+/**
+ * It asks the policy, since the browser's clock may be wrong.
+ * @param {Session} session @param {TrustedAddress} trusted
+ */
 export function isWaiting({ policy }, { id }) {
   return policy?.pending.some(({ field: name, value }) => name === "trustedAddress" && value === id) ?? false;
 }
@@ -33,7 +36,10 @@ function networkOption({ network, withdrawalsEnabled }) {
   return [network, withdrawalsEnabled ? network : `${network} (off)`];
 }
 
-/** The network is a choice among the currency's, or free text if the venue has defined none. @param {Session} session @param {() => string} currency */
+/**
+ * The network is a choice among the currency's, or free text if the venue has defined none.
+ * @param {Session} session @param {() => string} currency
+ */
 export function destinationFields(session, currency) {
   const address = wrappingInput("address", { maxlength: 256, required: true });
   const paymentId = input("paymentId", { maxlength: 256, placeholder: "Optional" });
@@ -46,19 +52,27 @@ export function destinationFields(session, currency) {
   function draw() {
     const options = networks().map(networkOption);
     if (options.length > 1) options.unshift(["", "Choose one"]); // Coins that leave on the wrong one are lost.
-    control = options.length ? select("network", options, { required: true }) : input("network", { maxlength: 64, placeholder: "Optional" });
+    control = options.length
+      ? select("network", options, { required: true })
+      : input("network", { maxlength: 64, placeholder: "Optional" });
     fill(networkPlace, field("Network", control));
   }
 
   /** @returns {Destination} */
   function value() {
-    const to = { currency: currency(), address: address.value.trim(), network: control.value.trim(), paymentId: paymentId.value.trim() };
+    const to = {
+      currency: currency(),
+      address: address.value.trim(),
+      network: control.value.trim(),
+      paymentId: paymentId.value.trim(),
+    };
     if (!network() && networks().length > 0) {
       draw();
       throw invalid("network", `The venue has just defined networks for ${to.currency}. Choose one.`);
     }
     if (/[\r\n]/.test(to.address)) throw invalid("address", "An address is one line.");
-    if (!fits(to.address, network()?.addressPattern)) throw invalid("address", `This is not an address on ${to.network}.`);
+    if (!fits(to.address, network()?.addressPattern))
+      throw invalid("address", `This is not an address on ${to.network}.`);
     return to;
   }
 
@@ -70,6 +84,11 @@ export function destinationFields(session, currency) {
   }
 
   draw();
-  const element = h("div", { class: "stack" }, field("Address", address), sideBySide(networkPlace, field("Payment id or memo", paymentId)));
+  const element = h(
+    "div",
+    { class: "stack" },
+    field("Address", address),
+    sideBySide(networkPlace, field("Payment id or memo", paymentId)),
+  );
   return { element, draw, value, set, network };
 }

@@ -30,12 +30,20 @@ const scopesFor = {
   staff: ["read", "transfer", "withdraw", "manage", "approve"],
 };
 
-/** A field for any number of accounts. @param {Session} session @param {string} label @param {string} noneHint @param {number[]} [initial] */
+/**
+ * A field for any number of accounts.
+ * @param {Session} session @param {string} label @param {string} noneHint @param {number[]} [initial]
+ */
 export function accountsField(session, label, noneHint, initial = []) {
   const chosen = new Set(initial);
   const chips = h("div", { class: "chips" });
   const chip = (/** @type {number} */ id) =>
-    h("span", { class: "chip" }, userText(nameOf(session, id)), iconButton("close", `Remove ${nameOf(session, id)}`, () => chosen.delete(id) && draw()));
+    h(
+      "span",
+      { class: "chip" },
+      userText(nameOf(session, id)),
+      iconButton("close", `Remove ${nameOf(session, id)}`, () => chosen.delete(id) && draw()),
+    );
   function draw() {
     fill(chips, ...[...chosen].map(chip), chosen.size === 0 && noneHint);
   }
@@ -66,7 +74,8 @@ function expiryField(own, key) {
     ["30", "In 30 days"],
     ["365", "In a year"],
   ];
-  if (key?.expiresAt) choices.unshift(["keep", `On ${new Date(key.expiresAt).toLocaleDateString(undefined, { dateStyle: "medium" })}`]);
+  if (key?.expiresAt)
+    choices.unshift(["keep", `On ${new Date(key.expiresAt).toLocaleDateString(undefined, { dateStyle: "medium" })}`]);
   const box = select("expiresAt", choices);
   const value = () => {
     if (box.value === "keep") return key?.expiresAt;
@@ -85,14 +94,26 @@ export function grantFields(session, own, key) {
   const start = key ?? own;
   /** @type {KeyUser} */
   let user = "super";
-  const accounts = accountsField(session, "Limit to accounts", "With none added, it reaches every account that you do.", key?.accountIds ?? []);
+  const accounts = accountsField(
+    session,
+    "Limit to accounts",
+    "With none added, it reaches every account that you do.",
+    key?.accountIds ?? [],
+  );
   const scopes = Object.entries(scopeHints).map(([scope, hint]) => {
-    const box = input("scopes", { type: "checkbox", checked: key ? key.scopes.some((each) => each === scope) : scope === "read" });
+    const box = input("scopes", {
+      type: "checkbox",
+      checked: key ? key.scopes.some((each) => each === scope) : scope === "read",
+    });
     return { scope, box, element: choice(box, capitalize(scope), hint) };
   });
   const ips = input("ips", { placeholder: "Any address", value: start?.ips.join(", ") });
   const expiry = expiryField(own, key);
-  const dailyLimit = input("dailyLimit", { inputmode: "decimal", placeholder: "None", value: exact(start?.dailyLimit ?? "") });
+  const dailyLimit = input("dailyLimit", {
+    inputmode: "decimal",
+    placeholder: "None",
+    value: exact(start?.dailyLimit ?? ""),
+  });
 
   return {
     elements: [
@@ -116,7 +137,9 @@ export function grantFields(session, own, key) {
     value() {
       const chosen = scopes.filter(({ box, element }) => box.checked && !element.hidden).map(({ scope }) => scope);
       if (chosen.length === 0) throw invalid("", "Choose at least one scope.");
-      const limit = dailyLimit.value.trim() && plain(read(dailyLimit.value, { currency: unit, precision: 18 }, { field: dailyLimit.name, zero: true }));
+      const limit =
+        dailyLimit.value.trim() &&
+        plain(read(dailyLimit.value, { currency: unit, precision: 18 }, { field: dailyLimit.name, zero: true }));
       const addresses = listed(ips.value);
       return {
         scopes: chosen,

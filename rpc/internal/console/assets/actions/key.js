@@ -37,8 +37,13 @@ export function issueKey(session, own, onIssued) {
     onIssued();
     showSecret(dialog, "The key is issued", copyable("Key", key), copyable("Secret", secret));
   }
-  const naming = may.verified ? sideBySide(field("Label", label), field("Owner", owner.element)) : field("Label", label);
-  dialog.show("New API key", form({ label: "Issue the key", beside: dialog.cancelButton(), run }, naming, ...grant.elements));
+  const naming = may.verified
+    ? sideBySide(field("Label", label), field("Owner", owner.element))
+    : field("Label", label);
+  dialog.show(
+    "New API key",
+    form({ label: "Issue the key", beside: dialog.cancelButton(), run }, naming, ...grant.elements),
+  );
 }
 
 /** @param {Session} session @param {() => void} onIssued */
@@ -51,9 +56,16 @@ export function issueStaffKey(session, onIssued) {
 
   async function run() {
     const { id, name } = holder.required();
-    const { scopes } = await session.connection.call("createApiKey", { label: label.value, holderAccountId: id, ...grant.value(), otp: code.value });
+    const { scopes } = await session.connection.call("createApiKey", {
+      label: label.value,
+      holderAccountId: id,
+      ...grant.value(),
+      otp: code.value,
+    });
     const delay = scopes.includes("approve") && session.policy?.delaySeconds;
-    dialog.finish(`${name} holds the staff key, and can use it after signing in.${delay ? ` They can approve in ${duration(delay)}.` : ""}`);
+    dialog.finish(
+      `${name} holds the staff key, and can use it after signing in.${delay ? ` They can approve in ${duration(delay)}.` : ""}`,
+    );
     onIssued();
   }
   dialog.show(
@@ -80,15 +92,24 @@ export function editKey(session, key, own, onSaved) {
   async function run() {
     /** @type {Record<string, unknown>} */
     const before = { ...key };
-    const edits = Object.entries({ label: label.value, ...grant.value() }).filter(([name, value]) => String(value ?? "") !== String(before[name] ?? ""));
+    const edits = Object.entries({ label: label.value, ...grant.value() }).filter(
+      ([name, value]) => String(value ?? "") !== String(before[name] ?? ""),
+    );
     if (edits.length === 0) throw invalid("", "Nothing is changed.");
     const unset = edits.filter(([, value]) => value === undefined).map(([name]) => name);
-    const params = { key: key.key, ...Object.fromEntries(edits), unset: unset.length > 0 ? unset : undefined, otp: code.value || undefined };
+    const params = {
+      key: key.key,
+      ...Object.fromEntries(edits),
+      unset: unset.length > 0 ? unset : undefined,
+      otp: code.value || undefined,
+    };
     await session.connection.call("updateApiKey", params);
     dialog.finish("The key is saved.");
     onSaved();
   }
-  const whose = key.holderAccountId ? `Held by ${nameOf(session, key.holderAccountId)}` : "Narrowing it also narrows the keys that it made";
+  const whose = key.holderAccountId
+    ? `Held by ${nameOf(session, key.holderAccountId)}`
+    : "Narrowing it also narrows the keys that it made";
   dialog.show(
     "Edit the key",
     form(
@@ -120,7 +141,10 @@ export function revokeKey(session, key, { all, own }, onRevoked) {
     onRevoked();
   };
   const below = descendants(key, all);
-  const labels = below.slice(0, 3).map((each) => `“${each.label}”`).join(", ");
+  const labels = below
+    .slice(0, 3)
+    .map((each) => `“${each.label}”`)
+    .join(", ");
   dialog.show(
     "Revoke this key?",
     form(
@@ -130,9 +154,20 @@ export function revokeKey(session, key, { all, own }, onRevoked) {
         ["Key", h("code", {}, key.key)],
         [key.holderAccountId ? "Holder" : "Owner", accountLabel(session, key.holderAccountId ?? key.accountId ?? 0)],
       ),
-      h("p", {}, "Its connections close, its webhooks end, and its withdrawals that need approval are cancelled. This cannot be undone."),
-      below.length > 0 && notice("warning", userText(`It also revokes ${count(below.length, "key")} made with it: ${labels}${below.length > 3 ? " and more" : ""}.`)),
-      [key, ...below].some((each) => each.key === own?.key) && notice("warning", "You are signed in with this key, and will be signed out."),
+      h(
+        "p",
+        {},
+        "Its connections close, its webhooks end, and its withdrawals that need approval are cancelled. This cannot be undone.",
+      ),
+      below.length > 0 &&
+        notice(
+          "warning",
+          userText(
+            `It also revokes ${count(below.length, "key")} made with it: ${labels}${below.length > 3 ? " and more" : ""}.`,
+          ),
+        ),
+      [key, ...below].some((each) => each.key === own?.key) &&
+        notice("warning", "You are signed in with this key, and will be signed out."),
       code.element,
     ),
   );

@@ -33,7 +33,9 @@ function countOf(accounts) {
 /** @param {Account[]} selected @param {Account[]} changing @param {string} state */
 function unchangedNote(selected, changing, state) {
   const others = selected.length - changing.length;
-  return others > 0 && h("p", {}, `${count(others, "other selected account")} ${others === 1 ? "is" : "are"} ${state}.`);
+  return (
+    others > 0 && h("p", {}, `${count(others, "other selected account")} ${others === 1 ? "is" : "are"} ${state}.`)
+  );
 }
 
 /**
@@ -56,12 +58,19 @@ export function freeze(session, selected) {
     },
     accountSummary(session, accounts),
     unchangedNote(selected, accounts, "already frozen"),
-    h("p", {}, "Sign-in, keys and trading stop at once, and withdrawals are switched off. Activating does not bring back what is cancelled."),
+    h(
+      "p",
+      {},
+      "Sign-in, keys and trading stop at once, and withdrawals are switched off. Activating does not bring back what is cancelled.",
+    ),
     cancelledBy(session, { filter: { accountIds: accounts.map(({ id }) => id) }, orders: true }),
   );
 }
 
-/** The call names only the accounts that are shown, so it cannot undo a freeze made since. @param {Session} session @param {Account[]} selected */
+/**
+ * The call names only the accounts that are shown, so it cannot undo a freeze made since.
+ * @param {Session} session @param {Account[]} selected
+ */
 export function activate(session, selected) {
   const accounts = selected.filter(({ state }) => state === "frozen");
   confirm(
@@ -80,7 +89,10 @@ export function activate(session, selected) {
   );
 }
 
-/** Switching off names every selected account, as a freeze does. @param {Session} session @param {Account[]} selected @param {boolean} on */
+/**
+ * Switching off names every selected account, as a freeze does.
+ * @param {Session} session @param {Account[]} selected @param {boolean} on
+ */
 export function switchWithdrawals(session, selected, on) {
   const state = on ? "on" : "off";
   const accounts = selected.filter(({ isWithdrawEnabled }) => isWithdrawEnabled !== on);
@@ -104,7 +116,11 @@ export function switchWithdrawals(session, selected, on) {
     accountSummary(session, accounts),
     unchangedNote(selected, accounts, `already switched ${state}`),
     h("p", {}, effect),
-    !on && cancelledBy(session, { filter: { accountIds: accounts.map(({ id }) => id) }, withdrawals: (each) => each.requestedBy === each.accountId }),
+    !on &&
+      cancelledBy(session, {
+        filter: { accountIds: accounts.map(({ id }) => id) },
+        withdrawals: (each) => each.requestedBy === each.accountId,
+      }),
   );
 }
 

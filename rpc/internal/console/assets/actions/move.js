@@ -27,7 +27,14 @@ export function move(session, account) {
   const amountInput = amountField(session, dialog.signal, () => ({ account, wallet: from }));
   const [upTo, memo] = [upToField(), memoField()];
   const submission = { label: "Review", beside: dialog.cancelButton(), run: review };
-  const entry = form(submission, accountLabel(session, account.id), direction, amountInput.element, upTo.element, memo.element);
+  const entry = form(
+    submission,
+    accountLabel(session, account.id),
+    direction,
+    amountInput.element,
+    upTo.element,
+    memo.element,
+  );
   const back = () => dialog.show("Move between wallets", entry);
   back();
 

@@ -14,12 +14,22 @@ import { destinationFields, sameDestination } from "./destination.js";
 export function addTrustedAddress(session) {
   const dialog = new Dialog();
   const label = input("label", { maxlength: 200, required: true, placeholder: "Whose address it is" });
-  const currency = select("currency", session.currencies.map((each) => [each.currency, each.currency]), { onchange: () => destination.draw() });
-  if (session.currencies.some((each) => each.currency === session.profile.referenceCurrency)) currency.value = session.profile.referenceCurrency;
+  const currency = select(
+    "currency",
+    session.currencies.map((each) => [each.currency, each.currency]),
+    { onchange: () => destination.draw() },
+  );
+  if (session.currencies.some((each) => each.currency === session.profile.referenceCurrency))
+    currency.value = session.profile.referenceCurrency;
   const destination = destinationFields(session, () => currency.value);
   const automatic = option("automatic", "Automatic", "A withdrawal to it needs no 2FA code, so a bot can make one.");
   const submission = { label: "Review", beside: dialog.cancelButton(), run: review };
-  const entry = form(submission, sideBySide(field("Label", label), field("Currency", currency)), destination.element, automatic.element);
+  const entry = form(
+    submission,
+    sideBySide(field("Label", label), field("Currency", currency)),
+    destination.element,
+    automatic.element,
+  );
   const back = () => dialog.show("Trust an address", entry);
   back();
 
@@ -59,7 +69,15 @@ export function removeTrustedAddress(session, trusted) {
   confirm(
     session,
     new Dialog(),
-    { title: "Remove this address?", label: "Remove", danger: true, method: "removeTrustedAddress", params: { id }, code, done: "The address is removed." },
+    {
+      title: "Remove this address?",
+      label: "Remove",
+      danger: true,
+      method: "removeTrustedAddress",
+      params: { id },
+      code,
+      done: "The address is removed.",
+    },
     facts(["Label", userText(label)], ["Currency", currency], ...destinationFacts(trusted)),
     cancelledBy(session, { filter: { currency }, withdrawals: (withdrawal) => sameDestination(withdrawal, trusted) }),
     delay ? h("p", {}, `Adding it again would wait ${duration(delay)}.`) : undefined,

@@ -35,16 +35,29 @@ function secretField(secret) {
 export function createWebhook(session) {
   const dialog = new Dialog();
   const [url, since] = [urlField(), sinceField("Now", "0 delivers every event since the start.")];
-  const accounts = accountsField(session, "Only these accounts", "With none added, it gets the events of every account that you see.");
+  const accounts = accountsField(
+    session,
+    "Only these accounts",
+    "With none added, it gets the events of every account that you see.",
+  );
   const kinds = Object.keys(session.seen).filter((kind) => kind !== "connection");
   const boxes = kinds.map((value) => input("methods", { type: "checkbox", value, checked: true }));
-  const choices = h("div", { class: "choices" }, ...boxes.map((box) => h("label", { class: "choice" }, box, box.value)));
+  const choices = h(
+    "div",
+    { class: "choices" },
+    ...boxes.map((box) => h("label", { class: "choice" }, box, box.value)),
+  );
 
   async function run() {
     const chosen = boxes.filter((box) => box.checked).map((box) => box.value);
     if (chosen.length === 0) throw invalid("", "Choose at least one kind of event.");
     const methods = chosen.length < boxes.length ? chosen : undefined;
-    const { secret } = await session.connection.call("createWebhook", { url: url.value(), methods, accountIds: accounts.ids(), since: since.value() });
+    const { secret } = await session.connection.call("createWebhook", {
+      url: url.value(),
+      methods,
+      accountIds: accounts.ids(),
+      since: since.value(),
+    });
     showSecret(dialog, "The webhook is made", secretField(secret));
   }
   dialog.show(
@@ -64,17 +77,26 @@ export function createWebhook(session) {
 export function editWebhook(session, webhook) {
   const dialog = new Dialog();
   const url = urlField(webhook.url);
-  const since = sinceField("Where it is", `It has delivered up to ${webhook.deliveredSeq}. An earlier seq repeats events, and a later one skips them.`);
+  const since = sinceField(
+    "Where it is",
+    `It has delivered up to ${webhook.deliveredSeq}. An earlier seq repeats events, and a later one skips them.`,
+  );
   async function run() {
     const changes = { url: url.value() === webhook.url ? undefined : url.value(), since: since.value() };
     if (changes.url === undefined && changes.since === undefined) throw invalid("", "Nothing is changed.");
     await session.connection.call("updateWebhook", { id: webhook.id, ...changes });
     dialog.finish("The webhook is saved.");
   }
-  dialog.show("Edit the webhook", form({ label: "Save", beside: dialog.cancelButton(), run }, url.element, since.element));
+  dialog.show(
+    "Edit the webhook",
+    form({ label: "Save", beside: dialog.cancelButton(), run }, url.element, since.element),
+  );
 }
 
-/** It loses no event, so it needs no confirmation. @param {Session} session @param {WebhookRecord} webhook @param {boolean} paused */
+/**
+ * It loses no event, so it needs no confirmation.
+ * @param {Session} session @param {WebhookRecord} webhook @param {boolean} paused
+ */
 export async function pauseWebhook(session, { id }, paused) {
   try {
     await session.connection.call("updateWebhook", { id, paused });
@@ -92,7 +114,10 @@ export function rotateSecret(session, { id, url }) {
     showSecret(dialog, "The new secret", secretField(secret));
   }
   const effect = h("p", {}, "For 24 hours, calls are signed with the old secret too.");
-  dialog.show("Give it a new secret?", form({ label: "Make a new secret", beside: dialog.cancelButton(), run }, facts(["URL", whole(url)]), effect));
+  dialog.show(
+    "Give it a new secret?",
+    form({ label: "Make a new secret", beside: dialog.cancelButton(), run }, facts(["URL", whole(url)]), effect),
+  );
 }
 
 /** @param {Session} session @param {WebhookRecord} webhook */
@@ -100,7 +125,14 @@ export function deleteWebhook(session, { id, url }) {
   confirm(
     session,
     new Dialog(),
-    { title: "Delete this webhook?", label: "Delete", danger: true, method: "deleteWebhook", params: { id }, done: "The webhook is deleted." },
+    {
+      title: "Delete this webhook?",
+      label: "Delete",
+      danger: true,
+      method: "deleteWebhook",
+      params: { id },
+      done: "The webhook is deleted.",
+    },
     facts(["URL", whole(url)]),
     h("p", {}, "What it has not delivered yet is never sent. To stop it for a while, pause it."),
   );

@@ -1,11 +1,10 @@
-/** @import { Network } from "../api/types.js" */
 /** @import { Account } from "../model/family.js" */
 /** @import { Session } from "../model/session.js" */
 /** @import { TrustedAddress } from "../client/index.js" */
 /** @import { Money } from "./amountfield.js" */
 /** @import { Destination } from "./destination.js" */
-import { invalid } from "../api/errors.js";
-import { exact, fee, parse } from "../model/amount.js";
+/** @import { Price } from "./withdrawchecks.js" */
+import { exact, parse } from "../model/amount.js";
 import { Dialog } from "../ui/dialog.js";
 import { fill, h, updaterOf } from "../ui/dom.js";
 import { codeInput, field, option, select } from "../ui/fields.js";
@@ -16,61 +15,14 @@ import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { amountField, amountParams, headline } from "./amountfield.js";
 import { destinationFacts } from "./approve.js";
 import { confirm } from "./confirm.js";
-import { destinationFields, isWaiting, sameDestination } from "./destination.js";
+import { destinationFields, isWaiting } from "./destination.js";
 import { memoField } from "./memofield.js";
+import { checkAmount, checkLimits, checkPolicy, priceOf, trustedAddresses } from "./withdrawchecks.js";
 
-/** @typedef {{currency: string, fee: bigint, paidOut: bigint, total: bigint}} Price */
-
-/** @param {Session} session @param {Money} money @param {Network | undefined} network @param {boolean} includeFee @returns {Price} */
-function priceOf({ profile }, { amount, currency, precision }, network, includeFee) {
-  const tier = profile.withdrawalFees.find((each) => each.currency === currency);
-  const charge = parse(network?.withdrawalFee ?? "0") + (tier ? fee(amount, tier, precision) : 0n);
-  const paidOut = includeFee ? amount - charge : amount;
-  return { currency, fee: charge, paidOut, total: paidOut + charge };
-}
-
-/** @param {Account} account @param {Price} price @param {Network | undefined} network */
-function checkAmount(account, { currency, fee: charge, paidOut, total }, network) {
-  if (network && !network.withdrawalsEnabled) throw invalid("network", "Withdrawals on this network are switched off.");
-  if (paidOut <= 0n) throw invalid("amount", `This does not cover the fee of ${exact(charge)} ${currency}.`);
-  if (network && paidOut < parse(network.minWithdrawal))
-    throw invalid("amount", `The least on this network is ${exact(network.minWithdrawal)} ${currency}, without the fee.`);
-  if (total > account.holding(currency).main)
-    throw invalid("amount", `The balance does not cover the fee of ${exact(charge)} ${currency} too. Take the fee out of the amount.`);
-}
-
-/** @param {Session} session @param {Price} price */
-async function checkLimits(session, { currency, paidOut, total }) {
-  const { family, profile } = session;
-  const unit = profile.referenceCurrency;
-  if (!family.rates.has(currency)) throw invalid("amount", `The venue has set no rate for ${currency}, so it cannot be withdrawn.`);
-  /** @param {bigint} amount @param {bigint} left @param {string} whose */
-  const check = (amount, left, whose) => {
-    const worth = family.worth(currency, amount);
-    if (worth > left) throw invalid("amount", `This is worth ${exact(worth)} ${unit}, and only ${exact(left > 0n ? left : 0n)} ${unit} is left of ${whose}.`);
-  };
-  check(paidOut, parse(profile.withdrawalLimit.remaining), "the family's limit for 24 hours");
-  const key = await session.ownKey();
-  if (key?.dailyLimit) check(total, parse(key.dailyLimit) - parse(key.dailyUsed ?? "0"), "your key's daily limit");
-}
-
-/** Returns the trusted address that a destination is, if any. @param {Session} session @param {Destination} to */
-async function checkPolicy(session, to) {
-  const { policy } = session;
-  if (policy?.withdrawalsHeldUntil)
-    throw invalid("", `The family's withdrawals are held until ${new Date(policy.withdrawalsHeldUntil).toLocaleString()}.`);
-  const found = (await trustedAddresses(session)).find((each) => sameDestination(each, to));
-  if (found && !isWaiting(session, found)) return found;
-  if (!policy?.trustedAddressesOnly) return undefined;
-  throw invalid("address", found ? "This address still waits for the policy's delay." : "The policy allows only trusted addresses, and this is not one.");
-}
-
-/** @param {Session} session */
-async function trustedAddresses({ policy, connection }) {
-  return policy ? await connection.call("getTrustedAddresses") : [];
-}
-
-/** Offers the trusted addresses of a currency. @param {Session} session @param {() => string} currency @param {(to?: Destination) => void} onPick */
+/**
+ * Offers the trusted addresses of a currency.
+ * @param {Session} session @param {() => string} currency @param {(to?: Destination) => void} onPick
+ */
 function trustedChoice(session, currency, onPick) {
   const element = h("div", { hidden: true });
   /** @type {TrustedAddress[]} */
@@ -86,7 +38,11 @@ function trustedChoice(session, currency, onPick) {
       picked = box.value !== "";
       onPick(usable.find(({ id }) => id === box.value));
     };
-    const box = select("trusted", [["", session.policy?.trustedAddressesOnly ? "Choose one" : "Another address"], ...options], { onchange });
+    const box = select(
+      "trusted",
+      [["", session.policy?.trustedAddressesOnly ? "Choose one" : "Another address"], ...options],
+      { onchange },
+    );
     fill(element, field("Trusted address", box));
     element.hidden = usable.length === 0;
   }
@@ -104,7 +60,13 @@ function trustedChoice(session, currency, onPick) {
 function approvalNotice({ policy, profile, family }, { currency, total }) {
   if (!policy?.approvalAbove || policy.approvalsNeeded === 0) return false;
   const above = parse(profile.withdrawalLimit.used) + family.worth(currency, total) > parse(policy.approvalAbove);
-  return above && notice("info", `This is above the policy's threshold, so it will wait for ${count(policy.approvalsNeeded, "approval")}.`);
+  return (
+    above &&
+    notice(
+      "info",
+      `This is above the policy's threshold, so it will wait for ${count(policy.approvalsNeeded, "approval")}.`,
+    )
+  );
 }
 
 /** @param {Price} price @returns {[string, string][]} */
@@ -116,7 +78,10 @@ function priceFacts({ currency, fee: charge, paidOut, total }) {
   ];
 }
 
-/** Whatever would refuse a withdrawal is checked before the code is asked for. @param {Session} session @param {Account} account */
+/**
+ * Whatever would refuse a withdrawal is checked before the code is asked for.
+ * @param {Session} session @param {Account} account
+ */
 export function withdraw(session, account) {
   const dialog = new Dialog();
   const includeFee = option("includeFee", "Take the fee out of the amount", "Otherwise it comes on top.");
@@ -150,7 +115,13 @@ export function withdraw(session, account) {
     const [money, to, feeIncluded] = [amountInput.value(), destination.value(), includeFee.box.checked];
     const cost = price(money);
     checkAmount(account, cost, destination.network());
-    const params = { accountId: account.id, ...amountParams(money), ...to, ...memo.params(), ...(feeIncluded && { includeFee: true }) };
+    const params = {
+      accountId: account.id,
+      ...amountParams(money),
+      ...to,
+      ...memo.params(),
+      ...(feeIncluded && { includeFee: true }),
+    };
     await checkLimits(session, cost);
     const known = await checkPolicy(session, to);
 
@@ -169,11 +140,18 @@ export function withdraw(session, account) {
         method: "withdraw",
         params,
         code,
-        done: ({ amount, approval }) => `Asked for a withdrawal of ${exact(amount)} ${money.currency}.${approval ? " It awaits approval." : ""}`,
+        done: ({ amount, approval }) =>
+          `Asked for a withdrawal of ${exact(amount)} ${money.currency}.${approval ? " It awaits approval." : ""}`,
         back,
       },
       headline(session, paidOut),
-      facts(["From", accountLabel(session, account.id)], known && ["To", userText(known.label)], ...destinationFacts(to), memo.fact(), ...priceFacts(cost).slice(1)),
+      facts(
+        ["From", accountLabel(session, account.id)],
+        known && ["To", userText(known.label)],
+        ...destinationFacts(to),
+        memo.fact(),
+        ...priceFacts(cost).slice(1),
+      ),
       approvalNotice(session, cost),
       codeField,
     );

@@ -126,9 +126,13 @@ const statusChanges = {
   "operator.setAccount": { icon: "check", title: "Enabled by the venue" },
 };
 
-/** The method that must have caused a change of status. @param {AccountStatus} now @param {Partial<AccountStatus>} before */
+/**
+ * The method that must have caused a change of status.
+ * @param {AccountStatus} now @param {Partial<AccountStatus>} before
+ */
 function causeOf(now, before) {
-  const lost = (/** @type {string} */ word) => before.subAccountStatus?.includes(word) && !now.subAccountStatus?.includes(word);
+  const lost = (/** @type {string} */ word) =>
+    before.subAccountStatus?.includes(word) && !now.subAccountStatus?.includes(word);
   if (before.email && before.email !== now.email) return "operator.setEmail";
   if (before.disabledByOperator && !now.disabledByOperator) return "operator.setAccount";
   if (lost("invited")) return "confirmEmail";
@@ -147,9 +151,11 @@ function describeStatus(now, { before = {}, action = causeOf(now, before) }) {
 /** @param {Acl} now @param {Context} context @returns {Pick<Description, "title" | "note">} */
 function describeAcl({ isWithdrawEnabled, description }, { action, before }) {
   const state = isWithdrawEnabled ? "on" : "off";
-  if (action === "freezeSubAccounts" || before?.description === description) return { title: `Withdrawals switched ${state}` };
+  if (action === "freezeSubAccounts" || before?.description === description)
+    return { title: `Withdrawals switched ${state}` };
   if (!before) return { title: "Name or withdrawals changed", note: `now “${description}”, withdrawals ${state}` };
-  const title = before.isWithdrawEnabled === isWithdrawEnabled ? "Renamed" : `Renamed, and withdrawals switched ${state}`;
+  const title =
+    before.isWithdrawEnabled === isWithdrawEnabled ? "Renamed" : `Renamed, and withdrawals switched ${state}`;
   return { title, note: `${before.description ? `from “${before.description}” ` : ""}to “${description}”` };
 }
 
@@ -172,7 +178,9 @@ function describeOrder(order) {
   const partly = filledQuantity !== "0" && status !== "filled";
   let step = status === "open" ? (partly ? "partly filled" : "opened") : status;
   if (awaitsCancel(order)) step = partly ? "partly filled, cancel requested" : "open, cancel requested";
-  const size = partly ? `${exact(filledQuantity)} of ${exact(quantity)}${status === "open" ? "" : " filled"}` : exact(quantity);
+  const size = partly
+    ? `${exact(filledQuantity)} of ${exact(quantity)}${status === "open" ? "" : " filled"}`
+    : exact(quantity);
   return { title: `${side === "buy" ? "Buy" : "Sell"} order ${step}`, figure: `${size} at ${exact(price)}` };
 }
 
@@ -193,12 +201,23 @@ export function describeChange({ method, params }, context) {
     case "acl":
       return { icon: "settings", ...describeAcl(params, context), accounts: [params.subAccountId] };
     case "key":
-      return { icon: "key", title: keyTitle(params, context), accounts, note: params.kind === "signIn" ? "" : params.label };
+      return {
+        icon: "key",
+        title: keyTitle(params, context),
+        accounts,
+        note: params.kind === "signIn" ? "" : params.label,
+      };
     case "order":
       return { icon: "orders", ...describeOrder(params), accounts, note: params.symbol };
     case "trade": {
       const figure = `${exact(params.quantity)} at ${exact(params.price)}`;
-      return { icon: "orders", title: params.side === "buy" ? "Bought" : "Sold", figure, accounts, note: params.symbol };
+      return {
+        icon: "orders",
+        title: params.side === "buy" ? "Bought" : "Sold",
+        figure,
+        accounts,
+        note: params.symbol,
+      };
     }
     case "withdrawal": {
       const figure = `${exact(params.amount)} ${params.currency}`;

@@ -8,7 +8,10 @@ const pageRows = 1000;
 export class ApprovalQueue {
   /** By id. @type {Map<string, Withdrawal>} */
   waiting = new Map();
-  /** The ids that events have told of while it is being read. Those events are newer. @type {Set<string> | undefined} */
+  /**
+   * The ids that events have told of while it is being read. Those events are newer.
+   * @type {Set<string> | undefined}
+   */
   #heardOf = new Set();
 
   get loaded() {

@@ -90,7 +90,10 @@ export class CallerPermissions {
     return allowed && this.has("withdraw") && this.actsFor(account) && !this.lacksTwoFactor && !this.lacksKyc;
   }
 
-  /** The server also refuses the person who asked for it, which a withdrawal does not show. @param {Withdrawal} withdrawal */
+  /**
+   * The server also refuses the person who asked for it, which a withdrawal does not show.
+   * @param {Withdrawal} withdrawal
+   */
   mayApprove(withdrawal) {
     const person = this.staff?.holderId;
     const hasActed = withdrawal.requestedBy === person || withdrawal.approval?.approvedBy.some((id) => id === person);

@@ -170,7 +170,8 @@ export class Session {
     const { credentials, staff } = this;
     let keys;
     if (staff) keys = await callOnce({ token: staff.signInToken }, "getHeldKeys");
-    else if ("key" in credentials && this.may.has("keys")) keys = await this.connection.call("getApiKeys", { accountId: this.may.id });
+    else if ("key" in credentials && this.may.has("keys"))
+      keys = await this.connection.call("getApiKeys", { accountId: this.may.id });
     const id = "key" in credentials ? credentials.key.toLowerCase() : staff?.key;
     return keys?.find(({ key }) => key === id);
   }

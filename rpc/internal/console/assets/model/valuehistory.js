@@ -41,7 +41,8 @@ export class ValueHistory {
       const at = Math.round(start + ((now - start) * index) / count);
       const rows = await connection.call("getBalances", { accountIds, at: new Date(at).toISOString() });
       const held = new Map();
-      for (const { currency, available, reserved } of rows) held.set(currency, (held.get(currency) ?? 0n) + parse(available) + parse(reserved));
+      for (const { currency, available, reserved } of rows)
+        held.set(currency, (held.get(currency) ?? 0n) + parse(available) + parse(reserved));
       samples.push({ at, held });
     }
     this.#samples = samples;
@@ -51,12 +52,18 @@ export class ValueHistory {
   points() {
     const { family } = this.#session;
     const holder = this.#accountId ? family.accounts.get(this.#accountId) : family;
-    const present = { at: Date.now(), held: new Map([...(holder?.holdings ?? [])].map(([code, { total }]) => [code, total])) };
+    const present = {
+      at: Date.now(),
+      held: new Map([...(holder?.holdings ?? [])].map(([code, { total }]) => [code, total])),
+    };
     let samples = this.#samples.filter((_, index, all) => (all[index + 1]?.at ?? Infinity) > present.at - this.#spanMs);
     if (samples.length > 4 * mostSamples) samples = samples.filter((_, index) => index % 2 === 0);
     const stepMs = Math.max(shortestStepMs, (present.at - (samples[0]?.at ?? 0)) / (2 * mostSamples));
     const all = [...samples, present];
     this.#samples = present.at - (samples.at(-1)?.at ?? 0) >= stepMs || samples.length === 0 ? all : samples;
-    return all.map(({ at, held }) => ({ at, value: sum([...held].map(([code, amount]) => family.worth(code, amount))) }));
+    return all.map(({ at, held }) => ({
+      at,
+      value: sum([...held].map(([code, amount]) => family.worth(code, amount))),
+    }));
   }
 }

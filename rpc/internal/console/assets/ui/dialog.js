@@ -51,7 +51,11 @@ export class Dialog {
     fill(this.#body, ...children);
     if (!this.#element.open) this.#element.showModal();
     raiseToasts();
-    const first = ["[autofocus]", "input:not([hidden] *), textarea:not([readonly]), select:not([hidden] *)", "footer .primary, footer .danger"]
+    const first = [
+      "[autofocus]",
+      "input:not([hidden] *), textarea:not([readonly]), select:not([hidden] *)",
+      "footer .primary, footer .danger",
+    ]
       .map((selector) => this.#body.querySelector(selector))
       .find(Boolean);
     if (first instanceof HTMLElement) first.focus();

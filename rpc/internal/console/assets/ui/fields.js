@@ -22,7 +22,14 @@ export function wrappingInput(name, attributes = {}) {
     event.preventDefault();
     if (!event.repeat) box.form?.requestSubmit();
   };
-  const box = h("textarea", { name, class: "mono", spellcheck: "false", autocapitalize: "off", onkeydown, ...attributes });
+  const box = h("textarea", {
+    name,
+    class: "mono",
+    spellcheck: "false",
+    autocapitalize: "off",
+    onkeydown,
+    ...attributes,
+  });
   return box;
 }
 

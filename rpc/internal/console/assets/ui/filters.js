@@ -67,7 +67,13 @@ export function dayOf(date, zone = "local") {
  */
 export function dayFilter(context, name, label, fallback) {
   const given = context.query.get(name) ?? fallback ?? "";
-  const box = input(name, { type: "date", min: "1970-01-02", max: "9999-12-30", required: fallback !== undefined, value: given });
+  const box = input(name, {
+    type: "date",
+    min: "1970-01-02",
+    max: "9999-12-30",
+    required: fallback !== undefined,
+    value: given,
+  });
   let badLink = box.value !== given;
   let [typing, wasValid] = [false, true];
   const apply = () => {

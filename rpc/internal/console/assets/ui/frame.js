@@ -50,7 +50,13 @@ export function frame(signal, signOut) {
     if (!page) return;
     const items = pages.flatMap((each, index) => [
       each.group !== pages[index - 1]?.group && h("small", { class: "group" }, each.group),
-      h("a", { href: each.path, "aria-current": each === page && "page" }, icon(each.icon), each.title, counter(each.path)),
+      h(
+        "a",
+        { href: each.path, "aria-current": each === page && "page" },
+        icon(each.icon),
+        each.title,
+        counter(each.path),
+      ),
     ]);
     fill(nav, ...items);
     nav.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
@@ -79,7 +85,15 @@ export function frame(signal, signOut) {
     showBanner,
     /** @param {Date | undefined} since @param {() => void} retry */
     showOffline(since, retry) {
-      const words = since && h("span", {}, h("strong", {}, "Disconnected. "), "These figures are not live. Retrying since ", time(since.toISOString(), "short"));
+      const words =
+        since &&
+        h(
+          "span",
+          {},
+          h("strong", {}, "Disconnected. "),
+          "These figures are not live. Retrying since ",
+          time(since.toISOString(), "short"),
+        );
       showBanner(words && notice("danger", words, button("Try now", retry)));
     },
     /** Fills the strip that says whom else the caller can act as. */

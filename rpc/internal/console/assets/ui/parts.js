@@ -75,7 +75,10 @@ export function duration(seconds) {
 
 export const unitSeconds = { second: 1, minute: 60, hour: 3600, day: 86_400 };
 
-/** An address, a hash or a reference in full. It wraps, since its end matters as much as its start. @param {string} text */
+/**
+ * An address, a hash or a reference in full. It wraps, since its end matters as much as its start.
+ * @param {string} text
+ */
 export function whole(text) {
   return h("code", { class: "whole" }, h("bdi", {}, text));
 }
@@ -112,7 +115,12 @@ export function cardHead(title, ...tools) {
 
 /** A card of settings, with its buttons below. @param {string} title @param {Child} body @param {...Child} actions */
 export function panel(title, body, ...actions) {
-  return card(title, {}, cardHead(title), h("div", { class: "card-body" }, body, h("div", { class: "actions" }, ...actions)));
+  return card(
+    title,
+    {},
+    cardHead(title),
+    h("div", { class: "card-body" }, body, h("div", { class: "actions" }, ...actions)),
+  );
 }
 
 /** @param {string} title @param {string} summary @param {...Child} actions */

@@ -13,7 +13,14 @@ const maxOptions = 30;
 export class AccountPicker {
   /** @type {Account | undefined} */
   account;
-  #list = h("ul", { class: "options", role: "listbox", "aria-label": "Accounts", id: newId(), hidden: true, tabindex: -1 });
+  #list = h("ul", {
+    class: "options",
+    role: "listbox",
+    "aria-label": "Accounts",
+    id: newId(),
+    hidden: true,
+    tabindex: -1,
+  });
   /** @type {Account[]} */
   #options = [];
   #active = 0;
@@ -79,7 +86,10 @@ export class AccountPicker {
     const account = this.account ?? this.#typed();
     if (account && this.#accept(account)) return account;
     const typed = this.input.value.trim();
-    throw invalid(this.input.name, `${typed && `“${typed}” does not name one account. `}Choose an account from the list.`);
+    throw invalid(
+      this.input.name,
+      `${typed && `“${typed}” does not name one account. `}Choose an account from the list.`,
+    );
   }
 
   /** Like required, but the input may be empty. */

@@ -30,7 +30,10 @@ export function setQuery(changes, mode = "push") {
   if (next !== href(path, before)) history[`${mode}State`](null, "", next);
 }
 
-/** Calls back when a link, Back or Forward needs the page rebuilt. @param {() => void} rebuild @param {AbortSignal} signal */
+/**
+ * Calls back when a link, Back or Forward needs the page rebuilt.
+ * @param {() => void} rebuild @param {AbortSignal} signal
+ */
 export function onNavigate(rebuild, signal) {
   const page = (/** @type {string} */ url) => {
     const { path, query } = currentRoute(url);

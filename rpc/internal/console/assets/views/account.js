@@ -105,7 +105,15 @@ export function accountDetail(session, account, signal, onRedraw) {
 export function openAccount(session, account) {
   const drawer = new Dialog("drawer");
   const title = h("bdi");
-  const records = { history: "History", orders: "Orders", trades: "Trades", withdrawals: "Withdrawals", audit: "Audit trail", statements: "Statement", balances: "Balances" };
+  const records = {
+    history: "History",
+    orders: "Orders",
+    trades: "Trades",
+    withdrawals: "Withdrawals",
+    audit: "Audit trail",
+    statements: "Statement",
+    balances: "Balances",
+  };
   const links = Object.entries(records).map(([page, text]) =>
     h("a", { href: href(`#/${page}`, { account: account.id }) }, text),
   );

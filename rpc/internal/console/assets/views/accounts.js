@@ -57,7 +57,10 @@ export function accountsCard(session, signal, query) {
       refilter();
     };
     const box = select(name, options, { "aria-label": label, onchange });
-    box.selectedIndex = Math.max(0, options.findIndex(([value]) => value === query.get(name)));
+    box.selectedIndex = Math.max(
+      0,
+      options.findIndex(([value]) => value === query.get(name)),
+    );
     return box;
   }
   /** @type {[string, string][]} */
@@ -141,5 +144,8 @@ export function accountsCard(session, signal, query) {
   redrawOnChange(session, fastRedrawMs, signal, () => grid.draw());
   const tools = h("div", { class: "tools" }, search, state, currency);
   const frame = h("div", { class: "grid-frame" }, grid.element, emptyMessage);
-  return { element: card("Accounts", { class: "accounts" }, cardHead("Accounts", tools), frame), bulkBar: bulk.element };
+  return {
+    element: card("Accounts", { class: "accounts" }, cardHead("Accounts", tools), frame),
+    bulkBar: bulk.element,
+  };
 }

@@ -18,7 +18,10 @@ function waitingCard(session, withdrawal, request) {
     request && ["Asked for by", author(session, request)],
     approval && ["Expires", time(approval.expiresAt)],
   );
-  const head = cardHead(`${exact(amount)} ${currency}`, h("span", { class: "hint" }, `${id} · `, time(createdAt, "short")));
+  const head = cardHead(
+    `${exact(amount)} ${currency}`,
+    h("span", { class: "hint" }, `${id} · `, time(createdAt, "short")),
+  );
   const body = h("div", { class: "card-body" }, details, withdrawalActions(session, withdrawal, request));
   return card(`Withdrawal ${id}`, { class: "approval" }, head, body);
 }
@@ -58,13 +61,23 @@ export const approvalsPage = (session, signal) => {
     const shown = waiting.slice(0, maxShown);
     const unread = shown.find(({ id }) => !requests.has(id));
     if (unread && !reading) void readRequest(unread);
-    if (shown.length === 0) return show(card("The queue", {}, emptyState("approve", "Nothing awaits approval", rule(session))));
+    if (shown.length === 0)
+      return show(card("The queue", {}, emptyState("approve", "Nothing awaits approval", rule(session))));
     show(
-      notice("info", `${rule(session)}${may.has("approve") ? "" : " An approver signs in as themselves, and uses their staff key."}`),
+      notice(
+        "info",
+        `${rule(session)}${may.has("approve") ? "" : " An approver signs in as themselves, and uses their staff key."}`,
+      ),
       h("div", { class: "panels" }, ...shown.map((each) => waitingCard(session, each, requests.get(each.id)))),
-      waiting.length > maxShown && h("p", { class: "hint" }, `${count(waiting.length - maxShown, "newer one")} will show as these are settled.`),
+      waiting.length > maxShown &&
+        h("p", { class: "hint" }, `${count(waiting.length - maxShown, "newer one")} will show as these are settled.`),
     );
   }
   redrawOnChange(session, fastRedrawMs, signal, draw);
-  return h("div", { class: "page" }, pageHead("Approvals", "Withdrawals that wait for people to approve them, oldest first."), body);
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Approvals", "Withdrawals that wait for people to approve them, oldest first."),
+    body,
+  );
 };

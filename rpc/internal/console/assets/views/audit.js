@@ -61,7 +61,19 @@ export const auditPage = (session, signal, query) => {
     noun: "changes",
     method: "getAuditLog",
     route: "sub-acc/audit",
-    changedBy: ["balance", "status", "acl", "profile", "key", "order", "trade", "withdrawal", "policy", "trustedAddress", "webhook"],
+    changedBy: [
+      "balance",
+      "status",
+      "acl",
+      "profile",
+      "key",
+      "order",
+      "trade",
+      "withdrawal",
+      "policy",
+      "trustedAddress",
+      "webhook",
+    ],
     choices: {},
     async prepare(rows) {
       const known = new Map();

@@ -138,12 +138,22 @@ export function authPages(root, startSession, startOffice) {
       const summary = invitedBy
         ? "It is for a sub-account. Whoever invited you can see it, move its funds and freeze it."
         : "Choose a password for your new account.";
-      const details = facts(["From", invitedBy ? userText(invitedBy) : "The venue"], ["To", userText(email)], ["Valid until", time(expiresAt)]);
+      const details = facts(
+        ["From", invitedBy ? userText(invitedBy) : "The venue"],
+        ["To", userText(email)],
+        ["Valid until", time(expiresAt)],
+      );
       show(title, summary, details, passwordChoice("confirm", token));
     } catch (error) {
       if (refusedAs(error, "bad_token", "invalid_parameter")) signIn({ why: deadLink });
-      else if (refusedAs(error, "unknown_route")) show(title, "", passwordChoice("confirm", token)); // A node of the first release.
-      else show(title, "", failure(error, () => acceptInvitation(token)));
+      else if (refusedAs(error, "unknown_route"))
+        show(title, "", passwordChoice("confirm", token)); // A node of the first release.
+      else
+        show(
+          title,
+          "",
+          failure(error, () => acceptInvitation(token)),
+        );
     }
   }
 

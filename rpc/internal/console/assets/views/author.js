@@ -13,7 +13,8 @@ export function author(session, { actor, actorAccountId, holderAccountId, key, k
     if (actor === "service") return "The policy, as time passed";
     return actor === "operator" ? "The venue" : "The command line";
   }
-  if (holderAccountId) return noted(userText(nameOf(session, holderAccountId)), `#${holderAccountId} · staff key “${keyLabel}”`);
+  if (holderAccountId)
+    return noted(userText(nameOf(session, holderAccountId)), `#${holderAccountId} · staff key “${keyLabel}”`);
   if (key === null || keyKind === "signIn") return accountLabel(session, actorAccountId);
   const label = keyLabel ? h("span", {}, "Key “", userText(keyLabel), "”") : `Key ${key}`;
   return noted(label, `An API key of #${actorAccountId}`);
@@ -26,5 +27,7 @@ export function author(session, { actor, actorAccountId, holderAccountId, key, k
 export async function requestOf(session, { id, accountId, createdAt }) {
   if (!session.may.isSuper) return undefined;
   const moment = { accountIds: [accountId], from: createdAt, till: createdAt, limit: 1000 };
-  return /** @type {AuditRecord[]} */ (await session.connection.call("getAuditLog", moment)).find((audit) => audit.id === id);
+  return /** @type {AuditRecord[]} */ (await session.connection.call("getAuditLog", moment)).find(
+    (audit) => audit.id === id,
+  );
 }

@@ -33,11 +33,22 @@ export const statementsPage = (session, signal, query) => {
     nameOf: (/** @type {number} */ id) => nameOf(session, id),
     entryLink: (/** @type {string} */ id) => href("#/history", { q: id, open: id }),
   };
-  const view = statementView(source, signal, query, () => ({ accountId: account.required() }), (context) => {
-    account = accountFilter(session, context, family.accounts.get(may.id) ?? family.accounts.values().next().value);
-    return account.element;
-  });
-  return h("div", { class: "page" }, pageHead("Statements", "One account over a period: both wallets together, with what is reserved."), view);
+  const view = statementView(
+    source,
+    signal,
+    query,
+    () => ({ accountId: account.required() }),
+    (context) => {
+      account = accountFilter(session, context, family.accounts.get(may.id) ?? family.accounts.values().next().value);
+      return account.element;
+    },
+  );
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Statements", "One account over a period: both wallets together, with what is reserved."),
+    view,
+  );
 };
 
 /** @type {Column<{currency: string, held: Holding}>[]} */
@@ -49,7 +60,10 @@ const holdingColumns = [
   ["Total", ({ held }) => h("strong", {}, exact(held.total)), "number"],
 ];
 
-/** Adds the wallets up: into a row for each account and currency, and a total for each currency. @param {Balance[]} balances */
+/**
+ * Adds the wallets up: into a row for each account and currency, and a total for each currency.
+ * @param {Balance[]} balances
+ */
 function tabulate(balances) {
   const totals = new Holdings();
   /** @type {Map<number, Holdings>} */
@@ -57,11 +71,17 @@ function tabulate(balances) {
   for (const { accountId, wallet, currency, available, reserved } of balances) {
     const account = accounts.get(accountId) ?? new Holdings();
     accounts.set(accountId, account);
-    for (const holder of [account, totals]) holder.ensureHolding(currency).add(wallet, parse(available), parse(reserved));
+    for (const holder of [account, totals])
+      holder.ensureHolding(currency).add(wallet, parse(available), parse(reserved));
   }
   const held = (/** @type {Holdings} */ { holdings }) =>
-    [...holdings].filter(([, { total }]) => total > 0n).sort(([a], [b]) => compare(a, b)).map(([currency, holding]) => ({ currency, held: holding }));
-  const rows = [...accounts].sort(([a], [b]) => a - b).flatMap(([accountId, account]) => held(account).map((row) => ({ accountId, ...row })));
+    [...holdings]
+      .filter(([, { total }]) => total > 0n)
+      .sort(([a], [b]) => compare(a, b))
+      .map(([currency, holding]) => ({ currency, held: holding }));
+  const rows = [...accounts]
+    .sort(([a], [b]) => a - b)
+    .flatMap(([accountId, account]) => held(account).map((row) => ({ accountId, ...row })));
   return { totals: held(totals), rows: rows.map((row, index) => ({ ...row, place: index + 1 })) };
 }
 
@@ -72,17 +92,32 @@ function rowColumns(session) {
 
 /** @type {View} */
 export const balancesPage = (session, signal, query) => {
-  /** All the rows for the filters. The server does not page them. @type {Promise<ReturnType<typeof tabulate>> | undefined} */
+  /**
+   * All the rows for the filters. The server does not page them.
+   * @type {Promise<ReturnType<typeof tabulate>> | undefined}
+   */
   let reading;
   const onChange = () => {
     reading = undefined;
     list.restart();
   };
   const context = { query, onChange };
-  const account = accountFilter(session, { query, onChange: () => [onChange, chart.load].forEach((reload) => reload()) });
-  const day = dayFilter(context, "at", "At the end of", dayOf(new Date(), query.get("zone") === "utc" ? "utc" : "local"));
+  const account = accountFilter(session, {
+    query,
+    onChange: () => [onChange, chart.load].forEach((reload) => reload()),
+  });
+  const day = dayFilter(
+    context,
+    "at",
+    "At the end of",
+    dayOf(new Date(), query.get("zone") === "utc" ? "utc" : "local"),
+  );
   const [zone, currency] = [zoneFilter(context), currencyFilter(context, session.currencies)];
-  const params = () => ({ accountIds: account.value(), at: day.instant("end", zone.value()), currency: currency.value() });
+  const params = () => ({
+    accountIds: account.value(),
+    at: day.instant("end", zone.value()),
+    currency: currency.value(),
+  });
   const [totals, finality] = [h("div", { class: "records totals" }), h("span", { class: "hint" })];
 
   const list = pagedList(query, signal, {
@@ -95,12 +130,20 @@ export const balancesPage = (session, signal, query) => {
       const found = await mine;
       if (mine === reading) {
         fill(totals, found.totals.length > 0 && table("Totals", holdingColumns, found.totals));
-        fill(finality, new Date(asked.at ?? "") < new Date() ? "The day has ended, so these are final." : "The day has not ended, so these are the balances so far.");
+        fill(
+          finality,
+          new Date(asked.at ?? "") < new Date()
+            ? "The day has ended, so these are final."
+            : "The day has not ended, so these are the balances so far.",
+        );
       }
       const start = Number(after ?? 0);
       return found.rows.slice(start, start + limit);
     },
-    draw: (rows) => (rows.length > 0 ? table("Balances", rowColumns(session), rows) : emptyState("coins", "Nothing was held then", "Try a later day.")),
+    draw: (rows) =>
+      rows.length > 0
+        ? table("Balances", rowColumns(session), rows)
+        : emptyState("coins", "Nothing was held then", "Try a later day."),
     onFailure() {
       reading = undefined;
       for (const place of [totals, finality]) fill(place);
@@ -112,9 +155,18 @@ export const balancesPage = (session, signal, query) => {
   return h(
     "div",
     { class: "page" },
-    pageHead("Balances", "What each account held at the end of any day.", exportButton(session.credentials, "sub-acc/balance", params, day.day)),
+    pageHead(
+      "Balances",
+      "What each account held at the end of any day.",
+      exportButton(session.credentials, "sub-acc/balance", params, day.day),
+    ),
     card("Totals", {}, filters, totals),
-    card("Value over time", { class: "value-card tall" }, cardHead("Value over time", chart.spans), h("div", { class: "card-body" }, chart.element)),
+    card(
+      "Value over time",
+      { class: "value-card tall" },
+      cardHead("Value over time", chart.spans),
+      h("div", { class: "card-body" }, chart.element),
+    ),
     card("By account", {}, cardHead("By account", finality), ...list.elements),
   );
 };

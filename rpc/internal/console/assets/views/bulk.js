@@ -1,7 +1,8 @@
 /** @import { Session } from "../model/session.js" */
 /** @import { Account } from "../model/family.js" */
-import { fund, sweep } from "../actions/fund.js";
+import { fund } from "../actions/fund.js";
 import { activate, freeze, switchWithdrawals } from "../actions/manage.js";
+import { sweep } from "../actions/sweep.js";
 import { h, setText } from "../ui/dom.js";
 import { button } from "../ui/parts.js";
 
@@ -19,10 +20,21 @@ export function bulkBar(session, selected, clear) {
     ["Sweep", () => fundsInBulk, sweep],
     ["Freeze", ({ state }) => manages && state !== "frozen", freeze],
     ["Activate", ({ state }) => manages && state === "frozen", activate],
-    ["Withdrawals on", ({ isWithdrawEnabled }) => switchesOn && !isWithdrawEnabled, (_, accounts) => switchWithdrawals(session, accounts, true)],
-    ["Withdrawals off", ({ isWithdrawEnabled }) => manages && isWithdrawEnabled, (_, accounts) => switchWithdrawals(session, accounts, false)],
+    [
+      "Withdrawals on",
+      ({ isWithdrawEnabled }) => switchesOn && !isWithdrawEnabled,
+      (_, accounts) => switchWithdrawals(session, accounts, true),
+    ],
+    [
+      "Withdrawals off",
+      ({ isWithdrawEnabled }) => manages && isWithdrawEnabled,
+      (_, accounts) => switchWithdrawals(session, accounts, false),
+    ],
   ];
-  const actions = offers.map(([label, changes, act]) => ({ changes, element: button(label, () => act(session, manageable())) }));
+  const actions = offers.map(([label, changes, act]) => ({
+    changes,
+    element: button(label, () => act(session, manageable())),
+  }));
   const selectedCount = h("strong", { role: "status" });
   const attributes = { class: "bulk", role: "group", "aria-label": "Selected accounts", hidden: true };
   const element = h(

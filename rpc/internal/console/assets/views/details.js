@@ -32,7 +32,10 @@ function recordLink(kind, id) {
   return h("a", { href: href(`#/${kind}s`, { q: id, open: id }) }, `${capitalize(kind)} ${id}`);
 }
 
-/** A link to what caused an entry. Orders and trades use only the trading wallet, and withdrawals only main. @param {Transaction} entry */
+/**
+ * A link to what caused an entry. Orders and trades use only the trading wallet, and withdrawals only main.
+ * @param {Transaction} entry
+ */
 export function causeLink({ type, reference, fromWallet, toWallet }) {
   if (!reference || type === "deposit" || type === "adjustment") return undefined;
   if ((fromWallet ?? toWallet) === "main") return recordLink("withdrawal", reference);
@@ -49,8 +52,18 @@ const entryColumns = [
 /** @param {Session} session @param {string} id @param {Child} summary @param {Child} [actions] */
 async function withEntries(session, id, summary, actions) {
   const entries = await session.connection.call("getTransactions", { reference: id, limit: maxEntries });
-  const head = h("div", { class: "spread" }, h("h3", {}, "Journal entries"), h("a", { href: href("#/history", { q: id }) }, "Show in History"));
-  return h("div", { class: "detail" }, h("section", {}, summary, actions), h("section", {}, head, table("Journal entries", entryColumns, entries)));
+  const head = h(
+    "div",
+    { class: "spread" },
+    h("h3", {}, "Journal entries"),
+    h("a", { href: href("#/history", { q: id }) }, "Show in History"),
+  );
+  return h(
+    "div",
+    { class: "detail" },
+    h("section", {}, summary, actions),
+    h("section", {}, head, table("Journal entries", entryColumns, entries)),
+  );
 }
 
 /** @param {Session} session @param {Transaction} entry */
@@ -86,9 +99,17 @@ function marketFacts(session, { accountId, symbol, side, quantity, price, create
 /** @param {Session} session @param {Order} order */
 export function orderDetail(session, order) {
   const { accountId, reference, filledQuantity } = order;
-  const trades = h("a", { href: href("#/trades", { account: accountId, q: reference }) }, `${exact(filledQuantity)}, in these trades`);
+  const trades = h(
+    "a",
+    { href: href("#/trades", { account: accountId, q: reference }) },
+    `${exact(filledQuantity)}, in these trades`,
+  );
   const filled = filledQuantity === "0" ? "Nothing" : trades;
-  return withEntries(session, order.id, facts(["Status", orderStatus(order)], ...marketFacts(session, order), ["Filled", filled]));
+  return withEntries(
+    session,
+    order.id,
+    facts(["Status", orderStatus(order)], ...marketFacts(session, order), ["Filled", filled]),
+  );
 }
 
 /** @param {Session} session @param {Trade} trade */

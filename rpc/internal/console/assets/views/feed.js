@@ -24,7 +24,12 @@ function line(session, { event, before }) {
     "li",
     { "data-icon": description.icon },
     icon(description.icon),
-    h("div", {}, h("strong", { title: description.title }, description.title), h("span", { title: description.figure }, description.figure)),
+    h(
+      "div",
+      {},
+      h("strong", { title: description.title }, description.title),
+      h("span", { title: description.figure }, description.figure),
+    ),
     h("div", {}, accountNames(session, description), time(event.params.time, "short")),
   );
 }

@@ -37,14 +37,22 @@ export function totalCard(session, signal, query) {
   const top = h("div");
   const showTop = updaterOf(top);
   redrawOnChange(session, slowRedrawMs, signal, () => {
-    const unrated = heldCurrencies(session).map(({ code }) => code).filter((code) => !session.family.rates.has(code));
+    const unrated = heldCurrencies(session)
+      .map(({ code }) => code)
+      .filter((code) => !session.family.rates.has(code));
     showTop(
       large(session.family.value, session.profile.referenceCurrency),
-      unrated.length > 0 && h("p", { class: "hint" }, `Without ${unrated.join(", ")}, because the venue has set no rate.`),
+      unrated.length > 0 &&
+        h("p", { class: "hint" }, `Without ${unrated.join(", ")}, because the venue has set no rate.`),
     );
   });
   const chart = valueChart(session, signal, query);
-  return card("Total value", { class: "value-card" }, cardHead("Total value", chart.spans), h("div", { class: "card-body" }, top, chart.element));
+  return card(
+    "Total value",
+    { class: "value-card" },
+    cardHead("Total value", chart.spans),
+    h("div", { class: "card-body" }, top, chart.element),
+  );
 }
 
 /** Every currency that is held. @param {Session} session @param {AbortSignal} signal */

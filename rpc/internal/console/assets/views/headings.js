@@ -26,7 +26,10 @@ export function headings(accountList, selectAll, query, onSort) {
 
   /** @param {Heading} heading */
   function press(heading) {
-    chosen = { text: heading.text, descending: heading.cell.ariaSort ? !accountList.descending : Boolean(heading.descendingFirst) };
+    chosen = {
+      text: heading.text,
+      descending: heading.cell.ariaSort ? !accountList.descending : Boolean(heading.descendingFirst),
+    };
     sortBy(heading, chosen.descending);
     setQuery({ sort: heading.text, order: chosen.descending ? "desc" : "asc" });
     onSort();
@@ -44,7 +47,12 @@ export function headings(accountList, selectAll, query, onSort) {
         descendingFirst: true,
       },
       ...columns.map((column, i) => {
-        return { text: column.heading, cell: amountCell(column, i, "columnheader"), key: column.of, descendingFirst: true };
+        return {
+          text: column.heading,
+          cell: amountCell(column, i, "columnheader"),
+          key: column.of,
+          descendingFirst: true,
+        };
       }),
     ];
     for (const each of all) fill(each.cell, h("button", { type: "button", onclick: () => press(each) }, each.text));

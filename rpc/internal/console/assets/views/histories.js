@@ -10,7 +10,15 @@ import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { nameOf, accountLabel } from "../ui/names.js";
 import { button, capitalize, money, noted, userText, time, whole } from "../ui/parts.js";
-import { causeLink, entryDetail, orderDetail, orderStatus, tradeDetail, withdrawalDetail, withdrawalStatus } from "./details.js";
+import {
+  causeLink,
+  entryDetail,
+  orderDetail,
+  orderStatus,
+  tradeDetail,
+  withdrawalDetail,
+  withdrawalStatus,
+} from "./details.js";
 import { recordsPage } from "./records.js";
 
 /** @param {string | null | undefined} text */
@@ -104,7 +112,10 @@ export const tradesPage = (session, signal, query) => {
       ["Time", (trade) => time(trade.createdAt)],
       ["Account", (trade) => accountLabel(session, trade.accountId), "clipped"],
       ["Market", (trade) => trade.symbol],
-      ["Side", (trade) => noted(h("span", { class: trade.side }, capitalize(trade.side)), trade.maker ? "Maker" : "Taker")],
+      [
+        "Side",
+        (trade) => noted(h("span", { class: trade.side }, capitalize(trade.side)), trade.maker ? "Maker" : "Taker"),
+      ],
       ["Quantity", (trade) => exact(trade.quantity), "number"],
       ["Price", (trade) => exact(trade.price), "number"],
       ["Cost", (trade) => money(trade.cost, trade.feeCurrency), "number"],
@@ -142,7 +153,11 @@ export const withdrawalsPage = (session, signal, query) => {
     columns: [
       ["Requested", (withdrawal) => noted(time(withdrawal.createdAt), withdrawal.memo), "clipped"],
       ["Account", (withdrawal) => accountLabel(session, withdrawal.accountId), "clipped"],
-      ["Amount", (withdrawal) => noted(money(withdrawal.amount, withdrawal.currency), `Fee ${exact(withdrawal.fee)}`), "number"],
+      [
+        "Amount",
+        (withdrawal) => noted(money(withdrawal.amount, withdrawal.currency), `Fee ${exact(withdrawal.fee)}`),
+        "number",
+      ],
       ["Address", destination, "wrapped"],
       ["Status", outcome, "clipped"],
       ["Action", (withdrawal) => session.may.mayCancel(withdrawal) && takeBack(withdrawal)],

@@ -8,7 +8,19 @@ import { fill, h, updaterOf } from "../ui/dom.js";
 import { searchBox } from "../ui/fields.js";
 import { reloadOnEvents } from "../ui/redraw.js";
 import { nameOf, accountLabel } from "../ui/names.js";
-import { badge, emptyState, button, card, count, failure, loading, noted, pageHead, userText, time } from "../ui/parts.js";
+import {
+  badge,
+  emptyState,
+  button,
+  card,
+  count,
+  failure,
+  loading,
+  noted,
+  pageHead,
+  userText,
+  time,
+} from "../ui/parts.js";
 import { setQuery } from "../ui/router.js";
 import { pager, table } from "../ui/table.js";
 
@@ -55,8 +67,15 @@ export function keysPage(session, signal, query) {
     // A row that looks the same is not rebuilt, so its buttons look their key up when they are pressed.
     const current = () => keys?.find((each) => each.key === key.key) ?? key;
     const edit = button("Edit", () => editKey(session, current(), own, load), { kind: "link" });
-    const revoke = button("Revoke", () => revokeKey(session, current(), { all: keys ?? [], own }, load), { kind: "link risky" });
-    return h("span", { class: "row-actions" }, session.may.mayEdit(key, own) && edit, session.may.mayRevoke(key, own) && revoke);
+    const revoke = button("Revoke", () => revokeKey(session, current(), { all: keys ?? [], own }, load), {
+      kind: "link risky",
+    });
+    return h(
+      "span",
+      { class: "row-actions" },
+      session.may.mayEdit(key, own) && edit,
+      session.may.mayRevoke(key, own) && revoke,
+    );
   }
   /** @type {Column<KeyRecord>[]} */
   const columns = [
@@ -87,7 +106,8 @@ export function keysPage(session, signal, query) {
   };
   const box = searchBox("Search keys", onSearch, search);
   const { isOwner, verified } = session.may;
-  const issueStaff = isOwner && verified && button("New staff key", () => issueStaffKey(session, load), { icon: "people" });
+  const issueStaff =
+    isOwner && verified && button("New staff key", () => issueStaffKey(session, load), { icon: "people" });
   const issue = button("New key", () => issueKey(session, own, load), { icon: "plus", kind: "primary" });
 
   function draw() {
@@ -95,7 +115,11 @@ export function keysPage(session, signal, query) {
     const found = matcher(search);
     const listed = keys.filter(({ label, key, accountId = 0, holderAccountId }) => {
       return found({
-        searchText: [label.toLowerCase(), key, session.family.accounts.get(holderAccountId ?? accountId)?.searchText].join("\n"),
+        searchText: [
+          label.toLowerCase(),
+          key,
+          session.family.accounts.get(holderAccountId ?? accountId)?.searchText,
+        ].join("\n"),
       });
     });
     page = Math.max(0, Math.min(page, Math.ceil(listed.length / pageRows) - 1));
@@ -120,7 +144,12 @@ export function keysPage(session, signal, query) {
   }
 
   reloadOnEvents(session, ["key"], signal, load);
-  const head = pageHead("API keys", "For bots, and for employees who should reach only some accounts.", issueStaff, issue);
+  const head = pageHead(
+    "API keys",
+    "For bots, and for employees who should reach only some accounts.",
+    issueStaff,
+    issue,
+  );
   return h(
     "div",
     { class: "page" },

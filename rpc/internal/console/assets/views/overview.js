@@ -55,14 +55,15 @@ export function overviewPage(session, signal, query) {
     { class: "page overview" },
     pageHead("Overview", `${subject}, up to the moment.`, create, send),
     notices,
-    h("div", { class: "figures" }, totalCard(session, signal, query), chartCard(session, signal, query), limitCard(session, signal)),
-    holdingsCard(session, signal),
     h(
       "div",
-      { class: "overview-main" },
-      accounts?.element ?? ownCard(session, signal),
-      feedCard(session, signal),
+      { class: "figures" },
+      totalCard(session, signal, query),
+      chartCard(session, signal, query),
+      limitCard(session, signal),
     ),
+    holdingsCard(session, signal),
+    h("div", { class: "overview-main" }, accounts?.element ?? ownCard(session, signal), feedCard(session, signal)),
     accounts?.bulkBar,
   );
 }

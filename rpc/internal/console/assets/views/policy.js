@@ -11,10 +11,17 @@ import { redrawOnChange, reloadOnEvents, fastRedrawMs } from "../ui/redraw.js";
 /** What every member should know at once. @param {Session} session @param {boolean} [withLink] */
 export function policyNotices({ policy }, withLink) {
   const [heldUntil, waiting] = [policy?.withdrawalsHeldUntil, policy?.pending.length];
-  const held = heldUntil && h("span", {}, "The super account was recovered, so withdrawals are held until ", time(heldUntil), ".");
+  const held =
+    heldUntil && h("span", {}, "The super account was recovered, so withdrawals are held until ", time(heldUntil), ".");
   return [
     held ? notice("danger", held) : undefined,
-    withLink && waiting ? notice("warning", `The policy is being loosened: ${count(waiting, "change")} will take effect.`, h("a", { href: "#/policy" }, "Review")) : undefined,
+    withLink && waiting
+      ? notice(
+          "warning",
+          `The policy is being loosened: ${count(waiting, "change")} will take effect.`,
+          h("a", { href: "#/policy" }, "Review"),
+        )
+      : undefined,
   ];
 }
 
@@ -25,7 +32,14 @@ export function policyNotices({ policy }, withLink) {
 function describePending(session, { field, value }, { addresses, keys }) {
   if (field === "approver") {
     const holder = keys.find(({ key }) => key === value)?.holderAccountId;
-    return h("span", {}, "A new approver: ", holder && userText(`${nameOf(session, holder)}, with `) || "", "the staff key ", whole(value));
+    return h(
+      "span",
+      {},
+      "A new approver: ",
+      (holder && userText(`${nameOf(session, holder)}, with `)) || "",
+      "the staff key ",
+      whole(value),
+    );
   }
   if (field !== "trustedAddress") return describeSetting(session, field, value).join(" becomes: ");
   const found = addresses.find(({ id }) => id === value);
@@ -45,21 +59,42 @@ function inForcePanel(session, policy) {
 
 /** @param {Session} session @param {Policy} policy @param {Parameters<typeof describePending>[2]} known */
 function pendingPanel(session, { pending }, known) {
-  if (pending.length === 0) return panel("Waiting", h("p", { class: "hint" }, "Nothing waits. Tightening takes effect at once, and loosening waits for the delay."));
+  if (pending.length === 0)
+    return panel(
+      "Waiting",
+      h("p", { class: "hint" }, "Nothing waits. Tightening takes effect at once, and loosening waits for the delay."),
+    );
   const line = (/** @type {PendingChange} */ change) =>
-    h("li", {}, h("p", {}, describePending(session, change, known)), h("small", {}, "Takes effect ", time(change.activeAt)));
+    h(
+      "li",
+      {},
+      h("p", {}, describePending(session, change, known)),
+      h("small", {}, "Takes effect ", time(change.activeAt)),
+    );
   const list = () => h("ul", { class: "account-summary" }, ...pending.map(line));
   const mayCancel = session.may.isOwner || session.may.has("approve");
-  return panel("Waiting", list(), mayCancel && button("Cancel all that waits", () => cancelPending(session, list()), { kind: "risky" }));
+  return panel(
+    "Waiting",
+    list(),
+    mayCancel && button("Cancel all that waits", () => cancelPending(session, list()), { kind: "risky" }),
+  );
 }
 
 /** @param {Session} session @param {KeyRecord[]} keys */
 function approversPanel(session, keys) {
   const waits = (/** @type {string} */ key) => session.policy?.pending.some(({ value }) => value === key);
   const line = (/** @type {KeyRecord} */ { key, label, holderAccountId = 0 }) =>
-    h("li", { class: "two-lines" }, userText(nameOf(session, holderAccountId)), h("small", {}, userText(label), waits(key) && " · waits for the delay"));
+    h(
+      "li",
+      { class: "two-lines" },
+      userText(nameOf(session, holderAccountId)),
+      h("small", {}, userText(label), waits(key) && " · waits for the delay"),
+    );
   const approvers = keys.filter(({ scopes }) => scopes.includes("approve"));
-  const list = approvers.length > 0 ? h("ul", { class: "account-summary" }, ...approvers.map(line)) : h("p", { class: "hint" }, "No one can approve yet.");
+  const list =
+    approvers.length > 0
+      ? h("ul", { class: "account-summary" }, ...approvers.map(line))
+      : h("p", { class: "hint" }, "No one can approve yet.");
   return panel("Approvers", list, h("a", { href: "#/keys" }, "An approver holds a staff key with the scope approve"));
 }
 
@@ -76,7 +111,10 @@ export const policyPage = (session, signal) => {
     const { policy } = session;
     if (!policy) return show(notice("warning", "This server has no policies yet."));
     const approvers = readsKeys && loaded && approversPanel(session, known.keys);
-    show(...policyNotices(session), h("div", { class: "panels" }, inForcePanel(session, policy), pendingPanel(session, policy, known), approvers));
+    show(
+      ...policyNotices(session),
+      h("div", { class: "panels" }, inForcePanel(session, policy), pendingPanel(session, policy, known), approvers),
+    );
   }
   reloadOnEvents(session, ["trustedAddress", "key"], signal, async () => {
     try {
@@ -89,5 +127,10 @@ export const policyPage = (session, signal) => {
     }
   });
   redrawOnChange(session, fastRedrawMs, signal, draw);
-  return h("div", { class: "page" }, pageHead("Policy", "What keeps a stolen key or a rogue employee from cashing the family out."), body);
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Policy", "What keeps a stolen key or a rogue employee from cashing the family out."),
+    body,
+  );
 };

@@ -69,7 +69,11 @@ function openRecord(session, kind, id) {
   const load = async (again = false) => {
     try {
       const { found } = await search(session, kind, [searchBy[0]], id);
-      show(found ? await detail.show(found) : emptyState("search", "Not found", "It may belong to an account that you cannot see."));
+      show(
+        found
+          ? await detail.show(found)
+          : emptyState("search", "Not found", "It may belong to an account that you cannot see."),
+      );
     } catch (error) {
       if (!again) show(failure(error, load));
     }
@@ -96,7 +100,11 @@ export function recordsPage(session, signal, query, kind) {
 
   /** The list and the export both read the filters here, as they are on the screen. @returns {Promise<Params>} */
   async function params() {
-    const chosen = { accountIds: account.value(), ...period.value(), ...Object.fromEntries(choices.map(({ name, value }) => [name, value()])) };
+    const chosen = {
+      accountIds: account.value(),
+      ...period.value(),
+      ...Object.fromEntries(choices.map(({ name, value }) => [name, value()])),
+    };
     const sought = text?.value();
     return { ...chosen, ...(sought && (await search(session, kind, kind.searchBy ?? [], sought)).params) };
   }
@@ -117,13 +125,21 @@ export function recordsPage(session, signal, query, kind) {
     },
     draw(rows) {
       if (rows.length > 0) return table(kind.title, [...kind.columns, ...idColumn], rows);
-      if (filtered) return emptyState("search", `No ${kind.noun} match`, "Try wider filters. An id or a reference must be whole.");
+      if (filtered)
+        return emptyState("search", `No ${kind.noun} match`, "Try wider filters. An id or a reference must be whole.");
       return emptyState(kind.icon, `No ${kind.noun} yet`, "They show here as they happen.");
     },
   });
   reloadOnEvents(session, kind.changedBy, signal, list.load, () => list.inUse || account.editing);
 
-  const filters = h("div", { class: "filters" }, account.element, ...choices.map((each) => each.element), ...period.elements, text?.element);
+  const filters = h(
+    "div",
+    { class: "filters" },
+    account.element,
+    ...choices.map((each) => each.element),
+    ...period.elements,
+    text?.element,
+  );
   const head = pageHead(kind.title, kind.summary, exportButton(session.credentials, kind.route, params));
   return h("div", { class: "page" }, head, card(kind.title, {}, filters, ...list.elements));
 }

@@ -14,7 +14,8 @@ import { toast } from "../ui/toast.js";
 async function useKey({ connection, credentials, profile }, { key, label, scopes }, switchTo) {
   if (!("token" in credentials)) return;
   try {
-    if (!scopes.includes("read")) throw invalid("", `The console needs a key with the scope read. Ask the owner to add it to “${label}”.`);
+    if (!scopes.includes("read"))
+      throw invalid("", `The console needs a key with the scope read. Ask the owner to add it to “${label}”.`);
     const { token } = await connection.call("useKey", { key });
     switchTo(token, { key, label, holderId: profile.id, holderEmail: profile.email, signInToken: credentials.token });
   } catch (error) {
@@ -26,12 +27,25 @@ async function useKey({ connection, credentials, profile }, { key, label, scopes
 export function staffBanner(session, switchTo) {
   const { staff, heldKeys } = session;
   if (staff) {
-    const words = h("span", {}, "You act for the super account, with the staff key ", h("strong", {}, userText(staff.label)), ".");
-    return notice("info", words, button("Back to my account", () => switchTo(staff.signInToken)));
+    const words = h(
+      "span",
+      {},
+      "You act for the super account, with the staff key ",
+      h("strong", {}, userText(staff.label)),
+      ".",
+    );
+    return notice(
+      "info",
+      words,
+      button("Back to my account", () => switchTo(staff.signInToken)),
+    );
   }
   if (heldKeys.length === 0) return false;
   const offers = heldKeys.map((held) => {
-    const offer = button(`Use “${held.label}”`, () => useKey(session, held, switchTo), { icon: "key", kind: "primary" });
+    const offer = button(`Use “${held.label}”`, () => useKey(session, held, switchTo), {
+      icon: "key",
+      kind: "primary",
+    });
     offer.title = `${held.key}: ${held.scopes.join(", ")}`;
     return offer;
   });

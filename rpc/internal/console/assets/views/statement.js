@@ -34,7 +34,8 @@ const totalsColumns = [
 /** @param {StatementSource} source @param {Zone} zone @returns {Column<StatementLine>[]} */
 function lineColumns({ nameOf, entryLink }, zone) {
   /** @param {number | null} id */
-  const counterparty = (id) => (id === null ? h("span", { class: "hint" }, "The venue") : noted(userText(nameOf(id)), `#${id}`));
+  const counterparty = (id) =>
+    id === null ? h("span", { class: "hint" }, "The venue") : noted(userText(nameOf(id)), `#${id}`);
   return [
     ["Time", (line) => time(line.time, zone === "utc" ? "utc" : "full")],
     ["Type", (line) => noted(capitalize(line.type), line.memo), "clipped"],
@@ -55,7 +56,14 @@ export function statementView(source, signal, query, account, accountFilter) {
   const today = dayOf(new Date(), query.get("zone") === "utc" ? "utc" : "local");
   const period = periodFilter(context, { from: `${today.slice(0, -2)}01`, till: today });
   const [zone, currency] = [zoneFilter(context), currencyFilter(context, source.currencies)];
-  const filters = h("div", { class: "filters" }, accountFilter?.(context), ...period.elements, zone.element, currency.element);
+  const filters = h(
+    "div",
+    { class: "filters" },
+    accountFilter?.(context),
+    ...period.elements,
+    zone.element,
+    currency.element,
+  );
   const params = () => ({ ...account(), ...period.value(zone.value()), currency: currency.value() });
   const totals = h("div", { class: "records totals" });
   const finality = h("span", { class: "hint" });
@@ -75,15 +83,26 @@ export function statementView(source, signal, query, account, accountFilter) {
     },
     draw(rows) {
       const ended = new Date(shown.till ?? "") < new Date();
-      fill(finality, ended ? "The period has ended, so these are final." : "The period has not ended, so these are the figures so far.");
+      fill(
+        finality,
+        ended
+          ? "The period has ended, so these are final."
+          : "The period has not ended, so these are the figures so far.",
+      );
       fill(totals, shown.summary.length > 0 && table("Totals", totalsColumns, shown.summary));
       if (rows.length > 0) return table("Lines", lineColumns(source, shown.zone), rows);
-      return emptyState("book", "Nothing moved in this period", "Moves between wallets, and reserves, are not lines of a statement.");
+      return emptyState(
+        "book",
+        "Nothing moved in this period",
+        "Moves between wallets, and reserves, are not lines of a statement.",
+      );
     },
     onFailure: () => [totals, finality].forEach((place) => fill(place)),
   });
   queueMicrotask(lines.load);
-  const save = exportButton(source.credentials, "sub-acc/statement", params, () => [account().accountId, ...period.days()].join("-"));
+  const save = exportButton(source.credentials, "sub-acc/statement", params, () =>
+    [account().accountId, ...period.days()].join("-"),
+  );
   return h(
     "div",
     { class: "stack" },

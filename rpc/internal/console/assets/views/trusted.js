@@ -4,7 +4,20 @@
 import { isWaiting } from "../actions/destination.js";
 import { addTrustedAddress, removeTrustedAddress } from "../actions/trusted.js";
 import { h, updaterOf } from "../ui/dom.js";
-import { badge, button, card, emptyState, failure, loading, noted, notice, pageHead, time, userText, whole } from "../ui/parts.js";
+import {
+  badge,
+  button,
+  card,
+  emptyState,
+  failure,
+  loading,
+  noted,
+  notice,
+  pageHead,
+  time,
+  userText,
+  whole,
+} from "../ui/parts.js";
 import { fastRedrawMs, redrawOnChange, reloadOnEvents } from "../ui/redraw.js";
 import { table } from "../ui/table.js";
 
@@ -19,7 +32,12 @@ export const trustedPage = (session, signal) => {
   /** @param {TrustedAddress} trusted */
   const status = (trusted) =>
     isWaiting(session, trusted)
-      ? h("span", { class: "two-lines" }, h("span", {}, badge("waiting")), h("small", {}, "Until ", time(trusted.activeAt)))
+      ? h(
+          "span",
+          { class: "two-lines" },
+          h("span", {}, badge("waiting")),
+          h("small", {}, "Until ", time(trusted.activeAt)),
+        )
       : badge("active");
   /** @type {Column<TrustedAddress>[]} */
   const columns = [
@@ -29,7 +47,11 @@ export const trustedPage = (session, signal) => {
     ["2FA code", ({ automatic }) => (automatic ? badge("automatic") : "Needed")],
     ["Status", status],
   ];
-  if (isOwner) columns.push(["Action", (trusted) => button("Remove", () => removeTrustedAddress(session, trusted), { kind: "link risky" })]);
+  if (isOwner)
+    columns.push([
+      "Action",
+      (trusted) => button("Remove", () => removeTrustedAddress(session, trusted), { kind: "link risky" }),
+    ]);
 
   function draw() {
     const words = session.policy?.trustedAddressesOnly
@@ -37,7 +59,14 @@ export const trustedPage = (session, signal) => {
       : "Withdrawals can still go to any address. The policy can limit them to these.";
     showRule(notice("info", words, h("a", { href: "#/policy" }, "See the policy")));
     if (addresses?.length) show(table("Trusted addresses", columns, addresses));
-    else if (addresses) show(emptyState("pin", "No trusted addresses yet", "The super account's owner adds them, after signing in with the password."));
+    else if (addresses)
+      show(
+        emptyState(
+          "pin",
+          "No trusted addresses yet",
+          "The super account's owner adds them, after signing in with the password.",
+        ),
+      );
   }
 
   async function load() {
@@ -54,6 +83,13 @@ export const trustedPage = (session, signal) => {
     if (drawnFor !== session.policy || !addresses) draw();
     drawnFor = session.policy;
   });
-  const add = isOwner && button("Trust an address", () => addTrustedAddress(session), { icon: "plus", kind: "primary" });
-  return h("div", { class: "page" }, pageHead("Trusted addresses", "The destinations that the owner has vouched for.", add), rule, card("Trusted addresses", {}, body));
+  const add =
+    isOwner && button("Trust an address", () => addTrustedAddress(session), { icon: "plus", kind: "primary" });
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Trusted addresses", "The destinations that the owner has vouched for.", add),
+    rule,
+    card("Trusted addresses", {}, body),
+  );
 };

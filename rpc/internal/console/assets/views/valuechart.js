@@ -21,7 +21,10 @@ const maxAccountsUnasked = 500;
 /** @param {Point} point */
 const when = ({ at }) => time(new Date(at).toISOString(), "short");
 
-/** Where each point is drawn, in percent from the top left. @param {Point[]} points @param {bigint} low @param {bigint} high */
+/**
+ * Where each point is drawn, in percent from the top left.
+ * @param {Point[]} points @param {bigint} low @param {bigint} high
+ */
 function placesOf(points, low, high) {
   const [start, end] = [points[0]?.at ?? 0, points.at(-1)?.at ?? 0];
   return points.map(({ at, value }) => ({
@@ -62,7 +65,17 @@ function plot(points, unit, pointerX) {
       : h(
           "p",
           { class: "spread hint" },
-          h("span", {}, h("span", { class: change < 0n ? "sell" : change > 0n && "buy" }, `${change > 0n ? "+" : ""}${fixed(change)}`), " since ", when(first)),
+          h(
+            "span",
+            {},
+            h(
+              "span",
+              { class: change < 0n ? "sell" : change > 0n && "buy" },
+              `${change > 0n ? "+" : ""}${fixed(change)}`,
+            ),
+            " since ",
+            when(first),
+          ),
           h("span", {}, "At today's rates"),
         ),
   ];
@@ -81,7 +94,7 @@ export function valueChart(session, signal, query, accountId = () => undefined) 
   let history;
   /** @type {number | undefined} */
   let pointerX;
-  let [request, asked, snapshot] = [new AbortController(), false, session.family.loads];
+  let [request, asked, connection] = [new AbortController(), false, session.seen.connection];
 
   const draw = () => history && show(...plot(history.points(), session.profile.referenceCurrency, pointerX));
   const ask = () => {
@@ -96,7 +109,8 @@ export function valueChart(session, signal, query, accountId = () => undefined) 
     history = undefined;
     try {
       const id = accountId();
-      if (!asked && !id && session.family.accounts.size > maxAccountsUnasked) return show(h("div", { class: "plot-note" }, button("Show the value over time", ask)));
+      if (!asked && !id && session.family.accounts.size > maxAccountsUnasked)
+        return show(h("div", { class: "plot-note" }, button("Show the value over time", ask)));
       show(h("div", { class: "plot-note hint" }, "Reading past balances…"));
       const loading = new ValueHistory(session, 1000 * unitSeconds.day * (spanDays.get(span) ?? 1), id);
       await loading.load(left);
@@ -104,7 +118,10 @@ export function valueChart(session, signal, query, accountId = () => undefined) 
       history = loading;
       draw();
     } catch (error) {
-      if (!left.aborted) show(h("div", { class: "plot-note hint" }, explain(error), button("Load the chart again", load, { kind: "link" })));
+      if (!left.aborted)
+        show(
+          h("div", { class: "plot-note hint" }, explain(error), button("Load the chart again", load, { kind: "link" })),
+        );
     }
   }
 
@@ -118,15 +135,20 @@ export function valueChart(session, signal, query, accountId = () => undefined) 
     draw();
   });
   redrawOnChange(session, slowRedrawMs, signal, () => {
-    if (snapshot === session.family.loads || !session.connection.live) return draw();
-    snapshot = session.family.loads; // The accounts in view, or the history itself, may have been replaced.
+    if (connection === session.seen.connection) return draw();
+    connection = session.seen.connection; // The line has a gap, and the accounts in view may have changed.
     return load();
   });
-  const spans = segments("Span of the chart", [...spanDays.keys()].map((name) => [name, name]), span, (chosen) => {
-    span = chosen;
-    setQuery({ span });
-    ask();
-  });
+  const spans = segments(
+    "Span of the chart",
+    [...spanDays.keys()].map((name) => [name, name]),
+    span,
+    (chosen) => {
+      span = chosen;
+      setQuery({ span });
+      ask();
+    },
+  );
   void load();
   return { element, spans, load };
 }

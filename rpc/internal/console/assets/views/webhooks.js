@@ -21,7 +21,11 @@ const pauseReasons = {
 
 /** @param {WebhookRecord} webhook */
 function status({ paused, pauseReason, lastError, nextAttemptAt }) {
-  const lines = noted(badge(paused ? "paused" : lastError ? "failing" : "active"), pauseReason && pauseReasons[pauseReason], lastError);
+  const lines = noted(
+    badge(paused ? "paused" : lastError ? "failing" : "active"),
+    pauseReason && pauseReasons[pauseReason],
+    lastError,
+  );
   if (lastError && nextAttemptAt) lines.append(h("small", {}, "Next attempt ", time(nextAttemptAt, "short")));
   return lines;
 }
@@ -32,13 +36,18 @@ function columns(session) {
   /** @param {WebhookRecord} webhook */
   function reach({ methods, accountIds }) {
     const names = accountIds?.map((id) => nameOf(session, id)) ?? ["Every account"];
-    return noted(userText(methods?.join(", ") ?? "All"), names.length > 2 ? count(names.length, "account") : names.join(", "));
+    return noted(
+      userText(methods?.join(", ") ?? "All"),
+      names.length > 2 ? count(names.length, "account") : names.join(", "),
+    );
   }
   /** @param {WebhookRecord} webhook */
   function actions(webhook) {
     if (webhook.accountId !== may.id && !may.verified) return undefined;
-    const getsSecret = may.byPassword || ("key" in credentials && credentials.key.toLowerCase() === webhook.createdByKey);
-    const link = (/** @type {string} */ label, /** @type {() => unknown} */ act) => button(label, act, { kind: "link" });
+    const getsSecret =
+      may.byPassword || ("key" in credentials && credentials.key.toLowerCase() === webhook.createdByKey);
+    const link = (/** @type {string} */ label, /** @type {() => unknown} */ act) =>
+      button(label, act, { kind: "link" });
     return h(
       "span",
       { class: "row-actions" },
@@ -50,7 +59,12 @@ function columns(session) {
     );
   }
   return [
-    ["URL", ({ url, accountId, createdByKey }) => noted(whole(url), `Of #${accountId}${createdByKey ? `, with the key ${createdByKey}` : ""}`), "wrapped"],
+    [
+      "URL",
+      ({ url, accountId, createdByKey }) =>
+        noted(whole(url), `Of #${accountId}${createdByKey ? `, with the key ${createdByKey}` : ""}`),
+      "wrapped",
+    ],
     ["Events", reach, "wrapped"],
     ["Delivered to seq", ({ deliveredSeq }) => deliveredSeq.toLocaleString("en-US"), "number"],
     ["Status", status, "wrapped"],
@@ -66,11 +80,18 @@ export const webhooksPage = (session, signal, query) => {
     idOf: (/** @type {WebhookRecord} */ { id }) => id,
     read: (page) => session.connection.call("getWebhooks", page),
     draw: (rows) =>
-      rows.length > 0 ? table("Webhooks", columns(session), rows) : emptyState("webhook", "No webhooks yet", "Have transfers, trades and withdrawals posted to your own system."),
+      rows.length > 0
+        ? table("Webhooks", columns(session), rows)
+        : emptyState("webhook", "No webhooks yet", "Have transfers, trades and withdrawals posted to your own system."),
   });
   reloadOnEvents(session, ["webhook", "key"], signal, list.load);
   const poll = setInterval(() => document.hidden || list.inUse || list.load(true), pollMs);
   signal.addEventListener("abort", () => clearInterval(poll));
   const create = button("New webhook", () => createWebhook(session), { icon: "plus", kind: "primary" });
-  return h("div", { class: "page" }, pageHead("Webhooks", "Events posted to a URL of yours, in order and at least once.", create), card("Webhooks", {}, ...list.elements));
+  return h(
+    "div",
+    { class: "page" },
+    pageHead("Webhooks", "Events posted to a URL of yours, in order and at least once.", create),
+    card("Webhooks", {}, ...list.elements),
+  );
 };
