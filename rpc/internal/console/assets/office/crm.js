@@ -39,7 +39,7 @@ function levelAndGroup({ settings }, level, group) {
       field(
         "Verification level",
         levelBox,
-        "Deposits, withdrawals and sub-accounts need 1 or more. Levels and fees defines them.",
+        "Deposits, withdrawals and sub-accounts need 1 or more. Add levels on the page Levels and fees.",
       ),
       field("User group", groupBox, "It decides the fees."),
     ],

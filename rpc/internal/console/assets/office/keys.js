@@ -67,7 +67,7 @@ function keyCard(office, title, keys, onRevoke, tool) {
     none: "There are none.",
     rows: keys.toReversed(),
     columns: [
-      ["Key", (key) => keyName(office, key), "clipped"],
+      ["Key", (key) => keyName(office, key), "wrapped"],
       [
         "Scopes",
         (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope))),

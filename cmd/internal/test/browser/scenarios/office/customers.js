@@ -1,7 +1,7 @@
 // Finding a customer, and what the venue can do to one.
 
 import assert from "node:assert/strict";
-import { call, newFamily } from "../venue.js";
+import { call, code, newFamily } from "../venue.js";
 
 export default {
   async "staff find a customer, read its family, statement and keys, and act on it"(user, operator) {
@@ -9,6 +9,9 @@ export default {
     const [first, second] = family.subs;
     await family.fund(first, "1234.5", "USDT", { memo: "<i>Seed</i>" });
     await call(operator, "PUT", "/operator/addresses", { accountId: second.id, currency: "BTC", address: "bc1qdesk" });
+    const { email, password, totpSecret } = family.super;
+    const [owner] = await call(undefined, "POST", "/auth/sign-in", { email, password, otp: code(totpSecret) });
+    await call(owner, "PUT", "/account/security", { ips: ["127.0.0.1"] });
     const stored = async ({ id }) => (await call(operator, "GET", `/operator/accounts?accountId=${id}`))[0];
 
     await user.openOffice(operator);
@@ -54,6 +57,9 @@ export default {
     await user.checkAccessibility();
     await user.page.getByRole("link", { name: family.super.email }).click();
     await user.heading(family.super.email);
+    await user.submit("Clear the allow-list", {}, "Clear the allow-list");
+    await user.button("Clear the allow-list").waitFor({ state: "detached" });
+    assert.deepEqual((await stored(second)).security.ips, []);
     await user.press("Set the level");
     await user.fillIn({ "Verification level": "0" });
     await user.sees("cancels the family's pending withdrawals", user.dialog);

@@ -1,7 +1,7 @@
 // From an empty database to a first customer, and the venue's settings.
 
 import assert from "node:assert/strict";
-import { call, mailedLink, newFamily } from "../venue.js";
+import { call, logged, mailedLink, newFamily, url } from "../venue.js";
 
 const settingsOf = async (operator) => (await call(operator, "GET", "/operator/settings"))[0];
 
@@ -25,12 +25,15 @@ export default {
     await user.heading("firm@example.com");
     await user.sees("1,000,000 EUR", user.region("Profile"));
     await user.sees("Invited", user.region("Profile"));
+    const voided = await mailedLink("confirm", 1001);
+    await user.submit("Resend the invitation", {}, "Resend the invitation");
+    const invitation = await logged(`(?!${voided})(${url}/confirm#token=1001-[0-9a-f]{64})`);
     await user.go("Customers");
     await user.rowWith("firm@example.com").waitFor();
     await user.press("Sign out");
 
     const password = "a long first password";
-    await user.page.goto(await mailedLink("confirm", 1001));
+    await user.page.goto(invitation);
     await user.fillIn({ "New password": password, "The same again": password }, user.page);
     await user.press("Set the password");
     await user.sees("Your password is set.");
@@ -53,6 +56,8 @@ export default {
     await user.sees("9,007,199,254,740,993.1", user.rowWith("<b>Gold</b>"));
     await user.submit("Set the rate: ETH", { "Rate in USDT": "2,100.5" });
     await user.rowWith("2,100.5").waitFor();
+    await user.submit("Edit: ETH", { Name: "Ether" });
+    await user.sees(/^Ether$/);
     await user.submit("New market", { "Base currency": "GOLD" });
     await user.rowWith("GOLDUSDT").waitFor();
     await user.submit("New network", {
@@ -157,7 +162,9 @@ export default {
     await call(operator, "PATCH", `/operator/keys/${desk.key}`, { scopes: ["keys"] });
     await user.heading("Operator keys");
     assert.deepEqual(await user.pages(), ["Operator keys"]);
-    await call(operator, "DELETE", `/operator/keys/${desk.key}`);
+    await user.press("Revoke: Payments desk");
+    await user.sees("You are signed in with this key", user.dialog);
+    await user.finish("Revoke");
     await user.sees("You were signed out.");
   },
 };
