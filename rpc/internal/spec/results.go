@@ -64,7 +64,7 @@ func scalar(t reflect.Type) *schema {
 	}
 	if values := input.EnumValues(t); values != nil {
 		s := choice(values...)
-		s.Title = title(t.Name())
+		s.Title = enumTitle(t)
 		return s
 	}
 	switch kind := t.Kind(); {

@@ -62,5 +62,8 @@ func TestEverySchemaHasATitleThatNoOtherTypeHas(t *testing.T) {
 		require.NotNil(t, m.Result, "the OpenRPC generator fails on %s, which has no result", m.Name)
 		check(m.Result.Schema)
 	}
+	for _, m := range document.Methods {
+		assert.Empty(t, types[methodTitle(m.Name)], "a generator gives this name to the type of the method %s", m.Name)
+	}
 	assert.Contains(t, types, "TransferAmountParam")
 }

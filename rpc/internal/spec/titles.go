@@ -2,7 +2,11 @@ package spec
 
 import (
 	"cmp"
+	"reflect"
+	"slices"
 	"strings"
+
+	"example.com/subledger/core"
 )
 
 // addTitles gives every schema of an OpenRPC document a title, which a generator makes into the name of a type.
@@ -10,17 +14,32 @@ import (
 func addTitles(methods []RPCMethod, c components) {
 	for name, s := range c {
 		entitle(s, name)
+		// A generator also names a type after each method, and the notification order is not the record Order.
+		if slices.ContainsFunc(methods, func(m RPCMethod) bool { return methodTitle(m.Name) == name }) {
+			s.Title += "Record"
+		}
 	}
 	for _, m := range methods {
-		var name string
-		for part := range strings.SplitSeq(m.Name, ".") {
-			name += title(part)
-		}
+		name := methodTitle(m.Name)
 		for _, p := range m.Params {
 			entitle(p.Schema, name+title(p.Name)+"Param")
 		}
 		entitle(m.Result.Schema, name+"Result")
 	}
+}
+
+func methodTitle(method string) (name string) {
+	for part := range strings.SplitSeq(method, ".") {
+		name += title(part)
+	}
+	return name
+}
+
+func enumTitle(t reflect.Type) string {
+	if t == reflect.TypeFor[core.Status]() {
+		return "AccountStatus" // Status is the title of a notification.
+	}
+	return title(t.Name())
 }
 
 func entitle(s *schema, name string) {

@@ -4,6 +4,7 @@ import type { Call } from "./index.js";
 
 /** An exact decimal, such as "0.1". Never convert it to a number, which loses digits. */
 export type Amount = string;
+export type AccountStatus = "new" | "active" | "disable";
 export type Change =
   | "inherited" | "security" | "fees" | "invitation" | "password" | "twoFactorBegun" | "twoFactor" | "depositAddress" | "signedOut" | "apiKeysLockedOut"
   | "signInsLockedOut" | "email" | "heldKeys";
@@ -22,13 +23,12 @@ export type Reason =
   | "idempotency_conflict" | "order_closed" | "wrong_state" | "resync_required" | "too_large" | "parse_error" | "invalid_request" | "unknown_method"
   | "positional_params" | "rate_limited" | "internal_error" | "unavailable" | "outcome_unknown";
 export type Scope = "read" | "transfer" | "withdraw" | "manage" | "keys" | "approve" | "crm" | "custody" | "engine" | "finance";
-export type Status = "new" | "active" | "disable";
 export type Wallet = "main" | "trading";
 export type WithdrawalStatus = "pending" | "processing" | "success" | "failed" | "cancelled";
 
 export interface ACL { subAccountId: number; isWithdrawEnabled: boolean; description: string }
 export interface AccountSummary {
-  id: number; email: string; status: Status; subAccountStatus?: "invited" | "active" | "frozen" | "frozen-invited"; isWithdrawEnabled: boolean;
+  id: number; email: string; status: AccountStatus; subAccountStatus?: "invited" | "active" | "frozen" | "frozen-invited"; isWithdrawEnabled: boolean;
   description: string; disabledByOperator: boolean;
 }
 export interface AclChange { superAccountId: number; seq: number; time: string; subAccountId: number; isWithdrawEnabled: boolean; description: string }
@@ -90,7 +90,7 @@ export interface StatementLine {
 }
 export interface StatementTotals { currency: string; opening: Amount; credits: Amount; debits: Amount; closing: Amount }
 export interface StatusChange {
-  superAccountId: number; seq: number; time: string; accountId: number; email: string; status: Status; isWithdrawEnabled: boolean; description: string;
+  superAccountId: number; seq: number; time: string; accountId: number; email: string; status: AccountStatus; isWithdrawEnabled: boolean; description: string;
   disabledByOperator: boolean; subAccountStatus?: "invited" | "active" | "frozen" | "frozen-invited";
 }
 export interface Subscribed { epoch: string; seq: number; resumed: boolean; accountIds?: number[] }

@@ -3,7 +3,7 @@ import atexit
 import concurrent.futures
 import contextlib
 import threading
-from collections.abc import Coroutine, Generator, Sequence
+from collections.abc import Callable, Coroutine, Generator, Sequence
 from ssl import SSLContext
 from typing import Any, TypeVar
 
@@ -20,6 +20,7 @@ from .types import Event, LoggedIn
 Result = TypeVar("Result")
 
 WIND_DOWN_SECONDS = 5
+ON_OWN_THREAD = "on_connect and on_disconnect run on the client's own thread, so they cannot call it"
 
 
 class LoopThread:
@@ -27,40 +28,53 @@ class LoopThread:
 
     def __init__(self) -> None:
         self._loop = asyncio.new_event_loop()
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()  # A signal's handler may close the client.
         self._stopped = False
         self._thread = threading.Thread(target=self._loop.run_forever, name="subledger", daemon=True)
         self._thread.start()
 
     def run(self, work: Coroutine[Any, Any, Result]) -> Result:
         """Waits for a coroutine. An exception from a signal, such as KeyboardInterrupt, cancels it."""
-        cause_of_cancel: concurrent.futures.Future[BaseException | None] = concurrent.futures.Future()
+        outcome: concurrent.futures.Future[Result] = concurrent.futures.Future()
+        task: asyncio.Task[Result] | None = None
 
-        async def watched() -> Result:
-            cause = None
+        def settle(done: asyncio.Task[Result]) -> None:
             try:
-                return await work
-            except asyncio.CancelledError as cancelled:
-                cause = cancelled.__cause__
-                raise
-            finally:
-                cause_of_cancel.set_result(cause)
+                outcome.set_result(done.result())
+            except BaseException as error:
+                outcome.set_exception(error)
 
-        with self._lock:
-            if threading.current_thread() is self._thread:
+        def start() -> None:
+            nonlocal task
+            task = self._loop.create_task(work)
+            task.add_done_callback(settle)
+
+        def cancel() -> None:
+            if task:
+                task.cancel()
+            else:
                 work.close()
-                raise RuntimeError("on_connect and on_disconnect run on the client's own thread, so they cannot call it")
-            if self._stopped:
+                outcome.set_exception(asyncio.CancelledError())
+
+        if threading.current_thread() is self._thread:
+            work.close()
+            raise RuntimeError(ON_OWN_THREAD)
+        try:  # The call can be sent, and the signal come, before _submit has returned.
+            if not self._submit(start):
                 work.close()
-                raise unavailable(ClosedError("the client is closed"))
-            outcome = asyncio.run_coroutine_threadsafe(watched(), self._loop)
-        try:
+                outcome.set_exception(unavailable(ClosedError("the client is closed")))
             return outcome.result()
         except BaseException as interrupt:
-            if outcome.cancel():
-                with contextlib.suppress(TimeoutError):
-                    interrupt.__cause__ = cause_of_cancel.result(WIND_DOWN_SECONDS)
+            if not outcome.done() and self._submit(cancel):
+                ended = outcome.exception()
+                interrupt.__cause__ = ended.__cause__ if isinstance(ended, asyncio.CancelledError) else ended
             raise
+
+    def _submit(self, callback: Callable[[], None]) -> bool:
+        with self._lock:
+            if not self._stopped:
+                self._loop.call_soon_threadsafe(callback)
+            return not self._stopped
 
     def stop(self, last: Coroutine[Any, Any, None]) -> None:
         """Runs a last coroutine, and lets the others end."""
@@ -71,6 +85,9 @@ class LoopThread:
                 await asyncio.wait(others, timeout=WIND_DOWN_SECONDS)
             await self._loop.shutdown_asyncgens()
 
+        if threading.current_thread() is self._thread:
+            last.close()
+            raise RuntimeError(ON_OWN_THREAD)
         with self._lock:
             if self._stopped:
                 last.close()

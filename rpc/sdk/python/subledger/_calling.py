@@ -33,7 +33,7 @@ class Blocking(Generic[Params, Result]):
         def blocking(caller: BlockingCaller, /, *args: Any, **kwargs: Any) -> Any:
             return caller._run(method(caller._inner, *args, **kwargs))
 
-        self._function = blocking
+        self._function: Any = blocking
 
     def __get__(self, caller: BlockingCaller | None, owner: type | None = None) -> Callable[Params, Result]:
         return cast(Callable[Params, Result], self._function.__get__(caller, owner))

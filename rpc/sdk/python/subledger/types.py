@@ -12,6 +12,7 @@ from ._messages import Message, StreamMessage
 
 Amount: TypeAlias = Decimal | int | str
 Time: TypeAlias = datetime | date | str
+AccountStatus: TypeAlias = Literal["new", "active", "disable"]
 Change: TypeAlias = Literal[
     "inherited", "security", "fees", "invitation", "password", "twoFactorBegun", "twoFactor", "depositAddress", "signedOut", "apiKeysLockedOut",
     "signInsLockedOut", "email", "heldKeys",
@@ -32,7 +33,6 @@ Reason: TypeAlias = Literal[
     "unavailable", "outcome_unknown",
 ]
 Scope: TypeAlias = Literal["read", "transfer", "withdraw", "manage", "keys", "approve", "crm", "custody", "engine", "finance"]
-Status: TypeAlias = Literal["new", "active", "disable"]
 Wallet: TypeAlias = Literal["main", "trading"]
 WithdrawalStatus: TypeAlias = Literal["pending", "processing", "success", "failed", "cancelled"]
 
@@ -46,7 +46,7 @@ class ACL:
 class AccountSummary:
     id: int
     email: str
-    status: Status
+    status: AccountStatus
     sub_account_status: Literal["invited", "active", "frozen", "frozen-invited"] | None = None
     is_withdraw_enabled: bool
     description: str
@@ -323,7 +323,7 @@ class StatusChange:
     time: datetime
     account_id: int
     email: str
-    status: Status
+    status: AccountStatus
     is_withdraw_enabled: bool
     description: str
     disabled_by_operator: bool
