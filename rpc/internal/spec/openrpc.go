@@ -43,7 +43,7 @@ func OpenRPC(origin string) RPCDocument {
 		result := &parameter{Name: "result", Schema: c.result(op.Result)}
 		methods = append(methods, RPCMethod{
 			Name: op.Method, Summary: op.Summary, Description: whoMayCall(op), Retry: op.Retry,
-			ParamStructure: "by-name", Params: byName(paramsObject(op.Params.Fields)), Result: result,
+			ParamStructure: "by-name", Params: byName(withoutInt64(paramsObject(op.Params.Fields))), Result: result,
 		})
 	}
 	for _, n := range core.Notifications() {
@@ -63,6 +63,20 @@ func OpenRPC(origin string) RPCDocument {
 
 func rpcServers(origin string) []server {
 	return []server{{Name: "Subledger", URL: origin + ops.Native.Prefix + "/ws"}}
+}
+
+// withoutInt64 drops a format that JSON Schema lacks. A generated client checks its params, and throws on such a format.
+func withoutInt64(s *schema) *schema {
+	if s.Format == "int64" {
+		s.Format = ""
+	}
+	if s.Items != nil {
+		withoutInt64(s.Items)
+	}
+	for _, property := range s.Properties {
+		withoutInt64(property)
+	}
+	return s
 }
 
 // byName lists an object's properties as params. OpenRPC wants the required ones first.

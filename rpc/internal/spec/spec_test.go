@@ -58,6 +58,9 @@ func TestEverySchemaHasATitleThatNoOtherTypeHas(t *testing.T) {
 	for _, m := range document.Methods {
 		for _, p := range m.Params {
 			check(p.Schema)
+			if !m.Notification {
+				assert.NotContains(t, string(encode(p.Schema)), "int64", "a generated client throws on this format")
+			}
 		}
 		require.NotNil(t, m.Result, "the OpenRPC generator fails on %s, which has no result", m.Name)
 		check(m.Result.Schema)
