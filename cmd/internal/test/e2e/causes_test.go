@@ -115,6 +115,7 @@ func TestARoleThatPostgresNoLongerLetsInIsNamed(t *testing.T) {
 }
 
 func TestASessionThatHoldsALockIsNamedInTheLogAndNotToTheCaller(t *testing.T) {
+	t.Parallel()
 	for name, lock := range map[string]string{"row": "SELECT FROM families WHERE id <> 0 FOR UPDATE", "table": "LOCK balances"} {
 		t.Run(name, func(t *testing.T) {
 			v, _ := newLeastPrivilegeVenue(t)

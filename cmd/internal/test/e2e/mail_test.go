@@ -122,6 +122,7 @@ func TestAMailThatIsRejectedIsDroppedAndOneThatWasAcceptedIsSentOnce(t *testing.
 }
 
 func TestAFaultOfTheMailServerLosesNoMailAndIsLoggedOnce(t *testing.T) {
+	t.Parallel()
 	for _, q := range []quirk{
 		{at: "greeting", reply: "554 no service here"}, {at: "MAIL", reply: "530 sign in first"}, {at: "RCPT", reply: "450 greylisted"},
 	} {

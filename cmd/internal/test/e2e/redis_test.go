@@ -66,6 +66,7 @@ func TestTheManualsRedisUserHasEnoughPermissionsAndNoneToSpare(t *testing.T) {
 }
 
 func TestARedisUserThatIsRefusedCountsAsDownAndIsLoggedOnce(t *testing.T) {
+	t.Parallel()
 	for _, rule := range []string{"-publish", "-subscribe", "resetchannels", "resetpass >other"} {
 		t.Run(rule, func(t *testing.T) {
 			t.Parallel()
