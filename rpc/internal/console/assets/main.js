@@ -73,9 +73,9 @@ function startSession(credentials, staff) {
 
 /**
  * Only the venue's staff load the back office.
- * @param {{key: string, secret: string}} credentials @param {string[]} scopes
+ * @param {{key: string, secret: string}} credentials
  */
-async function startOffice(credentials, scopes) {
+async function startOffice(credentials) {
   const { backOffice } = await import("./office/main.js");
   const lifetime = new AbortController();
   /** @param {string} [why] */
@@ -87,7 +87,7 @@ async function startOffice(credentials, scopes) {
     auth.signIn({ why, byKey: true });
   };
   storeSignIn(null);
-  fill(root, backOffice({ credentials, scopes, signal: lifetime.signal, signOut }));
+  fill(root, backOffice({ credentials, signal: lifetime.signal, signOut }));
 }
 
 /**

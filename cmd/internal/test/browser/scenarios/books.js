@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { setTimeout } from "node:timers/promises";
-import { site } from "./browser.js";
+import { intercept, site } from "./browser.js";
 import { call, code, newFamily } from "./venue.js";
 
 const day = (time, daysLater = 0) => new Date(Date.parse(time) + daysLater * 86_400_000).toISOString().slice(0, 10);
@@ -92,13 +92,42 @@ export default {
     await user.type("Account", "demo.example");
     await exportsNothing("“demo.example” does not name one account.");
     await page.goto(`${site}/#/history?account=999999`);
+    await user.sees("999999", user.region("History"));
     await exportsNothing("“999999” does not name one account.");
     await page.goto(`${site}/#/history?currency=NONE`);
+    await user.sees("“NONE”", user.region("History"));
     await exportsNothing("“NONE” is not a choice under Currency.");
     await user.go("History");
     await page.getByLabel("From", { exact: true }).pressSequentially("12");
     await exportsNothing("“From” needs a whole date.");
     assert.equal(downloads, 0);
+  },
+
+  async "a live list keeps the keyboard's focus, and a click that a new row interrupts"(user) {
+    const { page } = user;
+    const family = await newFamily(1);
+    const [{ result: id }] = await family.fund(family.subs[0], "11");
+    const proxy = await intercept(page);
+    await user.signInWithKey(family.super);
+    await user.go("History");
+    await user.button(id).focus();
+    await family.fund(family.subs[0], "22");
+    await user.record("22 USDT").waitFor();
+    assert.equal(await page.evaluate(() => document.activeElement.textContent), id);
+
+    await user.button(id).hover();
+    await page.mouse.down();
+    const reread = new Promise((resolve) => {
+      proxy.down = (message) => {
+        if (message.result?.[0]?.amount === "33") resolve();
+        return message;
+      };
+    });
+    await family.fund(family.subs[0], "33");
+    await reread;
+    await page.mouse.up();
+    await user.sees(`Entry ${id}`, user.dialog);
+    await user.record("33 USDT").waitFor();
   },
 
   async "Back and a reload keep the filters and the open account"(user) {

@@ -66,7 +66,7 @@ export function accountsField(session, label, noneHint, initial = []) {
 }
 
 /** @param {KeyRecord | undefined} own @param {KeyRecord | undefined} key */
-function expiryField(own, key) {
+export function expiryField(own, key) {
   /** @type {[string, string][]} */
   const choices = [
     ["", own?.expiresAt ? "With your key" : "Never"],

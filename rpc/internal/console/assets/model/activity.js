@@ -71,6 +71,15 @@ export function awaitsApproval({ status, approval }) {
   return status === "pending" && approval !== undefined && approval.approvedBy.length < approval.needed;
 }
 
+const creations = ["createApiKey", "signIn", "createWebhook", "addTrustedAddress"];
+const clockJitterMs = 500; // An event's time can be slightly later than the time in its record.
+
+/** Whether an event made its record, and did not change it. @param {{createdAt: string}} record @param {Context} context */
+function isNew({ createdAt }, { time, action = "" }) {
+  const ageMs = Date.parse(time) - Date.parse(createdAt);
+  return ageMs <= 0 || (ageMs < clockJitterMs && (!action || creations.includes(action)));
+}
+
 /** @param {Withdrawal} withdrawal */
 function withdrawalTitle(withdrawal) {
   const { status, approval } = withdrawal;
@@ -87,9 +96,9 @@ function policyTitle({ pending, withdrawalsHeldUntil }) {
 }
 
 /** @param {TrustedAddress} address @param {Context} context */
-function trustedAddressTitle({ removed, createdAt, activeAt }, { time }) {
+function trustedAddressTitle({ removed, createdAt, activeAt }, context) {
   if (removed) return "Trusted address removed";
-  if (time > createdAt) return "Trusted address waits longer";
+  if (!isNew({ createdAt }, context)) return "Trusted address waits longer";
   return activeAt > createdAt ? "Trusted address requested" : "Trusted address added";
 }
 
@@ -160,16 +169,16 @@ function describeAcl({ isWithdrawEnabled, description }, { action, before }) {
 }
 
 /** @param {Key} key @param {Context} context */
-function keyTitle({ kind, revoked, createdAt }, { time }) {
-  const isNew = time <= createdAt;
-  if (kind === "signIn") return revoked ? "Signed out" : isNew ? "Signed in" : "Sign-in cut short";
-  return `${kind === "staff" ? "Staff key" : "Key"} ${revoked ? "revoked" : isNew ? "issued" : "changed"}`;
+function keyTitle({ kind, revoked, createdAt }, context) {
+  const made = isNew({ createdAt }, context);
+  if (kind === "signIn") return revoked ? "Signed out" : made ? "Signed in" : "Sign-in cut short";
+  return `${kind === "staff" ? "Staff key" : "Key"} ${revoked ? "revoked" : made ? "issued" : "changed"}`;
 }
 
 /** @param {{deleted: boolean, paused: boolean, createdAt: string}} webhook @param {Context} context */
-function webhookTitle({ deleted, paused, createdAt }, { time, action }) {
-  if (action === "rotateWebhookSecret") return "Webhook got a new secret";
-  return `Webhook ${deleted ? "deleted" : time <= createdAt ? "made" : paused ? "paused" : "changed"}`;
+function webhookTitle({ deleted, paused, createdAt }, context) {
+  if (context.action === "rotateWebhookSecret") return "Webhook got a new secret";
+  return `Webhook ${deleted ? "deleted" : isNew({ createdAt }, context) ? "made" : paused ? "paused" : "changed"}`;
 }
 
 /** @param {Order} order @returns {Pick<Description, "title" | "figure">} */

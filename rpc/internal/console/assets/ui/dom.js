@@ -45,16 +45,53 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** What the pointer is pressing. Replacing it before the release would lose the click. @type {EventTarget | null} */
+let pressed = null;
+/** The updates that wait for the release. @type {Map<Element, () => void>} */
+const postponed = new Map();
+
+function release() {
+  pressed = null;
+  const updates = [...postponed.values()];
+  postponed.clear();
+  for (const update of updates) update();
+}
+addEventListener("pointerdown", ({ target, button }) => (pressed = button === 0 ? target : null), { capture: true });
+for (const end of ["pointerup", "pointercancel", "blur", "change"]) addEventListener(end, () => setTimeout(release));
+
+/**
+ * Replaces the children, and moves the keyboard's focus to the new control that equals the focused one.
+ * @param {Element} element @param {Node[]} children
+ */
+function replaceKeepingFocus(element, children) {
+  const focused = document.activeElement;
+  if (!focused || !element.contains(focused)) return element.replaceChildren(...children);
+  const lookalikes = () => [...element.querySelectorAll(focused.tagName)].filter((each) => each.isEqualNode(focused));
+  const wasUnique = lookalikes().length === 1; // Otherwise the focus could pass to the button of another row.
+  element.replaceChildren(...children);
+  const [twin, another] = lookalikes();
+  if (wasUnique && twin instanceof HTMLElement && !another) twin.focus({ preventScroll: true });
+}
+
 /**
  * Makes a function that fills an element, unless the new children equal the old ones.
  * @param {Element} element @returns {(...children: Child[]) => void}
  */
 export function updaterOf(element) {
-  return (...children) => {
+  /** @type {(...children: Child[]) => void} */
+  const update = (...children) => {
+    const held = pressed;
+    postponed.delete(element);
+    if (held instanceof Node && element.contains(held)) {
+      // If something else has replaced the children by then, these are out of date.
+      postponed.set(element, () => element.contains(held) && update(...children));
+      return;
+    }
     const draft = element.cloneNode();
     if (draft instanceof Element) fill(draft, ...children);
-    if (!draft.isEqualNode(element)) element.replaceChildren(...draft.childNodes);
+    if (!draft.isEqualNode(element)) replaceKeepingFocus(element, [...draft.childNodes]);
   };
+  return update;
 }
 
 let lastId = 0;

@@ -1,11 +1,11 @@
 /** @import { Child } from "./dom.js" */
 import { Refusal, explain } from "../api/errors.js";
-import { fill, h, updaterOf } from "./dom.js";
+import { h, updaterOf } from "./dom.js";
 import { emptyState, failure, loading } from "./parts.js";
 import { setQuery } from "./router.js";
 import { pager } from "./table.js";
 
-export const pageRows = 50;
+const pageRows = 50;
 
 /**
  * A list that the server gives a page at a time. The page is kept in the URL, as the last id of each page before it.
@@ -53,7 +53,7 @@ export function pagedList(query, signal, { noun, turns, read, idOf, draw, onFail
       rows = [];
       pages.update(pageEnds.length, false);
       onFailure?.();
-      fill(body, listFailure(error, load));
+      show(listFailure(error, load));
     } finally {
       if (request === lastRequest) {
         reading = false;

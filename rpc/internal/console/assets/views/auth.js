@@ -16,7 +16,7 @@ const deadLink = "This link has expired, been used or been replaced. Ask for a n
 
 /**
  * @param {HTMLElement} root @param {(credentials: Credentials) => void} startSession
- * @param {(credentials: {key: string, secret: string}, scopes: string[]) => Promise<void>} startOffice
+ * @param {(credentials: {key: string, secret: string}) => Promise<void>} startOffice
  */
 export function authPages(root, startSession, startOffice) {
   /** @param {string} title @param {string} summary @param {...Child} children */
@@ -103,8 +103,8 @@ export function authPages(root, startSession, startOffice) {
     secret.value = initialSecret;
     const run = async () => {
       const credentials = { key: key.value.trim(), secret: secret.value.trim() };
-      const { accountId, scopes } = await identify(credentials);
-      if (accountId === null) await startOffice(credentials, scopes);
+      const { accountId } = await identify(credentials);
+      if (accountId === null) await startOffice(credentials);
       else startSession(credentials);
     };
     const hint = "It is not stored, so a reload asks for it again.";
