@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -260,6 +261,24 @@ func TestAWebhookIsRewoundMovedAndGivenANewSecret(t *testing.T) {
 	assert.Equal(t, first.body, replay.body)
 	assert.NotEqual(t, first.id(), replay.id(), "or the receiver would drop the replay that was asked for")
 	assert.NoError(t, replay.verify(r.Secret), "the old secret signs too")
+}
+
+func TestNoStoredOutcomeHoldsAWebhooksSecret(t *testing.T) {
+	v := newVenue(t, 1, webhooksToLoopback)
+	once := func(key string) *caller { return v.restAs(0, wire.Basic(v.Super.DemoKey), "Idempotency-Key", key) }
+	r := newReceiver(once("creation"), onlyBalances)
+	renewed := get[core.NewWebhook](once("rotation"), "rotateWebhookSecret", params{"id": r.ID})
+
+	rows, _ := v.connect().Query(t.Context(), "SELECT * FROM outcomes")
+	stored, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (string, error) {
+		values, err := row.Values()
+		return fmt.Sprintf("%s", values), err
+	})
+	require.NoError(t, err)
+	all := strings.Join(stored, " ")
+	assert.Equal(t, 2, strings.Count(all, "deliveredSeq"), "both results are stored as text")
+	assert.NotContains(t, all, r.Secret)
+	assert.NotContains(t, all, renewed.Secret)
 }
 
 func TestAWebhookCannotNameAPrivateAddress(t *testing.T) {
