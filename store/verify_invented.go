@@ -56,11 +56,12 @@ func (v *verifier) findInventedOutcomes(ctx context.Context) error {
 	}
 	// The venue has the references of every family.
 	err := v.conn.QueryRow(ctx, `SELECT least(coalesce(sum(seq), 0), 1e12)::bigint FROM families WHERE $1::bigint IN (0, id)`, int64(*v.Family)).Scan(&size)
-	width := math.MaxUint32/(size/v.BatchSize+1) + 1
+	ranges := size/v.BatchSize + 1
+	width := math.MaxUint32/ranges + 1
 	for first := int64(0); err == nil && first <= math.MaxUint32; first += width {
 		err = v.checkOutcomes(ctx, fmt.Sprintf(`family_id = %d AND digest BETWEEN '%08x%024d' AND '%08xffffffffffffffffffffffff'`,
 			*v.Family, first, 0, min(first+width-1, math.MaxUint32)))
-		v.advance(0)
+		v.advance(size / ranges * pageCost / outcomesInPage)
 	}
 	return err
 }

@@ -31,7 +31,7 @@ func (v *verifier) scope() familySet {
 func (v *verifier) estimate(ctx context.Context, withOutcomes bool) error {
 	var families, pages int64
 	err := v.conn.QueryRow(ctx, `
-		SELECT count(*), least(coalesce(sum(seq), 0), 1e18)::bigint, pg_relation_size('outcomes') / current_setting('block_size')::bigint
+		SELECT count(*), least(coalesce(sum(seq), 0), 1e15)::bigint, pg_relation_size('outcomes') / current_setting('block_size')::bigint
 		FROM families WHERE `+v.scope().has("id")).Scan(&families, &v.total, &pages)
 	if err == nil && families == 0 && v.Family != nil {
 		return fmt.Errorf("it has no family %d; give the id of a super account", *v.Family)
@@ -43,6 +43,8 @@ func (v *verifier) estimate(ctx context.Context, withOutcomes bool) error {
 	}
 	if withOutcomes && v.Family == nil {
 		v.total += pages * pageCost
+	} else if withOutcomes {
+		v.total += v.total * pageCost / outcomesInPage
 	}
 	return err
 }

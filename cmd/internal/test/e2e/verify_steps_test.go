@@ -69,7 +69,7 @@ func TestVerifyHoldsNoSnapshotBetweenStepsAndEndsBesideAFasterWriter(t *testing.
 	round, before := 1, v.head()
 	report := v.verify(store.VerifyOptions{Family: &v.Super.ID, BatchSize: 24, Progress: func(int64, int64) {
 		assert.Equal(t, 1, v.countRows(
-			`pg_stat_activity WHERE datname = current_database() AND application_name = 'subledger verify' AND backend_xmin IS NULL`))
+			`pg_stat_activity WHERE datname = current_database() AND application_name = 'subledger verify' AND state = 'idle'`))
 		if round++; round == 2 {
 			v.settle(withdrawal, "success")
 		}
