@@ -51,7 +51,7 @@ func encode(document any) []byte {
 func send(w http.ResponseWriter, parts ...[]byte) {
 	w.Header().Set("Content-Type", "application/json")
 	for _, part := range parts {
-		_, _ = w.Write(part) // It fails only if the client has gone.
+		_, _ = w.Write(part) //nolint:gosec // It is encoded JSON. The write fails only if the client has gone.
 	}
 }
 

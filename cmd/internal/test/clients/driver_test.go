@@ -118,7 +118,7 @@ func processDriver(program, script string) driver {
 			assert.Empty(v.t, string(said))
 			assert.NoError(v.t, complaints.Close())
 		})
-		return func(r request) { require.NoError(v.t, json.NewEncoder(input).Encode(r)) }
+		return func(r request) { require.NoError(v.t, json.NewEncoder(input).Encode(r)) } //nolint:gosec // The driver needs the secret.
 	}
 }
 
