@@ -73,12 +73,12 @@ func TestTheAlertsAndTheDashboardFindTheirSeriesOnANewNode(t *testing.T) {
 	})
 
 	var series, checks []params
-	documented := fileOf(t, repository, "docs/monitoring.md")
+	documented := regexp.MustCompile(`subledger_\w+`).FindAllString(fileOf(t, repository, "docs/monitoring.md"), -1)
 	for spelt, value := range scraped {
 		name, labels, _ := strings.Cut(strings.TrimSuffix(spelt, "}"), "{")
 		series = append(series, params{"series": name + `{instance="node",` + labels + "}", "values": fmt.Sprintf("%f+0x5", value)})
 		if strings.HasPrefix(name, "subledger_") {
-			assert.True(t, strings.Contains(documented, "`"+histogramPart.ReplaceAllString(name, "")), "docs/monitoring.md lacks %s", name)
+			assert.Contains(t, documented, histogramPart.ReplaceAllString(name, ""), "docs/monitoring.md names every metric")
 		}
 	}
 	queries := dashboardQueries(t)
