@@ -4,16 +4,15 @@
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Dossier, KeyRecord } from "../client/index.js" */
 /** @import { Office, View } from "./office.js" */
+import { expiryField } from "../actions/grant.js";
 import { invalid } from "../api/errors.js";
 import { h } from "../ui/dom.js";
-import { choice, copyable, field, input, listed, select, sideBySide } from "../ui/fields.js";
+import { choice, copyable, field, input, listed, sideBySide } from "../ui/fields.js";
 import { badge, button, facts, noted, notice, pageHead, time, userText } from "../ui/parts.js";
 import { showSecret } from "../ui/secret.js";
 import { rowButton, tableCard } from "./cells.js";
 import { openChange } from "./change.js";
 import { liveView } from "./live.js";
-
-const dayMs = 24 * 60 * 60 * 1000;
 
 /** @type {Record<string, string>} */
 const scopeHints = {
@@ -94,19 +93,11 @@ function issue(office, own) {
   const label = input("label", { maxlength: 200, required: true, placeholder: "Who or what will use it" });
   const boxes = office.scopes.map((scope) => input("scopes", { type: "checkbox", value: scope }));
   const ips = input("ips", { placeholder: "Any address", value: own?.ips.join(", ") });
-  const lifetime = select("expiresAt", [
-    ["", own?.expiresAt ? "With your key" : "Never"],
-    ["1", "In a day"],
-    ["30", "In 30 days"],
-    ["365", "In a year"],
-  ]);
+  const expires = expiryField(own, undefined);
   function params() {
     const scopes = boxes.filter((box) => box.checked).map((box) => box.value);
     if (scopes.length === 0) throw invalid("", "Choose at least one scope.");
-    const expiresAt = lifetime.value
-      ? new Date(Date.now() + Number(lifetime.value) * dayMs)
-      : (own?.expiresAt ?? undefined);
-    return { label: label.value, scopes, ips: listed(ips.value), expiresAt };
+    return { label: label.value, scopes, ips: listed(ips.value), expiresAt: expires.value() ?? undefined };
   }
   openChange(
     office,
@@ -125,7 +116,7 @@ function issue(office, own) {
       h("legend", {}, "Scopes"),
       ...boxes.map((box) => choice(box, box.value, scopeHints[box.value] ?? "")),
     ),
-    sideBySide(field("IP allow-list", ips, "Addresses or CIDR ranges."), field("Expires", lifetime)),
+    sideBySide(field("IP allow-list", ips, "Addresses or CIDR ranges."), expires.element),
   );
 }
 

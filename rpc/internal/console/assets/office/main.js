@@ -34,7 +34,6 @@ const pages = [
 /**
  * @typedef {object} OperatorSignIn
  * @property {{key: string, secret: string}} credentials
- * @property {string[]} [scopes] At sign-in. The pages go by those of the latest login.
  * @property {AbortSignal} signal Aborts when the operator is signed out.
  * @property {(why?: string) => void} signOut Returns to the sign-in page, which shows why.
  */
