@@ -48,12 +48,14 @@ func (d Delivery) Failed(now time.Time, why string, asked time.Duration) (after 
 	return d, now.Sub(d.FailingSince.Time) >= failingBefore
 }
 
-// Wait returns how long it is until the next attempt. A time beyond any wait was set while the clock was ahead.
+// Wait returns how long it is until the next attempt. There is no wait if the times were set while the clock was ahead.
 func (d Delivery) Wait(now time.Time) time.Duration {
-	if wait := d.NextAttemptAt.Sub(now); wait > 0 && wait <= longestAsked+time.Minute {
-		return wait
+	const skew = time.Minute
+	wait := d.NextAttemptAt.Sub(now)
+	if wait > longestAsked+skew || d.FailingSince.After(now.Add(skew)) {
+		return 0
 	}
-	return 0
+	return max(wait, 0)
 }
 
 // Reach returns the members whose events the webhook may be sent now, or why it may be sent none. owner has the

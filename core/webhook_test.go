@@ -205,6 +205,9 @@ func TestRetriesDoubleUpToAnHourAndEndAfterThreeDays(t *testing.T) {
 	}
 	longest, _ := core.Delivery{}.Failed(start, "busy", 24*time.Hour)
 	assert.Positive(t, longest.Wait(start.Add(-time.Second)), "a clock that is corrected a little does not end the wait")
+	assert.Zero(t, core.Delivery{}.Wait(start))
+	first, _ := core.Delivery{}.Failed(start, "down", 0)
+	assert.Zero(t, first.Wait(start.Add(-20*time.Minute)), "the clock was put back after the failure")
 	assert.Zero(t, delivery.Wait(start), "it was set while the clock was ahead")
 }
 

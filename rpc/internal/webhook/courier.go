@@ -112,7 +112,8 @@ func (c *courier) round(ctx context.Context) error {
 		return nil
 	}
 	c.watch(w.AccountIDs)
-	if due := w.Wait(now); due > 0 {
+	// Retries go by the nodes' clocks, so that a jump of Postgres's does not put one off.
+	if due := w.Wait(time.Now()); due > 0 {
 		c.oldest.CompareAndSwap(nil, new(w.FailingSince.Time))
 		c.source = nil
 		wait(ctx, due, c.doubt, nil)
@@ -211,7 +212,7 @@ func (c *courier) noteFailure(ctx context.Context, failed *failure) {
 	}
 	c.attempts.WithLabelValues(resultFailed).Inc()
 	var exhausted bool
-	c.next, exhausted = c.next.Failed(c.state.Now.Add(time.Since(c.syncedAt)), failed.why, failed.retryAfter)
+	c.next, exhausted = c.next.Failed(time.Now(), failed.why, failed.retryAfter)
 	if !failed.gone && !exhausted {
 		return
 	}
