@@ -62,7 +62,7 @@ type AuditRecord struct {
 	// As the key was then. The operator's keys have them only in the venue's own trail.
 	KeyLabel        *string    `json:"keyLabel"`
 	HolderAccountID *AccountID `json:"holderAccountId"`
-	KeyKind         KeyKind    `json:"keyKind,omitempty"` // It tells a person's sign-in from an API key, which could have any label.
+	KeyKind         *KeyKind   `json:"keyKind"` // It tells a person's sign-in from an API key, which could have any label.
 }
 
 // Audit describes the event for the audit trail.

@@ -15,7 +15,7 @@ func TestTheAuditTrailSaysWhoMadeEachChange(t *testing.T) {
 	e := l.lastEvent()
 	assert.JSONEq(t, fmt.Sprintf(`{
 		"id": "%[1]d10014", "seq": %[1]d, "time": "2026-01-01T13:00:00.000Z", "action": "Transfer", "event": "balance",
-		"actor": "account", "actorAccountId": 1001, "key": "00000000000003e9", "ip": "203.0.113.7", "keyLabel": null, "holderAccountId": null,
+		"actor": "account", "actorAccountId": 1001, "key": "00000000000003e9", "ip": "203.0.113.7", "keyKind": null, "keyLabel": null, "holderAccountId": null,
 		"record": {
 			"id": "%[1]d10014", "seq": %[1]d, "time": "2026-01-01T13:00:00.000Z", "type": "transfer", "amount": "5", "currency": "USDT",
 			"fromAccountId": 1002, "fromWallet": "main", "toAccountId": 1003, "toWallet": "main", "clientTransferId": "key", "reference": null, "memo": null

@@ -33,7 +33,7 @@ func (r *Reader) AuditRecords(events []core.Event) ([]core.AuditRecord, error) {
 		var key struct {
 			Label  *string         `json:"label"`
 			Holder *core.AccountID `json:"holderAccountId"`
-			Kind   core.KeyKind    `json:"kind"`
+			Kind   *core.KeyKind   `json:"kind"`
 		}
 		err := json.Unmarshal(stored, &key)
 		record := &records[place-1]

@@ -40,7 +40,7 @@ var (
 		"amount", "fee", "currency", "value", "address", "paymentId", "network", "clientTransferId", "txHash", "failureReason", "memo",
 		"approval",
 	}
-	auditColumns = []string{"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record", "keyLabel", "holderAccountId", "keyKind"}
+	auditColumns = []string{"id", "seq", "time", "action", "actor", "actorAccountId", "key", "ip", "event", "record", "keyKind", "keyLabel", "holderAccountId"}
 )
 
 // Listing is the parameters that every history has: which stretch of it, and in what form.

@@ -36,7 +36,7 @@ export interface Approval { needed: number; approvedBy: number[]; expiresAt: str
 export interface AuditRecord {
   id: string; seq: number; time: string; action: string; actor: "account" | "operator" | "commandLine" | "service"; actorAccountId: number | null;
   key: string | null; ip: string | null; event: string; record: Record<string, unknown>; keyLabel: string | null; holderAccountId: number | null;
-  keyKind?: KeyKind;
+  keyKind: KeyKind | null;
 }
 export interface BalanceChange {
   superAccountId: number; seq: number; time: string; transactionId: string; type: EntryType; amount: Amount; currency: string; fromAccountId: number | null;

@@ -81,7 +81,7 @@ class AuditRecord:
     record: dict[str, Any]
     key_label: str | None
     holder_account_id: int | None
-    key_kind: KeyKind | None = None
+    key_kind: KeyKind | None
 
 @dataclass(frozen=True, kw_only=True)
 class BalanceChange:
