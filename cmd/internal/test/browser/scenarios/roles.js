@@ -43,6 +43,7 @@ export default {
     await user.row(first).waitFor({ state: "detached" });
     await user.row(family.super).waitFor();
     await user.row(second).getByRole("checkbox").waitFor();
+    await user.button("Transfer").waitFor({ state: "detached" }); // The permissions follow the snapshot.
     assert.deepEqual(await mainActions(user), [], "a limited key creates no accounts, though it manages");
     assert.equal(await page.getByRole("switch").count(), 0, "switching on needs withdraw too");
 
