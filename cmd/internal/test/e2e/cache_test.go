@@ -74,7 +74,7 @@ func TestACachedTransferTakesOneRoundTrip(t *testing.T) {
 	v := newVenue(t, 1)
 	v.warm(v.super())
 	// Loading would read the outcomes, and saving does not.
-	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT CREATE ON SCHEMA public TO "%[1]s"`, v.database)
+	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO "%[1]s"`, v.database)
 	bot := v.rest(v.addNode(func(c *node.Config) { c.DatabaseURL = strings.Replace(v.url(), "subledger@", v.database+"@", 1) }), v.Super.DemoKey)
 	v.warm(bot)
 	v.sql(`REVOKE SELECT ON outcomes FROM "%s"`, v.database)
@@ -88,7 +88,7 @@ func TestACachedTransferTakesOneRoundTrip(t *testing.T) {
 
 func TestACachedDepositTakesOneRoundTrip(t *testing.T) {
 	v := newVenue(t, 1)
-	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT CREATE ON SCHEMA public TO "%[1]s"`, v.database)
+	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO "%[1]s"`, v.database)
 	gateway := v.rest(v.addNode(func(c *node.Config) { c.DatabaseURL = strings.Replace(v.url(), "subledger@", v.database+"@", 1) }), v.Operator)
 	for i := range 20 {
 		gateway.must("operator.deposit", deposit(v.Subs[0].ID, fmt.Sprint(i), "USDT"))

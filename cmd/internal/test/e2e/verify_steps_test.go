@@ -140,7 +140,7 @@ func TestVerifyRunsOnAStandbyAndOnlyABrokenLedgerExitsWithOne(t *testing.T) {
 			return err == nil && done
 		})
 	}
-	replayed(`SELECT count(*) > 0 FROM balances`)
+	replayed(fmt.Sprint(`SELECT count(*) = `, r.countRows("events"), ` FROM events`))
 	checkpoint := filepath.Join(dir, "checkpoint.json")
 	output := verify(0, standby, "--checkpoint", checkpoint, "--progress-every", "1ns")
 	assert.Contains(t, output, "The ledger, as this standby has it, is sound. Families: 1,")
