@@ -1,9 +1,7 @@
 package hub
 
 import (
-	"errors"
 	"fmt"
-	"net/url"
 	"strings"
 	"time"
 
@@ -19,14 +17,18 @@ func newClient(address string) (redis.UniversalClient, error) {
 	const noRetries, protocol = -1, 2
 	noMaintenanceNotices := &maintnotifications.Config{Mode: maintnotifications.ModeDisabled}
 
-	scheme, rest, _ := strings.Cut(address, "://")
+	scheme, rest, found := strings.Cut(address, "://")
+	_, fragment, _ := strings.Cut(rest, "#")
+	if !found || strings.Contains(fragment, "@") {
+		return nil, errMisspeltURL
+	}
 	scheme, kind, _ := strings.Cut(scheme, "+")
 	address = scheme + "://" + rest
 	switch kind {
 	case "":
 		o, err := redis.ParseURL(address)
 		if err != nil {
-			return nil, badURL(err)
+			return nil, badURL(address, err)
 		}
 		o.DialTimeout, o.ReadTimeout, o.WriteTimeout = redisTimeout, redisTimeout, redisTimeout
 		o.MaxRetries = noRetries
@@ -38,10 +40,10 @@ func newClient(address string) (redis.UniversalClient, error) {
 	case "sentinel":
 		o, err := redis.ParseFailoverURL(address)
 		if err != nil {
-			return nil, badURL(err)
+			return nil, badURL(address, err)
 		}
 		if o.MasterName == "" {
-			return nil, badURL(errors.New("a Sentinel URL needs ?master_name="))
+			return nil, fmt.Errorf("%w: a Sentinel URL needs ?master_name=", ErrRedisURL)
 		}
 		o.DialTimeout, o.ReadTimeout, o.WriteTimeout = redisTimeout, redisTimeout, redisTimeout
 		o.MaxRetries = noRetries
@@ -52,7 +54,7 @@ func newClient(address string) (redis.UniversalClient, error) {
 	case "cluster":
 		o, err := redis.ParseClusterURL(address)
 		if err != nil {
-			return nil, badURL(err)
+			return nil, badURL(address, err)
 		}
 		o.DialTimeout, o.ReadTimeout, o.WriteTimeout = redisTimeout, redisTimeout, redisTimeout
 		o.MaxRetries = noRetries
@@ -63,13 +65,16 @@ func newClient(address string) (redis.UniversalClient, error) {
 		o.MaxRedirects = 1
 		return redis.NewClusterClient(o), nil
 	default:
-		return nil, badURL(fmt.Errorf("+%s is neither +sentinel nor +cluster", kind))
+		return nil, fmt.Errorf("%w: +%s is neither +sentinel nor +cluster", ErrRedisURL, kind)
 	}
 }
 
-func badURL(err error) error {
-	if urlErr, ok := errors.AsType[*url.Error](err); ok {
-		err = urlErr.Err // The outer error repeats the URL, including its password.
+var errMisspeltURL = fmt.Errorf("%w: check its form and its parameters, and that its password is percent-encoded", ErrRedisURL)
+
+// badURL gives the parser's reason only if the URL has no password, since the reason may quote any part of it.
+func badURL(address string, err error) error {
+	if strings.Contains(address, "@") || strings.Contains(address, "password") {
+		return errMisspeltURL
 	}
 	return fmt.Errorf("%w: %w", ErrRedisURL, err)
 }

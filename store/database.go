@@ -2,7 +2,9 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -17,10 +19,35 @@ type database struct {
 	identity serverIdentity // Set before the first pool is made.
 }
 
-func parseURL(url string) (*database, error) {
+// readURL keeps a password out of its errors. It also refuses a URL whose password would be taken for a host, a
+// database or a setting, since the failure to connect would show those.
+func readURL(url string) (*pgxpool.Config, error) {
+	const form = "read the database URL, which looks like postgres://user:password@host/database with the password percent-encoded"
 	config, err := pgxpool.ParseConfig(url)
+	if unread, ok := errors.AsType[*pgconn.ParseConfigError](err); ok {
+		unread.ConnString = "…" // pgx hides only the passwords that it can find.
+	}
 	if err != nil {
-		return nil, fmt.Errorf("read the database URL: %w", err)
+		return nil, fmt.Errorf("%s: %w", form, err)
+	}
+	conn := config.ConnConfig
+	inHost := strings.Contains(conn.Host, "@") && !strings.HasPrefix(conn.Host, "/")
+	inDatabase := strings.Contains(conn.Database, "@") && strings.Contains(conn.Database, "/")
+	if inHost || inDatabase {
+		return nil, errors.New(form + ": it has an @ after its host")
+	}
+	for name := range conn.RuntimeParams {
+		if strings.Contains(name, "://") {
+			return nil, errors.New(form + ": it starts with something else, such as a quotation mark")
+		}
+	}
+	return config, nil
+}
+
+func parseURL(url string) (*database, error) {
+	config, err := readURL(url)
+	if err != nil {
+		return nil, err
 	}
 	conn := config.ConnConfig
 	conn.RuntimeParams["client_encoding"] = "UTF8"

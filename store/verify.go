@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
 
 	"example.com/subledger/core"
 )
@@ -76,9 +75,9 @@ const beginVerifying = `
 
 // connectToVerify takes any server of the URL, a standby too, unless the URL's target_session_attrs says otherwise.
 func connectToVerify(ctx context.Context, url string) (*pgx.Conn, error) {
-	pool, err := pgxpool.ParseConfig(url)
+	pool, err := readURL(url)
 	if err != nil {
-		return nil, fmt.Errorf("read the database URL: %w", err)
+		return nil, err
 	}
 	config := pool.ConnConfig
 	config.RuntimeParams["client_encoding"], config.RuntimeParams["application_name"] = "UTF8", "subledger verify"

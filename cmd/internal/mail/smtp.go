@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	gomail "github.com/wneessen/go-mail"
@@ -80,8 +81,8 @@ func Check(ctx context.Context, address, from string) (encrypted bool, err error
 
 func newClient(address, from string) (*gomail.Client, error) {
 	server, err := url.Parse(address)
-	if err != nil || server.Hostname() == "" || server.Scheme != "smtp" && server.Scheme != "smtps" {
-		return nil, errors.New("the SMTP URL must look like smtp://user:password@host:587 or smtps://host")
+	if err != nil || server.Hostname() == "" || server.Scheme != "smtp" && server.Scheme != "smtps" || strings.Contains(server.Path+server.Fragment, "@") {
+		return nil, errors.New("the SMTP URL must look like smtp://user:password@host:587 or smtps://host, with the password percent-encoded")
 	}
 	if err := gomail.NewMsg().From(from); err != nil {
 		return nil, fmt.Errorf("the sender of mail must be an address, such as accounts@example.com: %w", err)
