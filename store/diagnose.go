@@ -81,7 +81,7 @@ func Diagnose(ctx context.Context, url string) (findings []Finding, usable bool)
 func (d *diagnosis) connect(ctx context.Context, url string) bool {
 	var err error
 	if d.db, err = parseURL(url); err != nil {
-		d.fail(err.Error(), "write it as postgres://user:password@host/database, with the password percent-encoded")
+		d.fail(err.Error(), "correct --database-url")
 		return false
 	}
 	d.conn, err = d.db.connectAs(ctx, "subledger doctor")
@@ -178,7 +178,8 @@ func (d *diagnosis) checkPrivileges(ctx context.Context) error {
 	if how == "" {
 		d.pass("the role " + role + " cannot rewrite the journal")
 	} else {
-		d.warn("the role "+role+" "+how+", so it could rewrite the journal", "give the nodes a role of their own with `subledger migrate --node-role`")
+		d.warn("the role "+role+" "+how+", so it could rewrite the journal",
+			"take that away, or give the nodes a role of their own with `subledger migrate --node-role`")
 	}
 	for _, trigger := range disabled {
 		d.warn("the trigger "+trigger+" is switched off", "switch it on with ALTER TABLE … ENABLE TRIGGER, and run `subledger verify`")

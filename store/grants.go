@@ -111,16 +111,26 @@ func listGrants(grants []grant) string {
 }
 
 // excessPower says how a role could rewrite the journal, to complete "The role ...". It is empty if it could not.
-// Before the first migration, the tables' owner will be the role that is connected.
+// Before the first migration, the tables' owner will be the role that is connected, if that may create them.
+// The privilege TRIGGER, which GRANT ALL includes, is enough for CREATE OR REPLACE TRIGGER.
 func excessPower(ctx context.Context, conn *pgx.Conn, role string) (how string, err error) {
 	err = conn.QueryRow(ctx, `
 		SELECT CASE
 			WHEN EXISTS (SELECT FROM pg_roles WHERE rolsuper AND pg_has_role(asked.oid, oid, 'MEMBER')) THEN 'is a superuser'
-			WHEN pg_has_role(asked.oid, coalesce(relowner, quote_ident(current_user)::regrole), 'MEMBER') THEN 'owns the tables'
+			WHEN pg_has_role(asked.oid, relowner, 'MEMBER') THEN 'owns the tables'
+			WHEN relowner IS NULL AND pg_has_role(asked.oid, current_user, 'MEMBER') AND has_schema_privilege(current_schema(), 'CREATE')
+				THEN 'owns the tables'
 			WHEN pg_has_role(asked.oid, nspowner, 'MEMBER') THEN 'owns the schema'
 			WHEN pg_has_role(asked.oid, datdba, 'MEMBER') THEN 'owns the database'
 			WHEN rolcreaterole AND current_setting('server_version_num')::integer < 160000 THEN 'may make itself a member of any role'
 			WHEN has_parameter_privilege(asked.oid, 'session_replication_role', 'SET') THEN 'may set session_replication_role'
+			WHEN pg_has_role(asked.oid, 'pg_execute_server_program', 'MEMBER') OR pg_has_role(asked.oid, 'pg_write_server_files', 'MEMBER')
+				THEN 'may change the files of Postgres'
+			WHEN EXISTS (
+				SELECT FROM pg_trigger, pg_roles AS held
+				WHERE tgname = 'append_only' AND tgrelid IN (to_regclass('events'), to_regclass('outcomes'))
+				  AND pg_has_role(asked.oid, held.oid, 'MEMBER') AND has_table_privilege(held.oid, tgrelid, 'TRIGGER')
+			) THEN 'has the privilege TRIGGER on events or outcomes'
 			ELSE ''
 		END
 		FROM pg_roles AS asked
@@ -140,7 +150,7 @@ func checkNodeRole(ctx context.Context, conn *pgx.Conn, role string) error {
 	case err != nil:
 		return fmt.Errorf("look up the role %q: %w", role, err)
 	case how != "":
-		return fmt.Errorf("the role %q %s, so it could rewrite the journal; give the nodes a role of their own", role, how)
+		return fmt.Errorf("the role %q %s, so it could rewrite the journal; take that away, or give the nodes a role of their own", role, how)
 	}
 	return nil
 }

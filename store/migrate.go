@@ -82,7 +82,14 @@ func (m Migration) Run(ctx context.Context) (done Migrated, err error) {
 	if m.DryRun {
 		return done, nil
 	}
-	return done, db.migrateAndGrant(ctx, conn, m.Log, done.NodeRoles)
+	if err := db.migrateAndGrant(ctx, conn, m.Log, done.NodeRoles); err != nil || m.NodeRole == "" {
+		return done, err
+	}
+	// Default privileges show only once there are tables.
+	if err := checkNodeRole(ctx, conn, m.NodeRole); err != nil {
+		return done, fmt.Errorf("the database is migrated, but %w", err)
+	}
+	return done, nil
 }
 
 // migrate is prepareSchema on a connection of its own.

@@ -101,6 +101,31 @@ func TestNodesRunAsARoleThatCannotRewriteTheJournal(t *testing.T) {
 	assert.Contains(t, v.finish(true, rotate), "Every secret is under")
 }
 
+func TestARoleThatCouldReplaceTheJournalsTriggerIsNotCalledSafe(t *testing.T) {
+	t.Parallel()
+	v := emptyVenue(t)
+	role := v.newRole("node")
+	migrate := func(ok bool) string { return v.run(ok, "migrate", "--database-url", v.url(), "--node-role", role) }
+	privileges := func() (texts string) {
+		findings, _ := store.Diagnose(t.Context(), v.urlAs(role))
+		for _, f := range findings {
+			if f.Subject == "privileges" {
+				texts += f.Text + "\n"
+			}
+		}
+		return texts
+	}
+	assert.Contains(t, privileges(), "cannot rewrite the journal", "it will not own tables that it may not create")
+
+	v.sql("ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO %s", role)
+	assert.Contains(t, migrate(false), "has the privilege TRIGGER")
+	assert.Contains(t, privileges(), "has the privilege TRIGGER")
+	v.sql("REVOKE TRIGGER ON ALL TABLES IN SCHEMA public FROM %s", role)
+	migrate(true)
+	v.sql("GRANT pg_write_server_files TO %s", role)
+	assert.Contains(t, migrate(false), "may change the files of Postgres")
+}
+
 func TestTheSQLOfComposeCreatesTheNodesRoleAndCanChangeItsPassword(t *testing.T) {
 	t.Parallel()
 	v := emptyVenue(t)
