@@ -97,10 +97,11 @@ func timedOut(err error) bool {
 	return sqlState(err) == queryCanceled || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded)
 }
 
-// explain logs and counts an outage, and turns it into the error that a caller can act on. It leaves other errors alone.
+// explain logs and counts an outage or a missing privilege, and turns it into the error that a caller can act on. It
+// leaves other errors alone.
 func (s *Store) explain(err error) error {
 	switch {
-	case err == nil || core.ReasonOf(err) != core.Internal || !unreachable(err):
+	case err == nil || core.ReasonOf(err) != core.Internal || !unreachable(err) && sqlState(err) != insufficientPrivilege:
 		return err
 	case errors.Is(err, errNewEpoch):
 		return errReplaced

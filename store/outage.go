@@ -31,7 +31,7 @@ var (
 		"the ledger takes no writes now",
 	}
 	causeDenied = &cause{
-		"denied", "Postgres refuses this node's connections; run subledger doctor", "the ledger does not let this node in",
+		"denied", "Postgres denies this node a connection or a privilege; run subledger doctor", "the ledger does not let this node in",
 	}
 	causeNoLedger = &cause{
 		"no_ledger", "the database or its tables are missing, as during a restore", "the ledger is missing, or is being restored",
@@ -44,7 +44,7 @@ var (
 	}
 )
 
-// causeOf classifies an error for which unreachable is true.
+// causeOf classifies an outage, or a missing privilege.
 func causeOf(err error) *cause {
 	const authorization, resources, system = "28", "53", "58"
 	switch state := sqlState(err); {

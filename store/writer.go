@@ -109,7 +109,7 @@ func (s *Store) settle(jobs []*job, awaits *lane) []*core.Book {
 		case state == claimIsHeld: // The hold began after the claim had looked.
 			failAll(jobs, core.ErrWithdrawalsHeld())
 		default:
-			failAll(jobs, err)
+			failAll(jobs, s.explain(err))
 		}
 		return nil
 	}

@@ -114,6 +114,22 @@ func TestARoleThatPostgresNoLongerLetsInIsNamed(t *testing.T) {
 	assert.Positive(t, v.failures("denied"))
 }
 
+func TestAPrivilegeThatIsTakenFromARunningNodeIsNamedOnce(t *testing.T) {
+	v, role := newLeastPrivilegeVenue(t)
+	transfer := pay(v.Super.ID, v.Subs[0].ID, "1")
+	v.sql("REVOKE ALL ON balances FROM %s", role)
+	for range 2 {
+		assert.Contains(t, v.super().refused(core.Unavailable, "transfer", transfer).Description, "does not let this node in")
+		assert.Contains(t, v.super().refused(core.Unavailable, "getBalances", nil).Description, "does not let this node in")
+	}
+	if logged := v.linesWith("permission denied for table balances"); assert.Len(t, logged, 1) {
+		assert.Contains(t, logged[0], "cause=denied")
+	}
+	v.run(true, "migrate", "--database-url", v.url())
+	v.super().must("transfer", transfer)
+	assert.Equal(t, "1/0", v.usdt(v.Subs[0].ID))
+}
+
 func TestASessionThatHoldsALockIsNamedInTheLogAndNotToTheCaller(t *testing.T) {
 	t.Parallel()
 	for name, lock := range map[string]string{"row": "SELECT FROM families WHERE id <> 0 FOR UPDATE", "table": "LOCK balances"} {
