@@ -23,6 +23,6 @@ func newMetrics(registry prometheus.Registerer) metrics {
 		repairs: factory.NewCounter(prometheus.CounterOpts{
 			Name: "subledger_stream_repairs_total", Help: "Reads of the log that filled a gap in the messages from Redis.",
 		}),
-		redisUp: factory.NewGauge(prometheus.GaugeOpts{Name: "subledger_redis_up", Help: "1 while this node is connected to Redis."}),
+		redisUp: factory.NewGauge(prometheus.GaugeOpts{Name: "subledger_redis_up", Help: "1 while this node can publish and subscribe."}),
 	}
 }

@@ -87,13 +87,17 @@ func (m *sampler) refresh() {
 // limitSample has Postgres give up before we do, which spares the connection.
 const limitSample = `SELECT set_config('statement_timeout', '1s', true)`
 
-// openTransactions lists those that keep vacuum from removing this database's old rows, or that hold up one of its
-// sessions. It needs no privilege, but without pg_read_all_stats another role's transaction has no start.
+// nodeWaits is true of a node's session that waits for a lock. A migration that waits holds up no call.
+const nodeWaits = `datname = current_database() AND wait_event_type = 'Lock'
+	AND starts_with(application_name, 'subledger ') AND application_name <> '` + migrationName + `'`
+
+// openTransactions lists those that keep vacuum from removing this database's old rows, or that hold up a node's
+// session. It needs no privilege, but without pg_read_all_stats another role's transaction has no start.
 const openTransactions = `
-	WITH sessions AS MATERIALIZED (SELECT pid, datname, usename, xact_start, backend_xid, backend_xmin, wait_event_type FROM pg_stat_activity)
+	WITH sessions AS MATERIALIZED (SELECT pid, datname, usename, xact_start, backend_xid, backend_xmin, ` + nodeWaits + ` AS waits FROM pg_stat_activity)
 	SELECT l.virtualxid, coalesce(extract(epoch FROM clock_timestamp() - xact_start), 0)::float8,
 	       backend_xid IS NOT NULL OR backend_xmin IS NOT NULL AND datname = current_database(),
-	       pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM sessions WHERE datname = current_database() AND wait_event_type = 'Lock')
+	       pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM sessions WHERE waits)
 	FROM sessions JOIN pg_locks AS l USING (pid)
 	WHERE l.locktype = 'virtualxid' AND l.virtualxid = l.virtualtransaction
 	  AND usename IS NOT NULL AND datname IS NOT NULL -- Autovacuum holds back no other vacuum.
@@ -115,7 +119,7 @@ func (m *sampler) readServer(ctx context.Context, conn *pgx.Conn) (*serverSample
 	stmts.Queue(limitSample)
 	stmts.Queue(`
 		SELECT clock_timestamp(), (SELECT count(*) FROM pg_stat_replication),
-		       (SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'),
+		       (SELECT count(*) FROM pg_stat_activity WHERE ` + nodeWaits + `),
 		       (SELECT coalesce(max(age(held)), 0) FROM (
 		            SELECT backend_xmin FROM pg_stat_activity WHERE usename IS NOT NULL AND coalesce(datname, current_database()) = current_database()
 		            UNION ALL SELECT xmin FROM pg_replication_slots

@@ -84,15 +84,23 @@ func TestMetricsShowABlockerASnapshotAndALostStandbyWithNoPrivilege(t *testing.T
 	r.metricsBecome(n, map[string][2]float64{"oldest_snapshot_seconds": some, "oldest_snapshot_transactions": some, "oldest_blocker_seconds": isZero})
 	require.NoError(t, dump.Close(t.Context()))
 
-	// Only a session of the node's own role shows that it waits.
-	unlock, waiter := r.lockFamily(r.Super.ID), make(chan error)
-	go func() {
-		_, err := rig.QueryValue[int64](t.Context(), r.plainURL(), r.fill(`SELECT seq FROM families WHERE id = SUPER FOR SHARE`))
-		waiter <- err
-	}()
+	// Only a session of the node's own role shows that it waits. Of these, only the last is one that serves calls.
+	names := []string{"report", "subledger%20migration", "subledger%20reader"}
+	unlock, waiters := r.lockFamily(r.Super.ID), make(chan error, len(names))
+	for _, name := range names {
+		go func() {
+			_, err := rig.QueryValue[int64](t.Context(), r.plainURL()+"&application_name="+name, r.fill(`SELECT seq FROM families WHERE id = SUPER FOR SHARE`))
+			waiters <- err
+		}()
+	}
+	eventually(t, "all of them wait", func() bool {
+		return r.countRows(`pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE '%FOR SHARE'`) == len(names)
+	})
 	r.metricsBecome(n, map[string][2]float64{"lock_waits": isOne, "oldest_blocker_seconds": some})
 	unlock()
-	require.NoError(t, receive(t, waiter))
+	for range names {
+		require.NoError(t, receive(t, waiters))
+	}
 
 	r.standbys[0].ToPrimary.Set(lostByCut)
 	r.metricsBecome(n, map[string][2]float64{"standby_lost": isOne, "standbys_connected": isZero, "postgres_up": isOne, "lock_waits": isZero})
