@@ -104,4 +104,32 @@ export default {
       ["0.1"],
     );
   },
+
+  async "a withdrawal that is settled as failed returns its amount and its fee once"(user, operator) {
+    const family = await newFamily(0);
+    const payout = { amount: "100", currency: "USDT", address: "TOut", otp: code(family.super.totpSecret) };
+    await family.bot("POST", "/account/withdrawals", payout);
+    await call(operator, "POST", "/operator/withdrawals/claim");
+
+    const proxy = await intercept(user.page);
+    await user.openOffice(operator);
+    await user.go("Withdrawals");
+    await user.press(`Settle: 100 USDT of #${family.super.id}`);
+    await user.fillIn({ Outcome: "It was paid", "Transaction hash": "0xabc" });
+    await user.fillIn({ Outcome: "It failed" });
+    await user.press("Review");
+    await user.sees("Say why.", user.dialog);
+    await user.type("Reason", "Reverted");
+    await user.press("Review");
+    await user.sees("the customer has them twice", user.dialog);
+    loseAnswer(proxy, "operator.settleWithdrawal");
+    await user.finish("Settle as failed");
+    await user.sees("The withdrawal of 100 USDT is settled as failed.");
+    assert.ok(proxy.sent("operator.settleWithdrawal").length > 1, "it was sent again");
+    const [{ status, failureReason, txHash }] = await family.bot("GET", "/account/withdrawals");
+    assert.deepEqual([status, failureReason], ["failed", "Reverted"]);
+    assert.ok(!txHash, "what was typed for the other outcome is not sent");
+    const [{ available, reserved }] = await family.bot("GET", "/sub-acc/balance?currency=USDT");
+    assert.deepEqual([available, reserved], ["1000000", "0"]);
+  },
 };
