@@ -43,6 +43,7 @@ export default {
     await user.choose("Currency", "USDT");
     await user.sees("1,250.499999", user.record(sub.email));
     await user.record("BTC").waitFor({ state: "detached" });
+    await page.getByRole("img", { name: "Value over time: from 1,000,000.00 to 1,000,000.00 USDT" }).waitFor();
     await user.checkAccessibility();
     assert.deepEqual((await user.download("Export CSV")).slice(1), [
       `${family.super.id},main,USDT,998749.500001,0`,
@@ -50,7 +51,8 @@ export default {
     ]);
 
     // The chart starts three seconds after the first entry, so the deposit must come later than that.
-    while ((await call(undefined, "GET", "/public/time"))[0].timestamp <= Date.parse(opened) + 3001)
+    // An entry's time can be half a second behind the clock.
+    while ((await call(undefined, "GET", "/public/time"))[0].timestamp <= Date.parse(opened) + 3600)
       await setTimeout(100);
     await family.operate("POST", "deposits", {
       accountId: sub.id,

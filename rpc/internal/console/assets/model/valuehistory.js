@@ -4,6 +4,7 @@
 import { parse, sum } from "./amount.js";
 
 /** @typedef {{at: number, held: Map<string, bigint>}} Sample The time is in Unix milliseconds. */
+/** @typedef {{accountId?: number, currency?: string}} Subject What is left out means all that is in view. */
 
 // Each sample reads every account's balances, so a large family gets fewer.
 const [mostSamples, fewestSamples, accountReads] = [24, 4, 20_000];
@@ -16,13 +17,15 @@ export class ValueHistory {
   #samples = [];
   #session;
   #accountId;
+  #currency;
   #spanMs;
 
-  /** @param {Session} session @param {number} spanMs @param {number} [accountId] Left out, every account in view. */
-  constructor(session, spanMs, accountId) {
+  /** @param {Session} session @param {number} spanMs @param {Subject} subject */
+  constructor(session, spanMs, { accountId, currency }) {
     this.#session = session;
     this.#spanMs = spanMs;
     this.#accountId = accountId;
+    this.#currency = currency;
   }
 
   /** Reads the past, one call at a time so that the user's own calls do not wait long. @param {AbortSignal} signal */
@@ -61,9 +64,10 @@ export class ValueHistory {
     const stepMs = Math.max(shortestStepMs, (present.at - (samples[0]?.at ?? 0)) / (2 * mostSamples));
     const all = [...samples, present];
     this.#samples = present.at - (samples.at(-1)?.at ?? 0) >= stepMs || samples.length === 0 ? all : samples;
+    const counts = (/** @type {string} */ code) => !this.#currency || code === this.#currency;
     return all.map(({ at, held }) => ({
       at,
-      value: sum([...held].map(([code, amount]) => family.worth(code, amount))),
+      value: sum([...held].map(([code, amount]) => (counts(code) ? family.worth(code, amount) : 0n))),
     }));
   }
 }

@@ -102,17 +102,15 @@ export const balancesPage = (session, signal, query) => {
     list.restart();
   };
   const context = { query, onChange };
-  const account = accountFilter(session, {
-    query,
-    onChange: () => [onChange, chart.load].forEach((reload) => reload()),
-  });
+  const alsoChart = { query, onChange: () => [onChange, chart.load].forEach((reload) => reload()) };
+  const account = accountFilter(session, alsoChart);
   const day = dayFilter(
     context,
     "at",
     "At the end of",
     dayOf(new Date(), query.get("zone") === "utc" ? "utc" : "local"),
   );
-  const [zone, currency] = [zoneFilter(context), currencyFilter(context, session.currencies)];
+  const [zone, currency] = [zoneFilter(context), currencyFilter(alsoChart, session.currencies)];
   const params = () => ({
     accountIds: account.value(),
     at: day.instant("end", zone.value()),
@@ -150,7 +148,10 @@ export const balancesPage = (session, signal, query) => {
     },
   });
   void list.load();
-  const chart = valueChart(session, signal, query, () => account.value()?.[0]);
+  const chart = valueChart(session, signal, query, () => ({
+    accountId: account.value()?.[0],
+    currency: currency.value(),
+  }));
   const filters = h("div", { class: "filters" }, account.element, day.element, zone.element, currency.element);
   return h(
     "div",
@@ -164,7 +165,7 @@ export const balancesPage = (session, signal, query) => {
     card(
       "Value over time",
       { class: "value-card tall" },
-      cardHead("Value over time", chart.spans),
+      cardHead("Value over time, until now", chart.spans),
       h("div", { class: "card-body" }, chart.element),
     ),
     card("By account", {}, cardHead("By account", finality), ...list.elements),

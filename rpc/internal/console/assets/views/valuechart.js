@@ -1,4 +1,5 @@
 /** @import { Session } from "../model/session.js" */
+/** @import { Subject } from "../model/valuehistory.js" */
 import { explain } from "../api/errors.js";
 import { brief, compare, fixed, share } from "../model/amount.js";
 import { ValueHistory } from "../model/valuehistory.js";
@@ -84,9 +85,9 @@ function plot(points, unit, pointerX) {
 /**
  * The chart of value over time, and the buttons that choose its span.
  * @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query
- * @param {() => number | undefined} [accountId] It may throw, like any filter.
+ * @param {() => Subject} [subject] It may throw, like any filter.
  */
-export function valueChart(session, signal, query, accountId = () => undefined) {
+export function valueChart(session, signal, query, subject = () => ({})) {
   const element = h("div", { class: "value-chart" });
   const show = updaterOf(element);
   let span = [...spanDays.keys()].find((name) => name === query.get("span")) ?? "Month";
@@ -108,11 +109,11 @@ export function valueChart(session, signal, query, accountId = () => undefined) 
     const left = AbortSignal.any([signal, request.signal]);
     history = undefined;
     try {
-      const id = accountId();
-      if (!asked && !id && session.family.accounts.size > maxAccountsUnasked)
+      const chosen = subject();
+      if (!asked && !chosen.accountId && session.family.accounts.size > maxAccountsUnasked)
         return show(h("div", { class: "plot-note" }, button("Show the value over time", ask)));
       show(h("div", { class: "plot-note hint" }, "Reading past balances…"));
-      const loading = new ValueHistory(session, 1000 * unitSeconds.day * (spanDays.get(span) ?? 1), id);
+      const loading = new ValueHistory(session, 1000 * unitSeconds.day * (spanDays.get(span) ?? 1), chosen);
       await loading.load(left);
       if (left.aborted) return;
       history = loading;
