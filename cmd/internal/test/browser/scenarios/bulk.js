@@ -66,42 +66,12 @@ export default {
     assert.equal(await balances(family, family.super), "998999.75");
   },
 
-  async "more than a thousand accounts are funded in batches, and an interrupted run goes on where it stopped"(user) {
-    const family = await newFamily(1001);
-    const proxy = await intercept(user.page);
-    await user.signInWithKey(family.super);
-    await user.button("Show the value over time").waitFor();
-    await user.tick("Select all that are listed");
-    await user.press("Fund");
-    await user.type("Amount", "1");
-    await user.press("Review");
-
-    // The second batch never reaches the ledger, and is answered as a busy node would.
-    const busy = {
-      code: 429,
-      message: "Busy",
-      data: { reason: "rate_limited", description: "too many", retryable: true },
-    };
-    proxy.up = (call) => {
-      if (call.params?.transfers?.length !== 1) return call;
-      proxy.up = (later) => later;
-      proxy.down = (message) =>
-        message.id === call.id && message.result?.timestamp ? { id: call.id, error: busy } : message;
-      return { ...call, method: "getTime", params: {} };
-    };
-    await user.press("Send");
-    await user.sees("1 of 2 calls answered. Press “Send” to go on", user.dialog);
-    assert.equal(await user.button("Back").isDisabled(), true, "the form would pay the first thousand again");
-    await user.press("Send");
-    await user.sees("Sent 1,001 USDT to 1,001 sub-accounts.");
-    assert.equal(await balances(family, family.super), "998999");
-  },
-
   async "a sweep says which accounts were refused, and a transfer can take what there is"(user) {
     const family = await newFamily(2);
     const [small, large] = family.subs;
     await family.fund(small, "10");
-    await family.fund(large, "500");
+    await family.fund(large, "430");
+    await family.fundTrading(large, "70", "USDT");
     const [employee] = await family.bot("POST", "/keys", {
       label: "Night shift",
       scopes: ["read", "transfer"],
@@ -115,9 +85,11 @@ export default {
       "Clear",
     ]);
     await user.press("Sweep");
+    await user.tick(/^From the trading wallets too/);
     await user.press("Review");
     await user.press("Sweep");
-    for (const text of ["Swept 10 USDT from 1 sub-account.", large.email, "left of its dailyLimit"])
+    const stranded = "70 USDT was moved from its trading wallet";
+    for (const text of ["Swept 10 USDT from 1 sub-account.", large.email, "left of its dailyLimit", stranded])
       await user.sees(text, user.dialog);
     await user.press("Done");
 
@@ -169,6 +141,7 @@ export default {
     await user.press("Rename");
     await user.type("Description", "Reserve fund");
     await user.press("Save");
+    await user.sees("The description is saved.");
     await user.sees("Renamed", feed);
     await user.press("Close");
     await user.row(idle).getByRole("switch").click();
@@ -227,5 +200,39 @@ export default {
     await user.dialog.getByRole("link", { name: "Withdrawals" }).click();
     assert.ok(await user.record(address).locator('[data-heading="Address"] .two-lines > span').evaluate(isWhole));
     await user.checkAccessibility();
+  },
+};
+
+// Making its family is one long write, which would hold up every other scenario's reads of past balances.
+export const alone = {
+  async "more than a thousand accounts are funded in batches, and an interrupted run goes on where it stopped"(user) {
+    const family = await newFamily(1001);
+    const proxy = await intercept(user.page);
+    await user.signInWithKey(family.super);
+    await user.button("Show the value over time").waitFor();
+    await user.tick("Select all that are listed");
+    await user.press("Fund");
+    await user.type("Amount", "1");
+    await user.press("Review");
+
+    // The second batch never reaches the ledger, and is answered as a busy node would.
+    const busy = {
+      code: 429,
+      message: "Busy",
+      data: { reason: "rate_limited", description: "too many", retryable: true },
+    };
+    proxy.up = (call) => {
+      if (call.params?.transfers?.length !== 1) return call;
+      proxy.up = (later) => later;
+      proxy.down = (message) =>
+        message.id === call.id && message.result?.timestamp ? { id: call.id, error: busy } : message;
+      return { ...call, method: "getTime", params: {} };
+    };
+    await user.press("Send");
+    await user.sees("1 of 2 calls answered. Press “Send” to go on", user.dialog);
+    assert.equal(await user.button("Back").isDisabled(), true, "the form would pay the first thousand again");
+    await user.press("Send");
+    await user.sees("Sent 1,001 USDT to 1,001 sub-accounts.");
+    assert.equal(await balances(family, family.super), "998999");
   },
 };

@@ -84,9 +84,12 @@ export function sweep(session, accounts) {
 
     const onDone = () => {
       const moved = shares.flatMap(({ transfer }) => (transfer.result ? [parse(transfer.result.amount)] : []));
-      const refused = shares.flatMap(({ account, steps }) => {
+      const refused = shares.flatMap(({ account, steps, transfer }) => {
         const refusal = steps.map((step) => step.refusal).find((each) => each && each.reason !== "insufficient_funds");
-        return refusal ? [{ who: nameOf(session, account.id), why: explain(refusal) }] : [];
+        if (!refusal) return [];
+        const stranded = transfer.refusal && steps[0]?.result?.amount;
+        const note = stranded ? ` ${exact(stranded)} ${currency} was moved from its trading wallet, and stays in main.` : "";
+        return [{ who: nameOf(session, account.id), why: explain(refusal) + note }];
       });
       report(dialog, `Swept ${exact(sum(moved))} ${currency} from ${accountCount(moved)}.`, refused);
     };
