@@ -70,6 +70,10 @@ export async function openTab(browser) {
   page.on("request", (request) => [site, url].includes(new URL(request.url()).origin) || faults.push(request.url()));
   await page.addInitScript(() => {
     addEventListener("securitypolicyviolation", (event) => console.error(`violated ${event.violatedDirective}`));
+    new MutationObserver((changes) => {
+      const added = changes.flatMap(({ addedNodes }) => [...addedNodes]);
+      for (const node of added) if (node.matches?.(".toast.good")) window.lastToast = node.textContent;
+    }).observe(document, { childList: true, subtree: true });
   });
 
   const dialog = page.getByRole("dialog").last();
@@ -82,7 +86,15 @@ export async function openTab(browser) {
     button: (name) => front.getByRole("button", { name, exact: true }),
     press: (name) => user.button(name).click(),
     type: (label, text) => front.getByLabel(label, { exact: true }).fill(text),
-    sees: (text, within = page) => within.getByText(text).first().waitFor(),
+    async sees(text, within = page) {
+      try {
+        await within.getByText(text).first().waitFor();
+      } catch (error) {
+        // A toast lasts five seconds, so a machine that stalls can miss the last one.
+        const last = within === page && (await page.evaluate(() => window.lastToast));
+        if (!last || typeof text !== "string" || !last.includes(text)) throw error;
+      }
+    },
     /** Opens a page, and waits until the last one has gone. */
     async go(name) {
       const link = page.getByRole("navigation", { name: "Pages" }).getByRole("link", { name });

@@ -110,19 +110,16 @@ export const alone = {
     const proxy = await intercept(user.page);
     await user.installClock();
     await user.signIn(family.super);
-    await user.sees("Deposit", user.region("Activity")); // By now no call is in flight.
+    await user.sees("Deposit", user.region("Activity"));
 
-    // The proxy drops the event, and then the server is asked to continue an epoch that it never had.
+    // The proxy drops all until the next login. Then the server is asked to continue an epoch that it never had.
     const dropped = new Promise((resolve) => {
-      proxy.down = (message) =>
-        message.method === "balance"
-          ? resolve()
-          : message.method === "heartbeat" || message.result?.timestamp
-            ? undefined
-            : message;
+      proxy.down = (message) => void (message.method === "balance" && resolve());
     });
-    proxy.up = (call) =>
-      call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call;
+    proxy.up = (call) => {
+      if (call.method === "login") proxy.down = (message) => message;
+      return call.method === "subscribe" && call.params.epoch ? { ...call, params: { ...call.params, epoch: "0" } } : call;
+    };
     await family.fund(sub, "8");
     await dropped;
     for (let checks = 0; checks < 5; checks++) await user.page.clock.fastForward(6000); // The client looks every 5 s.

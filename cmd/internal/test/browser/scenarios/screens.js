@@ -46,6 +46,7 @@ export const alone = {
       [390, 780],
     ]) {
       await page.setViewportSize({ width, height });
+      await page.waitForFunction((wanted) => innerWidth === wanted, width);
       await page.evaluate(() => scrollTo(0, 0));
       for (const name of ["Fund", "Clear"])
         assert.ok(await user.button(name).evaluate(isInSight), `${name} at ${width}`);
