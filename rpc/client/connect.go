@@ -88,8 +88,9 @@ func (c *Client) skipNode(node int64) {
 	c.node.CompareAndSwap(node, (node+1)%int64(len(c.nodes)))
 }
 
-// eachNode tries the nodes in turn, once each, until one gives a final answer.
-func (c *Client) eachNode(try func(node int64) error) (err error) {
+// eachNode tries the nodes in turn, once each, until one gives a final answer or ctx ends. A node that outlasts ctx
+// is skipped too, or callers with little time would never get past a silent node.
+func (c *Client) eachNode(ctx context.Context, try func(node int64) error) (err error) {
 	first, count := c.node.Load(), int64(len(c.nodes))
 	for i := range count {
 		node := (first + i) % count
@@ -98,6 +99,9 @@ func (c *Client) eachNode(try func(node int64) error) (err error) {
 			return err
 		}
 		c.skipNode(node)
+		if ctx.Err() != nil {
+			break
+		}
 	}
 	return err
 }
@@ -109,7 +113,7 @@ func isFinal(err error) bool {
 
 // connect returns a connection that is logged in, and stays open until ctx ends.
 func (c *Client) connect(ctx context.Context, pushes chan<- notification) (conn *connection, err error) {
-	err = c.eachNode(func(node int64) error {
+	err = c.eachNode(ctx, func(node int64) error {
 		opening, cancel := context.WithTimeout(ctx, c.config.Silence)
 		defer cancel()
 		options := &websocket.DialOptions{HTTPClient: c.config.HTTPClient}

@@ -53,7 +53,7 @@ func (c *Client) export(ctx context.Context, route string, params any, out io.Wr
 	defer cancel()
 	var body *download
 	err = c.retry(ctx, retryReadOnly, "", func(opening context.Context) (bool, error) {
-		return false, c.eachNode(func(node int64) (err error) {
+		return false, c.eachNode(opening, func(node int64) (err error) {
 			body, err = c.fetch(reading, opening, c.nodes[node], target)
 			return err
 		})
