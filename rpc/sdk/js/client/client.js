@@ -5,7 +5,8 @@ import { Closed, isFinal, refusedAs } from "./errors.js";
 import { retryRules } from "./methods.js";
 import { Mirror } from "./mirror.js";
 import { Nodes } from "./nodes.js";
-import { encode, newIdempotencyKey } from "./params.js";
+import { callOptions, checkOptions, clientOptions, milliseconds, mirrorOptions, streamOptions } from "./options.js";
+import { encode, ensureIdempotencyKey, isRecord } from "./params.js";
 import { retry, retryRuleOf } from "./retry.js";
 import { follow } from "./stream.js";
 import { Semaphore, pause, scope } from "./waiting.js";
@@ -13,12 +14,6 @@ import { Semaphore, pause, scope } from "./waiting.js";
 /** Well below a node's limit for one connection. A further call waits for a free slot. */
 const maxCallsInFlight = 1024;
 const longestWaitSeconds = 60;
-
-/** @param {string} name @param {number} value */
-function milliseconds(name, value) {
-  if (typeof value !== "number" || !(value > 0)) throw new TypeError(`${name} must be a number of milliseconds above 0`);
-  return value;
-}
 
 /** Opens a client's first connection. @type {(client: Client, options: CallOptions) => Promise<unknown>} */
 let open;
@@ -42,6 +37,7 @@ export class Client {
 
   /** @param {Options} options */
   constructor(options) {
+    checkOptions(options, clientOptions);
     const longestSilenceMs = 86_400_000; // A far longer one would overflow its timer.
     const silenceMs = Math.min(milliseconds("silence", options.silence ?? 15_000), longestSilenceMs);
     this.#timeoutMs = milliseconds("timeout", options.timeout ?? 60_000);
@@ -62,15 +58,17 @@ export class Client {
 
   /** @param {string} method @param {object} [params] @param {CallOptions} [options] @returns {Promise<any>} */
   async call(method, params = {}, options = {}) {
-    if (typeof method !== "string" || typeof params !== "object" || params === null || Array.isArray(params)) {
+    if (typeof method !== "string" || !isRecord(params)) {
       throw new TypeError("a call needs the name of a method, and its params as an object");
     }
     if (["login", "subscribe", "unsubscribe"].includes(method)) {
       throw new TypeError(`the client calls ${method} itself; use events() to follow changes`);
     }
+    checkOptions(options, callOptions);
     const rule = retryRuleOf(method);
-    const members = /** @type {Record<string, unknown>} */ ({ ...params });
-    if (rule === "withKey") members.clientTransferId ??= newIdempotencyKey();
+    /** @type {Record<string, unknown>} */
+    const members = { ...params, toJSON: undefined }; // A toJSON could leave out the idempotency key.
+    const clientTransferId = rule === "withKey" ? ensureIdempotencyKey(members) : undefined;
     const encoded = encode(members);
     const wait = Number(members.wait);
     const waitSeconds = Number.isInteger(wait) && wait > 0 && wait <= longestWaitSeconds ? wait : 0;
@@ -79,7 +77,7 @@ export class Client {
       rule,
       timeout: milliseconds("timeout", options.timeout ?? this.#timeoutMs + 1000 * waitSeconds),
       lifetime: this.#life.signal,
-      clientTransferId: rule === "withKey" ? String(members.clientTransferId) : undefined,
+      clientTransferId,
     };
     if (waitSeconds > 0 && rule !== "readOnly") {
       return retry(plan, (attempt) => this.#waitAlone(attempt, method, JSON.parse(encoded), waitSeconds));
@@ -129,6 +127,7 @@ export class Client {
 
   /** @param {StreamOptions} [options] */
   events(options = {}) {
+    checkOptions(options, streamOptions);
     /** @param {AbortSignal} signal @param {number} failures */
     const pauseStream = (signal, failures) => {
       const waiting = scope([signal, this.#reconnecting.signal]);
@@ -139,7 +138,8 @@ export class Client {
   }
 
   /** @param {StreamOptions} [options] */
-  mirror(options = {}) {
+  async mirror(options = {}) {
+    checkOptions(options, mirrorOptions);
     return Mirror.start((filter) => this.events(filter), options, this.#timeoutMs);
   }
 
@@ -155,9 +155,11 @@ export class Client {
 
 /** @param {Options & CallOptions} options */
 export async function connect(options) {
-  const client = new Client(options);
+  checkOptions(options, [...clientOptions, ...callOptions]);
+  const { signal, onRetry, ...forClient } = options;
+  const client = new Client(forClient);
   try {
-    await open(client, options);
+    await open(client, { signal, onRetry });
     return client;
   } catch (error) {
     client.close();

@@ -1,6 +1,6 @@
 /** @import { LoggedIn } from "./index.js" */
 /** @import { Transport } from "./socket.js" */
-import { RefusedError } from "./errors.js";
+import { FellBehind, RefusedError } from "./errors.js";
 import { startSocket } from "./socket.js";
 import { abortable, onAbort } from "./waiting.js";
 
@@ -124,7 +124,7 @@ export class Connection {
   /** @param {Push} push @param {number} size */
   #queue(push, size) {
     if (push.method === "shutdown") return this.retire();
-    if (this.#backlog > maxBacklog) throw new Error("the loop fell too far behind the stream");
+    if (this.#backlog > maxBacklog) throw new FellBehind("the loop fell too far behind the stream");
     this.#pushes.push({ push, size });
     this.#backlog += size;
     this.#wakeReader();

@@ -59,6 +59,9 @@ export class OutcomeUnknownError extends SubledgerError {
 /** The cause of whatever ends because its client or mirror was closed. */
 export class Closed extends Error {}
 
+/** Ends the connection of a stream whose loop is slow. The node is not at fault. */
+export class FellBehind extends Error {}
+
 /** @param {unknown} error */
 export function messageOf(error) {
   return error instanceof Error ? error.message : String(error);

@@ -132,6 +132,9 @@ export class Mirror {
 
   /** @param {number} accountId @param {Wallet} wallet @param {string} currency */
   balance(accountId, wallet, currency) {
+    if (!/^\d+$/.test(String(accountId)) || !["main", "trading"].includes(wallet)) {
+      throw new TypeError('balance takes the id of an account, "main" or "trading", and a currency'); // Or else it would be zero.
+    }
     const zero = { accountId, wallet, currency: currency.toUpperCase(), available: "0", reserved: "0" };
     return { ...zero, ...this.#balances.get(balanceKey(accountId, wallet, zero.currency)) };
   }

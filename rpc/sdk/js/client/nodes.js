@@ -66,9 +66,10 @@ export class Nodes {
       try {
         return await this.#connectTo(node, lifetime);
       } catch (error) {
-        if (isFinal(error) || lifetime.aborted) throw error;
+        if (isFinal(error)) throw error;
+        this.skip(node); // Even if the caller gave up first, or callers with little time would never get past a silent node.
+        if (lifetime.aborted) throw error;
         failure = error;
-        this.skip(node);
       }
     }
     throw failure;

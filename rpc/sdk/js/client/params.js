@@ -7,8 +7,17 @@ const maxBytes = (2 << 20) - 256;
 const maxValues = 99_000;
 const maxDepth = 14;
 
+/** The name of a value's type, such as Object, Array, Map or Function. @param {unknown} value */
+const kindOf = (value) => Object.prototype.toString.call(value).slice("[object ".length, -1);
+
+/** @param {unknown} value @returns {value is Record<string, unknown>} */
+export function isRecord(value) {
+  return kindOf(value) === "Object";
+}
+
 /**
- * Writes params as JSON. It throws a TypeError for a number that is an amount, or that may have lost digits.
+ * Writes params as JSON. It throws a TypeError for a number that is an amount, or that may have lost digits, and for
+ * a value that JSON would leave out or empty.
  * @param {object} params
  */
 export function encode(params) {
@@ -18,6 +27,9 @@ export function encode(params) {
   const text = JSON.stringify(params, function (name, value) {
     if (value !== undefined) values++;
     if (typeof value === "number") checkNumber(name, value);
+    if (typeof value === "symbol" || (value === Object(value) && !Array.isArray(value) && !isRecord(value))) {
+      throw new TypeError(`${name} cannot be of the type ${kindOf(value)}`);
+    }
     if (typeof value === "object") depths.set(value, (depths.get(this) ?? 0) + 1);
     if (values > maxValues || (depths.get(value) ?? 0) > maxDepth) throw tooLarge();
     return typeof value === "bigint" ? String(value) : value;
@@ -49,4 +61,13 @@ export function hex(bytes) {
 /** Pages on plain HTTP have no crypto.randomUUID. */
 export function newIdempotencyKey() {
   return hex(crypto.getRandomValues(new Uint8Array(16)));
+}
+
+/** Gives a money call an idempotency key if it has none, and returns it as it is sent. @param {Record<string, unknown>} params */
+export function ensureIdempotencyKey(params) {
+  const name = Object.keys(params).find((each) => each.toLowerCase() === "clienttransferid") ?? "clientTransferId";
+  params[name] ??= newIdempotencyKey();
+  const key = params[name];
+  if (typeof key === "string" || typeof key === "number" || typeof key === "bigint") return String(key);
+  throw new TypeError(`${name} must be a string, and is of the type ${kindOf(key)}`);
 }

@@ -1,7 +1,7 @@
 /** @import { Connection } from "./connection.js" */
 /** @import { Event, LoggedIn, Position, Snapshot, StreamOptions, Subscribed } from "./index.js" */
 /** @import { Nodes } from "./nodes.js" */
-import { Closed, isFinal, refusedAs } from "./errors.js";
+import { Closed, FellBehind, isFinal, refusedAs } from "./errors.js";
 import { encode } from "./params.js";
 import { scope } from "./waiting.js";
 
@@ -27,9 +27,10 @@ export async function* follow(host, options) {
       const { cause, subscribed } = yield* followOneConnection(host, cursor, options, signal);
       if (signal.aborted) break;
       if (isFinal(cause)) throw cause;
-      if (subscribed && performance.now() - startedAt > host.nodes.silenceMs) failures = 0;
+      const fellBehind = cause instanceof FellBehind; // A pause would only put it further behind.
+      if (fellBehind || (subscribed && performance.now() - startedAt > host.nodes.silenceMs)) failures = 0;
       options.onDisconnect?.(/** @type {Error} */ (cause));
-      await host.pause(signal, failures);
+      if (!fellBehind) await host.pause(signal, failures);
     }
   } finally {
     end();
@@ -87,7 +88,7 @@ class Cursor {
 
   /** @param {StreamOptions} options */
   constructor({ accountIds, superAccountId, after }) {
-    if (after && !Number.isSafeInteger(after.seq)) throw new TypeError("after must be the position of an event");
+    if (after !== undefined && after !== null && !Number.isSafeInteger(after.seq)) throw new TypeError("after must be the position of an event");
     this.#at = after && { epoch: after.epoch, seq: after.seq };
     this.#filter = JSON.parse(encode({ accountIds, superAccountId }));
   }

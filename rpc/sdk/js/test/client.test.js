@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { createHmac } from "node:crypto";
 import { once } from "node:events";
+import { createServer } from "node:net";
 import { test } from "node:test";
 import { Client, OutcomeUnknownError, RefusedError, UnavailableError, connect } from "subledger";
 import { WebSocketServer } from "ws";
@@ -137,6 +138,7 @@ test("a mirror equals a fresh snapshot", async (t) => {
   const held = await agree();
   assert.deepEqual([held.accounts.length, held.orders.length, held.withdrawals.length], [subs.length + 2, 1, 1]);
   assert.equal(mirror.balance(accountId, "main", "usdt").available, "1000");
+  assert.throws(() => mirror.balance(accountId, "USDT", "main"), TypeError);
 
   await client.freezeSubAccounts({ ids: [accountId] });
   const [claimed] = await engine.operator.claimWithdrawals({ wait: 30 });
@@ -206,4 +208,65 @@ test("a claim waits no longer than its caller, and hangs up when it is aborted",
   await assert.rejects(client.operator.claimWithdrawals({ wait: 55 }, { timeout: 50_000, signal: stop.signal }), OutcomeUnknownError);
   await hungUp;
   assert.ok(node.calls[0].params.wait < 50);
+});
+
+test("what would be dropped or ignored is refused before anything is sent", async (t) => {
+  const node = await scriptedNode(t, () => true);
+  const client = await open(t, { url: node.url });
+  for (const [attempt, message] of [
+    [() => client.transfer({ clientTransferId: crypto.randomUUID }), /^clientTransferId must be a string/],
+    [() => client.transfer({ clientTransferId: new Date() }), /^clientTransferId must be a string/],
+    [() => client.transfer({}, { clientTransferId: "misplaced" }), /^clientTransferId is not an option/],
+    [() => client.transfer({ amount: Object(0.1) }), /^amount cannot be of the type Number/],
+    [() => client.withdraw({ paymentId: () => "7" }), /^paymentId cannot be of the type Function/],
+    [() => client.getBalances(new Map([["currency", "BTC"]])), /params as an object/],
+    [() => client.getTime({}, { signal: new AbortController() }), /^signal must be/],
+    [() => client.events({ since: 3 }).next(), /^since is not an option/],
+    [() => client.events({ after: 0 }).next(), /^after must be/],
+    [() => client.mirror({ accountId: 1002 }), /^accountId is not an option/],
+    [() => connect({ url, apiKey: "key" }), /^apiKey is not an option/],
+    [() => connect(url), /^the options must be an object/],
+  ]) {
+    await assert.rejects(async () => attempt(), { name: "TypeError", message });
+  }
+  assert.deepEqual(node.calls, []);
+
+  await client.transfer({ clientTransferID: "own" });
+  await client.transfer({ toJSON: () => ({}) });
+  assert.deepEqual(node.calls[0].params, { clientTransferID: "own" });
+  assert.deepEqual(Object.keys(node.calls[1].params), ["clientTransferId"]);
+});
+
+test("a node that a caller gave up on is not the next to be tried", async (t) => {
+  const stop = new AbortController();
+  const silent = createServer((socket) => {
+    t.after(() => socket.destroy());
+    if (stop.signal.aborted) client.close(); // It was tried again.
+    stop.abort();
+  }).listen(0, "127.0.0.1");
+  t.after(() => silent.close());
+  await once(silent, "listening");
+  const client = new Client({ url: [`http://127.0.0.1:${silent.address().port}`, (await scriptedNode(t, () => true)).url] });
+  t.after(() => client.close());
+  await assert.rejects(client.operator.claimWithdrawals({ wait: 1 }, { signal: stop.signal }), { name: "AbortError" });
+  assert.equal(await client.operator.claimWithdrawals({ wait: 1 }), true);
+});
+
+test("a loop that has fallen behind resumes with no pause", async (t) => {
+  let hungUp;
+  const node = await scriptedNode(t, ({ id, params: { since } }, socket) => {
+    hungUp = once(socket, "close");
+    socket.send(JSON.stringify({ id, result: { epoch: "e" } }));
+    const memo = since === 0 ? "x".repeat(1 << 20) : "";
+    for (let n = 1; n <= 8; n++) socket.send(JSON.stringify({ method: "balance", params: { seq: since + n, memo } }));
+  });
+  const client = await open(t, { url: node.url });
+  const jitter = t.mock.method(Math, "random");
+  let seq = 0;
+  for await (const { position } of client.events({ after: { epoch: "e", seq } })) {
+    assert.equal(position.seq, ++seq);
+    if (seq === 1) await hungUp;
+    if (seq === 9) break;
+  }
+  assert.deepEqual([node.calls.length, jitter.mock.callCount()], [2, 0]);
 });

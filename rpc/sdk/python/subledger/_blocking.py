@@ -1,102 +1,18 @@
-import asyncio
 import atexit
-import concurrent.futures
 import contextlib
-import threading
-from collections.abc import Callable, Coroutine, Generator, Sequence
+from collections.abc import Generator, Sequence
 from ssl import SSLContext
-from typing import Any, TypeVar
 
 from ._calling import Blocking
 from ._client import AsyncClient
-from ._errors import ClosedError, UnavailableError, unavailable
+from ._errors import UnavailableError
 from ._login import Signer
+from ._loop_thread import LoopThread
 from ._messages import Position
 from ._methods import Methods, OperatorMethods
 from ._mirror import AsyncMirror
 from ._stream import OnConnect, OnDisconnect
 from .types import Event, LoggedIn
-
-Result = TypeVar("Result")
-
-WIND_DOWN_SECONDS = 5
-ON_OWN_THREAD = "on_connect and on_disconnect run on the client's own thread, so they cannot call it"
-
-
-class LoopThread:
-    """An event loop on a thread of its own, so that connections are watched while the program does other things."""
-
-    def __init__(self) -> None:
-        self._loop = asyncio.new_event_loop()
-        self._lock = threading.RLock()  # A signal's handler may close the client.
-        self._stopped = False
-        self._thread = threading.Thread(target=self._loop.run_forever, name="subledger", daemon=True)
-        self._thread.start()
-
-    def run(self, work: Coroutine[Any, Any, Result]) -> Result:
-        """Waits for a coroutine. An exception from a signal, such as KeyboardInterrupt, cancels it."""
-        outcome: concurrent.futures.Future[Result] = concurrent.futures.Future()
-        task: asyncio.Task[Result] | None = None
-
-        def settle(done: asyncio.Task[Result]) -> None:
-            try:
-                outcome.set_result(done.result())
-            except BaseException as error:
-                outcome.set_exception(error)
-
-        def start() -> None:
-            nonlocal task
-            task = self._loop.create_task(work)
-            task.add_done_callback(settle)
-
-        def cancel() -> None:
-            if task:
-                task.cancel()
-            else:
-                work.close()
-                outcome.set_exception(asyncio.CancelledError())
-
-        if threading.current_thread() is self._thread:
-            work.close()
-            raise RuntimeError(ON_OWN_THREAD)
-        try:  # The call can be sent, and the signal come, before _submit has returned.
-            if not self._submit(start):
-                work.close()
-                outcome.set_exception(unavailable(ClosedError("the client is closed")))
-            return outcome.result()
-        except BaseException as interrupt:
-            if not outcome.done() and self._submit(cancel):
-                ended = outcome.exception()
-                interrupt.__cause__ = ended.__cause__ if isinstance(ended, asyncio.CancelledError) else ended
-            raise
-
-    def _submit(self, callback: Callable[[], None]) -> bool:
-        with self._lock:
-            if not self._stopped:
-                self._loop.call_soon_threadsafe(callback)
-            return not self._stopped
-
-    def stop(self, last: Coroutine[Any, Any, None]) -> None:
-        """Runs a last coroutine, and lets the others end."""
-
-        async def wind_down() -> None:
-            await last
-            if others := asyncio.all_tasks() - {asyncio.current_task()}:
-                await asyncio.wait(others, timeout=WIND_DOWN_SECONDS)
-            await self._loop.shutdown_asyncgens()
-
-        if threading.current_thread() is self._thread:
-            last.close()
-            raise RuntimeError(ON_OWN_THREAD)
-        with self._lock:
-            if self._stopped:
-                last.close()
-                return
-            self._stopped = True
-        asyncio.run_coroutine_threadsafe(wind_down(), self._loop).result()
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
-        self._loop.close()
 
 
 class Mirror:

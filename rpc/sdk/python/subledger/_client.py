@@ -25,6 +25,12 @@ def _seconds(name: str, value: float) -> float:
     return value
 
 
+def _ensure_idempotency_key(params: dict[str, Any]) -> str:
+    """Gives a money call an idempotency key if it has none, and returns it."""
+    name = next((each for each in params if each.lower() == "clienttransferid"), "clientTransferId")
+    return str(params.setdefault(name, secrets.token_hex(16)))
+
+
 class AsyncClient(AsyncMethods):
     """Calls the API with one API key or token. Calls that overlap share a connection, and are committed together.
 
@@ -79,11 +85,13 @@ class AsyncClient(AsyncMethods):
         """Calls a method by its name in the API, even one that is newer than this package. It returns plain JSON values."""
         if method in ("login", "subscribe", "unsubscribe"):
             raise ValueError(f"the client calls {method} itself; use events() to follow changes")
+        if not isinstance(params, Mapping | None):
+            raise TypeError("params must be a dict, which has each parameter by its name")
         return await self._call(method, params or {}, timeout)
 
     async def _call(self, method: str, given: Mapping[str, Any], timeout: float | None) -> Any:
         params = to_wire(given)
-        key = str(params.setdefault("clientTransferId", secrets.token_hex(16))) if retry_rule_of(method) == "withKey" else None
+        key = _ensure_idempotency_key(params) if retry_rule_of(method) == "withKey" else None
         encoded = encode(params)
         wait_text = str(params.get("wait", ""))
         wait = int(wait_text) if wait_text.isdecimal() and int(wait_text) <= LONGEST_WAIT_SECONDS else 0

@@ -23,6 +23,10 @@ class Credentials:
         given = [name for name, value in values.items() if value is not None]
         if given not in ([], ["key", "secret"], ["key", "private_key"], ["token"]) or "" in values.values():
             raise ValueError("give a key with either its secret or its private_key, or else a token alone")
+        if not all(isinstance(text, str | None) for text in (key, secret, token)):
+            raise TypeError("key, secret and token must be of the type str")
+        if private_key is not None and not hasattr(private_key, "sign"):
+            raise TypeError("private_key must have a method sign, as the Ed25519PrivateKey of the package cryptography does")
         self._key, self._secret, self._private_key, self._token = key, secret, private_key, token
         self._skew_ms = 0  # The node's clock minus the local clock.
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import AsyncGenerator, Callable
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from ._errors import ClosedError, unavailable
 from ._messages import Position
@@ -105,6 +105,8 @@ class AsyncMirror:
 
     def balance(self, account_id: int, wallet: Wallet, currency: str) -> BalanceRow:
         """It is zero if the wallet has never held the currency."""
+        if isinstance(account_id, str) or wallet not in get_args(Wallet):
+            raise TypeError('balance takes the id of an account as an int, "main" or "trading", and a currency')  # Or else it would be zero.
         currency = currency.upper()
         with self._lock:
             row = self._balances.get((account_id, currency, wallet))

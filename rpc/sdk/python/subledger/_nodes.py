@@ -2,7 +2,7 @@ import asyncio
 import contextlib
 import random
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from ssl import SSLContext
 from urllib.parse import urlsplit
 
@@ -18,7 +18,7 @@ MAX_MESSAGE_BYTES = 256 << 20  # Enough for the balances of the largest family.
 
 def node_url(text: str) -> str:
     """Returns a node's base URL. It also accepts the URL of its WebSocket or of its REST routes."""
-    url = urlsplit(text.strip())
+    url = urlsplit(str(text).strip())
     scheme = {"http": "http", "ws": "http", "https": "https", "wss": "https"}.get(url.scheme)
     if not scheme or not url.hostname or url.username is not None or url.port == 0:
         raise ValueError("the url of a node must look like https://ledger.example.com or http://127.0.0.1:8083")
@@ -29,7 +29,7 @@ class Nodes:
     """Opens connections to whichever node works, keeps the one that calls share, and ends them all when it is closed."""
 
     def __init__(self, url: str | Sequence[str], credentials: Credentials, silence: float, ssl: SSLContext | None) -> None:
-        self._urls = [node_url(each) for each in ([url] if isinstance(url, str) else url)]  # The first is the next to try.
+        self._urls = [node_url(each) for each in (url if isinstance(url, Iterable) and not isinstance(url, str) else [url])]  # The first is the next to try.
         if not self._urls:
             raise ValueError("url lists no node")
         self.several = len(self._urls) > 1
@@ -99,6 +99,9 @@ class Nodes:
         try:
             async with asyncio.timeout(self.silence):
                 return await self._log_in(await self._open_socket(node))
+        except asyncio.CancelledError:
+            self.skip(node)  # Or callers with little time would never get past a silent node.
+            raise
         except (RefusedError, OSError, aiohttp.ClientError) as error:
             if not is_final(error):
                 self.skip(node)

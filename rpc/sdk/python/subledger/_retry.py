@@ -37,6 +37,10 @@ class Call:
                 return await self._attempts(nodes, attempt)
         except (RefusedError, ConnectionError, TimeoutError):
             error = self._conclude(self._failure)
+        except Exception as unexpected:  # Such as from a private_key that cannot sign the login of a retry.
+            if not self._in_doubt:
+                raise
+            error = self._conclude(unexpected)
         except asyncio.CancelledError as cancelled:
             # asyncio needs the cancellation itself to go on, so the doubt travels as its cause.
             if self._in_doubt:

@@ -18,6 +18,8 @@ class Cursor:
     """How far a stream has got."""
 
     def __init__(self, covering: Mapping[str, Any], after: Position | None) -> None:
+        if not isinstance(after, Position | None):
+            raise TypeError("after must be the position of an event; make one that was stored with subledger.Position(epoch, seq)")
         self._covering = to_wire(covering)
         self._at = after  # Of the last event, snapshot or heartbeat. None if a snapshot is needed.
         self._last: Subscribed | None = None

@@ -20,7 +20,7 @@ async def scripted_node(*answers):
     node = SimpleNamespace(calls=[], unanswered=asyncio.Queue(), hung_up=asyncio.Event())
 
     async def serve(request):
-        socket = web.WebSocketResponse()
+        socket = node.socket = web.WebSocketResponse()
         await socket.prepare(request)
         try:
             async for message in socket:
@@ -141,3 +141,30 @@ subledger.Client(sys.argv[1]).call("transfer", {"clientTransferId": "rebate-7"})
         _, said = await process.communicate()
     assert "OutcomeUnknownError: the call may or may not have run, so send it again with the client_transfer_id 'rebate-7'" in said.decode()
     assert said.decode().endswith("KeyboardInterrupt\n")
+
+
+async def test_an_unexpected_error_in_a_retry_does_not_hide_the_doubt():
+    signatures = [b"first"]
+    signer = SimpleNamespace(sign=lambda _: signatures.pop())
+    async with scripted_node({"scopes": []}) as node, subledger.connect(node.url, key="key", private_key=signer) as client:
+        write = asyncio.create_task(client.call("transfer", {"clientTransferID": "own"}))
+        assert (await node.unanswered.get())["params"] == {"clientTransferID": "own"}
+        await node.socket.close()
+        with pytest.raises(OutcomeUnknownError) as caught:
+            await write
+        assert (caught.value.client_transfer_id, type(caught.value.__cause__)) == ("own", IndexError)
+
+
+async def test_a_node_that_a_caller_gave_up_on_is_not_the_next_to_be_tried():
+    accepted = asyncio.Queue()
+    async with await asyncio.start_server(lambda *link: accepted.put_nowait(link), "127.0.0.1", 0) as silent, scripted_node([]) as well:
+        client = subledger.AsyncClient([f"http://127.0.0.1:{silent.sockets[0].getsockname()[1]}", well.url])
+        claim = asyncio.create_task(client.operator.claim_withdrawals(wait=1))
+        reader, writer = await accepted.get()
+        await reader.readline()
+        claim.cancel()
+        await reader.read()
+        writer.close()
+        assert await client.operator.claim_withdrawals(wait=1) == []
+        await client.close()
+        assert accepted.empty()

@@ -3,6 +3,8 @@ import base64
 import dataclasses
 import hmac
 import json
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
@@ -39,6 +41,10 @@ async def test_money_is_never_a_float(connect_as, family, pay):
 
 async def test_a_refusal_has_its_details(connect_as, family, pay):
     async with connect_as(family.super) as client:
+        with pytest.raises(TypeError, match="after must be"):
+            client.events(after={"epoch": "", "seq": 0})
+        with pytest.raises(TypeError, match="params must be"):
+            await client.call("freezeSubAccounts", [1])
         short = await refusal_of(client.transfer(**pay(0, "1000000.5") | {"currency": "BTC"}, client_transfer_id="much"))
         assert (short.reason, short.available, short.client_transfer_id) == ("insufficient_funds", Decimal(1000000), "much")
         assert (await refusal_of(client.transfer(**pay(0, Decimal("NaN"))))).field == "amount"
@@ -55,8 +61,12 @@ async def test_logging_in(connect_as, family, url, monkeypatch):
     assert (await refusal_of(subledger.connect(url, token="wrong"))).reason == "bad_credentials"
     with pytest.raises(ValueError, match="give a key"):
         subledger.connect(url, key=family.super.key)
-    with pytest.raises(ValueError, match="must look like"):
-        subledger.connect("localhost:8083")
+    for wrong in "localhost:8083", None:
+        with pytest.raises(ValueError, match="must look like"):
+            subledger.connect(wrong)
+    for name, wrong in ("secret", b"bytes"), ("private_key", "text"):
+        with pytest.raises(TypeError, match=name):
+            subledger.connect(url, key=family.super.key, **{name: wrong})
     async with subledger.connect(url.replace("http", "ws") + "/api/2/ws") as anyone:
         assert (await refusal_of(anyone.sign_in(email=family.super.email, password=family.super.password))).reason == "two_factor_required"
 
@@ -93,6 +103,9 @@ async def test_a_mirror_equals_a_fresh_snapshot(connect_as, family, pay):
         held = await agreed()
         assert (len(held.accounts), len(held.orders), len(held.withdrawals)) == (len(family.subs) + 2, 1, 1)
         assert mirror.balance(sub, "main", "usdt").available == 1000
+        for mistake in (sub, "USDT", "main"), (str(sub), "main", "USDT"):
+            with pytest.raises(TypeError, match="balance takes"):
+                mirror.balance(*mistake)
 
         await client.freeze_sub_accounts(ids=[sub])
         [claimed] = await engine.operator.claim_withdrawals(wait=30)
@@ -134,3 +147,28 @@ def test_the_blocking_client(url, family, pay):
     with pytest.raises(subledger.UnavailableError, match="closed"):
         client.get_time()
     assert mirror.error.reason == "closed"
+
+
+def test_the_blocking_client_after_a_fork_and_after_the_main_thread(url):
+    script = """
+import os, subledger, sys, threading
+client = subledger.Client(sys.argv[1])
+if os.fork() == 0:
+    try:
+        client.get_time()
+    except RuntimeError as error:
+        print(error, flush=True)
+    client.close()
+    os._exit(0)
+os.wait()
+client.get_time()
+
+def work():
+    threading.main_thread().join()
+    subledger.Client(sys.argv[1].replace("127.0.0.1", "localhost")).get_time()
+    print("the host name was looked up")
+
+threading.Thread(target=work).start()
+"""
+    run = subprocess.run([sys.executable, "-c", script, url], capture_output=True, text=True, timeout=120)
+    assert run.stdout.splitlines() == ["a Client does not survive a fork, so make one in each process", "the host name was looked up"], run.stderr
