@@ -34,10 +34,13 @@ test-rules:
 	@go test -vet=off -cover ./core | awk '{ print } $$1 == "ok" { covered = $$(NF-2) + 0 } END { exit covered < $(MIN_COVERAGE) }' || \
 		{ echo "The tests of core must pass, and cover $(MIN_COVERAGE)% of it." >&2; exit 1; }
 
-# Packages build side by side but run in turn, since three of them each fill the machine with servers.
+# The packages under cmd/internal/test run in turn, since each fills the machine with servers.
+# The race detector would wait a second as each package ends.
+GO_TEST = GORACE=atexit_sleep_ms=0 go test -race -vet=off -count=1 -timeout 10m $(ARGS)
 test: test-rules test-tools build
 	$(ROOMY) go list -race -test -deps -export ./... >/dev/null
-	go test -race -vet=off -p 1 -count=1 -timeout 9m $(ARGS) ./...
+	$(GO_TEST) $$(go list ./... | grep -v /cmd/internal/test)
+	$(GO_TEST) -p 1 ./cmd/internal/test/...
 
 # The same on the newest Postgres, with Redis and then with Valkey. It needs micromamba.
 test-newest:

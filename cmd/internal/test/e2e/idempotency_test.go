@@ -16,7 +16,7 @@ import (
 )
 
 func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
-	s := newScene(newVenue(t, 1, func(c *node.Config) { c.Mail = nil }))
+	s := newScene(newVenue(t, 1, webhooksToLoopback, func(c *node.Config) { c.Mail = nil }))
 	s.actor = &kind{}
 	database := s.connect()
 	changes := func() (n int64) {
@@ -44,6 +44,9 @@ func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
 		case owners, guardians:
 			authorization = s.superToken
 		default:
+		}
+		if row.makers {
+			authorization = s.superToken
 		}
 		if row.scopes == "approve" {
 			authorization = s.staffToken([]string{"approve"})

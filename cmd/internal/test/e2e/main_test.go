@@ -6,6 +6,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +19,7 @@ import (
 	"go.uber.org/goleak"
 
 	"example.com/subledger/cmd/internal/launch"
+	"example.com/subledger/store"
 )
 
 var (
@@ -54,6 +56,9 @@ func runTests(m *testing.M) (err error) {
 		return err
 	}
 	defer postgres.Close()
+	if err := createMigrated(context.Background()); err != nil {
+		return err
+	}
 	if redis, err = launch.StartRedis(context.Background()); err != nil {
 		return err
 	}
@@ -65,6 +70,14 @@ func runTests(m *testing.M) (err error) {
 	}
 	// pgx cancels a broken connection's query in the background, for up to 15 seconds.
 	return goleak.Find(servers, goleak.IgnoreAnyFunction("github.com/jackc/pgx/v5/pgconn.(*PgConn).asyncClose.func1"))
+}
+
+func createMigrated(ctx context.Context) error {
+	if err := postgres.Exec(ctx, "postgres", "CREATE DATABASE "+migrated); err != nil {
+		return err
+	}
+	_, err := store.Migration{URL: postgres.URL(migrated), Log: slog.New(slog.DiscardHandler)}.Run(ctx)
+	return err
 }
 
 var buildOnce = sync.OnceValues(func() ([]byte, error) {

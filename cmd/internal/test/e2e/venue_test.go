@@ -82,11 +82,19 @@ func emptyVenue(t *testing.T) *venue {
 // emptyVenueOn is emptyVenue on a server that the test may have to itself.
 func emptyVenueOn(t *testing.T, server *launch.Postgres) *venue {
 	t.Helper()
+	return copyOf(t, server, "template1")
+}
+
+// migrated is a database that has the schema and no row. Copying it is quicker than migrating.
+const migrated = "migrated"
+
+func copyOf(t *testing.T, server *launch.Postgres, template string) *venue {
+	t.Helper()
 	v := &venue{
 		t: t, server: server, database: fmt.Sprint("test", databases.Add(1)), mail: make(chan mail.Message, 1000),
 		http: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64}}, usedSteps: map[string]int64{},
 	}
-	require.NoError(t, server.Exec(t.Context(), "postgres", "CREATE DATABASE "+v.database))
+	require.NoError(t, server.Exec(t.Context(), "postgres", "CREATE DATABASE "+v.database+" TEMPLATE "+template))
 	t.Cleanup(func() {
 		v.http.CloseIdleConnections()
 		for _, n := range v.nodes {
@@ -112,7 +120,7 @@ func emptyVenueOn(t *testing.T, server *launch.Postgres) *venue {
 func newVenue(t *testing.T, nodes int, tune ...func(*node.Config)) *venue {
 	t.Helper()
 	t.Parallel()
-	v := emptyVenue(t)
+	v := copyOf(t, postgres, migrated)
 	for range nodes {
 		v.addNode(tune...)
 	}
