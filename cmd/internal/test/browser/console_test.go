@@ -117,9 +117,9 @@ func TestTheConsoleInABrowser(t *testing.T) {
 	defer cancel()
 
 	dir := t.TempDir()
-	v := &venue{binary: filepath.Join(dir, "subledger"), dataDir: filepath.Join(dir, "data")}
-	output, err := exec.CommandContext(ctx, "go", "build", "-ldflags=-w", "-o", v.binary, "example.com/subledger/cmd/subledger").CombinedOutput()
-	require.NoError(t, err, "%s", output)
+	binary, err := rig.Build(ctx, dir)
+	require.NoError(t, err)
+	v := &venue{binary: binary, dataDir: filepath.Join(dir, "data")}
 	v.Server, err = rig.Start(ctx, dir, v.binary, "dev", "--data-dir", v.dataDir)
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, v.Stop()) }()
@@ -133,7 +133,7 @@ func TestTheConsoleInABrowser(t *testing.T) {
 		"VENUE_BINARY="+v.binary)
 	node.Cancel = func() error { return node.Process.Signal(os.Interrupt) } // So that it closes Chromium.
 	node.WaitDelay = 10 * time.Second
-	output, err = node.CombinedOutput()
+	output, err := node.CombinedOutput()
 	t.Logf("\n%s", output)
 	require.NoError(t, err)
 	assert.Regexp(t, `pass [1-9]`, string(output))

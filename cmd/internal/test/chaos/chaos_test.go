@@ -1,8 +1,6 @@
 package main
 
 import (
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -12,15 +10,15 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/core"
 )
 
 // The short run deals each fault of a plain installation once.
 func TestAShortSeededRunKeepsThePromises(t *testing.T) {
 	logging.Disable()
-	binary := filepath.Join(t.TempDir(), "subledger")
-	output, err := exec.CommandContext(t.Context(), "go", "build", "-o", binary, "example.com/subledger/cmd/subledger").CombinedOutput()
-	require.NoError(t, err, "%s", output)
+	binary, err := rig.Build(t.Context(), t.TempDir())
+	require.NoError(t, err)
 
 	var log strings.Builder
 	result, err := execute(t.Context(), plan{name: "short", binary: binary, seed: 1, faults: len(plainFaults), untimed: true}, &log)

@@ -7,7 +7,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -57,9 +56,8 @@ func runTests(ctx context.Context, m *testing.M) (err error) {
 	}
 	defer redis.Close()
 
-	binary = filepath.Join(scratch, "subledger")
 	prepared := make(chan error)
-	go func() { prepared <- prepareTemplate(ctx) }()
+	go func() { prepared <- prepareTemplate(ctx, scratch) }()
 	installed, err = clients.Install(ctx, checkout, filepath.Join(scratch, "installed"))
 	if err := errors.Join(err, <-prepared); err != nil {
 		return err
@@ -76,9 +74,9 @@ func runTests(ctx context.Context, m *testing.M) (err error) {
 	return nil
 }
 
-func prepareTemplate(ctx context.Context) error {
-	if output, err := exec.CommandContext(ctx, "go", "build", "-ldflags=-w", "-o", binary, "example.com/subledger/cmd/subledger").CombinedOutput(); err != nil {
-		return fmt.Errorf("go build: %w\n%s", err, output)
+func prepareTemplate(ctx context.Context, scratch string) (err error) {
+	if binary, err = rig.Build(ctx, scratch); err != nil {
+		return err
 	}
 	if err := postgres.Exec(ctx, "postgres", "CREATE DATABASE "+template); err != nil {
 		return err

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime/debug"
 	"sync"
@@ -19,6 +18,7 @@ import (
 	"go.uber.org/goleak"
 
 	"example.com/subledger/cmd/internal/launch"
+	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/store"
 )
 
@@ -80,15 +80,12 @@ func createMigrated(ctx context.Context) error {
 	return err
 }
 
-var buildOnce = sync.OnceValues(func() ([]byte, error) {
-	const source = "example.com/subledger/cmd/subledger"
-	return exec.CommandContext(context.Background(), "go", "build", "-o", filepath.Join(scratch, "subledger"), source).CombinedOutput()
-})
+var buildOnce = sync.OnceValues(func() (string, error) { return rig.Build(context.Background(), scratch) })
 
 // binary returns the path of a freshly built subledger.
 func binary(t *testing.T) string {
 	t.Helper()
-	output, err := buildOnce()
-	require.NoError(t, err, "%s", output)
-	return filepath.Join(scratch, "subledger")
+	path, err := buildOnce()
+	require.NoError(t, err)
+	return path
 }

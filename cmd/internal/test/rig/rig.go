@@ -36,6 +36,16 @@ type Server struct {
 	args   []string
 }
 
+// Build compiles the working tree's subledger into dir, and returns its path.
+func Build(ctx context.Context, dir string) (string, error) {
+	binary := filepath.Join(dir, "subledger")
+	output, err := exec.CommandContext(ctx, "go", "build", "-ldflags=-w", "-o", binary, "example.com/subledger/cmd/subledger").CombinedOutput()
+	if err != nil {
+		return "", fmt.Errorf("go build: %w\n%s", err, output)
+	}
+	return binary, nil
+}
+
 // Start runs a binary with --listen added to its arguments, and waits until it is ready.
 func Start(ctx context.Context, logDir, binary string, args ...string) (*Server, error) {
 	port, err := FreePort(ctx)
