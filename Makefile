@@ -52,6 +52,7 @@ lint: $(LINT) $(JS)/node_modules
 	$(JS)/node_modules/.bin/tsc -p rpc/internal/console
 	$(JS)/node_modules/.bin/tsc -p rpc/sdk/js
 	$(JS)/node_modules/.bin/oxlint
+	.ci/tools shellcheck shellcheck .ci/run .ci/tools .ci/newest .ci/tools.d/*.sh
 	.ci/tools ruff ruff check --no-cache $(PYTHON_CODE)
 	.ci/tools ruff ruff format --no-cache --check $(PYTHON_CODE)
 	cd rpc/sdk/python && ../../../.ci/tools python python3 -m mypy --cache-dir $(CURDIR)/.tools/mypy
