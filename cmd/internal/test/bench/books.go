@@ -92,11 +92,11 @@ func (b *bench) withPeriod(ctx context.Context, outside int, use func(*closedPer
 		if p.family, err = b.family(ctx, 100); err != nil {
 			return err
 		}
-		if p.super, err = wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(p.family.Super.DemoKey), nil); err != nil {
+		if p.super, err = dial(ctx, b.nodes[0], p.family.Super.DemoKey); err != nil {
 			return err
 		}
 		defer p.super.Close()
-		if p.operator, err = wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(p.family.Operator), nil); err != nil {
+		if p.operator, err = dial(ctx, b.nodes[0], p.family.Operator); err != nil {
 			return err
 		}
 		defer p.operator.Close()

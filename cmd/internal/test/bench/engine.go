@@ -139,7 +139,7 @@ func (b *bench) engineOn(ctx context.Context, work *engineWork, families []core.
 }
 
 func overOperatorSocket(ctx context.Context, to *rig.Server, work *engineWork, families []core.DemoFamily) (sender, error) {
-	conn, err := wire.Dial(ctx, to.URL(), wire.Basic(families[0].Operator), nil)
+	conn, err := dial(ctx, to, families[0].Operator)
 	if err != nil {
 		return sender{}, err
 	}
@@ -168,7 +168,7 @@ func (b *bench) traders(ctx context.Context, count int) ([]core.DemoFamily, erro
 
 // fundTrading moves an amount of ETH and of USDT from a super account to the trading wallets of some members.
 func (b *bench) fundTrading(ctx context.Context, family *core.DemoFamily, members []core.DemoAccount, amount string) error {
-	super, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(family.Super.DemoKey), nil)
+	super, err := dial(ctx, b.nodes[0], family.Super.DemoKey)
 	if err != nil {
 		return err
 	}

@@ -164,7 +164,7 @@ func (b *bench) fanOut(ctx context.Context) error {
 		return err
 	}
 	defer peer.Stop() //nolint:errcheck // Its part is done.
-	bot, err := wire.Dial(ctx, b.nodes[1].URL(), wire.Basic(b.hot.Super.DemoKey), nil)
+	bot, err := dial(ctx, b.nodes[1], b.hot.Super.DemoKey)
 	if err != nil {
 		return err
 	}

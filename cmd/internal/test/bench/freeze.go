@@ -2,13 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
-	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
 )
@@ -69,7 +67,7 @@ func (b *bench) openOrders(ctx context.Context, family *core.DemoFamily, traders
 	var engines errgroup.Group
 	for first := range connections {
 		engines.Go(func() error {
-			engine, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(family.Operator), nil)
+			engine, err := dial(ctx, b.nodes[0], family.Operator)
 			if err != nil {
 				return err
 			}
@@ -87,7 +85,7 @@ func (b *bench) openOrders(ctx context.Context, family *core.DemoFamily, traders
 }
 
 func (b *bench) timeFreeze(ctx context.Context, name string, key core.DemoKey, method string, params wire.Params) error {
-	conn, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(key), nil)
+	conn, err := dial(ctx, b.nodes[0], key)
 	if err != nil {
 		return err
 	}
@@ -97,11 +95,7 @@ func (b *bench) timeFreeze(ctx context.Context, name string, key core.DemoKey, m
 		return err
 	}
 	answered := time.Since(start)
-	var errQuery error
-	err = rig.Await(ctx, "every order is cancelled", 100*time.Millisecond, func() (done bool) {
-		errQuery = b.sql.QueryRow(ctx, `SELECT NOT EXISTS (SELECT FROM orders WHERE status = 'open')`).Scan(&done)
-		return done || errQuery != nil
-	})
+	err = b.awaitQuery(ctx, "every order is cancelled", `SELECT NOT EXISTS (SELECT FROM orders WHERE status = 'open')`)
 	b.table.add(name, "answered within 1 s", answered < time.Second, "answered in %.0f ms; all cancelled after %.1f s", ms(answered), time.Since(start).Seconds())
-	return errors.Join(err, errQuery)
+	return err
 }

@@ -114,7 +114,7 @@ func (b *bench) besideTheEngine(ctx context.Context) (times []time.Duration, err
 	t := new(trial)
 	defer t.close()
 	family := &b.few[0]
-	bot, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(family.Super.DemoKey), nil)
+	bot, err := dial(ctx, b.nodes[0], family.Super.DemoKey)
 	if err != nil {
 		return nil, err
 	}

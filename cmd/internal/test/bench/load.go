@@ -90,7 +90,7 @@ type sender struct {
 
 // overSocket keeps inFlight calls in flight on one WebSocket. Each call makes size transfers.
 func overSocket(ctx context.Context, to *rig.Server, family *core.DemoFamily, inFlight, size int) (sender, error) {
-	conn, err := wire.Dial(ctx, to.URL(), wire.Basic(family.Super.DemoKey), nil)
+	conn, err := dial(ctx, to, family.Super.DemoKey)
 	if err != nil {
 		return sender{}, err
 	}

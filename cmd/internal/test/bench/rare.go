@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
-	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
 )
@@ -59,7 +57,7 @@ func (b *bench) rarePages(ctx context.Context) error {
 			if families[i], err = b.family(ctx, 100); err != nil {
 				return err
 			}
-			if conns[i], err = wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(families[i].Super.DemoKey), nil); err != nil {
+			if conns[i], err = dial(ctx, b.nodes[0], families[i].Super.DemoKey); err != nil {
 				return err
 			}
 			defer conns[i].Close()
@@ -101,16 +99,4 @@ func fillBetweenSubs(ctx context.Context, super *wire.Conn, family *core.DemoFam
 		err = errors.Join(err, super.Call(ctx, "transferBatch", wire.Params{"transfers": batch}).Err())
 	}
 	return err
-}
-
-// awaitSummaries waits until the nodes have done their work in the background.
-func (b *bench) awaitSummaries(ctx context.Context) error {
-	var errQuery error
-	err := rig.Await(ctx, "every log is summarized", 100*time.Millisecond, func() (done bool) {
-		errQuery = b.sql.QueryRow(ctx, `
-			SELECT NOT EXISTS (SELECT FROM families AS f LEFT JOIN summary_marks AS m ON m.family_id = f.id
-			                   WHERE f.id <> 0 AND f.seq - coalesce(m.seq, 0) >= 1024)`).Scan(&done)
-		return done || errQuery != nil
-	})
-	return errors.Join(err, errQuery)
 }

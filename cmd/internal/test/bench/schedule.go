@@ -37,7 +37,7 @@ func (s *schedule) delays() []time.Duration {
 func (b *bench) onSchedule(ctx context.Context, s *schedule, onPush func(frame []byte)) error {
 	t := &trial{onPush: onPush}
 	defer t.close()
-	bot, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(b.hot.Super.DemoKey), nil)
+	bot, err := dial(ctx, b.nodes[0], b.hot.Super.DemoKey)
 	if err != nil {
 		return err
 	}

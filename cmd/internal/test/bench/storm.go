@@ -25,7 +25,7 @@ func (b *bench) storm(ctx context.Context) error {
 	if !b.only.MatchString(stormName) {
 		return nil
 	}
-	bot, err := wire.Dial(ctx, b.nodes[0].URL(), wire.Basic(b.hot.Super.DemoKey), nil)
+	bot, err := dial(ctx, b.nodes[0], b.hot.Super.DemoKey)
 	if err != nil {
 		return err
 	}

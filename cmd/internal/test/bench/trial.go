@@ -88,10 +88,6 @@ func (t *trial) subscribe(ctx context.Context, to *rig.Server, family *core.Demo
 	}
 }
 
-func await(ctx context.Context, what string, done func() bool) error {
-	return rig.Await(ctx, what, time.Millisecond, done)
-}
-
 // drive runs the senders while more returns true. The clock stops when every event has reached its
 // subscriber, and the count of what was acknowledged must then be the ledger's.
 func (b *bench) drive(ctx context.Context, t *trial, more func(*load) bool) (count int64, elapsed time.Duration, err error) {

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
@@ -72,20 +71,6 @@ func (r *receiver) ServeHTTP(_ http.ResponseWriter, request *http.Request) {
 			r.skipped.Store(true)
 		}
 	}
-}
-
-// callOnce makes one call on a connection of its own.
-func callOnce(ctx context.Context, node *rig.Server, key core.DemoKey, method string, params wire.Params, result any) error {
-	conn, err := wire.Dial(ctx, node.URL(), wire.Basic(key), nil)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	reply := conn.Call(ctx, method, params)
-	if err := reply.Err(); err != nil || result == nil {
-		return err
-	}
-	return json.Unmarshal(reply.Result, result)
 }
 
 // withWebhook runs a load on the hot family while it has a webhook. It returns how long the receiver then took to have every event.

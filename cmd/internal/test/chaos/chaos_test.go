@@ -14,6 +14,14 @@ import (
 	"example.com/subledger/core"
 )
 
+// Only make chaos builds the broken binaries, and a change to the product must not leave it unable to.
+func TestEachSabotageStillFindsItsLines(t *testing.T) {
+	for _, s := range sabotages {
+		_, err := s.overlay("../../../..", t.TempDir())
+		assert.NoError(t, err, s.what)
+	}
+}
+
 // The short run deals each fault of a plain installation once.
 func TestAShortSeededRunKeepsThePromises(t *testing.T) {
 	logging.Disable()

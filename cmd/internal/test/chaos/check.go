@@ -16,7 +16,7 @@ import (
 	"example.com/subledger/core"
 )
 
-// check holds what the clients saw against the ledger, once the writers have stopped.
+// check compares what the clients saw with the ledger, once the writers have stopped.
 func (r *run) check(ctx context.Context) error {
 	conn, err := pgx.Connect(ctx, r.postgres.url())
 	if err != nil {

@@ -1,4 +1,4 @@
-// Command chaos attacks Subledger's three promises with faults, and checks that they held.
+// Command chaos causes faults in a private installation, and checks that Subledger's three promises held.
 // docs/reliability.md gives the method.
 package main
 
@@ -7,11 +7,9 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -42,13 +40,13 @@ func (p *plan) timeLimit(limit time.Duration) time.Duration {
 }
 
 func main() {
-	binary := flag.String("binary", ".bin/subledger", "the binary to attack")
+	binary := flag.String("binary", ".bin/subledger", "the binary to test")
 	seed := flag.Uint64("seed", uint64(time.Now().Unix()), "the seed of the schedule") //nolint:gosec // It is after 1970.
 	faults := flag.Int("faults", 500, "how many faults, in all")
 	transfers := flag.Int64("transfers", 3_000_000, "at least how many calls that move money, in all")
 	leaders := flag.Int("patroni-faults", 6, "how many more faults the Patroni run has; each takes about a minute")
 	only := flag.String("only", "", "only the runs whose name contains this: plain, standby, sentinel, cluster or patroni; it also picks sabotages")
-	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, by attacking broken builds")
+	sabotage := flag.Bool("sabotage", false, "instead, show that the checks can fail, on broken builds")
 	flag.Parse()
 	logging.Disable()
 
@@ -89,8 +87,8 @@ func executeAll(ctx context.Context, whole plan, leaders int, only string) error
 		if err != nil {
 			return fmt.Errorf("%s: %w", p.name, err)
 		}
-		if len(result.violations) > 0 {
-			return fmt.Errorf("%s: a promise was broken:\n%s", p.name, strings.Join(result.violations, "\n"))
+		for _, violation := range result.violations {
+			fmt.Printf("%s: %s\n", p.name, violation)
 		}
 		total.add(result)
 	}
@@ -98,50 +96,11 @@ func executeAll(ctx context.Context, whole plan, leaders int, only string) error
 		return errors.New("no run matches -only")
 	}
 	total.print()
+	if len(total.violations) > 0 {
+		return fmt.Errorf("some checks failed:\n%s", strings.Join(total.violations, "\n"))
+	}
+	fmt.Println("Every check passed.")
 	return nil
-}
-
-// totals is what happened in one run or in several.
-type totals struct {
-	counts     map[string]int64
-	recoveries map[string][]time.Duration // By kind of fault.
-	takeovers  map[string][]time.Duration // How long each of Patroni's faults lasted.
-	violations []string                   // Each starts with the name of its check.
-}
-
-func newTotals() totals {
-	return totals{counts: map[string]int64{}, recoveries: map[string][]time.Duration{}, takeovers: map[string][]time.Duration{}}
-}
-
-func (t *totals) add(other *totals) {
-	maps.Copy(t.takeovers, other.takeovers) // Only one run has any.
-	for name, n := range other.counts {
-		t.counts[name] += n
-	}
-	for kind, times := range other.recoveries {
-		t.recoveries[kind] = append(t.recoveries[kind], times...)
-	}
-}
-
-func (t *totals) print() {
-	fmt.Print("\n| Fault | Times | Slowest recovery |\n|---|---|---|\n")
-	faults := 0
-	for _, kind := range slices.Sorted(maps.Keys(t.recoveries)) {
-		times := t.recoveries[kind]
-		faults += len(times)
-		fmt.Printf("| %s | %d | %.1f s |\n", kind, len(times), slices.Max(times).Seconds())
-	}
-	if len(t.takeovers) > 0 {
-		fmt.Print("\n| Fault | Longest until there was one primary, with a synchronous standby |\n|---|---|\n")
-	}
-	for _, kind := range slices.Sorted(maps.Keys(t.takeovers)) {
-		fmt.Printf("| %s | %.0f s |\n", kind, slices.Max(t.takeovers[kind]).Seconds())
-	}
-	fmt.Printf("\n| Counted | In all |\n|---|---|\n| Faults | %d |\n", faults)
-	for _, name := range slices.Sorted(maps.Keys(t.counts)) {
-		fmt.Printf("| %s | %d |\n", name, t.counts[name])
-	}
-	fmt.Println("\nEvery check passed.")
 }
 
 // newRandom gives each actor of a run a stream of its own.

@@ -89,7 +89,7 @@ func (s *sabotage) overlay(root, dir string) (string, error) {
 	return path, os.WriteFile(path, description, 0o600)
 }
 
-// proveChecks attacks each broken build, and fails unless the right check catches it. It runs in the
+// proveChecks runs each broken build, and fails unless the right check catches it. It runs in the
 // root of the checkout.
 func proveChecks(ctx context.Context, seed uint64, only string) error {
 	root, err := os.Getwd()
