@@ -99,6 +99,9 @@ type Profile struct {
 	TradingFee        TradingTier      `json:"tradingFee"`
 	Epoch             string           `json:"epoch"`
 	Seq               int64            `json:"seq"`
+
+	// KeyLimit is the daily limit that leaves the calling key the least: its own, or that of a key above it.
+	KeyLimit *WithdrawalUse `json:"keyLimit,omitempty"`
 }
 
 // Profile describes the account. Nothing inherited is stored with it, so nothing can drift.

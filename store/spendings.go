@@ -85,3 +85,22 @@ func (r *Reader) KeyRecords(keys []core.Key) ([]core.KeyRecord, error) {
 	queueUsed(&stmts, spenders, func(by core.Spender, used decimal.Decimal) { limited[by.Key].DailyUsed = &used })
 	return records, r.conn.SendBatch(r.ctx, &stmts).Close()
 }
+
+// KeyLimit returns the daily limit that leaves the caller's key the least, or nil if it has none.
+func (r *Reader) KeyLimit() (tightest *core.WithdrawalUse, err error) {
+	key := &r.Caller.Key
+	if len(key.Limits) == 0 {
+		return nil, nil //nolint:nilnil // Most keys have no limit.
+	}
+	var stmts pgx.Batch
+	spenders := convert(slices.Sorted(maps.Keys(key.Limits)), func(id core.KeyID) core.Spender { return core.Spender{Family: key.Family, Key: id} })
+	queueUsed(&stmts, spenders, func(by core.Spender, used decimal.Decimal) {
+		limit := key.Limits[by.Key]
+		remaining := decimal.Max(limit.Sub(used), decimal.Zero)
+		if tightest == nil || remaining.LessThan(tightest.Remaining) {
+			tightest = &core.WithdrawalUse{Limit: limit, Used: used, Remaining: remaining}
+		}
+	})
+	err = r.conn.SendBatch(r.ctx, &stmts).Close()
+	return tightest, err
+}

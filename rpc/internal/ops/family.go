@@ -77,5 +77,10 @@ func getAccount(r *store.Reader, q *accountQuery) (core.Profile, error) {
 		return core.Profile{}, err
 	}
 	tally, err := r.Tally()
-	return accounts[0].Profile(&r.Family, &tally, r.Catalog, r.At), err
+	if err != nil {
+		return core.Profile{}, err
+	}
+	profile := accounts[0].Profile(&r.Family, &tally, r.Catalog, r.At)
+	profile.KeyLimit, err = r.KeyLimit()
+	return profile, err
 }

@@ -134,6 +134,10 @@ func TestFiftyCallsOverTwoNodesNeverPassAKeysLimit(t *testing.T) {
 		replies := together(50, func(i int) reply { return kinds[i%len(kinds)](callers[i%len(callers)]) })
 		assert.Equal(t, map[core.Reason]int{"": 14, core.KeyLimit: 36}, reasons(replies), name)
 		assert.Equal(t, "98", l.dailyUsed(top.Key), name)
+		shown := get[core.Profile](l.rest(1, child), "getAccount", nil).KeyLimit
+		require.NotNil(t, shown, name)
+		assert.Equal(t, "98 of 100, 2 left", shown.Used.String()+" of "+shown.Limit.String()+", "+shown.Remaining.String()+" left", name)
+		assert.Nil(t, get[core.Profile](l.super(), "getAccount", nil).KeyLimit, name)
 		for _, c := range callers {
 			assert.Equal(t, "2", c.refused(core.KeyLimit, "transfer", pay(sub, super, "2.01")).Available, name)
 		}

@@ -144,7 +144,7 @@ export interface TrustedAddressChange extends TrustedAddress { superAccountId: n
 export interface WithdrawalChange extends Withdrawal { superAccountId: number; seq: number; time: string }
 export interface Profile extends Dossier {
   referenceCurrency: string; withdrawalLimit: WithdrawalUse; withdrawalVolume: Amount; withdrawalFees: WithdrawalTier[]; tradingVolume: Amount;
-  tradingFee: TradingTier; epoch: string; seq: number;
+  tradingFee: TradingTier; epoch: string; seq: number; keyLimit?: WithdrawalUse;
 }
 export interface SetAclAclItem { subAccountId: number; isWithdrawEnabled?: boolean; description: string }
 export interface TransferBatchTransfersItem { fromAccountId: number; toAccountId: number; amount: Amount; currency: string; memo?: string }

@@ -562,6 +562,7 @@ class Profile(Dossier):
     trading_fee: TradingTier
     epoch: str
     seq: int
+    key_limit: WithdrawalUse | None = None
 
 class SetAclAclItem(TypedDict):
     sub_account_id: int

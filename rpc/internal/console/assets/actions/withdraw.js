@@ -122,7 +122,7 @@ export function withdraw(session, account) {
       ...memo.params(),
       ...(feeIncluded && { includeFee: true }),
     };
-    await checkLimits(session, cost);
+    checkLimits(session, cost);
     const known = await checkPolicy(session, to);
 
     const code = codeInput(!known?.automatic);

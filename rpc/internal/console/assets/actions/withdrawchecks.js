@@ -36,8 +36,7 @@ export function checkAmount(account, { currency, fee: charge, paidOut, total }, 
 }
 
 /** @param {Session} session @param {Price} price */
-export async function checkLimits(session, { currency, paidOut, total }) {
-  const { family, profile } = session;
+export function checkLimits({ family, profile }, { currency, paidOut, total }) {
   const unit = profile.referenceCurrency;
   if (!family.rates.has(currency))
     throw invalid("amount", `The venue has set no rate for ${currency}, so it cannot be withdrawn.`);
@@ -51,8 +50,7 @@ export async function checkLimits(session, { currency, paidOut, total }) {
       );
   };
   check(paidOut, parse(profile.withdrawalLimit.remaining), "the family's limit for 24 hours");
-  const key = await session.ownKey();
-  if (key?.dailyLimit) check(total, parse(key.dailyLimit) - parse(key.dailyUsed ?? "0"), "your key's daily limit");
+  if (profile.keyLimit) check(total, parse(profile.keyLimit.remaining), "your key's daily limit");
 }
 
 /** Returns the trusted address that a destination is, if any. @param {Session} session @param {Destination} to */

@@ -6,7 +6,6 @@ import { Connection } from "../api/connection.js";
 import { refusedAs } from "../api/errors.js";
 import { accountSetBy, showsInFeed } from "./activity.js";
 import { ApprovalQueue } from "./approvals.js";
-import { callOnce } from "./identify.js";
 import { CallerPermissions } from "./permissions.js";
 import { Family } from "./family.js";
 
@@ -163,17 +162,6 @@ export class Session {
     this.family.setRates(currencies);
     this.#loaded = { profile, may: new CallerPermissions(identity, this.family, byPassword, profile, this.staff) };
     await Promise.all([this.#seedFeed(), this.may.isSuper && this.approvals.load(this.connection)]);
-  }
-
-  /** The record of the API key or staff key in use. An API key without the scope keys cannot read its own. */
-  async ownKey() {
-    const { credentials, staff } = this;
-    let keys;
-    if (staff) keys = await callOnce({ token: staff.signInToken }, "getHeldKeys");
-    else if ("key" in credentials && this.may.has("keys"))
-      keys = await this.connection.call("getApiKeys", { accountId: this.may.id });
-    const id = "key" in credentials ? credentials.key.toLowerCase() : staff?.key;
-    return keys?.find(({ key }) => key === id);
   }
 
   /** Loads the events from just before the snapshot, and adds them below the newer ones in the feed. */
