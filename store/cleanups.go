@@ -2,10 +2,9 @@ package store
 
 import (
 	"context"
-	"sync"
 	"time"
 
-	"github.com/jackc/pgx/v5"
+	"golang.org/x/time/rate"
 
 	"example.com/subledger/core"
 )
@@ -26,6 +25,7 @@ const familiesCancellingWithdrawals = `
 // finishCleanups runs the steps of every family's cleanups until ctx ends. Each step is a transaction that
 // also records what is left, so any node can go on after a crash, and two nodes can take turns.
 func (s *Store) finishCleanups(ctx context.Context) {
+	alarm := newAlarm()
 	for {
 		select {
 		case <-ctx.Done():
@@ -34,7 +34,7 @@ func (s *Store) finishCleanups(ctx context.Context) {
 		case <-time.After(cleanupPoll):
 		}
 		for ctx.Err() == nil {
-			if !s.stepCleanups(ctx) {
+			if !s.stepCleanups(ctx, &alarm) {
 				break
 			}
 		}
@@ -55,31 +55,15 @@ func (s *Store) noteCleanups(book *core.Book) {
 
 // stepCleanups runs one step for each of a few families, and reports whether any succeeded. They are drawn at
 // random, so that a stuck one cannot keep the others waiting for good.
-func (s *Store) stepCleanups(ctx context.Context) (progress bool) {
-	var families []familyRow
-	err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) (err error) {
-		rows, _ := conn.Query(ctx, familyTable.selectAll+`WHERE cleanups IS NOT NULL ORDER BY random() LIMIT $1`, cleanupFamilies)
-		families, err = pgx.CollectRows(rows, familyTable.scanner()) // It reports the query's error too.
-		return err
-	})
+func (s *Store) stepCleanups(ctx context.Context, alarm *rate.Sometimes) (progress bool) {
+	families, err := many(ctx, s, familyTable.scanner(), familyTable.selectAll+`WHERE cleanups IS NOT NULL ORDER BY random() LIMIT $1`, cleanupFamilies)
 	if err != nil {
 		return false // The outage is logged, and the next poll tries again.
 	}
-	var (
-		running sync.WaitGroup
-		errs    = make([]error, len(families))
-	)
-	for i, f := range families {
+	steps := convert(families, func(f familyRow) *core.Call {
 		call := &core.Call{Command: &core.ContinueCleanup{Cleanup: f.Cleanups[0]}}
-		call.Family, call.Access.Role = f.ID, core.ForCommandLine
-		running.Go(func() { errs[i] = s.Do(ctx, call).Err })
-	}
-	running.Wait()
-	for i, err := range errs {
-		progress = progress || err == nil
-		if core.ReasonOf(err) == core.Internal && oncePer(&s.lastCleanupAlarm, time.Minute) {
-			s.log.Error("a step of a family's cleanup failed, and will be tried again", "family", families[i].ID, "error", err)
-		}
-	}
-	return progress
+		call.Family = f.ID
+		return call
+	})
+	return s.doOwnCalls(ctx, steps, "a step of a family's cleanup", alarm)
 }

@@ -21,10 +21,10 @@ func (s *Store) setClock(book *core.Book, now, asked time.Time) {
 	default:
 		return
 	}
-	if oncePer(&s.lastClockAlarm, time.Minute) {
+	s.clockAlarm.Do(func() {
 		s.log.Warn("the clocks of Postgres and of this node disagree, so calls that depend on the time are refused; set them both",
 			"postgresAhead", book.Skew.Round(time.Second), "limit", maxSkew)
-	}
+	})
 }
 
 // started has the wall clock's time at the start, and the monotonic clock's, which no one can set.

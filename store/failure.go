@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -121,10 +120,4 @@ func (s *Store) explainCommit(err error) error {
 		return errStandbyLost
 	}
 	return s.explain(err)
-}
-
-// oncePer reports whether it has not said yes within the period. last holds when it did.
-func oncePer(last *atomic.Int64, period time.Duration) bool {
-	now, before := time.Now().UnixMilli(), last.Load()
-	return now-before >= period.Milliseconds() && last.CompareAndSwap(before, now)
 }

@@ -104,9 +104,11 @@ func (s *Store) vaultFor(current core.MasterKeyID) (*core.Vault, error) {
 		return vault, nil
 	}
 	// With no key at all, a restore is under way.
-	if current != "" && oncePer(&s.lastKeyAlarm, time.Minute) {
-		s.log.Error("this node lacks the database's master key, and refuses calls until it is restarted with it",
-			"needed", current, "held", listKeys(s.vault, " "))
+	if current != "" {
+		s.keyAlarm.Do(func() {
+			s.log.Error("this node lacks the database's master key, and refuses calls until it is restarted with it",
+				"needed", current, "held", listKeys(s.vault, " "))
+		})
 	}
 	return nil, errUnavailable("this node lacks the ledger's master key")
 }

@@ -62,7 +62,7 @@ func (m postgresMetrics) collectPools(out chan<- prometheus.Metric) {
 // measurePostgres needs the pools to be open.
 func (s *Store) measurePostgres(registry prometheus.Registerer) {
 	if registry != nil {
-		registry.MustRegister(postgresMetrics{store: s, sampler: &sampler{store: s}})
+		registry.MustRegister(postgresMetrics{store: s, sampler: &sampler{store: s, alarm: newAlarm()}})
 	}
 }
 

@@ -3,10 +3,10 @@ package store
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"golang.org/x/time/rate"
 
 	"example.com/subledger/core"
 )
@@ -42,8 +42,8 @@ type sampler struct {
 	running chan struct{} // Closed when the question under way has ended.
 
 	// Only the question under way uses these.
-	firstSeen   map[string]time.Time // By virtual transaction id.
-	lastWarning atomic.Int64
+	firstSeen map[string]time.Time // By virtual transaction id.
+	alarm     rate.Sometimes
 }
 
 // current returns a recent sample.
@@ -75,8 +75,8 @@ func (m *sampler) refresh() {
 		return err
 	})
 	// An outage is logged by the calls that it fails.
-	if err != nil && !unreachable(err) && oncePer(&m.lastWarning, time.Minute) {
-		m.store.log.Warn("some metrics could not be read from Postgres", "error", err)
+	if err != nil && !unreachable(err) {
+		m.alarm.Do(func() { m.store.log.Warn("some metrics could not be read from Postgres", "error", err) })
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -48,10 +48,8 @@ func (s *Store) watchOldNodes(ctx context.Context) {
 		if err == nil {
 			s.oldNodesAround.Store(time.Since(lastSeen) < oldNodeGrace)
 		}
-		select {
-		case <-ctx.Done():
+		if !pause(ctx, time.Second) {
 			return
-		case <-time.After(time.Second):
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	"golang.org/x/time/rate"
 )
 
 // cause is one reason why Postgres cannot serve.
@@ -121,3 +122,6 @@ func (o *outages) answered() {
 		o.log.Info("Postgres can be reached again")
 	}
 }
+
+// newAlarm limits the log of a fault that lasts to one line a minute.
+func newAlarm() rate.Sometimes { return rate.Sometimes{Interval: time.Minute} }

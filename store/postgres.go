@@ -111,9 +111,7 @@ func (s *Store) release(conn *pgxpool.Conn, outcome error) {
 	state := sqlState(outcome)
 	if pg.IsClosed() || state == readOnlyTransaction || state == notInRightState {
 		// The other connections are as likely to be dead, or to lead to a server that is no longer the primary.
-		if oncePer(&s.lastReset, 100*time.Millisecond) {
-			s.resetPools()
-		}
+		s.poolResets.Do(s.resetPools)
 	}
 	if pg.IsClosed() {
 		conn.Hijack() // Releasing it would hold its place while pgx cancels its query over a dead link.

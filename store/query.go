@@ -131,3 +131,13 @@ func one[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string
 	})
 	return value, err
 }
+
+// many reads a few rows outside any transaction.
+func many[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string, args ...any) (values []T, err error) {
+	err = s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
+		rows, _ := conn.Query(ctx, sql, args...) // Collecting reports the error.
+		values, err = pgx.CollectRows(rows, scan)
+		return err
+	})
+	return values, err
+}

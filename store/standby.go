@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"golang.org/x/time/rate"
 
 	"example.com/subledger/core"
 )
@@ -36,12 +37,12 @@ type standby struct {
 
 	known     chan struct{} // Closed once the first check has an answer.
 	markKnown func()
-	lastAlarm atomic.Int64 // Unix milliseconds.
+	alarm     rate.Sometimes
 }
 
 func newStandby() *standby {
 	known := make(chan struct{})
-	return &standby{known: known, markKnown: sync.OnceFunc(func() { close(known) })}
+	return &standby{known: known, markKnown: sync.OnceFunc(func() { close(known) }), alarm: newAlarm()}
 }
 
 // replicationState is what the commits that wait for the standby say about it.
@@ -158,8 +159,8 @@ func (s *Store) checkStandby(ctx context.Context, waits *commitWaits) {
 // reportStandbyFault logs an error that will not pass, such as a missing privilege. An outage is logged by the calls
 // that it fails.
 func (s *Store) reportStandbyFault(err error) {
-	if core.ReasonOf(err) == core.Internal && !unreachable(err) && oncePer(&s.standby.lastAlarm, time.Minute) {
-		s.log.Error("this node cannot check the synchronous standby", "error", err)
+	if core.ReasonOf(err) == core.Internal && !unreachable(err) {
+		s.standby.alarm.Do(func() { s.log.Error("this node cannot check the synchronous standby", "error", err) })
 	}
 }
 

@@ -11,10 +11,12 @@ import (
 	"log/slog"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/time/rate"
 
 	"example.com/subledger/core"
 )
@@ -33,7 +35,7 @@ type Store struct {
 	writes  *pgxpool.Pool
 	reads   *pgxpool.Pool // The API's queries, snapshots and replays.
 	control *pgxpool.Pool // Small lookups: keys, logins, throttles and the outbox.
-	stream  *pgxpool.Pool // The checks of heads and of the standby, and the repair of gaps.
+	stream  *pgxpool.Pool // The checks of heads and of the standby, the repair of gaps, and the metrics.
 	barrier *pgxpool.Pool // Unused unless there is a synchronous standby.
 	// The cursors of webhooks, and the lease on them. Unused unless this node delivers some.
 	webhooks *pgxpool.Pool
@@ -47,11 +49,11 @@ type Store struct {
 	keys       batcher[core.KeyID, core.Key]
 	identities batcher[core.Request, identity]
 
-	readers                          readLimiter
-	lastReset                        atomic.Int64 // Unix milliseconds.
-	lastKeyAlarm                     atomic.Int64
-	lastClockAlarm, lastCleanupAlarm atomic.Int64
-	cleanupsDue                      chan struct{}
+	readers     readLimiter
+	cleanupsDue chan struct{}
+
+	poolResets           rate.Sometimes
+	keyAlarm, clockAlarm rate.Sometimes
 
 	vault          *core.Vault
 	log            *slog.Logger
@@ -96,6 +98,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 		vault: config.Vault, log: config.Log, queue: newQueue(), cache: newFamilyCache(), directory: newDirectory(),
 		statements: newStatementCache(), standby: newStandby(), barriers: newBarrierQueue(), cleanupsDue: make(chan struct{}, 1),
 		outages: newOutages(config.Log, config.Metrics), blockers: newBlockers(),
+		poolResets: rate.Sometimes{Interval: 100 * time.Millisecond}, keyAlarm: newAlarm(), clockAlarm: newAlarm(),
 	}
 	s.keys.run, s.identities.run = s.findKeys, s.identifyAll
 	s.catalog.Store(&cachedCatalog{Catalog: core.NewCatalog()})

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -45,7 +44,7 @@ var summaryStep = `
 // keepSummaries brings the summaries up to date until ctx ends. Every node does it. No answer depends on how far
 // it has got: only the time that a page takes does.
 func (s *Store) keepSummaries(ctx context.Context) {
-	var lastWarning atomic.Int64
+	alarm := newAlarm()
 	for wait := summaryPoll; pause(ctx, wait); {
 		start := time.Now()
 		due, err := s.dueSummaries(ctx)
@@ -56,25 +55,22 @@ func (s *Store) keepSummaries(ctx context.Context) {
 		}
 		for _, family := range due {
 			err := s.advanceSummaries(ctx, family)
-			if err != nil && ctx.Err() == nil && !s.standby.lost.Load() && oncePer(&lastWarning, time.Minute) {
-				s.log.Warn("a family's log was not summarized, and will be tried again", "family", family.Family, "error", err)
+			if err != nil && ctx.Err() == nil && !s.standby.lost.Load() {
+				alarm.Do(func() {
+					s.log.Warn("a family's log was not summarized, and will be tried again", "family", family.Family, "error", err)
+				})
 			}
 		}
 	}
 }
 
 // dueSummaries draws the families at random, so that nodes seldom work on the same one.
-func (s *Store) dueSummaries(ctx context.Context) (due []dueSummary, err error) {
-	err = s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) error {
-		rows, _ := conn.Query(ctx, `
-			SELECT id, mark, seq
-			FROM families, coalesce((SELECT m.seq FROM summary_marks AS m WHERE family_id = id), 0) AS mark
-			WHERE id <> 0 AND seq >= $1 AND seq - mark >= $1
-			ORDER BY random() LIMIT $2`, summaryLag, summaryFamilies)
-		due, err = pgx.CollectRows(rows, pgx.RowToStructByPos[dueSummary]) // It reports the query's error too.
-		return err
-	})
-	return due, err
+func (s *Store) dueSummaries(ctx context.Context) ([]dueSummary, error) {
+	return many(ctx, s, pgx.RowToStructByPos[dueSummary], `
+		SELECT id, mark, seq
+		FROM families, coalesce((SELECT m.seq FROM summary_marks AS m WHERE family_id = id), 0) AS mark
+		WHERE id <> 0 AND seq >= $1 AND seq - mark >= $1
+		ORDER BY random() LIMIT $2`, summaryLag, summaryFamilies)
 }
 
 // advanceSummaries runs a few steps for one family. Each stays within a span, and the one that ends a span reads all
@@ -109,14 +105,4 @@ func (s *Store) runSummaryStep(ctx context.Context, args ...any) (moved bool, er
 		return conn.SendBatch(ctx, &stmts).Close()
 	})
 	return moved, err
-}
-
-// pause waits for d. It returns false if ctx ends first.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

@@ -1,19 +1,14 @@
 package store
 
 import (
-	"context"
 	"slices"
-	"sync"
-	"sync/atomic"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"example.com/subledger/core"
 )
 
-// A policy is in its family's row. This file has its trusted addresses, and runs the reviews that fall due.
-
+// The addresses that a family's policy trusts. The policy itself is in the family's row.
 var trustedRecord = record{
 	table: "trusted_addresses", checks: []check{ifTable("trusted_addresses", checkTrustedAddresses)}, load: loadTrusted, save: saveTrusted,
 }
@@ -69,39 +64,4 @@ func (r *Reader) TrustedAddresses(currency core.Code) ([]core.TrustedAddress, er
 	where := r.inFamily("", nil)
 	andIf(where, `currency = ?`, currency)
 	return list(r, trustedTable.scanner(), trustedTable.selectAll+where.String()+` ORDER BY seq`, where.args...)
-}
-
-const (
-	reviewPoll = time.Second
-	// reviewFamilies is how many families a node reviews in one poll. They are drawn at random, so that stuck ones
-	// cannot keep the others waiting for good.
-	reviewFamilies = 32
-)
-
-// reviewPolicies runs the reviews that are due until ctx ends. Every node does it. No rule waits for a review: one
-// only announces what time has brought about, and returns the funds of a withdrawal that has expired.
-func (s *Store) reviewPolicies(ctx context.Context) {
-	var lastAlarm atomic.Int64
-	for pause(ctx, reviewPoll) {
-		var due []core.AccountID
-		err := s.ask(ctx, s.control, func(ctx context.Context, conn *pgx.Conn) (err error) {
-			rows, _ := conn.Query(ctx, `SELECT id FROM families WHERE review_at <= now() ORDER BY random() LIMIT $1`, reviewFamilies)
-			due, err = pgx.CollectRows(rows, pgx.RowTo[core.AccountID]) // It reports the query's error too.
-			return err
-		})
-		if err != nil {
-			continue // The outage is logged, and the next poll tries again.
-		}
-		var running sync.WaitGroup
-		for _, family := range due {
-			call := &core.Call{Command: &core.ReviewPolicy{}}
-			call.Family, call.Method, call.Access.Role = family, core.ReviewMethod, core.ForCommandLine
-			running.Go(func() {
-				if err := s.Do(ctx, call).Err; core.ReasonOf(err) == core.Internal && ctx.Err() == nil && oncePer(&lastAlarm, time.Minute) {
-					s.log.Error("the review of a family's policy failed, and will be tried again", "family", family, "error", err)
-				}
-			})
-		}
-		running.Wait()
-	}
 }
