@@ -185,7 +185,7 @@ func (d *Deliveries) syncAll(ctx context.Context, syncs []deliverySync) ([]Webho
 			queueQuery(&stmts, pgx.RowToStructByPos[core.RecordID], func(id core.RecordID) { free[id] = true }, saveDeliveries, changes)
 		}
 		// Each statement has its own snapshot. The heads come first, so whatever the later ones miss has a later seq.
-		queueQuery(&stmts, familyTable.scanner(), func(f familyRow) { families[f.ID] = f }, familyTable.selectAll+`WHERE id = ANY($1)`, familyIDs)
+		queueQuery(&stmts, familyTable.scanner(), func(f familyRow) { families[f.ID] = f }, familiesByID, familyIDs)
 		queueQuery(&stmts, accountTable.scanner(), func(a core.Account) { accounts[a.ID] = a },
 			accountTable.selectAll+`WHERE id = ANY(ARRAY(SELECT account_id `+heldWebhooks+`))`, held...)
 		queueQuery(&stmts, keyTable.scanner(), func(k core.Key) { keys[k.ID] = k },

@@ -41,22 +41,22 @@ func sqlState(err error) string {
 }
 
 var (
-	errLinkLost = errors.New("the connection was lost")
-	errSetUp    = errors.New("set up a new connection")
+	errConnectionLost = errors.New("the connection was lost")
+	errSetUp          = errors.New("set up a new connection")
 )
 
-// linkError marks an error that cost the connection. pgx has many words for that, and not all of them
+// connectionError marks an error that cost the connection. pgx has many words for that, and not all of them
 // are errors that can be told apart.
-func linkError(conn *pgx.Conn, err error) error {
+func connectionError(conn *pgx.Conn, err error) error {
 	if err != nil && conn.IsClosed() {
-		return fmt.Errorf("%w: %w", errLinkLost, err)
+		return fmt.Errorf("%w: %w", errConnectionLost, err)
 	}
 	return err
 }
 
 // unreachable reports whether err says that Postgres cannot serve now, and not that a statement is wrong.
 func unreachable(err error) bool {
-	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errLinkLost) || errors.Is(err, errNewEpoch) {
+	if _, failed := errors.AsType[*pgconn.ConnectError](err); failed || errors.Is(err, errConnectionLost) || errors.Is(err, errNewEpoch) {
 		return true
 	}
 	if errors.Is(err, errWaitCancelled) || errors.Is(err, errSetUp) {

@@ -14,7 +14,7 @@ import (
 
 func TestWhatAFailoverCausesIsNeverAnInternalError(t *testing.T) {
 	s := &Store{outages: newOutages(slog.New(slog.DiscardHandler), nil)}
-	for _, err := range []error{errNewEpoch, fmt.Errorf("%w: %w", errLinkLost, io.EOF), &pgconn.PgError{Code: readOnlyTransaction}} {
+	for _, err := range []error{errNewEpoch, fmt.Errorf("%w: %w", errConnectionLost, io.EOF), &pgconn.PgError{Code: readOnlyTransaction}} {
 		assert.True(t, worthRetrying(err), err)
 		assert.Equal(t, core.Unavailable, core.ReasonOf(s.explain(err)), err)
 	}

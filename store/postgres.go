@@ -73,7 +73,7 @@ func (d *database) newPool(ctx context.Context, size int32, settings map[string]
 			_, err = conn.Exec(ctx, setUp)
 		}
 		if err != nil {
-			return fmt.Errorf("%w: %w", errSetUp, linkError(conn, err))
+			return fmt.Errorf("%w: %w", errSetUp, connectionError(conn, err))
 		}
 		return nil
 	}
@@ -93,7 +93,7 @@ func (s *Store) use(ctx context.Context, pool *pgxpool.Pool, limit time.Duration
 	defer cancel()
 	defer time.AfterFunc(slowAfter, s.blockers.suspect).Stop()
 	if err := do(ctx, conn.Conn()); err != nil {
-		return linkError(conn.Conn(), err)
+		return connectionError(conn.Conn(), err)
 	}
 	s.outages.answered()
 	return nil
@@ -114,7 +114,7 @@ func (s *Store) release(conn *pgxpool.Conn, outcome error) {
 		s.poolResets.Do(s.resetPools)
 	}
 	if pg.IsClosed() {
-		conn.Hijack() // Releasing it would hold its place while pgx cancels its query over a dead link.
+		conn.Hijack() // Releasing it would hold its place while pgx cancels its query over a dead network.
 	} else {
 		conn.Release()
 	}

@@ -63,7 +63,7 @@ func (s *Store) useForRead(ctx context.Context, pool *pgxpool.Pool, limit time.D
 }
 
 func (s *Store) read(ctx context.Context, conn *pgx.Conn, request *core.Request, query readFunc) error {
-	// A silent link shows in the first round trip, which is small, and should not cost the whole timeout.
+	// A silent connection shows in the first round trip, which is small, and should not cost the whole timeout.
 	opening, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
 

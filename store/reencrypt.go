@@ -37,7 +37,7 @@ func (r *rotation) reencryptAll(ctx context.Context) (total int, err error) {
 		total += rows
 		if time.Since(reported) > progressEvery {
 			reported = time.Now()
-			r.log.Info("still sealing", "done", total)
+			r.log.Info("still encrypting", "done", total)
 		}
 	}
 	for _, each := range records {

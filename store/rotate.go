@@ -49,7 +49,7 @@ func Rotate(ctx context.Context, config Config) (resealed int, err error) {
 	if err := r.commit(ctx, r.switchKey); err != nil {
 		return 0, err
 	}
-	r.log.Info("nodes now seal with the new master key; sealing the stored secrets anew", "masterKeyId", r.to)
+	r.log.Info("nodes now encrypt with the new master key; encrypting the stored secrets again", "masterKeyId", r.to)
 
 	if err = r.awaitOldWriters(ctx); err == nil {
 		resealed, err = r.reencryptAll(ctx)

@@ -36,7 +36,7 @@ func loadTallies(stmts *pgx.Batch, book *core.Book) {
 	}
 }
 
-// queueTally reads a family's totals with three index probes. For a family that has none, use is not called.
+// queueTally reads a family's totals with four index probes. For a family that has none, use is not called.
 func queueTally(stmts *pgx.Batch, family core.AccountID, use func(core.Tally)) {
 	const newestFirst = ` ORDER BY time DESC LIMIT 1`
 	const totals = `SELECT * FROM tallies WHERE family_id = $1`

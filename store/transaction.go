@@ -14,7 +14,7 @@ import (
 
 var errInDoubt = errors.New("the commit was not confirmed")
 
-// roundTripTimeout is how long one round trip of so many rows may take before the link counts as dead.
+// roundTripTimeout is how long one round trip of so many rows may take before the connection counts as dead.
 func roundTripTimeout(rows int) time.Duration {
 	return maxLockIdle + time.Duration(rows)*time.Millisecond/2
 }
@@ -193,7 +193,7 @@ func (s *Store) answer(t *transaction, awaited *lane) {
 }
 
 // loadWeight allows for the reads that can have tens of thousands of rows. Any other search is small, and a freeze
-// should not wait longer than a transfer to find that its link is dead.
+// should not wait longer than a transfer to find that its connection is dead.
 func loadWeight(needs *core.Needs, oldNodes bool) int {
 	if len(needs.Searches) > 0 && oldNodes || len(needs.KeyTrees) > 0 {
 		return maxBatchWeight

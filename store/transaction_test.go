@@ -8,7 +8,7 @@ import (
 	"example.com/subledger/core"
 )
 
-func TestOnlyALargeReadGetsLongerToFindItsLinkDead(t *testing.T) {
+func TestOnlyALargeReadGetsLongerToFindItsConnectionDead(t *testing.T) {
 	var freeze, revoke core.Needs
 	caller := core.Request{Credential: core.Credential{Key: 1, Member: core.Member{Family: 1001, Account: 1001}}}
 	freeze.Add(&core.Call{Request: caller, Command: &core.Freeze{IDs: []core.AccountID{1002}}})

@@ -79,7 +79,8 @@ func saveWebhooks(stmts *pgx.Batch, book *core.Book) {
 	webhookTable.save(stmts, slices.Values(kept))
 }
 
-// Webhooks returns a page of those that the caller may see, oldest first.
+// Webhooks returns a page of those that the caller may see, oldest first. Its conditions repeat seesWebhook of core,
+// since Postgres must apply them before the limit.
 func (r *Reader) Webhooks(after core.RecordID, limit int) ([]core.Webhook, error) {
 	r.beyondLog = true // A delivery takes no seq.
 	where := r.inFamily("", nil)

@@ -74,7 +74,7 @@ func loadAwaiting(stmts *pgx.Batch, book *core.Book, use func(core.Withdrawal)) 
 	if guards := book.Needs.Guards; len(guards) > 0 {
 		const awaiting = `WHERE family_id = ANY($1) AND ` + isAwaiting
 		queueQuery(stmts, withdrawalTable.scanner(), use, withdrawalTable.selectAll+awaiting, idArray(guards))
-		queueQuery(stmts, scanBalance, func(b balanceRow) { book.Balances.Load(b.BalanceKey, b.Balance) }, `
+		queueQuery(stmts, scanBalance, useBalance(book), `
 			SELECT held.* FROM (SELECT DISTINCT family_id, account_id, currency FROM withdrawals `+awaiting+`) AS w (family, account, code),
 			LATERAL (`+selectBalances+` WHERE family_id = w.family AND account_id = w.account AND currency = w.code OFFSET 0) AS held`, idArray(guards))
 	}
@@ -122,6 +122,6 @@ func (r *Reader) Payouts(filter PayoutFilter) ([]core.Withdrawal, error) {
 		}
 		where.and(`(`+oldestFirst+`) > (`+where.param(last[0].CreatedAt.Time)+`, `+where.param(filter.After.Family)+`, ?)`, filter.After.Seq)
 	}
-	sql := withdrawalTable.selectAll + where.String() + ` ORDER BY ` + oldestFirst + ` LIMIT ` + where.param(Page{Limit: filter.Limit}.limit())
+	sql := withdrawalTable.selectAll + oldest(where, Page{Limit: filter.Limit}.limit())
 	return list(r, withdrawalTable.scanner(), sql, where.args...)
 }
