@@ -26,17 +26,11 @@ type Restoration struct {
 	DryRun bool // Check, and change nothing.
 }
 
-// Restored is what Restoration.Begin found and did.
-type Restored struct {
-	Found         Inspection // Only its versions are set.
-	NextAccountID core.AccountID
-}
-
 // Begin starts a new epoch, skips account ids and holds withdrawals, in one commit. Once it has returned, no claim hands
-// out a withdrawal, on a node of any release. It can be run again.
-func (r Restoration) Begin(ctx context.Context) (done Restored, err error) {
+// out a withdrawal, on a node of any release. It can be run again. Of found, only the versions are set.
+func (r Restoration) Begin(ctx context.Context) (found Inspection, nextID core.AccountID, err error) {
 	err = r.onLedger(ctx, func(db *database, conn *pgx.Conn, schema schemaState) error {
-		done.Found = Inspection{SchemaVersion: schema.version, LatestVersion: schema.latest}
+		found = Inspection{SchemaVersion: schema.version, LatestVersion: schema.latest}
 		if err := schema.check(); err != nil || r.DryRun {
 			return err
 		}
@@ -52,7 +46,7 @@ func (r Restoration) Begin(ctx context.Context) (done Restored, err error) {
 		err := guarded(conn, func() error {
 			return conn.QueryRow(ctx, `
 				UPDATE installation SET history = gen_random_uuid(), withdrawals_held_at = coalesce(withdrawals_held_at, now())
-				RETURNING (SELECT max(nextval('account_ids')) + 1 FROM generate_series(1, $1::integer))`, skippedAccountIDs).Scan(&done.NextAccountID)
+				RETURNING (SELECT max(nextval('account_ids')) + 1 FROM generate_series(1, $1::integer))`, skippedAccountIDs).Scan(&nextID)
 		})
 		if err == nil {
 			err = awaitLockHolders(ctx, conn, "withdrawals", "RowExclusiveLock") // A claim that passed the trigger may yet commit.
@@ -62,7 +56,7 @@ func (r Restoration) Begin(ctx context.Context) (done Restored, err error) {
 		}
 		return nil
 	})
-	return done, err
+	return found, nextID, err
 }
 
 // ReleaseWithdrawals ends the hold, and reports whether there was one.

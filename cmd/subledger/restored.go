@@ -50,11 +50,11 @@ func restoredCommand() *cobra.Command {
 }
 
 func beginRestoration(ctx context.Context, r store.Restoration) (string, error) {
-	done, err := r.Begin(ctx)
+	found, nextID, err := r.Begin(ctx)
 	if r.DryRun {
-		return dryRunSentence(afterMigration(done.Found, "start a new epoch, skip 100,000 account ids and hold withdrawals")...) + "\n", err
+		return dryRunSentence(afterMigration(found, "start a new epoch, skip 100,000 account ids and hold withdrawals")...) + "\n", err
 	}
-	return fmt.Sprintf(afterRestore, done.NextAccountID), err
+	return fmt.Sprintf(afterRestore, nextID), err
 }
 
 func releaseWithdrawals(ctx context.Context, r store.Restoration) (string, error) {
