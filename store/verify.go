@@ -16,7 +16,7 @@ import (
 type Report struct {
 	Families, Events, Balances int64    // How many were checked.
 	Faults                     []string // Each says where. At most maxFaults for each check.
-	Rewound                    int64    // Families whose log no longer has the checkpoint's event. They were checked from the start.
+	Rewound                    int64    // Families that are gone, or whose log no longer has the checkpoint's event. They were checked from the start.
 	SinceCheckpoint            bool     // What an earlier run checked was left out.
 	OnStandby                  bool
 }
@@ -114,10 +114,17 @@ func (v *verifier) run(ctx context.Context) error {
 	if err := v.conn.QueryRow(ctx, `SELECT pg_is_in_recovery()`).Scan(&v.report.OnStandby); err != nil {
 		return err
 	}
+	gone, err := v.forgetGoneFamilies(ctx)
+	if err != nil {
+		return err
+	}
 	if err := v.estimate(ctx, fromStart); err != nil {
 		return err
 	}
 	if err := v.readRates(ctx); err != nil {
+		return err
+	}
+	if err := v.checkGone(ctx, gone); err != nil {
 		return err
 	}
 	if err := v.checkFamilies(ctx, fromStart); err != nil || !fromStart {

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -17,6 +19,9 @@ type familyHead struct {
 	ID core.AccountID
 	logPosition
 }
+
+// familiesAtOnce is how many families one query lists.
+const familiesAtOnce = 10_000
 
 const selectHeads = `SELECT id, seq, changed_at FROM families `
 
@@ -59,6 +64,35 @@ func (v *verifier) stillHas(ctx context.Context, family core.AccountID, at logPo
 	return found, err
 }
 
+// forgetGoneFamilies takes the families that no longer have a row out of the checkpoint, and returns them in order.
+func (v *verifier) forgetGoneFamilies(ctx context.Context) (gone []core.AccountID, err error) {
+	for known := range slices.Chunk(slices.Sorted(maps.Keys(v.reached.Families)), familiesAtOnce) {
+		rows, _ := v.conn.Query(ctx, `
+			SELECT id FROM unnest($1::bigint[]) AS id WHERE `+v.scope().has("id")+`
+			EXCEPT SELECT id FROM families WHERE id BETWEEN $2 AND $3
+			ORDER BY id`, known, known[0], known[len(known)-1]) // Appending reports the error.
+		if gone, err = pgx.AppendRows(gone, rows, pgx.RowTo[core.AccountID]); err != nil {
+			return nil, err
+		}
+	}
+	for _, id := range gone {
+		delete(v.reached.Families, int64(id))
+	}
+	v.report.Rewound += int64(len(gone))
+	return gone, nil
+}
+
+// checkGone looks for rows that outlived their families. A restore leaves none.
+func (v *verifier) checkGone(ctx context.Context, gone []core.AccountID) error {
+	for ids := range slices.Chunk(gone, familiesAtOnce) {
+		families := familySet{first: ids[0], last: ids[len(ids)-1], only: ids}
+		if _, err := v.checkStep(ctx, &step{families: families, last: true, opening: new(carried)}, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // readRates reads the venue's log, so that each step has only its newest events left to read.
 func (v *verifier) readRates(ctx context.Context) error {
 	rates := &v.reached.Rates
@@ -87,7 +121,7 @@ func (v *verifier) readRates(ctx context.Context) error {
 // start, the groups cover every id, so that they find the rows of a family that does not exist.
 func (v *verifier) checkFamilies(ctx context.Context, fromStart bool) error {
 	// A family costs a step as much as some events do, and a step of its own as much as some thousands.
-	const familyCost, pageSize = 32, 10_000
+	const familyCost = 32
 	var (
 		scope   = v.scope()
 		group   = familySet{first: scope.first}
@@ -105,12 +139,12 @@ func (v *verifier) checkFamilies(ctx context.Context, fromStart bool) error {
 		return err
 	}
 	for unlisted, more := scope, true; more; {
-		rows, _ := v.conn.Query(ctx, selectHeads+`WHERE `+unlisted.has("id")+` ORDER BY id LIMIT $1`, pageSize)
+		rows, _ := v.conn.Query(ctx, selectHeads+`WHERE `+unlisted.has("id")+` ORDER BY id LIMIT $1`, familiesAtOnce)
 		heads, err := pgx.CollectRows(rows, scanFamilyHead) // It reports the query's error too.
 		if err != nil {
 			return err
 		}
-		more = len(heads) == pageSize
+		more = len(heads) == familiesAtOnce
 		for _, head := range heads {
 			unlisted.first = head.ID + 1
 			from, unchanged, err := v.startOf(ctx, head)

@@ -51,8 +51,8 @@ func (f *verifyFlags) run(cmd *cobra.Command, _ []string) error {
 	}
 	report, err := store.VerifyWith(cmd.Context(), f.url, options)
 	if report.Rewound > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "Families checked from the start, because their log no longer has the checkpoint's last event: %d. "+
-			"A restore does that. If there was none, events have been lost.\n", report.Rewound)
+		fmt.Fprintf(cmd.ErrOrStderr(), "Families that are gone, or whose log no longer has the checkpoint's last event: %d. What is left of them "+
+			"is checked from the start. A restore does that. If there was none, events have been lost.\n", report.Rewound)
 	}
 	if len(report.Faults) > 0 {
 		fmt.Fprintln(cmd.OutOrStdout(), strings.Join(report.Faults, "\n"))
