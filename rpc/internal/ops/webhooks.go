@@ -26,8 +26,11 @@ var webhookOperations = []*Operation{
 }
 
 func createWebhook(ctx context.Context, s *Service, r *core.Request, c *core.CreateWebhook) core.Result {
-	defer s.Webhooks.LookNow()
-	return s.doWithURL(ctx, r, c, c.URL)
+	result := s.doWithURL(ctx, r, c, c.URL)
+	if result.Err == nil {
+		s.Webhooks.LookNow()
+	}
+	return result
 }
 
 func updateWebhook(ctx context.Context, s *Service, r *core.Request, c *core.UpdateWebhook) core.Result {

@@ -52,7 +52,7 @@ func newCourier(s *Sender, t *term, id core.RecordID) *courier {
 func (c *courier) run(ctx context.Context) {
 	defer c.unwatch()
 	for ctx.Err() == nil {
-		isPending(c.doubt)
+		takeSignal(c.doubt)
 		state, err := c.deliveries.Sync(ctx, c.term.id, c.state.Webhook, c.next)
 		if err == nil && state.Webhook.ID == (core.RecordID{}) {
 			return
@@ -76,8 +76,10 @@ func (c *courier) run(ctx context.Context) {
 
 // report logs what the store does not: it logs an outage itself.
 func (c *courier) report(ctx context.Context, err error) {
-	if ctx.Err() == nil && core.ReasonOf(err) == core.Internal && !errors.Is(err, context.DeadlineExceeded) && c.mayLog() {
-		c.Log.Error("a webhook cannot be delivered, and will be tried again", "webhook", c.state.Webhook.ID, "error", err)
+	if ctx.Err() == nil && core.ReasonOf(err) == core.Internal && !errors.Is(err, context.DeadlineExceeded) {
+		c.logLimit.Do(func() {
+			c.Log.Error("a webhook cannot be delivered, and will be tried again", "webhook", c.state.Webhook.ID, "error", err)
+		})
 	}
 }
 
@@ -183,7 +185,7 @@ func (c *courier) send(ctx context.Context, view core.View) (done bool, err erro
 	}
 	for c.next.DeliveredSeq < c.next.SendingSeq {
 		notices, upTo, err := source.next(ctx, view, c.next.DeliveredSeq, c.next.SendingSeq)
-		if err != nil || ctx.Err() != nil || c.term.isOver() || isPending(c.doubt) {
+		if err != nil || ctx.Err() != nil || c.term.isOver() || takeSignal(c.doubt) {
 			return false, err
 		}
 		if len(notices) > 0 {
@@ -212,7 +214,7 @@ func (c *courier) noteFailure(ctx context.Context, failed *failure) {
 	}
 	c.attempts.WithLabelValues(resultFailed).Inc()
 	var exhausted bool
-	c.next, exhausted = c.next.Failed(time.Now(), failed.why, failed.retryAfter)
+	c.next, exhausted = failed.schedule(c.next, time.Now())
 	if !failed.gone && !exhausted {
 		return
 	}
@@ -231,8 +233,8 @@ func (c *courier) plan(ctx context.Context) error {
 		return nil
 	}
 	hasSent := c.next != saved
-	for ctx.Err() == nil && !isPending(c.doubt) {
-		if isPending(c.news) || !source.caughtUp {
+	for ctx.Err() == nil && !takeSignal(c.doubt) {
+		if takeSignal(c.news) || !source.caughtUp {
 			first, upTo, err := source.peek(ctx, c.next.DeliveredSeq)
 			if err != nil {
 				return err

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"strconv"
@@ -49,6 +50,17 @@ type failure struct {
 	why        string // For the webhook's owner. It holds nothing that the receiver wrote, but for the status.
 	gone       bool
 	retryAfter time.Duration
+}
+
+// schedule is Delivery.Failed with jitter, so that webhooks that failed together do not retry together. It shortens the wait
+// by up to a fifth, but never below what the receiver asked for.
+func (f *failure) schedule(d core.Delivery, now time.Time) (after core.Delivery, exhausted bool) {
+	after, exhausted = d.Failed(now, f.why, f.retryAfter)
+	wait := after.NextAttemptAt.Sub(now)
+	if slack := min(wait/5, wait-f.retryAfter); slack > 0 {
+		after.NextAttemptAt.Time = now.Add(wait - rand.N(slack)) //nolint:gosec // It is no secret.
+	}
+	return after, exhausted
 }
 
 // post returns nil if the receiver took the message.

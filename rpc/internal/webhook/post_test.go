@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -97,6 +98,31 @@ func TestRetryAfterIsSecondsOrADate(t *testing.T) {
 		assert.Equal(t, want, retryAfter(header, now), header)
 	}
 	assert.Greater(t, retryAfter(strings.Repeat("9", 30), now), 24*time.Hour)
+}
+
+func TestRetriesAreSpreadOutButNeverBeforeRetryAfter(t *testing.T) {
+	now := time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)
+	for _, row := range []struct {
+		failures           int
+		asked, least, most time.Duration
+	}{
+		{least: 800 * time.Millisecond, most: time.Second},
+		{failures: 20, least: 48 * time.Minute, most: time.Hour},
+		{failures: 20, asked: 59 * time.Minute, least: 59 * time.Minute, most: time.Hour},
+		{asked: 2 * time.Hour, least: 2 * time.Hour, most: 2 * time.Hour},
+		{asked: 100 * time.Hour, least: 24 * time.Hour, most: 24 * time.Hour},
+	} {
+		before := core.Delivery{Failures: row.failures, FailingSince: core.Time{Time: now}}
+		var waits []time.Duration
+		for range 100 {
+			after, _ := (&failure{retryAfter: row.asked}).schedule(before, now)
+			waits = append(waits, after.Wait(now))
+		}
+		shortest, longest := slices.Min(waits), slices.Max(waits)
+		assert.GreaterOrEqual(t, shortest, row.least, row)
+		assert.LessOrEqual(t, longest, row.most, row)
+		assert.Equal(t, row.least < row.most, shortest < longest, "whether the waits of %v differ", row)
+	}
 }
 
 func TestALookupThatFailsIsNotBlamedOnTheAddress(t *testing.T) {

@@ -4,14 +4,14 @@ package webhook
 
 import (
 	"context"
-	"crypto/rand"
-	"encoding/binary"
 	"log/slog"
+	"math/rand/v2"
 	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	"golang.org/x/time/rate"
 
 	"example.com/subledger/core"
 	"example.com/subledger/hub"
@@ -43,19 +43,19 @@ type Sender struct {
 	poster     *poster
 	attempts   *prometheus.CounterVec
 	lookNow    chan struct{}
+	logLimit   rate.Sometimes // Many webhooks may have the same trouble.
 	stop       context.CancelFunc
 	background sync.WaitGroup
 
 	mu       sync.Mutex
 	couriers map[core.RecordID]*courier
-	loggedAt time.Time
 }
 
 // Start begins to take the webhooks that no other node holds.
 func Start(config Config) *Sender {
 	s := &Sender{
 		Config: config, deliveries: config.Store.Deliveries(), poster: newPoster(config.Networks),
-		lookNow: make(chan struct{}, 1), couriers: map[core.RecordID]*courier{},
+		lookNow: make(chan struct{}, 1), logLimit: rate.Sometimes{Interval: time.Minute}, couriers: map[core.RecordID]*courier{},
 	}
 	s.measure(promauto.With(config.Metrics))
 	ctx, stop := context.WithCancel(context.Background())
@@ -137,9 +137,7 @@ func (t *term) extend(to time.Time) {
 
 // hold runs one term. It ends when the lease lapses, or there is no webhook left to hold.
 func (s *Sender) hold(ctx context.Context) {
-	var random [8]byte
-	_, _ = rand.Read(random[:])                                      // It never fails.
-	t := &term{id: int64(binary.BigEndian.Uint64(random[:])>>1 | 1)} //nolint:gosec // 63 bits.
+	t := &term{id: rand.Int64() | 1} //nolint:gosec // It is no secret. 0 would mean that there is no sender.
 	ctx, end := context.WithCancel(ctx)
 	lapse := time.AfterFunc(lease-leaseMargin, end)
 	var running sync.WaitGroup
@@ -172,17 +170,6 @@ func (s *Sender) hold(ctx context.Context) {
 			}
 		}
 	}
-}
-
-// mayLog allows one line a minute, however many webhooks have the same trouble.
-func (s *Sender) mayLog() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	may := time.Since(s.loggedAt) > time.Minute
-	if may {
-		s.loggedAt = time.Now()
-	}
-	return may
 }
 
 func (s *Sender) count() int {

@@ -55,8 +55,8 @@ func wait(ctx context.Context, limit time.Duration, signal, other chan struct{})
 	return true
 }
 
-// isPending takes a signal, if there is one.
-func isPending(signal chan struct{}) bool {
+// takeSignal clears a pending signal, and reports whether there was one.
+func takeSignal(signal chan struct{}) bool {
 	select {
 	case <-signal:
 		return true
