@@ -111,7 +111,7 @@ func openAPI() any {
 			},
 			Security: map[string]securityScheme{
 				"basic":  {Type: "http", Scheme: "basic", Description: "An API key and its secret."},
-				"bearer": {Type: "http", Scheme: "bearer", Description: "The token of a password sign-in."},
+				"bearer": {Type: "http", Scheme: "bearer", Description: "The token of a password sign-in, or of a staff key."},
 				"signed": {Type: "apiKey", In: "header", Name: "Authorization", Description: "HS256 or Ed25519, then base64(key:signature:timestamp[:window])."},
 			},
 		},

@@ -85,7 +85,8 @@ func byName(object *schema) []parameter {
 	for _, name := range object.PropertyOrder {
 		property := object.Properties[name]
 		p := parameter{Name: name, Description: property.Description, Required: slices.Contains(object.Required, name), Schema: property}
-		if property.Description = ""; p.Required {
+		property.Description = ""
+		if p.Required {
 			required = append(required, p)
 		} else {
 			optional = append(optional, p)

@@ -31,7 +31,8 @@ func param(f *input.Field) *schema {
 		s = listOf(s)
 		s.MaxItems = &f.Max
 	case s.Type == "string" && f.Max > 0:
-		if s.MaxLength = &f.Max; f.Min > 0 {
+		s.MaxLength = &f.Max
+		if f.Min > 0 {
 			s.MinLength = &f.Min
 		}
 	case s.Type == "integer" && f.Max > 0:

@@ -75,6 +75,9 @@ type server struct {
 
 // Who says which callers may use an operation.
 func Who(access core.Access) string {
+	if access.Role == core.ForAccount && len(access.Scopes) == 0 {
+		return "Any account"
+	}
 	var scopes []string
 	for _, scope := range access.Scopes {
 		scopes = append(scopes, "`"+string(scope)+"`")

@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"example.com/subledger/rpc/internal/ops"
 )
 
 func TestTheOpenRPCDocumentNamesTheNodeAsItWasReached(t *testing.T) {
@@ -28,6 +30,12 @@ func TestTheOpenRPCDocumentNamesTheNodeAsItWasReached(t *testing.T) {
 		var document struct{ Servers []server }
 		require.NoError(t, json.Unmarshal(response.Body.Bytes(), &document))
 		assert.Equal(t, []server{{Name: "Subledger", URL: row.want}}, document.Servers)
+	}
+}
+
+func TestEveryOperationSaysWhoMayCallIt(t *testing.T) {
+	for _, op := range ops.Table {
+		assert.Regexp(t, "^[A-Z][a-z -]+(: `.+)?$", Who(op.Access), op.Method)
 	}
 }
 
