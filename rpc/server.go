@@ -35,8 +35,6 @@ type Config struct {
 	Log   *slog.Logger
 	// Metrics is where calls and connections are counted. It may be nil.
 	Metrics prometheus.Registerer
-	// Starting makes /readyz fail for as long as it returns true. It may be nil.
-	Starting func() bool
 
 	RateLimit       int            // Calls a second for each key, on this node. 0 lifts the limit.
 	MaxConnections  int            // WebSockets.
@@ -101,9 +99,6 @@ func New(config Config) *Server {
 	s.handle("GET /readyz", func(w http.ResponseWriter, r *http.Request) error {
 		if stopping.Err() != nil {
 			return core.Refuse(core.Unavailable, "this node is shutting down").After(time.Second)
-		}
-		if config.Starting != nil && config.Starting() {
-			return core.Refuse(core.Unavailable, "this node is starting").After(time.Second)
 		}
 		if err := config.Store.Ping(r.Context()); err != nil {
 			return err

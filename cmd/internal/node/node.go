@@ -113,7 +113,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	}
 
 	n.http = &http.Server{
-		Handler: n.api, ErrorLog: stdlog.New(httpLog{log}, "", 0),
+		Handler: n.handler(), ErrorLog: stdlog.New(httpLog{log}, "", 0),
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		WriteTimeout:   2 * time.Minute, // Longer than the longest long poll.
 		MaxHeaderBytes: 256 << 10,       // A query string may list 10,000 ids.
@@ -159,13 +159,27 @@ func (n *Node) assemble(ctx context.Context, metrics prometheus.Registerer) erro
 	if config.PublicURL != "" { // A proxy may pass on another Host than the browser asked for.
 		api.AllowedOrigins = append(slices.Clone(api.AllowedOrigins), config.PublicURL)
 	}
-	api.Starting = func() bool { return config.Starting != nil && !n.started.Load() }
 	n.Store, n.api = ledger, rpc.New(*api)
 	ledger.OnCommit(func(epoch string, committed []core.Event) {
 		n.committed.Add(uint64(len(committed)))
 		events.Publish(epoch, committed)
 	})
 	return nil
+}
+
+// handler is the API. Until Config.Starting has returned, it fails /readyz.
+func (n *Node) handler() http.Handler {
+	if n.config.Starting == nil {
+		return n.api
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/readyz" && !n.started.Load() {
+			w.Header().Set("Retry-After", "1")
+			http.Error(w, "this node is starting", http.StatusServiceUnavailable)
+			return
+		}
+		n.api.ServeHTTP(w, r)
+	})
 }
 
 // Committed is how many events this node has written.
