@@ -52,7 +52,8 @@ func Start(cmd *exec.Cmd, logPath string, stop syscall.Signal) (*Process, error)
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := cmd.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			p.err = cmd.Wait()
 			close(p.exited)
 		}
@@ -100,7 +101,7 @@ func (p *Process) Await(ctx context.Context, ready func(context.Context) error) 
 		case <-time.After(pollEvery):
 			continue
 		case <-p.exited:
-			err = fmt.Errorf("it exited: %w", p.err)
+			err = fmt.Errorf("it exited: %s", p.cmd.ProcessState)
 		case <-ctx.Done():
 			_ = p.Stop()
 		}
