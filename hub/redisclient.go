@@ -1,6 +1,7 @@
 package hub
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -68,6 +69,9 @@ func newClient(address string) (redis.UniversalClient, error) {
 		return nil, fmt.Errorf("%w: +%s is neither +sentinel nor +cluster", ErrRedisURL, kind)
 	}
 }
+
+// ErrRedisURL marks an error of New or CheckRedis that is about the URL itself, and not about the server.
+var ErrRedisURL = errors.New("read the Redis URL, which looks like redis://host:6379")
 
 var errMisspeltURL = fmt.Errorf("%w: check its form and its parameters, and that its password is percent-encoded", ErrRedisURL)
 

@@ -91,9 +91,6 @@ func endsProbe(reply any) bool {
 	return ok && pong.Payload == probeChannel
 }
 
-// ErrRedisURL marks the error of CheckRedis that would keep a node from starting.
-var ErrRedisURL = errors.New("read the Redis URL, which looks like redis://host:6379")
-
 // CheckRedis tries all that a hub does with Redis. No subscriber hears of it.
 func CheckRedis(ctx context.Context, url string) error {
 	client, err := newClient(url)

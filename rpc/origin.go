@@ -27,9 +27,9 @@ type origins struct {
 }
 
 func newOrigins(config *Config) *origins {
-	const remembered, perMinute, burst = 256, 1, 20
+	const cacheSize, perMinute, burst = 256, 1, 20
 	o := &origins{log: config.Log, budget: rate.NewLimiter(perMinute/60.0, burst)}
-	o.logged, _ = lru.New[string, struct{}](remembered) // It fails only for a size below 1.
+	o.logged, _ = lru.New[string, struct{}](cacheSize) // It fails only for a size below 1.
 	o.refused = promauto.With(config.Metrics).NewCounter(prometheus.CounterOpts{
 		Name: "subledger_refused_origins_total", Help: "Requests from a page whose origin is not allowed.",
 	})

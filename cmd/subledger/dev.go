@@ -136,23 +136,3 @@ func startRedis(ctx context.Context, log *slog.Logger) (url string, stop func(),
 	}
 	return "redis://:" + password + "@" + fallback.Addr(), fallback.Close, nil
 }
-
-// readOrCreate returns the content of a private file. If there is no such file, it stores what create returns.
-func readOrCreate(path string, create func() ([]byte, error)) ([]byte, error) {
-	data, err := os.ReadFile(path)
-	if !errors.Is(err, os.ErrNotExist) {
-		return data, err
-	}
-	if data, err = create(); err != nil {
-		return nil, err
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
-	if err != nil {
-		return nil, err
-	}
-	_, err = file.Write(data)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return nil, err
-	}
-	return data, os.Rename(file.Name(), path)
-}

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"crypto/tls"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -110,20 +109,4 @@ func (d *demo) createFamily(ctx context.Context, n *node.Node) (demoFile, error)
 	// Ctrl-C must not leave a family whose credentials are lost.
 	family, err := node.Run[core.DemoFamily](context.WithoutCancel(ctx), n.Store, "demo", command)
 	return demoFile{family, command.Showcase}, err
-}
-
-var errNotOurs = errors.New("is not what dev wrote")
-
-func readOrCreateJSON[T any](path string, create func() (T, error)) (value T, err error) {
-	data, err := readOrCreate(path, func() ([]byte, error) {
-		made, err := create()
-		if err != nil {
-			return nil, err
-		}
-		return json.MarshalIndent(made, "", "  ")
-	})
-	if err == nil && json.Unmarshal(data, &value) != nil { // The parser's own message could quote a secret.
-		err = fmt.Errorf("%s %w", path, errNotOurs)
-	}
-	return value, err
 }

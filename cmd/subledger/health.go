@@ -26,7 +26,7 @@ func healthCommand() *cobra.Command {
 	cmdline.Settings(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const timeout, mostBytes = 5 * time.Second, 1 << 10
-		if err := checkListenAddress(cmd.Context(), *listen); err != nil {
+		if err := checkAddress(cmd.Context(), "--listen", *listen); err != nil {
 			return err
 		}
 		request, err := http.NewRequestWithContext(cmd.Context(), http.MethodGet, node.URL(*listen, *cert != "")+"/readyz", nil)

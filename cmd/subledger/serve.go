@@ -83,10 +83,6 @@ func parseNetworks(flag string, texts []string) (networks []core.Network, err er
 	return networks, nil
 }
 
-func checkListenAddress(ctx context.Context, address string) error {
-	return checkAddress(ctx, "--listen", address)
-}
-
 func checkAddress(ctx context.Context, flag, address string) error {
 	_, port, err := net.SplitHostPort(address)
 	if err == nil {
@@ -100,7 +96,7 @@ func checkAddress(ctx context.Context, flag, address string) error {
 
 // checkListeners checks the addresses and the certificate. It binds no port, since a node may be running there.
 func (f *serverFlags) checkListeners(ctx context.Context) error {
-	err := checkListenAddress(ctx, f.Listen)
+	err := checkAddress(ctx, "--listen", f.Listen)
 	if err == nil && f.MetricsListen != "" {
 		err = checkAddress(ctx, "--metrics-listen", f.MetricsListen)
 	}

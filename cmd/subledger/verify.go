@@ -138,15 +138,10 @@ func loadCheckpoint(path string) (*store.Checkpoint, error) {
 	return checkpoint, nil
 }
 
-// saveCheckpoint replaces the file in one step. Only its owner can read it.
 func saveCheckpoint(path string, checkpoint *store.Checkpoint) error {
-	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")
+	data, err := json.Marshal(checkpoint)
 	if err != nil {
 		return err
 	}
-	defer os.Remove(file.Name())
-	if err := errors.Join(json.NewEncoder(file).Encode(checkpoint), file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
+	return writePrivate(path, append(data, '\n'))
 }

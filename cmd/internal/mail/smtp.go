@@ -48,7 +48,7 @@ func SMTP(address, from string) (Sender, error) {
 	}, nil
 }
 
-// hangUp ends a session. The server has answered for the mail by now, so how it takes its leave does not matter.
+// hangUp ends a session. The server has answered for the mail by now, so an error here does not matter.
 func hangUp(conn *smtp.Client) {
 	_ = conn.UpdateDeadline(time.Second)
 	_ = conn.Quit()

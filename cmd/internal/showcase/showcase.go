@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/shopspring/decimal"
+	"golang.org/x/time/rate"
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
@@ -118,7 +119,7 @@ func Run(ctx context.Context, config client.Config, family core.DemoFamily, keys
 	started := time.Now()
 	step, settle := time.NewTimer(pause(0)), time.NewTicker(settleEvery)
 	defer settle.Stop()
-	var loggedAt time.Time
+	logLimit := rate.Sometimes{Interval: 10 * time.Minute}
 	for {
 		var err error
 		select {
@@ -133,9 +134,8 @@ func Run(ctx context.Context, config client.Config, family core.DemoFamily, keys
 		if errors.Is(err, client.ErrBadCredentials) {
 			return err
 		}
-		if err != nil && ctx.Err() == nil && time.Since(loggedAt) > 10*time.Minute {
-			log.Info("the simulation skips what it is refused", "error", err)
-			loggedAt = time.Now()
+		if err != nil && ctx.Err() == nil {
+			logLimit.Do(func() { log.Info("the simulation skips what it is refused", "error", err) })
 		}
 	}
 }

@@ -53,7 +53,8 @@ func (s *Service) prove(ctx context.Context, r *core.Request, email core.Email, 
 		return a, err
 	}
 	right := false
-	if err = s.hashing(ctx, func() { right = core.CheckPassword(a.PasswordHash, password) }); err == nil && !right {
+	err = s.hashing(ctx, func() { right = core.CheckPassword(a.PasswordHash, password) })
+	if err == nil && !right {
 		return core.Account{}, core.ErrBadSignIn()
 	}
 	for _, throttle := range throttles {

@@ -10,15 +10,15 @@ import (
 	"example.com/subledger/core"
 )
 
-// Link names one HTTP request, or one WebSocket, in the log.
-type Link uint64
+// TraceID names one HTTP request, or one WebSocket, in the log.
+type TraceID uint64
 
-// NewLink makes a name that is unlikely to be in the log already.
-func NewLink() Link { return Link(rand.Uint64()) } //nolint:gosec // It is no secret.
+// NewTraceID makes an id that is unlikely to be in the log already.
+func NewTraceID() TraceID { return TraceID(rand.Uint64()) } //nolint:gosec // It is no secret.
 
 // Trace follows one call from its arrival to its reply.
 type Trace struct {
-	Link   Link
+	ID     TraceID
 	Number uint64 // Of the call on a WebSocket, from 1.
 	Began  time.Time
 	Op     *Operation // Nil if the call named none.
@@ -28,9 +28,9 @@ type Trace struct {
 // RequestID is what the log has the call under.
 func (t *Trace) RequestID() string {
 	if t.Number == 0 {
-		return fmt.Sprintf("%016x", t.Link)
+		return fmt.Sprintf("%016x", t.ID)
 	}
-	return fmt.Sprintf("%016x-%d", t.Link, t.Number)
+	return fmt.Sprintf("%016x-%d", t.ID, t.Number)
 }
 
 // method never comes from the caller, who could otherwise make any number of series.

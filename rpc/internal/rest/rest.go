@@ -57,7 +57,7 @@ func (rt *Router) Register(mux *http.ServeMux) {
 }
 
 func startTrace(w http.ResponseWriter, op *ops.Operation) *ops.Trace {
-	trace := &ops.Trace{Link: ops.NewLink(), Began: time.Now(), Op: op}
+	trace := &ops.Trace{ID: ops.NewTraceID(), Began: time.Now(), Op: op}
 	w.Header()["Request-Id"] = []string{trace.RequestID()}
 	return trace
 }

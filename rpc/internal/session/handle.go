@@ -55,7 +55,7 @@ func (r reply) send(result core.Result) {
 // first waits for the writes before it.
 func (s *session) Handle(_ context.Context, conn *jsonrpc2.Conn, req *jsonrpc2.Request) {
 	c := s.stream.current
-	c.trace = ops.Trace{Link: s.link, Number: req.ID.Num, Began: time.Now(), Op: c.op}
+	c.trace = ops.Trace{ID: s.traceID, Number: req.ID.Num, Began: time.Now(), Op: c.op}
 	r := reply{session: s, conn: conn, id: req.ID, trace: &c.trace}
 	defer r.recover()
 	request, params, err := s.admit(c)

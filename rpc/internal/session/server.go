@@ -32,7 +32,7 @@ type Server struct {
 // Upgrade starts a session, logged in if the request has an Authorization header. If it returns an
 // error, it has written nothing.
 func (srv *Server) Upgrade(w http.ResponseWriter, r *http.Request, dialect *ops.Dialect) error {
-	s := &session{Server: srv, link: ops.NewLink(), address: srv.Gate.Address(r)}
+	s := &session{Server: srv, traceID: ops.NewTraceID(), address: srv.Gate.Address(r)}
 	holder, _, err := srv.Gate.CheckRequest(r, nil, s.address)
 	if err != nil {
 		return err

@@ -40,7 +40,7 @@ type session struct {
 	*Server
 	socket  *socket.Socket
 	stream  stream
-	link    ops.Link
+	traceID ops.TraceID
 	address netip.Addr
 	ctx     context.Context //nolint:containedctx // The session's lifetime.
 	cancel  context.CancelFunc
