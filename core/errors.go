@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"time"
+	"unicode/utf8"
 )
 
 // Error is a refusal that is safe to show to the caller. Any other error is internal.
@@ -83,8 +84,12 @@ func within(list string, index int, err error) error {
 // Quote renders a user's text for an error message: escaped, and cut to a readable length.
 func Quote(text string) string {
 	const most = 48
-	if len(text) > most {
-		return strconv.Quote(text[:most]) + "…"
+	if len(text) <= most {
+		return strconv.Quote(text)
 	}
-	return strconv.Quote(text)
+	end := most
+	for end > most-utf8.UTFMax && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return strconv.Quote(text[:end]) + "…"
 }

@@ -22,4 +22,5 @@ func TestOnlyARefusalHasAReasonOfItsOwn(t *testing.T) {
 func TestAUsersTextIsEscapedAndCutInAnError(t *testing.T) {
 	assert.Equal(t, `"a\nb"`, core.Quote("a\nb"))
 	assert.Equal(t, `"`+strings.Repeat("x", 48)+`"…`, core.Quote(strings.Repeat("x", 49)))
+	assert.Equal(t, `"x`+strings.Repeat("é", 23)+`"…`, core.Quote("x"+strings.Repeat("é", 24)), "no letter is cut in half")
 }

@@ -56,6 +56,8 @@ func (c *Call) checkSameRequest(stored string) error {
 type storesResult interface {
 	storedResult(result any) any
 	replayedResult(t *turn, stored []byte) (any, error)
+	// replaysSecret reports whether replayedResult can hold a secret.
+	replaysSecret() bool
 }
 
 // applyOnce applies a call that has a request key. A replayed result is a json.RawMessage, unless the command
@@ -86,11 +88,16 @@ func (t *turn) applyOnce() (any, error) {
 	return result, nil
 }
 
+// A command that lacked one of the methods would have its secret stored.
+var _ = []storesResult{(*CreateKey)(nil), (*CreateWebhook)(nil), (*RotateWebhookSecret)(nil), (*SetACL)(nil)}
+
 // storedResult leaves out the secret, which only the key's own row holds.
 func (c *CreateKey) storedResult(result any) any {
 	made, _ := result.(NewKey)
 	return made.KeyRecord
 }
+
+func (c *CreateKey) replaysSecret() bool { return c.PublicKey == "" }
 
 // replayedResult shows the secret again, but only while the caller could still change or revoke the key.
 func (c *CreateKey) replayedResult(t *turn, stored []byte) (any, error) {
@@ -129,6 +136,8 @@ func (c *SetACL) storedResult(result any) any {
 	}
 	return stored
 }
+
+func (*SetACL) replaysSecret() bool { return false }
 
 func (c *SetACL) replayedResult(t *turn, data []byte) (any, error) {
 	var stored []storedACL

@@ -148,10 +148,19 @@ func TestACopyOfASignedRequestGetsTheFirstResultButNoSecret(t *testing.T) {
 	assert.Equal(t, toJSON(t, first), toJSON(t, l.emits(signed("invite", "a"), invite)))
 	l.fails(signed("invite", "other"), invite, core.ReplayedSignature)
 
-	made := l.do(signed("key", "b"), keyForBob()).(core.NewKey)
-	l.fails(signed("key", "b"), keyForBob(), core.ReplayedSignature)
-	l.fails(signed("key", "other"), keyForBob(), core.ReplayedSignature)
-	assert.Equal(t, made.Secret, l.emits(signed("signed again", "b"), keyForBob()).(core.NewKey).Secret)
+	for name, command := range map[string]core.Command{
+		"a key": keyForBob(), "a webhook": &core.CreateWebhook{URL: hookURL}, "a rotation": rotateSecret(l.newWebhook(as(super)).ID),
+	} {
+		t.Run(name, func(t *testing.T) {
+			l := l.clone(t)
+			made := toJSON(t, l.do(signed("first", "b"), command))
+			require.Contains(t, made, `"secret":`)
+			l.fails(signed("first", "b"), command, core.ReplayedSignature)
+			l.fails(signed("first", "other"), command, core.ReplayedSignature)
+			assert.Equal(t, made, toJSON(t, l.emits(signed("signed again", "b"), command)))
+			l.fails(signed("signed again", "b"), command, core.ReplayedSignature)
+		})
+	}
 }
 
 // Outcomes are kept for good, so a change here would run an old request again, or refuse its repeat.

@@ -60,9 +60,9 @@ func (t *turn) checkSignature() error {
 		return t.replayRefusal(spent.Refusal)
 	}
 	// Whoever has seen a signed request can send it again, and must not be given a secret for it.
-	if command, ok := t.call.Command.(*CreateKey); ok && command.PublicKey == "" {
-		return Refuse(ReplayedSignature, "this signed request has already made a key; "+
-			"to see its secret again, sign it with a new timestamp, and keep the same Idempotency-Key")
+	if command, ok := t.call.Command.(storesResult); ok && command.replaysSecret() {
+		return Refuse(ReplayedSignature, "this signed request has already run; "+
+			"to see the secret that it made again, sign it with a new timestamp, and keep the same Idempotency-Key")
 	}
 	return nil
 }

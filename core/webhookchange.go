@@ -203,6 +203,9 @@ func (c *DeleteWebhook) apply(t *turn) (any, error) {
 func (*CreateWebhook) storedResult(result any) any       { return withoutSecret(result) }
 func (*RotateWebhookSecret) storedResult(result any) any { return withoutSecret(result) }
 
+func (*CreateWebhook) replaysSecret() bool       { return true }
+func (*RotateWebhookSecret) replaysSecret() bool { return true }
+
 func (*CreateWebhook) replayedResult(t *turn, stored []byte) (any, error) {
 	return withSecret(t, stored)
 }
