@@ -11,8 +11,6 @@ import (
 	"example.com/subledger/core"
 )
 
-var nodeItself = core.Request{Credential: core.Credential{Member: member(super, 0)}, Address: anyone.Address, Access: core.Access{Role: core.ForCommandLine}}
-
 func tooManyBesideAnOldNode(l *ledger) error {
 	l.mostItems, l.oldNodes = 0, true
 	return l.try(operator, order(alice, "one too many", "sell", "1", "2000")).Err
@@ -24,7 +22,7 @@ func (l *ledger) cleanups() []core.Cleanup { return get[core.Family](l, super).C
 func (l *ledger) finishCleanups() (steps int) {
 	for ; l.cleanups() != nil; steps++ {
 		require.Less(l.t, steps, 100, "the cleanups make no progress")
-		l.do(nodeItself, &core.ContinueCleanup{Cleanup: l.cleanups()[0]})
+		l.do(service, &core.ContinueCleanup{Cleanup: l.cleanups()[0]})
 	}
 	return steps
 }
@@ -40,7 +38,7 @@ func busyLedger(t *testing.T) *ledger {
 }
 
 func TestContinueCleanupRefusals(t *testing.T) {
-	newLedger(t).refuses(nodeItself, &core.ContinueCleanup{Cleanup: core.Cleanup{Kind: core.CancelOrders, Before: 1}}, nil)
+	newLedger(t).refuses(service, &core.ContinueCleanup{Cleanup: core.Cleanup{Kind: core.CancelOrders, Before: 1}}, nil)
 }
 
 func TestOrdersThatWaitToBeCancelledTakeNoFillAndAreNotRevived(t *testing.T) {
@@ -65,7 +63,7 @@ func TestOrdersThatWaitToBeCancelledTakeNoFillAndAreNotRevived(t *testing.T) {
 			assert.Equal(t, 2, l.finishCleanups())
 			assert.Equal(t, stoppedBy, l.lastEvent().Author)
 			assert.Equal(t, "9 + 1 reserved", l.balance(alice, core.Trading, "ETH"))
-			l.emits(nodeItself, stale)
+			l.emits(service, stale)
 			l.do(operator, report(fill("f", "new", "1", "2000")))
 		})
 	}

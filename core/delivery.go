@@ -22,10 +22,10 @@ type Delivery struct {
 }
 
 const (
-	firstRetry    = time.Second
-	longestRetry  = time.Hour
-	longestAsked  = 24 * time.Hour // The most of a Retry-After that is honoured.
-	failingBefore = 72 * time.Hour // A pause.
+	firstRetry   = time.Second
+	longestRetry = time.Hour
+	longestAsked = 24 * time.Hour // The most of a Retry-After that is honoured.
+	pauseAfter   = 72 * time.Hour // Of failures in a row.
 )
 
 func (d Delivery) cleared() Delivery {
@@ -45,7 +45,7 @@ func (d Delivery) Failed(now time.Time, why string, asked time.Duration) (after 
 		d.FailingSince = Time{now}
 	}
 	d.Failures, d.LastError, d.NextAttemptAt = d.Failures+1, why, Time{now.Add(wait)}
-	return d, now.Sub(d.FailingSince.Time) >= failingBefore
+	return d, now.Sub(d.FailingSince.Time) >= pauseAfter
 }
 
 // Wait returns how long it is until the next attempt. There is no wait if the times were set while the clock was ahead.

@@ -127,7 +127,7 @@ func (l *ledger) claim() int {
 	return len(l.do(operator, &core.ClaimWithdrawals{}).([]core.Withdrawal))
 }
 
-// service is the store, running a review that is due.
+// service is the store, running a review that is due, or the step of a cleanup.
 var service = core.Request{Credential: core.Credential{Member: member(super, 0)}, Access: core.Access{Role: core.ForCommandLine}}
 
 // mailedTo returns who got the notices since there were so many mails.

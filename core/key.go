@@ -121,7 +121,7 @@ type Key struct {
 	Narrowed  int   // How many times. An open connection ends when this changes.
 	Revoked   bool
 	Holder    AccountID // Of a staff key.
-	Limits    KeyLimits
+	Limits    keyLimits
 }
 
 func keyPurpose(id KeyID) string { return "secret of key " + id.String() }

@@ -7,15 +7,15 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// KeyLimits holds the daily limits that a key spends: its own, and those of the keys above it. It is never changed in place.
-type KeyLimits map[KeyID]decimal.Decimal
+// keyLimits holds the daily limits that a key spends: its own, and those of the keys above it. It is never changed in place.
+type keyLimits map[KeyID]decimal.Decimal
 
 // maxKeyLimits bounds what one transfer has to count.
 const maxKeyLimits = 10
 
 // with returns the limits with one key's set, or lifted by nil.
-func (l KeyLimits) with(key KeyID, limit *decimal.Decimal) KeyLimits {
-	changed := KeyLimits{}
+func (l keyLimits) with(key KeyID, limit *decimal.Decimal) keyLimits {
+	changed := keyLimits{}
 	maps.Copy(changed, l)
 	delete(changed, key)
 	if limit != nil {
@@ -28,7 +28,7 @@ func (l KeyLimits) with(key KeyID, limit *decimal.Decimal) KeyLimits {
 }
 
 // tightest returns the lowest of the limits, or nil.
-func (l KeyLimits) tightest() *decimal.Decimal {
+func (l keyLimits) tightest() *decimal.Decimal {
 	if len(l) == 0 {
 		return nil
 	}
@@ -78,7 +78,7 @@ type Spender struct {
 // Spending is what a spender has used in 24 hours, in the reference currency. A batch can add to it without reading it.
 type Spending struct {
 	Known  bool            // Whether Before was loaded.
-	Before decimal.Decimal // The batch.
+	Before decimal.Decimal // What was used before the batch.
 
 	Settled   decimal.Decimal // What the batch adds, to count for 24 hours from now.
 	Unsettled decimal.Decimal // What it adds to the withdrawals under way, or takes from them. They count at any age.
@@ -167,21 +167,21 @@ func (t *turn) chargeTransfers() error {
 	return nil
 }
 
-// WithdrawalOrigin is who asked for a withdrawal, and what it was counted against. A withdrawal has one only if its
+// withdrawalOrigin is who asked for a withdrawal, and what it was counted against. A withdrawal has one only if its
 // key has limits or its family has a policy.
-type WithdrawalOrigin struct {
+type withdrawalOrigin struct {
 	Key      KeyID           `json:"key,omitzero"` // Unless it was a sign-in.
 	Holder   AccountID       `json:"holder,omitzero"`
 	Limits   []KeyID         `json:"limits,omitempty"`
 	FeeValue decimal.Decimal `json:"feeValue"`
 }
 
-func (t *turn) originOf(feeValue decimal.Decimal) *WithdrawalOrigin {
+func (t *turn) originOf(feeValue decimal.Decimal) *withdrawalOrigin {
 	k := &t.caller.Key
 	if k.Limits == nil && t.caller.Family.Policy == nil {
 		return nil
 	}
-	origin := &WithdrawalOrigin{Holder: k.Holder, Limits: slices.Sorted(maps.Keys(k.Limits)), FeeValue: feeValue}
+	origin := &withdrawalOrigin{Holder: k.Holder, Limits: slices.Sorted(maps.Keys(k.Limits)), FeeValue: feeValue}
 	if k.Kind != KindSignIn {
 		origin.Key = k.ID
 	}

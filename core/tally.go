@@ -24,7 +24,7 @@ type Totals struct {
 type Tally struct {
 	Now, DayAgo, MonthAgo Totals
 	Unsettled             decimal.Decimal // Withdrawals under way, which count against the limit at any age.
-	ChangedAt             time.Time       // Before the batch.
+	ChangedAt             time.Time       // When it last changed, before the batch.
 	MonthMovesAt          time.Time       // When MonthAgo next changes.
 }
 

@@ -99,9 +99,7 @@ func TestRemovingAnAddressCancelsWhatIsPendingToItHoweverMuch(t *testing.T) {
 		elsewhere := g.do(as(alice), g.payTo(as(alice), "T2", "3")).(core.WithdrawalReceipt).ID
 		g.do(g.owner, &core.RemoveTrustedAddress{ID: g.trust("T1", false).ID, OTP: g.fresh(super)})
 		assert.Equal(t, 1, g.claim())
-		for len(get[core.Family](g.ledger, super).Cleanups) > 0 {
-			g.do(service, &core.ContinueCleanup{Cleanup: get[core.Family](g.ledger, super).Cleanups[0]})
-		}
+		g.finishCleanups()
 		assert.Equal(t, []core.WithdrawalStatus{"cancelled", "cancelled", "processing"},
 			[]core.WithdrawalStatus{g.withdrawal(first).Status, g.withdrawal(second).Status, g.withdrawal(elsewhere).Status})
 	}

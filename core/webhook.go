@@ -77,7 +77,7 @@ type PauseReason string
 
 // The reasons for a pause.
 const (
-	PausedByRequest PauseReason = "request"
+	pausedByRequest PauseReason = "request"
 	PausedFailing   PauseReason = "failing"
 	PausedGone      PauseReason = "gone"
 	PausedNewEpoch  PauseReason = "newEpoch"
@@ -85,11 +85,11 @@ const (
 
 // Values lists the reasons for a pause.
 func (PauseReason) Values() []PauseReason {
-	return []PauseReason{PausedByRequest, PausedFailing, PausedGone, PausedNewEpoch}
+	return []PauseReason{pausedByRequest, PausedFailing, PausedGone, PausedNewEpoch}
 }
 
-// WebhookSettings is what both a webhook's record and its events show.
-type WebhookSettings struct {
+// webhookSettings is what both a webhook's record and its events show.
+type webhookSettings struct {
 	ID           RecordID      `json:"id"`
 	AccountID    AccountID     `json:"accountId"`
 	CreatedByKey *KeyID        `json:"createdByKey"`
@@ -100,8 +100,8 @@ type WebhookSettings struct {
 	CreatedAt    Time          `json:"createdAt"`
 }
 
-func (w *Webhook) settings() WebhookSettings {
-	return WebhookSettings{
+func (w *Webhook) settings() webhookSettings {
+	return webhookSettings{
 		ID: w.ID, AccountID: w.Account, CreatedByKey: orNull(w.Key), AccountIDs: w.AccountIDs, Methods: w.Methods,
 		Paused: w.Paused != "", PauseReason: orNull(w.Paused), CreatedAt: w.CreatedAt,
 	}
@@ -109,7 +109,7 @@ func (w *Webhook) settings() WebhookSettings {
 
 // WebhookRecord is a webhook as it is shown, without its secret.
 type WebhookRecord struct {
-	WebhookSettings
+	webhookSettings
 	URL           string  `json:"url"`
 	Epoch         string  `json:"epoch"`
 	DeliveredSeq  int64   `json:"deliveredSeq"`
@@ -121,7 +121,7 @@ type WebhookRecord struct {
 // Record describes the webhook.
 func (w *Webhook) Record() WebhookRecord {
 	record := WebhookRecord{
-		WebhookSettings: w.settings(), URL: string(w.URL), Epoch: w.Epoch, DeliveredSeq: w.DeliveredSeq,
+		webhookSettings: w.settings(), URL: string(w.URL), Epoch: w.Epoch, DeliveredSeq: w.DeliveredSeq,
 		LastError: orNull(w.LastError), FailingSince: w.FailingSince,
 	}
 	if w.Paused == "" {
@@ -138,7 +138,7 @@ type NewWebhook struct {
 
 // webhookEvent is what any key that may read is told of a change.
 type webhookEvent struct {
-	WebhookSettings
+	webhookSettings
 	Origin  string `json:"origin"`
 	Deleted bool   `json:"deleted"`
 }
@@ -147,10 +147,11 @@ type webhookEvent struct {
 func (t *turn) announceWebhook(w Webhook) {
 	t.Webhooks.put(t, w.ID, w)
 	t.emit(Event{Family: w.ID.Family, Method: "webhook", Account: w.Account, Revokes: true},
-		webhookEvent{WebhookSettings: w.settings(), Origin: w.URL.origin(), Deleted: w.Deleted})
+		webhookEvent{webhookSettings: w.settings(), Origin: w.URL.origin(), Deleted: w.Deleted})
 }
 
 // seesWebhook reports whether the caller may know of a webhook, which is only if its key made it, or sees all that it does.
+// The store's Reader.Webhooks says the same in SQL, and an end-to-end test compares the two.
 func (c *Caller) seesWebhook(w *Webhook) bool {
 	isOwner := w.ID.Family == c.Account.Family && (w.Account == c.Account.ID || c.Account.isSuper())
 	return isOwner && (w.Key == c.Key.ID || c.View().covers(w.AccountIDs))

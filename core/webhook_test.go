@@ -68,7 +68,7 @@ func TestCreateWebhookRefusals(t *testing.T) {
 		{when: "an account is beyond the key", with: &core.CreateWebhook{AccountIDs: ids(bob)}, want: core.AccountNotFound, at: "accountIds"},
 		{when: "since is in the future", with: &core.CreateWebhook{Since: new(l.head(super) + 1)}, want: core.InvalidParameter, at: "since"},
 		{when: "the account has a thousand", given: full, want: core.LimitReached},
-		{when: "an old node is connected", given: func(l *ledger) error { l.oldNodes = true; return nil }, want: core.WrongState},
+		{when: "an old node is connected", given: besideAnOldNode, want: core.WrongState},
 	})
 	l.fails(as(super), &core.CreateWebhook{URL: hookURL, AccountIDs: ids(stranger)}, core.AccountNotFound)
 }

@@ -148,7 +148,7 @@ func (c *UpdateWebhook) apply(t *turn) (any, error) {
 	}
 	w.URL, w.NextAttemptAt = cmp.Or(c.URL, w.URL), Time{}
 	if c.Paused != nil && *c.Paused {
-		w.Paused = cmp.Or(w.Paused, PausedByRequest)
+		w.Paused = cmp.Or(w.Paused, pausedByRequest)
 	} else if c.Paused != nil {
 		// The cursor is stored with the log, so it is a position in whichever history the database now has.
 		if w.Paused == PausedNewEpoch {

@@ -44,7 +44,7 @@ type Withdrawal struct {
 	Memo             string           `json:"memo,omitempty"`
 	Approval         *Approval        `json:"approval,omitempty"`
 
-	Origin *WithdrawalOrigin `json:"-"`
+	Origin *withdrawalOrigin `json:"-"`
 }
 
 func oldestFirst(a, b Withdrawal) int {
