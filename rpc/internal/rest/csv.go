@@ -119,7 +119,8 @@ func (c cell) in(column string) string {
 // at semicolons, and then it does not honour the quotes around our cells either.
 var innerFormula = regexp.MustCompile(`([;\t\r\n])("*[-=+@＝＋－＠])`)
 
-// inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour.
+// inert keeps a text from being run as a formula, by the leading apostrophe that spreadsheets honour. The command line
+// has the same rule, in cmd/internal/cli/sheet_results.go.
 func (c cell) inert() string {
 	value := string(c)
 	if strings.ContainsAny(value, ";\t\r\n") { // Few cells do, and the expression is slow.
