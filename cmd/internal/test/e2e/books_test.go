@@ -67,9 +67,7 @@ func TestBothSidesSeeAMemoEverywhere(t *testing.T) {
 	assert.Equal(t, "memo", payer.refused(core.InvalidParameter, "transfer", with(p, params{"memo": memo + "x"})).Field)
 	id := get[receipt](payer, "transfer", p).TransactionID
 
-	for pushed := false; !pushed; {
-		pushed = strings.Contains(string(receive(t, payee.pushes)), `"memo":"=rent, \"May\" é`)
-	}
+	payee.readUntil("the memo is pushed", func(frame []byte) bool { return strings.Contains(string(frame), `"memo":"=rent, \"May\" é`) })
 	for _, key := range []core.DemoKey{v.Super.DemoKey, v.Subs[0].DemoKey} {
 		side := v.rest(0, key)
 		assert.Equal(t, memo, *get[[]core.Transaction](side, "getTransactions", params{"ids": id})[0].Memo)

@@ -2,12 +2,10 @@ package e2e_test
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
-	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/core"
 )
 
@@ -70,34 +68,36 @@ func (v *venue) warm(c *caller) {
 	}
 }
 
+// saveWithoutLoading makes calls through a new node, until one succeeds while that node may not read the outcomes.
+// Loading would read them, and saving does not. It returns how many calls succeeded.
+func (v *venue) saveWithoutLoading(key core.DemoKey, method string, numbered func(n int) params) (saved int) {
+	role := v.newRole("node")
+	v.sql("GRANT ALL ON ALL TABLES IN SCHEMA public TO %[1]s; GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO %[1]s", role)
+	c := v.rest(v.addNode(v.asRole(role)), key)
+	// The node falls back to loading if this machine stalls for half a second. That fails, so its cache is warmed again.
+	v.faulty = true
+	eventually(v.t, "a call is saved without loading", func() bool {
+		for range 20 {
+			c.must(method, numbered(saved))
+			saved++
+		}
+		v.sql("REVOKE SELECT ON outcomes FROM %s", role)
+		defer v.sql("GRANT SELECT ON outcomes TO %s", role)
+		return c.send(method, numbered(saved)).Err() == nil
+	})
+	return saved + 1
+}
+
 func TestACachedTransferTakesOneRoundTrip(t *testing.T) {
 	v := newVenue(t, 1)
-	v.warm(v.super())
-	// Loading would read the outcomes, and saving does not.
-	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO "%[1]s"`, v.database)
-	bot := v.rest(v.addNode(func(c *node.Config) { c.DatabaseURL = strings.Replace(v.url(), "subledger@", v.database+"@", 1) }), v.Super.DemoKey)
-	v.warm(bot)
-	v.sql(`REVOKE SELECT ON outcomes FROM "%s"`, v.database)
-	// It falls back to loading if this machine stalls for half a second, so one success is the proof.
-	v.faulty = true
-	eventually(t, "a transfer is saved without loading", func() bool {
-		return bot.send("transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "1"), "first")).Err() == nil
-	})
-	assert.Equal(t, "41/0", v.usdt(v.Subs[0].ID))
+	saved := v.saveWithoutLoading(v.Super.DemoKey, "transfer", func(n int) params { return keyed(pay(v.Super.ID, v.Subs[0].ID, "1"), fmt.Sprint(n)) })
+	assert.Equal(t, fmt.Sprint(saved, "/0"), v.usdt(v.Subs[0].ID))
 }
 
 func TestACachedDepositTakesOneRoundTrip(t *testing.T) {
 	v := newVenue(t, 1)
-	v.sql(`CREATE ROLE "%[1]s" LOGIN; GRANT ALL ON ALL TABLES IN SCHEMA public TO "%[1]s"; GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO "%[1]s"`, v.database)
-	gateway := v.rest(v.addNode(func(c *node.Config) { c.DatabaseURL = strings.Replace(v.url(), "subledger@", v.database+"@", 1) }), v.Operator)
-	for i := range 20 {
-		gateway.must("operator.deposit", deposit(v.Subs[0].ID, fmt.Sprint(i), "USDT"))
-	}
-	v.sql(`REVOKE SELECT ON outcomes FROM "%s"`, v.database)
-	v.faulty = true
-	eventually(t, "a deposit is saved without loading", func() bool {
-		return gateway.send("operator.deposit", deposit(v.Subs[0].ID, "last", "USDT")).Err() == nil
-	})
+	saved := v.saveWithoutLoading(v.Operator, "operator.deposit", func(n int) params { return deposit(v.Subs[0].ID, fmt.Sprint(n), "USDT") })
+	assert.Equal(t, fmt.Sprint(saved, "/0"), v.usdt(v.Subs[0].ID))
 }
 
 func TestACachedFamilyMissesNothingThatChanged(t *testing.T) {
@@ -166,7 +166,7 @@ func TestOldTalliesAreDeletedAndTheWindowsStayRight(t *testing.T) {
 	v := newVenue(t, 1)
 	for range 4 {
 		v.settle(v.withdraw(v.Super, "10").ID, "success")
-		v.sql("UPDATE tallies SET time = time - interval '20 days'")
+		v.age("20 days")
 	}
 	v.settle(v.withdraw(v.Super, "1").ID, "success")
 	assert.Equal(t, 1, v.countRows("tallies WHERE time < now() - interval '31 days'"))

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/coder/websocket"
 	"github.com/stretchr/testify/require"
@@ -88,7 +89,12 @@ func (v *venue) restAs(n int, authorization string, headers ...string) *caller {
 
 // dialAs opens a WebSocket, which is logged in unless authorization is empty.
 func (v *venue) dialAs(n int, authorization string) (*caller, error) {
-	c := &caller{t: v.t, pushes: make(chan []byte, 200_000)}
+	return v.dialWithRoomFor(200_000, n, authorization)
+}
+
+// dialWithRoomFor is dialAs for a caller that leaves at most so many notifications unread.
+func (v *venue) dialWithRoomFor(unread, n int, authorization string) (*caller, error) {
+	c := &caller{t: v.t, pushes: make(chan []byte, unread)}
 	var err error
 	c.conn, err = wire.Dial(v.t.Context(), v.nodes[n].URL, authorization, func(frame []byte) { c.pushes <- bytes.Clone(frame) })
 	if err != nil {
@@ -164,16 +170,24 @@ func reasons(replies []wire.Reply) map[core.Reason]int {
 }
 
 // next returns the next notification other than a heartbeat.
-func (c *caller) next() wire.Push {
+func (c *caller) next() (push wire.Push) {
 	c.t.Helper()
-	for {
-		if push := c.parse(receive(c.t, c.pushes)); push.Method != "heartbeat" {
-			return push
-		}
+	c.readUntil("a notification comes", func(frame []byte) bool {
+		push = c.parse(frame)
+		return push.Method != "heartbeat"
+	})
+	return push
+}
+
+// readUntil reads notifications until one is the last. Heartbeats do not prolong the wait.
+func (c *caller) readUntil(what string, isLast func(frame []byte) bool) {
+	c.t.Helper()
+	for deadline := time.Now().Add(patience); !isLast(receive(c.t, c.pushes)); {
+		require.True(c.t, time.Now().Before(deadline), "still waiting until %s", what)
 	}
 }
 
-// parse reads a notification, and holds the first few hundred to the specification.
+// parse reads a notification, and validates the first few hundred against the specification.
 func (c *caller) parse(frame []byte) wire.Push {
 	c.t.Helper()
 	push, err := wire.ParsePush(frame)

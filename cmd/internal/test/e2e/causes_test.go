@@ -155,15 +155,13 @@ func TestASessionThatHoldsALockIsNamedInTheLogAndNotToTheCaller(t *testing.T) {
 
 // startInBackground starts a node, and stops it at once if it comes up.
 func (v *venue) startInBackground(config node.Config) <-chan error {
-	started := make(chan error, 1)
-	go func() {
+	return later(func() error {
 		n, err := node.Start(v.t.Context(), config)
 		if err == nil {
 			n.Stop()
 		}
-		started <- err
-	}()
-	return started
+		return err
+	})
 }
 
 func TestAStartThatWaitsSaysForWhom(t *testing.T) {

@@ -64,7 +64,7 @@ func (v *venue) countRows(from string, args ...any) (n int) {
 
 func (v *venue) awaitCleanups() {
 	v.t.Helper()
-	eventually(v.t, "the cleanups have ended", func() bool { return v.countRows("families WHERE cleanups IS NOT NULL") == 0 })
+	v.awaitCount("the cleanups have ended", "families WHERE cleanups IS NOT NULL", func(n int) bool { return n == 0 })
 }
 
 func TestABigFreezeIsFinalAtOnceAndAnotherNodeFinishesIt(t *testing.T) {

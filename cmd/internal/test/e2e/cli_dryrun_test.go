@@ -1,7 +1,6 @@
 package e2e_test
 
 import (
-	"encoding/json"
 	"maps"
 	"path/filepath"
 	"regexp"
@@ -14,6 +13,7 @@ import (
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc"
+	"example.com/subledger/rpc/client"
 )
 
 // with is the same terminal with more variables.
@@ -82,7 +82,7 @@ func TestNoCommandChangesAnythingInADryRun(t *testing.T) {
 		"serve":               {"--listen 127.0.0.1:0"},
 		"dev":                 {"--listen 127.0.0.1:0 --data-dir fresh"},
 	}
-	readers := map[string]string{"health": "--listen " + strings.TrimPrefix(term.nodes[0].URL, "http://"), "watch": "--help"}
+	readers := map[string]string{"health": "--listen " + term.address(0), "watch": "--help"}
 	readers["statement"] = "--from 2020-01-01 --till 2020-01-31"
 	readers["doctor"] = "--help" // It fails on the tests' Postgres, which has fsync off. Its own tests show that it changes nothing.
 	readers["keys held"] = strings.TrimSpace(approver)
@@ -126,43 +126,35 @@ func TestADryRunIsRefusedAsTheCallWouldBe(t *testing.T) {
 	term.exits(0, "transfer 5 USDT --to SUB0 --id paid")
 	term.exits(1, "transfer 5 USDT --from SUB1 --to SUB0 --id refused")
 
-	for line, want := range map[string]struct {
-		code   int
-		reason core.Reason
-	}{
-		"transfer 6 USDT --from SUB0 --to SUB1":               {1, core.InsufficientFunds},
-		"transfer 1 USDT --to 9999":                           {1, core.AccountNotFound},
-		"transfer 1 XXX --to SUB0":                            {1, core.UnknownCurrency},
-		"transfer 0.0000001 USDT --to SUB0":                   {1, core.InvalidParameter},
-		"transfer 0 USDT --to SUB0":                           {1, core.InvalidParameter},
-		"transfer 1 USDT --to super":                          {1, core.InvalidParameter},
-		"transfer 6 USDT --to SUB0 --id paid":                 {1, core.IdempotencyConflict},
-		"transfer 5 USDT --from SUB1 --to SUB0 --id refused":  {1, core.InsufficientFunds},
-		"transfer 1 USDT --to SUB1 --as SUB0":                 {3, core.WithdrawalsDisabled},
-		"transfer 1 USDT --to SUB0 --credentials reader.json": {3, core.MissingScope},
-		"move 1 USDT --to main":                               {1, core.InsufficientFunds},
-		"withdraw 1 USDT --address there --as SUB0":           {3, core.WithdrawalsDisabled},
-		"freeze SUB0 9999":                                    {1, core.AccountNotFound},
-		"freeze super":                                        {1, core.InvalidParameter},
-		"freeze SUB1 --as SUB0":                               {3, core.NotSuperAccount},
-		"accounts create " + string(term.Subs[0].Email):       {1, core.EmailTaken},
-		"accounts create nobody":                              {1, core.InvalidParameter},
-		"keys revoke 3f9a0c1d5e7b2468":                        {1, core.KeyNotFound},
-		"keys create bot --scopes fly":                        {1, core.InvalidParameter},
-		"keys create bot --scopes engine":                     {1, core.InvalidParameter},
-		"call freezeSubAccounts id=SUB0":                      {1, core.InvalidParameter},
-		"call freezeEverything":                               {1, core.UnknownMethod},
-		"call operator.setRate currency=BTC rate=1":           {3, core.MissingScope},
+	for line, reason := range map[string]core.Reason{
+		"transfer 6 USDT --from SUB0 --to SUB1":               core.InsufficientFunds,
+		"transfer 1 USDT --to 9999":                           core.AccountNotFound,
+		"transfer 1 XXX --to SUB0":                            core.UnknownCurrency,
+		"transfer 0.0000001 USDT --to SUB0":                   core.InvalidParameter,
+		"transfer 0 USDT --to SUB0":                           core.InvalidParameter,
+		"transfer 1 USDT --to super":                          core.InvalidParameter,
+		"transfer 6 USDT --to SUB0 --id paid":                 core.IdempotencyConflict,
+		"transfer 5 USDT --from SUB1 --to SUB0 --id refused":  core.InsufficientFunds,
+		"transfer 1 USDT --to SUB1 --as SUB0":                 core.WithdrawalsDisabled,
+		"transfer 1 USDT --to SUB0 --credentials reader.json": core.MissingScope,
+		"move 1 USDT --to main":                               core.InsufficientFunds,
+		"withdraw 1 USDT --address there --as SUB0":           core.WithdrawalsDisabled,
+		"freeze SUB0 9999":                                    core.AccountNotFound,
+		"freeze super":                                        core.InvalidParameter,
+		"freeze SUB1 --as SUB0":                               core.NotSuperAccount,
+		"accounts create " + string(term.Subs[0].Email):       core.EmailTaken,
+		"accounts create nobody":                              core.InvalidParameter,
+		"keys revoke 3f9a0c1d5e7b2468":                        core.KeyNotFound,
+		"keys create bot --scopes fly":                        core.InvalidParameter,
+		"keys create bot --scopes engine":                     core.InvalidParameter,
+		"call freezeSubAccounts id=SUB0":                      core.InvalidParameter,
+		"call freezeEverything":                               core.UnknownMethod,
+		"call operator.setRate currency=BTC rate=1":           core.MissingScope,
 
-		"acl set SUB0 --withdrawals on --credentials manager.json":     {3, core.MissingScope},
-		"keys create bot --scopes transfer --credentials manager.json": {3, core.MissingScope},
+		"acl set SUB0 --withdrawals on --credentials manager.json":     core.MissingScope,
+		"keys create bot --scopes transfer --credentials manager.json": core.MissingScope,
 	} {
-		for _, flags := range []string{" --json --dry-run", " --json"} {
-			printed, _ := term.exits(want.code, line+flags)
-			var result struct{ Error struct{ Reason core.Reason } }
-			require.NoError(t, json.Unmarshal([]byte(printed), &result), line+flags)
-			assert.Equal(t, want.reason, result.Error.Reason, line+flags)
-		}
+		term.refusesEitherWay(line, client.Reason(reason), "")
 	}
 
 	term.shows(0, "transfer 5.0 usdt --to SUB0 --id paid --dry-run", "moves nothing more", "would not move 5 USDT")

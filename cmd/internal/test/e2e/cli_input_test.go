@@ -49,7 +49,7 @@ func TestAVariableThatAppliesIsNamed(t *testing.T) {
 	seen := term.with("SUBLEDGER_OTP=314159").remarks(0, "withdraw 1 USDT --address there --dry-run")
 	assert.Contains(t, seen, "SUBLEDGER_OTP")
 	assert.NotContains(t, seen, "314159")
-	server := term.with("SUBLEDGER_MASTER_KEY="+masterKey, "SUBLEDGER_SMTP_URL=smtp://me:hunter2@localhost", "SUBLEDGER_RATE_LIMIT=7")
+	server := term.with("SUBLEDGER_MASTER_KEY="+masterKey, "SUBLEDGER_SMTP_URL=smtp://me:hunter2@"+term.freeAddress(), "SUBLEDGER_RATE_LIMIT=7")
 	seen = server.remarks(0, "serve --dry-run --database-url "+term.url()+" --redis-url "+redis.URL())
 	assert.Contains(t, seen, "SUBLEDGER_RATE_LIMIT=7, SUBLEDGER_SMTP_URL")
 	assert.NotContains(t, seen, "hunter2")

@@ -2,7 +2,6 @@ package e2e_test
 
 import (
 	"encoding/json"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -39,7 +38,7 @@ func TestAStatementIsWrittenInEveryFormat(t *testing.T) {
 	assert.Len(t, whole.Summary, 2)
 
 	term.shows(0, line+" -o out.csv", "USDT 0 1001 2.5 998.5")
-	rows := strings.Split(string(mustHave(os.ReadFile(filepath.Join(term.dir, "out.csv")))), "\n")
+	rows := strings.Split(fileOf(t, term.dir, "out.csv"), "\n")
 	require.Len(t, rows, 1+1003+1)
 	assert.Contains(t, rows[1], term.fill(",ETH,"+long+","+long+",SUPER,'=1+1,,007"))
 	assert.Contains(t, rows[1003], ",USDT,-2.5,998.5,")
@@ -83,7 +82,7 @@ func TestAStatementThatCannotBeWrittenSaysWhyAndLeavesNoFile(t *testing.T) {
 	front.cutAfter.Store(1000)
 	term.write("kept.csv", "last month")
 	term.shows(1, "statement -o kept.csv --url "+front.url+tillNow, "cut short", "kept.csv was not written")
-	assert.Equal(t, "last month", string(mustHave(os.ReadFile(filepath.Join(term.dir, "kept.csv")))))
+	assert.Equal(t, "last month", fileOf(t, term.dir, "kept.csv"))
 	assert.Equal(t, []string{filepath.Join(term.dir, "kept.csv")}, mustHave(filepath.Glob(filepath.Join(term.dir, "*"))))
 }
 

@@ -92,7 +92,7 @@ func TestAStreamTakesANewSnapshotWhenItMustAndEndsWhenItsKeyDoes(t *testing.T) {
 }
 
 func TestAMirrorEqualsAFreshSnapshot(t *testing.T) {
-	v := newVenue(t, 1, func(c *node.Config) { c.Mail = nil })
+	v := newVenue(t, 1, noMail)
 	v.DemoFamily = v.addFamily(160) // More than one page.
 	c := v.client(v.Super.DemoKey)
 	mirror := mustHave(c.Mirror(t.Context(), client.StreamOptions{}))

@@ -42,7 +42,7 @@ func (v *venue) client(key core.DemoKey, urls ...string) *client.Client {
 
 // front puts a proxy in front of the first node, and returns its URL too.
 func (v *venue) front() (*proxy.Proxy, string) {
-	p, err := proxy.Start(v.t.Context(), "tcp", v.nodes[0].URL[len("http://"):])
+	p, err := proxy.Start(v.t.Context(), "tcp", v.address(0))
 	require.NoError(v.t, err)
 	v.t.Cleanup(p.Close)
 	return p, "http://" + p.Address()
@@ -250,7 +250,7 @@ func TestTheClientsErrorsWorkWithIsAndAs(t *testing.T) {
 }
 
 func TestTheClientsTypedMethodsLoseNothing(t *testing.T) {
-	s := newScene(newVenue(t, 1, func(c *node.Config) { c.Mail = nil }))
+	s := newScene(newVenue(t, 1, noMail))
 	ctx, sub := t.Context(), int64(s.Subs[0].ID)
 	public, private, err := ed25519.GenerateKey(nil)
 	require.NoError(t, err)

@@ -36,8 +36,14 @@ func (v *venue) run(ok bool, args ...string) string { return v.finish(ok, v.comm
 
 func (v *venue) finish(ok bool, cmd *exec.Cmd) string {
 	v.t.Helper()
+	return v.finishWith(map[bool]int{true: 0, false: 1}[ok], cmd)
+}
+
+// finishWith runs a command, which must exit with a code, and returns its output.
+func (v *venue) finishWith(code int, cmd *exec.Cmd) string {
+	v.t.Helper()
 	output, _ := cmd.CombinedOutput()
-	require.Equal(v.t, map[bool]int{true: 0, false: 1}[ok], cmd.ProcessState.ExitCode(), "%s", output)
+	require.Equal(v.t, code, cmd.ProcessState.ExitCode(), "%s", output)
 	return string(output)
 }
 
@@ -78,9 +84,7 @@ func children(t *testing.T, pid int) (pids []int) {
 }
 
 func TestDevPrintsLinesThatWorkAndKeepsItsData(t *testing.T) {
-	t.Parallel()
-	v, dir := emptyVenue(t), filepath.Join(t.TempDir(), "a folder")
-	v.faulty = true // Its own database stays empty.
+	v, dir := unopenedVenue(t), filepath.Join(t.TempDir(), "a folder")
 	paste := func(line string) string { return v.finish(true, exec.CommandContext(t.Context(), "sh", "-c", line)) }
 
 	cmd, lines := v.dev(dir)

@@ -155,7 +155,7 @@ func TestAJSONLogIsJSONToItsLastLine(t *testing.T) {
 	cmd := v.command(serve...)
 	cmd.Stderr = &v.log
 	require.NoError(t, cmd.Start())
-	eventually(t, "it serves", func() bool { return strings.Contains(v.log.String(), `"msg":"serving"`) })
+	v.awaitLine(`"msg":"serving"`)
 	require.NoError(t, cmd.Process.Signal(syscall.SIGTERM))
 	require.NoError(t, cmd.Wait())
 	assert.Subset(t, levels(v.log.String()), []string{"WARN", "INFO"})

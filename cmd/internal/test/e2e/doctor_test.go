@@ -81,17 +81,17 @@ func TestDoctorFailsOnlyIfANodeCannotRunOrCouldLoseAWrite(t *testing.T) {
 	v.sql("ALTER TABLE events ENABLE TRIGGER append_only")
 
 	for variable, finding := range map[string]string{
-		"SUBLEDGER_MASTER_KEY=":                           "is not set",
-		"SUBLEDGER_MASTER_KEY=" + newMasterKey:            "is not the one that this database's secrets are under",
-		"SUBLEDGER_REDIS_URL=http://:hunter2@h":           "read the Redis URL",
-		"SUBLEDGER_SMTP_URL=mail:hunter2":                 "the SMTP URL must look like",
-		"SUBLEDGER_SMTP_URL=smtp://127.0.0.1:1/hunter2@h": "percent-encoded",
-		"SUBLEDGER_TLS_CERT=alone.pem":                    "go together",
-		"SUBLEDGER_METRICS_LISTEN=9090":                   "--metrics-listen",
-		"SUBLEDGER_DATABASE_URL=" + server.URL("gone"):    "does not exist",
-		"SUBLEDGER_DATABASE_URL=" + v.urlAs("nobody"):     "does not exist",
+		"SUBLEDGER_MASTER_KEY=":                        "is not set",
+		"SUBLEDGER_MASTER_KEY=" + newMasterKey:         "is not the one that this database's secrets are under",
+		"SUBLEDGER_REDIS_URL=http://:hunter2@h":        "read the Redis URL",
+		"SUBLEDGER_SMTP_URL=mail:hunter2":              "the SMTP URL must look like",
+		"SUBLEDGER_TLS_CERT=alone.pem":                 "go together",
+		"SUBLEDGER_METRICS_LISTEN=9090":                "--metrics-listen",
+		"SUBLEDGER_DATABASE_URL=" + server.URL("gone"): "does not exist",
+		"SUBLEDGER_DATABASE_URL=" + v.urlAs("nobody"):  "does not exist",
 
 		"SUBLEDGER_DATABASE_URL=postgres://u:hunter2@" + v.freeAddress() + "/ledger": "connection refused",
+		"SUBLEDGER_SMTP_URL=smtp://" + v.freeAddress() + "/hunter2@h":                "percent-encoded",
 	} {
 		v.doctor(false, []string{variable}, "FAIL "+finding)
 	}

@@ -187,10 +187,9 @@ func TestAMakerCanEarnARebate(t *testing.T) {
 
 	row := v.exportOf(maker.DemoKey, "getTrades", "")[0]
 	assert.Equal(t, []string{"-0.5", "'-1"}, []string{row["fee"], row["reference"]}, "a number stays a number, and text is inert")
-	for trade, err := range v.client(maker.DemoKey).Trades(t.Context(), client.Filter{}) {
-		require.NoError(t, err)
-		assert.Equal(t, "-0.5", trade.Fee.String())
-	}
+	trades := collect(t, v.client(maker.DemoKey).Trades(t.Context(), client.Filter{}))
+	require.Len(t, trades, 1)
+	assert.Equal(t, "-0.5", trades[0].Fee.String())
 	paid := get[[]core.Transaction](v.sub(0), "getTransactions", params{"type": "fee"})[0]
 	assert.Equal(t, "0.5", paid.Amount)
 	assert.Nil(t, paid.FromAccountID)

@@ -13,12 +13,9 @@ func TestOrdersTradesAndWithdrawalsAreFoundByIDAndReference(t *testing.T) {
 	trader := v.Subs[0]
 	v.fundTrading(trader.ID, "10", "ETH")
 	for _, name := range []string{"a", "b"} {
-		terms := params{"quantity": "1", "price": "2000"}
-		v.operator().must("operator.openOrder",
-			with(params{"accountId": trader.ID, "reference": "order-" + name, "symbol": "ETHUSDT", "side": "sell"}, terms))
-		v.operator().must("operator.reportFills",
-			params{"fills": []params{with(params{"reference": "fill-" + name, "orderReference": "order-" + name, "maker": true}, terms)}})
-		v.super().must("withdraw", with(v.payout(v.Super, "5"), params{"clientTransferId": "out-" + name}))
+		v.operator().must("operator.openOrder", order(trader.ID, "order-"+name, "sell", "1", "2000"))
+		v.operator().must("operator.reportFills", fills(fill("fill-"+name, "order-"+name, "1", "2000", true)))
+		v.super().must("withdraw", keyed(v.payout(v.Super, "5"), "out-"+name))
 	}
 	type record struct{ ID core.RecordID }
 	claimed := get[[]record](v.operator(), "operator.claimWithdrawals", nil)

@@ -198,10 +198,5 @@ func TestAWriteQueuedBeforeAFreezeCommitsIsRefusedAfterIt(t *testing.T) {
 
 // awaitLockWaiter returns once some node is waiting for a family's lock.
 func (v *venue) awaitLockWaiter() {
-	conn := v.connect()
-	eventually(v.t, "a node waits for the lock", func() (waiting bool) {
-		require.NoError(v.t, conn.QueryRow(v.t.Context(),
-			`SELECT count(*) > 0 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`).Scan(&waiting))
-		return waiting
-	})
+	v.awaitCount("a node waits for the lock", otherSessions+"wait_event_type = 'Lock'", func(n int) bool { return n > 0 })
 }

@@ -87,11 +87,11 @@ func TestTheCustomerSeesHowAWithdrawalEnded(t *testing.T) {
 				*to = append(*to, ending(event.Params))
 			}
 		}
-		for len(pushed) < len(want) {
-			frame := receive(t, watcher.pushes)
+		watcher.readUntil("each ending is pushed", func(frame []byte) bool {
 			watcher.parse(frame)
 			addEvent(&pushed, frame)
-		}
+			return len(pushed) == len(want)
+		})
 		for _, frame := range get[[]json.RawMessage](customer, "getEvents", params{"epoch": start.Epoch, "since": start.Seq}) {
 			addEvent(&logged, frame)
 		}
@@ -210,7 +210,7 @@ func TestAClaimWaitsForAWithdrawalOnAnyNode(t *testing.T) {
 }
 
 func TestAWaitingClaimEndsWithItsCallerOrItsKey(t *testing.T) {
-	v := newVenue(t, 2)
+	v := newVenue(t, 2, servingMetrics)
 	key := get[core.DemoKey](v.operator(), "operator.createKey", params{"label": "gateway", "scopes": "custody"})
 	gone, revoked := v.ws(1, v.Operator), v.ws(1, key)
 	gone.conn.Start(claimWithdrawals, params{"wait": 60})
@@ -221,12 +221,11 @@ func TestAWaitingClaimEndsWithItsCallerOrItsKey(t *testing.T) {
 	gone.conn.Close()
 	v.operator().must("operator.revokeKey", params{"key": key.Key})
 	require.Error(t, receive(t, waiting).Err())
+	v.metricsBecome(1, map[string][2]float64{"connections": isZero})
 
 	// A second of waiting for another currency gives either claim time to take the withdrawal.
-	pause := params{"currency": "BTC", "wait": 1}
-	v.answers(`[]`, v.operator().send(claimWithdrawals, pause))
 	v.withdraw(v.Super, "1")
-	v.answers(`[]`, v.operator().send(claimWithdrawals, pause))
+	v.answers(`[]`, v.operator().send(claimWithdrawals, params{"currency": "BTC", "wait": 1}))
 	assert.Equal(t, "1", withdrawalAmounts(t, v.operator().send(claimWithdrawals, nil)))
 }
 

@@ -24,11 +24,11 @@ var snippet = regexp.MustCompile("(?s)```(go|js|python|sh)( live)?\n(.*?)```\n\n
 
 func TestTheGuidesWorkAsWritten(t *testing.T) {
 	t.Parallel()
-	guides := mustHave(filepath.Glob("../../../../docs/guides/*.md"))
-	require.Len(t, guides, 8)
+	guides := mustHave(filepath.Glob(repository + "/docs/guides/*.md"))
+	require.NotEmpty(t, guides)
 	for _, path := range guides {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			v, guide := newVenue(t, 1, webhooksToLoopback), string(mustHave(os.ReadFile(path)))
+			v, guide := newVenue(t, 1, webhooksToLoopback), fileOf(t, path)
 			snippets := snippet.FindAllStringSubmatch(guide, -1)
 			require.Equal(t, strings.Count(guide, "```"), 4*len(snippets), "every block is run, or is what one prints")
 			if filepath.Base(path) == "lockdown.md" {
@@ -73,7 +73,7 @@ func dateInDays(fromNow int) string {
 
 // installClients makes a folder that has the output of npm pack and the wheel, as a reader's project would.
 var installClients = sync.OnceValues(func() (*clients.Installed, error) {
-	return clients.Install(context.Background(), "../../../..", filepath.Join(scratch, "installed"))
+	return clients.Install(context.Background(), repository, filepath.Join(scratch, "installed"))
 })
 
 func (v *venue) runSnippet(language, code string, prints []string, live bool) {

@@ -16,7 +16,7 @@ import (
 )
 
 func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
-	s := newScene(newVenue(t, 1, webhooksToLoopback, func(c *node.Config) { c.Mail = nil }))
+	s := newScene(newVenue(t, 1, webhooksToLoopback, noMail))
 	s.actor = &kind{}
 	database := s.connect()
 	changes := func() (n int64) {

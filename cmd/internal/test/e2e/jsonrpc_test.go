@@ -28,7 +28,11 @@ func (v *venue) plainSocket(n int, authorization string) plainSocket {
 	if authorization != "" {
 		header.Set("Authorization", authorization)
 	}
-	ws, _, err := wire.Open(v.t.Context(), v.nodes[n].URL, "/api/2/ws", header)
+	return v.openSocket(n, "/api/2/ws", header)
+}
+
+func (v *venue) openSocket(n int, path string, header http.Header) plainSocket {
+	ws, _, err := wire.Open(v.t.Context(), v.nodes[n].URL, path, header)
 	require.NoError(v.t, err)
 	v.t.Cleanup(func() { _ = ws.CloseNow() })
 	return plainSocket{v, ws}

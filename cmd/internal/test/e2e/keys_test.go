@@ -96,8 +96,20 @@ func TestRevokingOrNarrowingAKeyClosesItsConnectionsOnEveryNode(t *testing.T) {
 
 func TestAnExpiredKeysConnectionCloses(t *testing.T) {
 	v := newVenue(t, 1)
-	key := v.super().newKey(params{"expiresAt": time.Now().Add(5 * time.Second).UnixMilli()})
-	assert.Equal(t, "key_expired", v.ws(0, key).closed().Reason)
+	var (
+		key        core.DemoKey
+		connection *caller
+	)
+	life := time.Second / 2
+	eventually(t, "a key lasts long enough to connect", func() bool {
+		life *= 2
+		err := v.super().send("createApiKey", params{"label": "brief", "scopes": "transfer", "expiresAt": time.Now().Add(life).UnixMilli()}).Into(&key)
+		if err == nil {
+			connection, err = v.dialAs(0, wire.Basic(key))
+		}
+		return err == nil
+	})
+	assert.Equal(t, "key_expired", connection.closed().Reason)
 	v.rest(0, key).refused(core.KeyExpired, "transfer", pay(v.Super.ID, v.Subs[0].ID, "1"))
 }
 

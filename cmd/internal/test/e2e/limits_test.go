@@ -116,18 +116,22 @@ func TestEachKeyHasARateLimit(t *testing.T) {
 }
 
 func TestConnectionsAndTheTimeToLogInAreLimited(t *testing.T) {
-	v := newVenue(t, 1, func(c *node.Config) { c.API.MaxConnections, c.API.LoginTimeout = 2, 2*time.Second })
-	member, stranger := v.ws(0, v.Super.DemoKey), v.wsAs(0, "")
+	v := newVenue(t, 1, func(c *node.Config) { c.API.MaxConnections, c.API.LoginTimeout = 2, time.Second })
+	member, leaver := v.ws(0, v.Super.DemoKey), v.ws(0, v.Super.DemoKey)
 	_, err := v.dialAs(0, "")
 	require.ErrorContains(t, err, "limit of 2 connections")
 	v.super().must("getBalances", nil)
 
-	assert.Equal(t, websocket.CloseError{Code: 4002, Reason: "no login within the limit of 2s"}, stranger.closed())
-	member.must("getBalances", nil)
-	eventually(t, "its place is free", func() bool {
-		_, err := v.dialAs(0, "")
+	var stranger *caller
+	takeFreePlace := func() bool {
+		stranger, err = v.dialAs(0, "")
 		return err == nil
-	})
+	}
+	leaver.conn.Close()
+	eventually(t, "the place of one who left is free", takeFreePlace)
+	assert.Equal(t, websocket.CloseError{Code: 4002, Reason: "no login within the limit of 1s"}, stranger.closed())
+	member.must("getBalances", nil)
+	eventually(t, "the stranger's place is free", takeFreePlace)
 }
 
 func TestCallsInFlightAndLongPollsAreLimited(t *testing.T) {
@@ -187,7 +191,7 @@ func TestACallerThatNeverReadsIsNoLongerRead(t *testing.T) {
 
 func TestAPeerThatStallsInsideAFrameHoldsNothingUp(t *testing.T) {
 	v := newVenue(t, 1)
-	host := strings.TrimPrefix(v.nodes[0].URL, "http://")
+	host := v.address(0)
 	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", host)
 	require.NoError(t, err)
 	defer conn.Close()

@@ -85,9 +85,7 @@ func (v *venue) addCourier(server *quirkyMailServer) int {
 }
 
 func (v *venue) awaitEmptyOutbox() {
-	eventually(v.t, "the outbox is empty", func() bool {
-		return mustHave(rig.QueryValue[bool](v.t.Context(), v.url(), `SELECT NOT EXISTS (TABLE outbox)`))
-	})
+	v.awaitCount("the outbox is empty", "outbox", func(n int) bool { return n == 0 })
 }
 
 func TestAMailThatIsRejectedIsDroppedAndOneThatWasAcceptedIsSentOnce(t *testing.T) {

@@ -107,9 +107,9 @@ var matrix = map[string]row{
 
 	"getPolicy": by(accounts, "read", fixed(nil)), "getTrustedAddresses": by(accounts, "read", fixed(nil)),
 	"cancelPolicyChange":   by(guardians, "", fixed(nil)),
-	"setPolicy":            by(owners, "", func(s *scene) params { return s.owned(params{"trustedAddressesOnly": false}) }),
-	"addTrustedAddress":    by(owners, "", func(s *scene) params { return s.owned(params{"currency": "USDT", "address": s.fresh(), "label": "x"}) }),
-	"removeTrustedAddress": by(owners, "", func(s *scene) params { return s.owned(params{"id": s.trusted}) }),
+	"setPolicy":            by(owners, "", func(s *scene) params { return s.proved(params{"trustedAddressesOnly": false}) }),
+	"addTrustedAddress":    by(owners, "", func(s *scene) params { return s.proved(params{"currency": "USDT", "address": s.fresh(), "label": "x"}) }),
+	"removeTrustedAddress": by(owners, "", func(s *scene) params { return s.proved(params{"id": s.trusted}) }),
 	"getHeldKeys":          by(passwordSignIns, "", fixed(nil)),
 	"useKey":               {audience: passwordSignIns, others: core.KeyNotFound, params: func(s *scene) params { return params{"key": s.held} }},
 

@@ -3,7 +3,6 @@ package e2e_test
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
 	"example.com/subledger/rpc"
@@ -56,20 +54,17 @@ func (s *scene) codeOwner() core.DemoAccount {
 	return s.Super
 }
 
-// owned adds the owner's code.
-func (s *scene) owned(p params) params { return with(p, params{"otp": s.code(s.Super.TOTPSecret)}) }
-
 // staffToken gives the last sub-account a staff key, and returns a session of it.
 func (s *scene) staffToken(scopes []string) string {
-	s.held = s.restAs(0, s.superToken).newKey(s.owned(params{"holderAccountId": s.Subs[4].ID, "scopes": scopes})).Key
+	s.held = s.restAs(0, s.superToken).newKey(s.proved(params{"holderAccountId": s.Subs[4].ID, "scopes": scopes})).Key
 	return "Bearer " + get[core.Session](s.restAs(0, s.signIn(s.Subs[4])), "useKey", params{"key": s.held}).Token
 }
 
 // guard makes every further withdrawal need approval, and gives the scene two of those and a trusted address.
 func (s *scene) guard() {
 	owner := s.restAs(0, s.superToken)
-	owner.newKey(s.owned(params{"holderAccountId": s.Subs[1].ID, "scopes": "approve"}))
-	owner.must("setPolicy", s.owned(params{"approvalAbove": "0", "approvalsNeeded": 1}))
+	owner.newKey(s.proved(params{"holderAccountId": s.Subs[1].ID, "scopes": "approve"}))
+	owner.must("setPolicy", s.proved(params{"approvalAbove": "0", "approvalsNeeded": 1}))
 	s.trusted = get[core.TrustedAddress](owner, "addTrustedAddress", matrix["addTrustedAddress"].params(s)).ID
 	s.awaiting = s.withdraw(s.Super, "1").ID
 }
@@ -212,25 +207,24 @@ func TestEveryOperationHasARowInTheMatrix(t *testing.T) {
 	assert.ElementsMatch(t, slices.Collect(maps.Keys(operations)), slices.Collect(maps.Keys(matrix)))
 }
 
-func TestTheAuthorisationMatrix(t *testing.T) {
-	t.Parallel()
-	for _, transport := range []string{"REST", "JSON-RPC"} {
-		t.Run(transport, func(t *testing.T) {
-			s := newScene(newVenue(t, 1, webhooksToLoopback, func(c *node.Config) { c.Mail = nil }))
-			kinds, events := s.kinds(), s.connect()
-			count := func() (n int64) {
-				require.NoError(t, events.QueryRow(t.Context(), "SELECT sum(seq) FROM families").Scan(&n))
-				return n
-			}
-			for _, op := range rpc.Operations() {
-				if transport == "REST" && op.Path == "" {
-					continue
-				}
-				for _, k := range kinds {
-					s.try(transport, op.Method, k, count)
-				}
-			}
-		})
+// These two are the longest tests here. As parallel subtests they would start after all the others, and run alone.
+func TestTheAuthorisationMatrixOverREST(t *testing.T)    { tryTheMatrix(t, "REST") }
+func TestTheAuthorisationMatrixOverJSONRPC(t *testing.T) { tryTheMatrix(t, "JSON-RPC") }
+
+func tryTheMatrix(t *testing.T, transport string) {
+	s := newScene(newVenue(t, 1, webhooksToLoopback, noMail))
+	kinds, events := s.kinds(), s.connect()
+	count := func() (n int64) {
+		require.NoError(t, events.QueryRow(t.Context(), "SELECT sum(seq) FROM families").Scan(&n))
+		return n
+	}
+	for _, op := range rpc.Operations() {
+		if transport == "REST" && op.Path == "" {
+			continue
+		}
+		for _, k := range kinds {
+			s.try(transport, op.Method, k, count)
+		}
 	}
 }
 
@@ -259,8 +253,13 @@ func (s *scene) try(transport, method string, k *kind, countEvents func() int64)
 	c := s.restAs(0, authorization)
 	if transport != "REST" {
 		var err error
-		if c, err = s.dialAs(0, authorization); k.frozen {
-			denial, _ := errors.AsType[*wire.Refusal](err)
+		unread := 1 // Each of these thousands of callers is kept until the test ends.
+		if method == "subscribe" {
+			unread = 10_000
+		}
+		if c, err = s.dialWithRoomFor(unread, 0, authorization); k.frozen {
+			var denial *wire.Refusal
+			require.ErrorAs(s.t, err, &denial, label)
 			assert.Equal(s.t, core.AccountFrozen, denial.Reason, label)
 			return
 		}
@@ -300,10 +299,10 @@ func (s *scene) checkDiscretion(c *caller, method string, p params, got reply, l
 		shown += string(c.send(method, unfiltered).Result)
 	}
 	if method == "subscribe" {
-		for last := false; !last; {
-			page := string(receive(s.t, c.pushes))
-			shown, last = shown+page, strings.Contains(page, `"last":true`)
-		}
+		c.readUntil("the snapshot is whole", func(page []byte) bool {
+			shown += string(page)
+			return strings.Contains(string(page), `"last":true`)
+		})
 	}
 	for _, private := range []string{privateText, privateAmount[4:], string(s.Subs[0].Email)} {
 		assert.NotContains(s.t, shown, private, label)

@@ -50,7 +50,7 @@ func TestMetricsShowWhatWaitsAndAWrongClock(t *testing.T) {
 	t.Parallel()
 	v := emptyVenue(t)
 	require.NoError(t, rig.InstallClock(t.Context(), v.url()))
-	v.addNode(servingMetrics, func(c *node.Config) { c.Mail = nil })
+	v.addNode(servingMetrics, noMail)
 	v.DemoFamily = v.addFamily(1)
 	v.metricsBecome(0, map[string][2]float64{
 		"postgres_up": isOne, "standby_required": isZero, "standby_lost": isZero, "clock_offset_seconds": {-1, 1}, "lock_waits": isZero,
@@ -110,9 +110,7 @@ func TestMetricsShowABlockerASnapshotAndALostStandbyWithNoPrivilege(t *testing.T
 func TestAScrapeIsAnsweredWhilePostgresStalls(t *testing.T) {
 	v := newVenue(t, 1)
 	toPostgres := v.link(v.server.Socket())
-	n := v.addNode(servingMetrics, func(c *node.Config) {
-		c.DatabaseURL = "postgres://subledger@" + toPostgres.Address() + "/" + v.database + "?sslmode=disable"
-	})
+	n := v.addNode(servingMetrics, func(c *node.Config) { c.DatabaseURL = v.urlThrough(toPostgres) })
 	v.metricsBecome(n, map[string][2]float64{"postgres_up": isOne})
 	toPostgres.Set(proxy.Fault{Stalled: true})
 	v.metricsBecome(n, map[string][2]float64{"postgres_up": isZero})

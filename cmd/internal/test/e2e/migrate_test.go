@@ -152,10 +152,9 @@ func TestSecretsCanComeFromFiles(t *testing.T) {
 	run := func(code int, variables ...string) string {
 		cmd := v.command("operator-key")
 		cmd.Env = append(append(cmd.Env, files...), variables...)
-		output, _ := cmd.CombinedOutput()
-		require.Equal(t, code, cmd.ProcessState.ExitCode(), "%s", output)
-		assert.NotContains(t, string(output), masterKey)
-		return string(output)
+		output := v.finishWith(code, cmd)
+		assert.NotContains(t, output, masterKey)
+		return output
 	}
 	assert.NotContains(t, run(0), "has no effect")
 	v.addNode() // The database took the key from the file.

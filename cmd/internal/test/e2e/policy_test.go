@@ -31,9 +31,6 @@ func newLockdown(t *testing.T, nodes int) *lockdown {
 	return &lockdown{venue: v, owner: v.restAs(0, v.signIn(v.Super))}
 }
 
-// proved adds a fresh code of the super account.
-func (l *lockdown) proved(p params) params { return with(p, params{"otp": l.code(l.Super.TOTPSecret)}) }
-
 func (l *lockdown) setPolicy(p params) core.Policy {
 	l.t.Helper()
 	return get[core.Policy](l.owner, "setPolicy", l.proved(p))

@@ -52,9 +52,7 @@ func TestTheManualsRedisUserHasEnoughPermissionsAndNoneToSpare(t *testing.T) {
 
 	toPostgres := v.link(v.server.Socket())
 	writer := v.addNode(func(c *node.Config) { c.RedisURL = url })
-	reader := v.addNode(func(c *node.Config) {
-		c.RedisURL, c.DatabaseURL = url, "postgres://subledger@"+toPostgres.Address()+"/"+v.database+"?sslmode=disable"
-	})
+	reader := v.addNode(func(c *node.Config) { c.RedisURL, c.DatabaseURL = url, v.urlThrough(toPostgres) })
 	desk := v.ws(reader, v.Super.DemoKey)
 	mirror, at := desk.watch(nil)
 	eventually(t, "the node listens", func() bool {
@@ -100,8 +98,7 @@ func TestARedisUserThatIsRefusedCountsAsDownAndIsLoggedOnce(t *testing.T) {
 }
 
 func TestASentinelURLTakesTheMastersPasswordAsAParameter(t *testing.T) {
-	t.Parallel()
-	v := &venue{t: t}
+	v := unopenedVenue(t)
 	master, watcher := v.freeAddress(), v.freeAddress()
 	port := func(address string) string { return strings.TrimPrefix(address, "127.0.0.1:") }
 	_, admin := v.ownRedis("--bind", "127.0.0.1", "--port", port(master))

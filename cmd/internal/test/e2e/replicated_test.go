@@ -88,13 +88,6 @@ func (r *replicated) addPlainNode() int {
 	return r.addNode(func(c *node.Config) { c.DatabaseURL = r.plainURL() })
 }
 
-func (r *replicated) count(sql string, args ...any) int {
-	r.t.Helper()
-	n, err := rig.QueryValue[int](r.t.Context(), r.url(), `SELECT count(*) FROM `+sql, args...)
-	require.NoError(r.t, err)
-	return n
-}
-
 const (
 	waitingCommits = `pg_stat_activity WHERE wait_event = 'SyncRep'`
 	waitingWriters = waitingCommits + ` AND application_name = 'subledger writer'`
@@ -102,10 +95,8 @@ const (
 
 // visible reports whether any reader of the primary would see a transfer.
 func (r *replicated) visible(key string) bool {
-	return r.count(`events WHERE client_transfer_id = $1`, key) > 0
+	return r.countRows(`events WHERE client_transfer_id = $1`, key) > 0
 }
-
-func (r *replicated) logged(text string) int { return strings.Count(r.log.String(), text) }
 
 // awaitLoss returns once a node refuses writes for lack of the standby. Its call would move nothing.
 func (r *replicated) awaitLoss(n int) {
@@ -135,8 +126,8 @@ func (r *replicated) sendIntoLoss(fault proxy.Fault, key core.DemoKey, method st
 		r.standbys[0].ToPrimary.Set(fault)
 		answer := make(chan reply, 1)
 		go func() { answer <- r.rest(0, key).send(method, p) }()
-		eventually(r.t, "the commit waits", func() bool { return len(answer) > 0 || r.count(waitingWriters) > 0 })
-		if r.count(waitingWriters) > 0 {
+		eventually(r.t, "the commit waits", func() bool { return len(answer) > 0 || r.countRows(waitingWriters) > 0 })
+		if r.countRows(waitingWriters) > 0 {
 			return answer
 		}
 		refusal(r.t, core.Unavailable, <-answer)

@@ -17,10 +17,9 @@ func TestRestoredStartsAnEpochSkipsIDsAndHoldsWithdrawalsBesideLiveNodes(t *test
 		cmd.Env = append(cmd.Env, "SUBLEDGER_MASTER_KEY=")
 		return v.finish(true, cmd)
 	}
-	const claim = "operator.claimWithdrawals"
 	gateway := v.operator()
 	claimed := v.withdraw(v.Super, "1").ID
-	gateway.must(claim, nil)
+	gateway.must(claimWithdrawals, nil)
 	pending := v.withdraw(v.Super, "2").ID
 	lastID := v.invite("before@example.com")
 	desk := v.ws(0, v.Super.DemoKey)
@@ -31,9 +30,9 @@ func TestRestoredStartsAnEpochSkipsIDsAndHoldsWithdrawalsBesideLiveNodes(t *test
 	assert.Contains(t, restored(), "--release-withdrawals")
 	keyed := v.restAs(0, wire.Basic(v.Operator), "Idempotency-Key", "claim-1")
 	for _, p := range []params{nil, {"wait": 60}, {"wait": 60, "currency": "BTC"}} {
-		assert.Contains(t, gateway.refused(core.Unavailable, claim, p).Description, "withdrawals are held")
+		assert.Contains(t, gateway.refused(core.Unavailable, claimWithdrawals, p).Description, "withdrawals are held")
 	}
-	keyed.refused(core.Unavailable, claim, nil)
+	keyed.refused(core.Unavailable, claimWithdrawals, nil)
 	assert.Equal(t, "resync_required", desk.closed().Reason)
 	v.super().refused(core.ResyncRequired, "getEvents", params{"since": at.Seq, "epoch": at.Epoch})
 	assert.Greater(t, v.invite("after@example.com"), lastID+100_000)
@@ -45,10 +44,10 @@ func TestRestoredStartsAnEpochSkipsIDsAndHoldsWithdrawalsBesideLiveNodes(t *test
 	gateway.must("operator.settleWithdrawal", params{"id": claimed, "status": "success"})
 	later := v.withdraw(v.Super, "3").ID
 	assert.Contains(t, restored("--release-withdrawals", "--dry-run"), "would release")
-	gateway.refused(core.Unavailable, claim, nil)
+	gateway.refused(core.Unavailable, claimWithdrawals, nil)
 
 	assert.Contains(t, restored("--release-withdrawals"), "are released")
-	handed := get[[]core.Withdrawal](keyed, claim, nil)
+	handed := get[[]core.Withdrawal](keyed, claimWithdrawals, nil)
 	require.Len(t, handed, 2, "the refusal was not stored under the key")
 	assert.Equal(t, []core.RecordID{pending, later}, []core.RecordID{handed[0].ID, handed[1].ID})
 	v.awaitLine("withdrawals are no longer held")

@@ -39,11 +39,7 @@ func (v *venue) startError(keys ...string) error {
 	config := v.config()
 	config.API.Vault, config.Mail = v.vault(keys...), nil
 	webhooksToLoopback(&config)
-	n, err := node.Start(v.t.Context(), config)
-	if err == nil {
-		n.Stop()
-	}
-	return err
+	return receive(v.t, v.startInBackground(config))
 }
 
 func (v *venue) rotateKey(from, to string) *exec.Cmd {
@@ -52,7 +48,7 @@ func (v *venue) rotateKey(from, to string) *exec.Cmd {
 	return cmd
 }
 
-// columnsUnder lists the columns that hold something sealed with a key. It searches the whole schema, so
+// columnsUnder lists the columns that hold something encrypted with a key. It searches the whole schema, so
 // it finds a place that the rotation does not know of.
 func (v *venue) columnsUnder(key string) (found []string) {
 	conn := v.connect()
@@ -74,13 +70,7 @@ func (v *venue) columnsUnder(key string) (found []string) {
 
 // awaitSessions waits until so many other sessions of the database meet a condition on pg_stat_activity.
 func (v *venue) awaitSessions(want int, condition string) {
-	conn := v.connect()
-	eventually(v.t, fmt.Sprint(want, " sessions have ", condition), func() bool {
-		var count int
-		require.NoError(v.t, conn.QueryRow(v.t.Context(), `SELECT count(*) FROM pg_stat_activity
-			WHERE datname = current_database() AND pid <> pg_backend_pid() AND `+condition).Scan(&count))
-		return count == want
-	})
+	v.awaitCount(fmt.Sprint(want, " sessions have ", condition), otherSessions+condition, func(n int) bool { return n == want })
 }
 
 // giveBothKeys is the first step of a rotation.
@@ -218,7 +208,7 @@ func TestARotationThatMeetsADamagedSecretNamesItAndCanBeTurnedBack(t *testing.T)
 func TestANodeThatMissedARotationServesNothing(t *testing.T) {
 	v := newVenue(t, 1)
 	v.faulty = true
-	health := []string{"health", "--listen", strings.TrimPrefix(v.nodes[0].URL, "http://")}
+	health := []string{"health", "--listen", v.address(0)}
 	assert.Contains(t, v.run(true, health...), "ready")
 	v.fund(v.Subs[0].ID, "1")
 
@@ -227,7 +217,7 @@ func TestANodeThatMissedARotationServesNothing(t *testing.T) {
 	v.super().refused(core.Unavailable, "getBalances", nil)
 	assert.Equal(t, http.StatusServiceUnavailable, v.request(0, "GET", "/readyz", "").Status)
 	assert.Contains(t, v.run(false, health...), "lacks the ledger's master key")
-	assert.Equal(t, 1, strings.Count(v.log.String(), "this node lacks the database's master key"))
+	assert.Len(t, v.linesWith("this node lacks the database's master key"), 1)
 
 	v.nodes[0].stop()
 	assert.Contains(t, v.run(false, health...), "does not answer")

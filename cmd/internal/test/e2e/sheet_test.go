@@ -3,7 +3,6 @@ package e2e_test
 import (
 	"encoding/csv"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -199,8 +198,7 @@ func TestAWorkbookIsPaidFromStandardInputWithAResultsFile(t *testing.T) {
 
 	results := func(flag string) [][]string {
 		term.shows(0, "transfer --file - --results out.csv "+flag)
-		text := mustHave(os.ReadFile(filepath.Join(term.dir, "out.csv")))
-		return mustHave(csv.NewReader(strings.NewReader(string(text))).ReadAll())
+		return mustHave(csv.NewReader(strings.NewReader(fileOf(t, term.dir, "out.csv"))).ReadAll())
 	}
 	assert.Equal(t, term.fill("2,due,SUPER,SUB0,0.1,USDT,,'=1+1,,"), strings.Join(results("--dry-run")[1], ","))
 	paid, again := results("--yes"), results("--yes")

@@ -92,7 +92,7 @@ func TestTheShowcaseKeepsTheReadmeTrueAndGoesOnAfterARestart(t *testing.T) {
 		cmd.Dir = dir
 		return v.finish(true, cmd)
 	}
-	readme := string(mustHave(os.ReadFile("../../../../README.md")))
+	readme := fileOf(t, repository, "README.md")
 	transfer := regexp.MustCompile(`(?m)^\.bin/subledger (transfer .*)$`).FindStringSubmatch(readme)[1]
 	paste(transfer)
 	paste(transfer)
@@ -109,5 +109,5 @@ func TestTheShowcaseKeepsTheReadmeTrueAndGoesOnAfterARestart(t *testing.T) {
 	eventually(t, "the engine has opened another order", func() bool { return lastOrder() != before })
 	assert.Regexp(t, `(?m)^1002 +USDT +main +100 +0$`, paste("balances"))
 	assert.Equal(t, credentials, mustHave(os.ReadFile(filepath.Join(data, "credentials.json"))))
-	assert.Contains(t, string(mustHave(os.ReadFile(server.LogPath))), "are simulated")
+	assert.Contains(t, fileOf(t, server.LogPath), "are simulated")
 }

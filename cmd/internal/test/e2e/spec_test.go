@@ -19,7 +19,7 @@ import (
 	"example.com/subledger/cmd/internal/node"
 )
 
-// Every reply and notification that a caller of this package gets is held to the two specifications in docs.
+// Every reply and notification that a caller of this package gets is validated against the two specifications in docs.
 // The authorisation matrix makes each operation succeed on both transports, so none escapes.
 
 type described struct {
@@ -54,7 +54,7 @@ type specification struct {
 // readSpecification makes a document into one schema, with a property for each method and one for errors.
 // It also forbids fields that the document does not name.
 func readSpecification(name string) *jsonschema.Resolved {
-	data := mustHave(os.ReadFile("../../../../docs/" + name))
+	data := mustHave(os.ReadFile(repository + "/docs/" + name))
 	data = bytes.ReplaceAll(data, []byte("#/components/schemas/"), []byte("#/$defs/"))
 	data = bytes.ReplaceAll(data, []byte(`"properties": {`), []byte(`"unevaluatedProperties": false, "properties": {`))
 	var spec specification
@@ -142,9 +142,11 @@ func TestEveryNotificationMatchesTheSpecification(t *testing.T) {
 
 	desk, seen := s.ws(0, s.Super.DemoKey), map[string]bool{}
 	readUntil := func(last string) {
-		for delete(seen, last); !seen[last]; {
-			seen[desk.parse(receive(t, desk.pushes)).Method] = true
-		}
+		desk.readUntil("a "+last+" comes", func(frame []byte) bool {
+			method := desk.parse(frame).Method
+			seen[method] = true
+			return method == last
+		})
 	}
 	desk.must("subscribe", nil)
 	readUntil("snapshot")
@@ -155,7 +157,7 @@ func TestEveryNotificationMatchesTheSpecification(t *testing.T) {
 	readUntil("shutdown")
 
 	var spec specification
-	require.NoError(t, json.Unmarshal(mustHave(os.ReadFile("../../../../docs/openrpc.json")), &spec))
+	require.NoError(t, json.Unmarshal(mustHave(os.ReadFile(repository+"/docs/openrpc.json")), &spec))
 	for _, method := range spec.Methods {
 		assert.Equal(t, method.Notification, seen[method.Name], method.Name)
 	}
@@ -166,7 +168,7 @@ func TestTheServedSpecificationsFollowTheirOwnSchemas(t *testing.T) {
 	for _, name := range []string{"openapi.json", "openrpc.json"} {
 		served := v.request(0, http.MethodGet, "/api/2/"+name, "")
 		require.NoError(t, served.Err())
-		stored, socket := mustHave(os.ReadFile("../../../../docs/"+name)), "ws"+strings.TrimPrefix(v.nodes[0].URL, "http")
+		stored, socket := mustHave(os.ReadFile(repository+"/docs/"+name)), "ws"+strings.TrimPrefix(v.nodes[0].URL, "http")
 		assert.True(t, slices.Equal(bytes.Replace(stored, []byte("ws://127.0.0.1:8083"), []byte(socket), 1), served.Result), name)
 	}
 	v.finish(true, v.script("specifications.js", fmt.Sprint(v.nodes[0].URL, "/api/2")))

@@ -28,7 +28,7 @@ func TestWhileTheStandbyIsLostACommitStaysHiddenAndWritesAreRefused(t *testing.T
 
 	refusal(t, core.OutcomeUnknown, receive(t, r.sendIntoLoss(lostByCut, r.Super.DemoKey, "transfer", inDoubt)))
 	r.awaitLoss(0)
-	losses, waiting := r.logged(standbyLost), r.count(waitingCommits)
+	losses, waiting := len(r.linesWith(standbyLost)), r.countRows(waitingCommits)
 	assert.Positive(t, losses)
 	for range 20 {
 		assert.Contains(t, r.super().refused(core.Unavailable, "transfer", refused).Description, "synchronous standby")
@@ -36,7 +36,7 @@ func TestWhileTheStandbyIsLostACommitStaysHiddenAndWritesAreRefused(t *testing.T
 	r.super().refused(core.Unavailable, "transfer", inDoubt)
 	r.anonymous().refused(core.Unavailable, "signIn", params{"email": r.Super.Email, "password": password})
 	r.operator().refused(core.Unavailable, "operator.getWithdrawals", nil)
-	assert.Equal(t, losses, r.logged(standbyLost), "it is said once")
+	assert.Len(t, r.linesWith(standbyLost), losses, "it is said once")
 
 	// What the standby is known to have can still be read.
 	assert.Equal(t, mirror.Balances, r.super().balances())
@@ -49,7 +49,7 @@ func TestWhileTheStandbyIsLostACommitStaysHiddenAndWritesAreRefused(t *testing.T
 	_, err := node.Demo(t.Context(), r.nodes[fresh].Store, 1)
 	require.ErrorContains(t, err, "synchronous standby")
 	r.nodes[fresh].stop()
-	assert.Equal(t, waiting, r.count(waitingCommits), "no wait was ended, and none was added")
+	assert.Equal(t, waiting, r.countRows(waitingCommits), "no wait was ended, and none was added")
 	assert.False(t, r.visible("in-doubt"))
 	assert.Empty(t, desk.pushes)
 
@@ -57,7 +57,7 @@ func TestWhileTheStandbyIsLostACommitStaysHiddenAndWritesAreRefused(t *testing.T
 	assert.True(t, get[receipt](r.super(), "transfer", inDoubt).Replayed)
 	assert.False(t, get[receipt](r.super(), "transfer", refused).Replayed)
 	desk.follow(mirror, at.Seq+2)
-	assert.Positive(t, r.logged(standbyBack))
+	assert.NotEmpty(t, r.linesWith(standbyBack))
 }
 
 func TestAClaimThatARestartExposesIsShownToNoOneAndIsHandedOutOnce(t *testing.T) {
@@ -71,7 +71,7 @@ func TestAClaimThatARestartExposesIsShownToNoOneAndIsHandedOutOnce(t *testing.T)
 	require.NoError(t, r.server.Stop())
 	refusal(t, core.OutcomeUnknown, receive(t, claim))
 	require.NoError(t, r.server.Start(t.Context()))
-	require.Equal(t, 1, r.count(`withdrawals WHERE status = 'processing'`), "Postgres shows it now")
+	require.Equal(t, 1, r.countRows(`withdrawals WHERE status = 'processing'`), "Postgres shows it now")
 
 	resume := params{"since": at.Seq, "epoch": at.Epoch}
 	eventually(t, "a caller can log in", func() bool { _, err := r.dialAs(1, wire.Basic(r.Super.DemoKey)); return err == nil })
@@ -153,7 +153,7 @@ func TestCommandsThatWouldHangOnALostStandbyRefuseByName(t *testing.T) {
 	r.sql("CREATE DATABASE unmigrated")
 	require.NoError(t, r.standbys[0].Stop())
 	r.awaitLoss(0)
-	waiting := r.count(waitingCommits + ` AND datname = current_database()`)
+	waiting := r.countRows(waitingCommits + ` AND datname = current_database()`)
 
 	commands := [][]string{
 		{"operator-key", "--database-url", r.plainURL()},
@@ -171,7 +171,7 @@ func TestCommandsThatWouldHangOnALostStandbyRefuseByName(t *testing.T) {
 	}) {
 		assert.Regexp(t, `subledger: .*synchronous standby`, output, commands[i])
 	}
-	assert.Equal(t, waiting, r.count(waitingCommits+` AND datname = current_database()`))
+	assert.Equal(t, waiting, r.countRows(waitingCommits+` AND datname = current_database()`))
 
 	require.NoError(t, r.standbys[0].Start(t.Context()))
 	r.regain(0)
@@ -218,7 +218,7 @@ func TestNoSettingLowersSynchronousCommit(t *testing.T) {
 		r.sql("DELETE FROM levels")
 		require.NoError(t, r.rest(n, r.Super.DemoKey).insist(keyed(pay(r.Super.ID, r.Subs[0].ID, "1"), fmt.Sprint(calls))).Err())
 		r.restAs(n, "").send("requestPasswordReset", params{"email": fmt.Sprint(calls, "@nowhere.example")})
-		require.GreaterOrEqual(t, r.count("levels"), 2)
+		require.GreaterOrEqual(t, r.countRows("levels"), 2)
 		used, err := rig.QueryValue[string](t.Context(), r.url(), `SELECT string_agg(DISTINCT level, ' ') FROM levels`)
 		require.NoError(t, err)
 		return used

@@ -3,6 +3,7 @@ package e2e_test
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
@@ -30,13 +31,7 @@ func keyed(p params, key string) params { return with(p, params{"clientTransferI
 
 func ids(list ...core.AccountID) params { return params{"ids": list} }
 
-func batchOf(n int, p params) params {
-	transfers := make([]params, n)
-	for i := range transfers {
-		transfers[i] = p
-	}
-	return params{"transfers": transfers}
-}
+func batchOf(n int, p params) params { return params{"transfers": slices.Repeat([]params{p}, n)} }
 
 func (v *venue) fund(to core.AccountID, amount string) {
 	v.t.Helper()
@@ -163,3 +158,6 @@ func (v *venue) enrol(a *core.DemoAccount) {
 	a.TOTPSecret = get[core.TwoFactorSetup](owner, "beginTwoFactor", nil).Secret
 	owner.must("confirmTwoFactor", params{"otp": v.code(a.TOTPSecret)})
 }
+
+// proved adds a fresh code of the super account.
+func (v *venue) proved(p params) params { return with(p, params{"otp": v.code(v.Super.TOTPSecret)}) }

@@ -112,7 +112,7 @@ func TestTheWholeStoryFromAnEmptyDatabase(t *testing.T) {
 }
 
 func TestNoInvitationIsLostToAMailOutageOrARestart(t *testing.T) {
-	v := newVenue(t, 1, func(c *node.Config) { c.Mail = nil })
+	v := newVenue(t, 1, noMail)
 	v.invite("patient@example.com")
 	v.nodes[0].stop()
 
@@ -127,6 +127,7 @@ func TestNoInvitationIsLostToAMailOutageOrARestart(t *testing.T) {
 // dump returns the rows of each table, as a dump holds them.
 func (v *venue) dump() map[string]string {
 	conn := v.connect()
+	defer conn.Close(v.t.Context())
 	rows, _ := conn.Query(v.t.Context(), `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`)
 	tables, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	require.NoError(v.t, err)
@@ -159,7 +160,7 @@ func TestNoSecretReachesALogAnEventTheAuditTrailOrADump(t *testing.T) {
 	// This mail is still in the outbox when the dump is taken.
 	v.nodes[0].stop()
 	v.nodes = v.nodes[:0]
-	v.addNode(func(c *node.Config) { c.Mail = nil })
+	v.addNode(noMail)
 	v.anonymous().must("requestPasswordReset", params{"email": a.Email})
 	dump := fmt.Sprint(v.dump())
 	v.addNode()

@@ -192,12 +192,11 @@ func TestAHeartbeatSaysHowFarASubscriptionHasGot(t *testing.T) {
 	desk.watch(nil)
 	v.fund(v.Subs[1].ID, "1")
 	head := v.head()
-	for seq := int64(0); seq != head; {
-		push, err := wire.ParsePush(receive(t, desk.pushes))
-		require.NoError(t, err)
+	desk.readUntil("a heartbeat has the head", func(frame []byte) bool {
+		push := desk.parse(frame)
 		require.Equal(t, "heartbeat", push.Method)
-		seq = push.Params.Seq
-	}
+		return push.Params.Seq == head
+	})
 	assert.Equal(t, head, v.head(), "a heartbeat takes no number")
 }
 

@@ -88,7 +88,7 @@ func TestTLSCarriesRESTAndWebSocketsAcrossARenewal(t *testing.T) {
 
 	// Halfway through a renewal the files are no pair.
 	putFile(t, certPath, second.cert)
-	eventually(t, "the node sees the mismatch", func() bool { return strings.Contains(v.log.String(), "was not renewed") })
+	v.awaitLine("was not renewed")
 	v.fund(v.Subs[0].ID, "1")
 	putFile(t, keyPath, second.key)
 	v.http = second.client()

@@ -16,9 +16,7 @@ func TestV3ShowsAnAdjustmentAsADepositOrAWithdrawal(t *testing.T) {
 	ledger.says(basicLogin(sub.DemoKey), `"result":true`)
 	ledger.says(`{"id":"a","method":"subscribe_transactions"}`, `"id":"a","result":true`)
 	adjust := func(direction, amount string) {
-		v.operator().must("operator.adjust", params{
-			"accountId": sub.ID, "currency": "USDT", "amount": amount, "direction": direction, "against": "fees", "reference": direction, "memo": "why",
-		})
+		v.operator().must("operator.adjust", with(adjustment(sub.ID, direction, amount, "fees", direction), params{"memo": "why"}))
 	}
 	adjust("credit", "9")
 	adjust("debit", "2")

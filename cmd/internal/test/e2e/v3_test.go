@@ -208,35 +208,22 @@ func TestV3TransactionsPageThroughEntriesAndWithdrawalsTogether(t *testing.T) {
 }
 
 // v3Socket is a socket of /api/3, on which every message must be the one that the test expects next.
-type v3Socket struct {
-	*venue
-	ws *websocket.Conn
-}
+type v3Socket struct{ plainSocket }
 
 func (v *venue) v3Socket(name string) v3Socket {
-	ws, _, err := wire.Open(v.t.Context(), v.nodes[0].URL, "/api/3/ws/"+name, nil)
-	require.NoError(v.t, err)
-	v.t.Cleanup(func() { _ = ws.CloseNow() })
-	return v3Socket{v, ws}
-}
-
-func (s v3Socket) read() ([]byte, error) {
-	ctx, cancel := context.WithTimeout(s.t.Context(), patience)
-	defer cancel()
-	_, message, err := s.ws.Read(ctx)
-	return message, err
+	return v3Socket{v.openSocket(0, "/api/3/ws/"+name, nil)}
 }
 
 func (s v3Socket) says(message string, replies ...string) {
-	s.t.Helper()
-	require.NoError(s.t, s.ws.Write(s.t.Context(), websocket.MessageText, []byte(message)))
+	s.v.t.Helper()
+	s.say(message)
 	s.hears(replies...)
 }
 
 func (s v3Socket) hears(members ...string) {
-	s.t.Helper()
+	s.v.t.Helper()
 	for _, want := range members {
-		require.JSONEq(s.t, s.fill(`{"jsonrpc":"2.0",`+want+`}`), steady(mustHave(s.read())))
+		require.JSONEq(s.v.t, s.v.fill(`{"jsonrpc":"2.0",`+want+`}`), steady([]byte(s.hear())))
 	}
 }
 

@@ -172,11 +172,16 @@ func (v *venue) link(socket string) *proxy.Proxy {
 	return p
 }
 
+// urlThrough is the URL of the database behind a link to its server.
+func (v *venue) urlThrough(link *proxy.Proxy) string {
+	return "postgres://subledger@" + link.Address() + "/" + v.database + "?sslmode=disable"
+}
+
 // addLinkedNode starts a node whose links to Postgres and Redis the test can break.
 func (v *venue) addLinkedNode() (n int, toPostgres, toRedis *proxy.Proxy) {
 	toPostgres, toRedis = v.link(v.server.Socket()), v.link(redis.Socket())
 	return v.addNode(func(c *node.Config) {
-		c.DatabaseURL = "postgres://subledger@" + toPostgres.Address() + "/" + v.database + "?sslmode=disable"
+		c.DatabaseURL = v.urlThrough(toPostgres)
 		c.RedisURL = "redis://" + toRedis.Address()
 	}), toPostgres, toRedis
 }
@@ -212,7 +217,7 @@ func (v *venue) code(secret string) string {
 	now := time.Now().Unix() / 30
 	step := max(now, v.usedSteps[secret]+1)
 	if step > now+1 {
-		v.sql("UPDATE accounts SET otp_used_steps = NULL")
+		v.sql("UPDATE accounts SET otp_used_steps = NULL WHERE otp_used_steps IS NOT NULL")
 		step = now
 	}
 	v.usedSteps[secret] = step

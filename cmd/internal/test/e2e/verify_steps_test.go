@@ -100,7 +100,7 @@ func TestVerifyWithACheckpointChecksWhatIsNew(t *testing.T) {
 	v.trade(2)
 	report := again()
 	assert.Empty(t, report.Faults)
-	assert.Equal(t, v.head()-before+v.countVenueEvents(), report.Events, "the venue is small, so it is checked whole")
+	assert.Equal(t, v.head()-before+int64(v.countRows("events WHERE family_id = 0")), report.Events, "the venue is small, so it is checked whole")
 	assert.Equal(t, int64(1), report.Families)
 
 	// An order that was open at the checkpoint is checked again, and a fault is reported until it is put right.
@@ -123,16 +123,11 @@ func TestVerifyWithACheckpointChecksWhatIsNew(t *testing.T) {
 	assert.Equal(t, int64(v.countRows(v.fill("events WHERE family_id = SUPER"))), report.Events)
 }
 
-func (v *venue) countVenueEvents() int64 { return int64(v.countRows("events WHERE family_id = 0")) }
-
 func TestVerifyRunsOnAStandbyAndOnlyABrokenLedgerExitsWithOne(t *testing.T) {
 	r := newReplicated(t, 1)
 	standby, dir := r.standbys[0].URL(r.database), t.TempDir()
 	verify := func(code int, url string, more ...string) string {
-		cmd := r.command(append([]string{"verify", "--database-url", url}, more...)...)
-		output, _ := cmd.CombinedOutput()
-		assert.Equal(t, code, cmd.ProcessState.ExitCode(), "%s", output)
-		return string(output)
+		return r.finishWith(code, r.command(append([]string{"verify", "--database-url", url}, more...)...))
 	}
 	replayed := func(sql string) {
 		eventually(t, "the standby has it", func() bool {

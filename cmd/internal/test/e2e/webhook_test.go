@@ -73,9 +73,7 @@ func TestANodeThatIsCutOffHandsItsWebhooksOver(t *testing.T) {
 	t.Parallel()
 	v := emptyVenue(t)
 	link := v.link(v.server.Socket())
-	v.addNode(webhooksToLoopback, func(c *node.Config) {
-		c.DatabaseURL = "postgres://subledger@" + link.Address() + "/" + v.database + "?sslmode=disable"
-	})
+	v.addNode(webhooksToLoopback, func(c *node.Config) { c.DatabaseURL = v.urlThrough(link) })
 	v.DemoFamily, v.faulty = v.addFamily(1), true
 	r := newReceiver(v.super(), onlyBalances)
 	v.fund(v.Subs[0].ID, "1")
@@ -283,7 +281,8 @@ func TestNoStoredOutcomeHoldsAWebhooksSecret(t *testing.T) {
 
 func TestAWebhookCannotNameAPrivateAddress(t *testing.T) {
 	v := newVenue(t, 1)
-	for _, url := range []string{v.nodes[0].URL, "https://localhost:1/", "gopher://localhost"} {
+	byName := strings.Replace(v.address(0), "127.0.0.1", "localhost", 1)
+	for _, url := range []string{v.nodes[0].URL, "https://" + byName, "gopher://" + byName} {
 		assert.Equal(t, "url", v.super().refused(core.InvalidParameter, "createWebhook", params{"url": url}).Field)
 	}
 	v.rest(0, v.super().newKey(params{"scopes": "read"})).refused(core.MissingScope, "createWebhook", params{"url": v.nodes[0].URL})

@@ -96,7 +96,8 @@ func TestAClaimedWithdrawalIsNeverHandedOutAgain(t *testing.T) {
 	v.operator().refused(core.WrongState, "operator.settleWithdrawal", params{"id": made[0], "status": "success"})
 
 	var claimed []core.RecordID
-	for gateways := v.everyWay(v.Operator); len(claimed) < len(made); {
+	gateways := v.everyWay(v.Operator)
+	eventually(t, "all are claimed", func() bool {
 		for _, r := range together(4, func(i int) reply { return gateways[i].send("operator.claimWithdrawals", params{"limit": 5}) }) {
 			var page []core.Withdrawal
 			require.NoError(t, r.Into(&page))
@@ -104,7 +105,8 @@ func TestAClaimedWithdrawalIsNeverHandedOutAgain(t *testing.T) {
 				claimed = append(claimed, w.ID)
 			}
 		}
-	}
+		return len(claimed) >= len(made)
+	})
 	assert.ElementsMatch(t, made, claimed)
 	v.answers(`[]`, v.operator().send("operator.claimWithdrawals", nil))
 
