@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/coder/websocket"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/cmd/internal/test/wire"
@@ -245,4 +246,38 @@ func (c *caller) closed() websocket.CloseError {
 	closure, ok := errors.AsType[websocket.CloseError](c.conn.Err())
 	require.True(c.t, ok, "it ended without a close frame: %v", c.conn.Err())
 	return closure
+}
+
+// raw sends a request as the super account, with SUPER, SUB0, SUB1 and SUB2 standing for their ids.
+func (v *venue) raw(verb, path, body string, headers ...string) wire.Reply {
+	return v.request(0, verb, "/api/2"+v.fill(path), v.fill(body), append(headers, "Authorization", wire.Basic(v.Super.DemoKey))...)
+}
+
+func (v *venue) fill(text string) string {
+	return strings.NewReplacer("SUPER", fmt.Sprint(v.Super.ID),
+		"SUB0", fmt.Sprint(v.Subs[0].ID), "SUB1", fmt.Sprint(v.Subs[1].ID), "SUB2", fmt.Sprint(v.Subs[2].ID)).Replace(text)
+}
+
+func (v *venue) answers(want string, reply wire.Reply) {
+	v.t.Helper()
+	require.NoError(v.t, reply.Err())
+	assert.JSONEq(v.t, v.fill(want), string(reply.Result))
+}
+
+// everyWay returns a caller for each transport on each node.
+func (v *venue) everyWay(key core.DemoKey) (callers []*caller) {
+	for n := range v.nodes {
+		callers = append(callers, v.ws(n, key), v.rest(n, key))
+	}
+	return callers
+}
+
+// insist repeats a transfer for as long as its refusal says that it may be repeated.
+func (c *caller) insist(p params) (r reply) {
+	c.t.Helper()
+	eventually(c.t, "the transfer gets through", func() bool {
+		r = c.send("transfer", p)
+		return r.Refusal == nil || !r.Refusal.Retryable
+	})
+	return r
 }

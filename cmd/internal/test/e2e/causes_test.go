@@ -5,11 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/proxy"
 	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/core"
@@ -17,42 +15,8 @@ import (
 
 // These tests are about what Postgres's faults look like in the log, in the metrics and to a caller.
 
-// series returns the value of one of a node's metrics, which must exist.
-func (v *venue) series(n int, name string) float64 {
-	v.t.Helper()
-	value, found := v.scrape(n)["subledger_"+name]
-	require.True(v.t, found, name)
-	return value
-}
-
 func (v *venue) failures(cause string) float64 {
 	return v.series(0, `postgres_failures_total{cause="`+cause+`"}`)
-}
-
-func (v *venue) linesWith(text string) (lines []string) {
-	for line := range strings.Lines(v.log.String()) {
-		if strings.Contains(line, text) {
-			lines = append(lines, line)
-		}
-	}
-	return lines
-}
-
-// awaitLine returns the first line of the log that has a text.
-func (v *venue) awaitLine(text string) string {
-	v.t.Helper()
-	eventually(v.t, "the log says "+text, func() bool { return len(v.linesWith(text)) > 0 })
-	return v.linesWith(text)[0]
-}
-
-// sessionRunning opens a session under a name, and runs SQL in it.
-func (v *venue) sessionRunning(name, sql string) (conn *pgx.Conn, described string) {
-	conn = v.connect()
-	for _, statement := range []string{"SET application_name = '" + name + "'", sql} {
-		_, err := conn.Exec(v.t.Context(), statement)
-		require.NoError(v.t, err)
-	}
-	return conn, fmt.Sprintf("pid %d of the role subledger (%s)", conn.PgConn().PID(), name)
 }
 
 func TestAFaultOfPostgresIsLoggedOnceCountedAndToldByItsCause(t *testing.T) {
@@ -151,17 +115,6 @@ func TestASessionThatHoldsALockIsNamedInTheLogAndNotToTheCaller(t *testing.T) {
 			require.NoError(t, v.super().insist(transfer).Err())
 		})
 	}
-}
-
-// startInBackground starts a node, and stops it at once if it comes up.
-func (v *venue) startInBackground(config node.Config) <-chan error {
-	return later(func() error {
-		n, err := node.Start(v.t.Context(), config)
-		if err == nil {
-			n.Stop()
-		}
-		return err
-	})
 }
 
 func TestAStartThatWaitsSaysForWhom(t *testing.T) {

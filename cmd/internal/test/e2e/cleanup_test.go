@@ -54,14 +54,6 @@ func (v *venue) openOrders(account core.AccountID, prefix string, n int, tune ..
 	})
 }
 
-func (v *venue) countRows(from string, args ...any) (n int) {
-	v.t.Helper()
-	conn := v.connect()
-	defer conn.Close(v.t.Context())
-	require.NoError(v.t, conn.QueryRow(v.t.Context(), "SELECT count(*) FROM "+from, args...).Scan(&n))
-	return n
-}
-
 func (v *venue) awaitCleanups() {
 	v.t.Helper()
 	v.awaitCount("the cleanups have ended", "families WHERE cleanups IS NOT NULL", func(n int) bool { return n == 0 })

@@ -16,16 +16,6 @@ import (
 	"example.com/subledger/rpc/client"
 )
 
-// with is the same terminal with more variables.
-func (term *terminal) with(variables ...string) *terminal {
-	more := *term
-	more.env = slices.Clone(term.env)
-	for _, variable := range variables {
-		more.env = append(more.env, term.fill(variable))
-	}
-	return &more
-}
-
 var listedCommand = regexp.MustCompile(`(?m)^  ([a-z][a-z-]*)  +[A-Z]|^  ([a-z][a-z-]*) [A-Z][a-z]`)
 
 // commandsBelow walks the tree of commands, by their help.

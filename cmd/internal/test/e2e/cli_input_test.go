@@ -16,13 +16,6 @@ import (
 	"example.com/subledger/rpc/client"
 )
 
-// remarks runs a command, and returns only its standard error.
-func (term *terminal) remarks(code int, line string) string {
-	term.t.Helper()
-	results, seen := term.exits(code, line)
-	return strings.TrimPrefix(seen, results)
-}
-
 func TestAVariableThatAppliesIsNamed(t *testing.T) {
 	term := newVenue(t, 1).terminal()
 	term.write("pay.csv", "to,amount\nSUB0,5\n")

@@ -13,24 +13,6 @@ import (
 	"example.com/subledger/rpc/client"
 )
 
-// refusesEitherWay checks that a command and its dry run get the same refusal.
-func (term *terminal) refusesEitherWay(line string, reason client.Reason, field string) {
-	term.t.Helper()
-	code := 1
-	if core.Reason(reason).Class().Code == core.MissingScope.Class().Code {
-		code = 3
-	}
-	for _, flags := range []string{" --json --dry-run", " --json"} {
-		printed, _ := term.exits(code, line+flags)
-		var result struct{ Error client.Error }
-		require.NoError(term.t, json.Unmarshal([]byte(printed), &result), line+flags)
-		assert.Equal(term.t, reason, result.Error.Reason, line+flags)
-		if field != "" {
-			assert.Equal(term.t, field, result.Error.Field, line+flags)
-		}
-	}
-}
-
 func TestTheCommandLineSweepsAndShowsMemosAndThePast(t *testing.T) {
 	term := newVenue(t, 1).terminal()
 	printed, _ := term.exits(0, "transfer 40 USDT --to SUB0 --memo rent\x1b[2J --id rent --json")

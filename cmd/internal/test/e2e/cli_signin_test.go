@@ -1,82 +1,17 @@
 package e2e_test
 
 import (
-	"bufio"
-	"bytes"
-	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
-	"github.com/creack/pty"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
-
-var promptForSecret = regexp.MustCompile(`enter the (password|2FA code) of (\S+): $`)
-
-// attend runs a command whose standard input is a terminal. It answers the first prompts with typed, and the rest correctly.
-func (v *venue) attend(cmd *exec.Cmd, typed ...string) (results, remarks string) {
-	v.t.Helper()
-	keyboard, tty, err := pty.Open()
-	require.NoError(v.t, err)
-	defer keyboard.Close()
-	defer tty.Close()
-	var stdout bytes.Buffer
-	cmd.Stdin, cmd.Stdout = tty, &stdout
-	screen := bufio.NewScanner(mustHave(cmd.StderrPipe()))
-	screen.Split(bufio.ScanRunes)
-	require.NoError(v.t, cmd.Start())
-
-	people := append([]core.DemoAccount{v.Super}, v.Subs...)
-	for screen.Scan() {
-		remarks += screen.Text()
-		asked := promptForSecret.FindStringSubmatch(remarks)
-		if asked == nil {
-			continue
-		}
-		person := people[slices.IndexFunc(people, func(a core.DemoAccount) bool { return string(a.Email) == asked[2] })]
-		answer := person.Password
-		if len(typed) > 0 {
-			answer, typed = typed[0], typed[1:]
-		} else if asked[1] != "password" {
-			answer = v.code(person.TOTPSecret)
-		}
-		mustHave(keyboard.WriteString(answer + "\n"))
-	}
-	_ = cmd.Wait() // The caller checks the exit code.
-	return stdout.String(), remarks
-}
-
-// prompts is shows at a terminal, where the command must ask for so many passwords and codes.
-func (term *terminal) prompts(times int, line string, parts ...string) {
-	term.t.Helper()
-	cmd := term.line(line)
-	results, remarks := term.attend(cmd)
-	require.Zero(term.t, cmd.ProcessState.ExitCode(), "%s\n%s", line, remarks)
-	assert.Equal(term.t, times, strings.Count(remarks, ", enter "), "%s\n%s", line, remarks)
-	for _, part := range parts {
-		assert.Contains(term.t, strings.Join(strings.Fields(results+remarks), " "), term.fill(part), line)
-	}
-}
-
-func (term *terminal) otp(of core.DemoAccount) string { return " --otp " + term.code(of.TOTPSecret) }
-
-// signedIn signs in as a script does, and returns the flag that uses the sign-in.
-func (term *terminal) signedIn(a core.DemoAccount) string {
-	term.t.Helper()
-	script, file := term.with(), fmt.Sprint(a.ID, ".json")
-	script.input = a.Password + "\r\n"
-	script.shows(0, "sign-in "+string(a.Email)+" --output "+file+term.otp(a), fmt.Sprint("Signed in as ", a.ID))
-	return " --credentials " + file
-}
 
 func TestTheCommandLineSignsInAndOut(t *testing.T) {
 	term := newVenue(t, 1).terminal()

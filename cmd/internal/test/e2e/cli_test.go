@@ -2,12 +2,9 @@ package e2e_test
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -17,57 +14,6 @@ import (
 	"example.com/subledger/cmd/internal/test/proxy"
 	"example.com/subledger/core"
 )
-
-// terminal is someone at a command line, in a folder below the one where dev keeps the venue's credentials.
-type terminal struct {
-	*venue
-	dir   string
-	env   []string
-	input string
-}
-
-func (v *venue) terminal() *terminal {
-	home := v.t.TempDir()
-	term := &terminal{venue: v, dir: filepath.Join(home, "work"), env: []string{"HOME=" + home}}
-	term.write("../.data/credentials.json", string(mustHave(json.Marshal(v.DemoFamily))))
-	term.write("../.data/url", v.nodes[0].URL+"\n")
-	require.NoError(v.t, os.MkdirAll(term.dir, 0o700))
-	return term
-}
-
-func (term *terminal) write(name, content string) {
-	path := filepath.Join(term.dir, name)
-	require.NoError(term.t, os.MkdirAll(filepath.Dir(path), 0o700))
-	require.NoError(term.t, os.WriteFile(path, []byte(term.fill(content)), 0o600))
-}
-
-// line is a command whose arguments are parted by spaces.
-func (term *terminal) line(line string) *exec.Cmd {
-	cmd := term.command(strings.Split(term.fill(line), " ")...)
-	cmd.Dir, cmd.Env, cmd.Stdin = term.dir, term.env, strings.NewReader(term.input)
-	return cmd
-}
-
-// exits runs a command, and returns what it printed for a script, and all that a person saw.
-func (term *terminal) exits(code int, line string) (results, seen string) {
-	term.t.Helper()
-	var stdout, stderr bytes.Buffer
-	cmd := term.line(line)
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	_ = cmd.Run()
-	seen = stdout.String() + stderr.String()
-	require.Equal(term.t, code, cmd.ProcessState.ExitCode(), "%s\n%s", line, seen)
-	return stdout.String(), seen
-}
-
-// shows runs a command, which must print all these, whatever the spacing.
-func (term *terminal) shows(code int, line string, parts ...string) {
-	term.t.Helper()
-	_, seen := term.exits(code, line)
-	for _, part := range parts {
-		assert.Contains(term.t, strings.Join(strings.Fields(seen), " "), term.fill(part), line)
-	}
-}
 
 func TestTheCommandLineRunsADesk(t *testing.T) {
 	term := newVenue(t, 1).terminal()

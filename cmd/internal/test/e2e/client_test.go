@@ -40,14 +40,6 @@ func (v *venue) client(key core.DemoKey, urls ...string) *client.Client {
 	return v.clientWith(client.Config{URLs: urls, Key: key.Key.String(), Secret: key.Secret})
 }
 
-// front puts a proxy in front of the first node, and returns its URL too.
-func (v *venue) front() (*proxy.Proxy, string) {
-	p, err := proxy.Start(v.t.Context(), "tcp", v.address(0))
-	require.NoError(v.t, err)
-	v.t.Cleanup(p.Close)
-	return p, "http://" + p.Address()
-}
-
 func (v *venue) toSub(i int, amount string) client.Transfer {
 	return client.Transfer{From: int64(v.Super.ID), To: int64(v.Subs[i].ID), Amount: decimal.RequireFromString(amount), Currency: "USDT"}
 }
@@ -67,12 +59,6 @@ func collect[T any](t *testing.T, rows iter.Seq2[T, error]) (all []T) {
 		all = append(all, row)
 	}
 	return all
-}
-
-func later[T any](do func() T) <-chan T {
-	done := make(chan T, 1)
-	go func() { done <- do() }()
-	return done
 }
 
 func TestTheClientSeesNoDuplicateAndNoGapThroughAKilledNode(t *testing.T) {

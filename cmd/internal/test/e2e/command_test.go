@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -169,55 +168,4 @@ func TestAWrongMasterKeyOrANewerSchemaIsRefusedAtStart(t *testing.T) {
 	v.sql("INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, true)")
 	_, err := node.Start(t.Context(), v.config())
 	assert.ErrorContains(t, err, "run a newer one")
-}
-
-func TestVerifySaysWhereTheLedgerIsBroken(t *testing.T) {
-	v := newVenue(t, 1)
-	v.super().must("transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "5"), "k"))
-	v.withdraw(v.Super, "1")
-	verify := []string{"verify", "--database-url", v.url()}
-	assert.Contains(t, v.run(true, verify...), "sound")
-
-	for _, rewrite := range []string{"UPDATE events SET amount = 1", "DELETE FROM events", "TRUNCATE outcomes"} {
-		require.ErrorContains(t, postgres.Exec(t.Context(), v.database, rewrite), "append-only")
-	}
-	for _, impossible := range []string{"-1", "'NaN'"} {
-		require.ErrorContains(t, postgres.Exec(t.Context(), v.database, "UPDATE balances SET available = "+impossible), "never_below_zero")
-	}
-
-	v.faulty = true
-	v.sql("UPDATE withdrawals SET address = 'TThief'")
-	assert.Contains(t, v.run(false, verify...), `address is "TThief", but the log gives "TAddress1"`)
-}
-
-func TestACommandThatPostgresRejectsFailsNoNeighbour(t *testing.T) {
-	v := newVenue(t, 1)
-	v.faulty = true
-	v.sql("ALTER TABLE events ADD CONSTRAINT unlucky CHECK (amount <> 13)")
-	bot, unlock := v.ws(0, v.Super.DemoKey), v.lockFamily(v.Super.ID)
-	var replies []<-chan reply
-	for amount := range 20 {
-		replies = append(replies, bot.conn.Start("transfer", pay(v.Super.ID, v.Subs[0].ID, strconv.Itoa(amount+1))))
-	}
-	v.awaitLockWaiter()
-	unlock()
-
-	last := int64(0)
-	for i, each := range replies {
-		if r := receive(t, each); i+1 != 13 {
-			var sent receipt
-			require.NoError(t, r.Into(&sent))
-			assert.Greater(t, sent.Seq, last)
-			last = sent.Seq
-		} else {
-			failure := refusal(t, core.Internal, r)
-			assert.False(t, failure.Retryable, "it had no key")
-			assert.Contains(t, failure.Description, "check the history")
-			assert.NotContains(t, failure.Description, "unlucky")
-			id := regexp.MustCompile(`request id ([\w-]+)`).FindStringSubmatch(failure.Description)[1]
-			assert.Contains(t, v.log.String(), `level=ERROR msg="a call failed" requestId=`+id+" ")
-		}
-	}
-	assert.Equal(t, "197/0", v.usdt(v.Subs[0].ID))
-	assert.True(t, bot.refused(core.Internal, "transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "13"), "k")).Retryable)
 }

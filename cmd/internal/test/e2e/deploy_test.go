@@ -19,20 +19,6 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-const repository = "../../../.."
-
-// unopenedVenue is for a test that runs the binary, and sets up no ledger.
-func unopenedVenue(t *testing.T) *venue {
-	t.Parallel()
-	return &venue{t: t}
-}
-
-func fileOf(t *testing.T, path ...string) string {
-	content, err := os.ReadFile(filepath.Join(path...))
-	require.NoError(t, err)
-	return string(content)
-}
-
 // variablesOf lists what a command's help says that it reads from the environment.
 func (v *venue) variablesOf(command string) []string {
 	help := v.run(true, command, "--help")

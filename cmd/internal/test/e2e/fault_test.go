@@ -20,16 +20,6 @@ import (
 	"example.com/subledger/store"
 )
 
-// insist repeats a transfer for as long as its refusal says that it may be repeated.
-func (c *caller) insist(p params) (r reply) {
-	c.t.Helper()
-	eventually(c.t, "the transfer gets through", func() bool {
-		r = c.send("transfer", p)
-		return r.Refusal == nil || !r.Refusal.Retryable
-	})
-	return r
-}
-
 // awaitListeners waits until Redis has so many subscribers to the family's channel.
 func (v *venue) awaitListeners(epoch string, want int64) {
 	client := goredis.NewClient(&goredis.Options{Network: "unix", Addr: redis.Socket()})

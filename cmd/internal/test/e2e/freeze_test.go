@@ -195,8 +195,3 @@ func TestAWriteQueuedBeforeAFreezeCommitsIsRefusedAfterIt(t *testing.T) {
 	assert.Equal(t, "10/0", v.usdt(a.ID))
 	v.sql("UPDATE accounts SET frozen = false") // The log has no freeze.
 }
-
-// awaitLockWaiter returns once some node is waiting for a family's lock.
-func (v *venue) awaitLockWaiter() {
-	v.awaitCount("a node waits for the lock", otherSessions+"wait_event_type = 'Lock'", func(n int) bool { return n > 0 })
-}

@@ -1,7 +1,11 @@
 package e2e_test
 
 import (
+	"encoding/base64"
+	"encoding/hex"
 	"fmt"
+	"net/url"
+	"strings"
 	"testing"
 	"time"
 
@@ -169,4 +173,50 @@ func TestARefusedBatchIsStoredSmallAndStillReplays(t *testing.T) {
 	assert.Equal(t, first.Field, again.Field)
 	other := keyed(batchOf(1000, pay(v.Super.ID, v.Subs[0].ID, "1")), "payroll")
 	assert.Equal(t, "transfers", v.super().refused(core.IdempotencyConflict, "transferBatch", other).Field)
+}
+
+func TestNoSecretReachesALogAnEventTheAuditTrailOrADump(t *testing.T) {
+	v := newVenue(t, 1)
+	v.invite("a@example.com")
+	a := v.join("a@example.com")
+	owner := v.restAs(0, v.signIn(a))
+	setup := get[core.TwoFactorSetup](owner, "beginTwoFactor", nil)
+	uri, err := url.Parse(setup.URI)
+	require.NoError(t, err)
+	assert.Equal(t, []string{"otpauth", "totp", setup.Secret, "SHA1", "6", "30"}, []string{
+		uri.Scheme, uri.Host, uri.Query().Get("secret"), uri.Query().Get("algorithm"), uri.Query().Get("digits"), uri.Query().Get("period"),
+	}, "what every authenticator app takes")
+	owner.must("changePassword", params{"password": password, "newPassword": "the second password"})
+	payout, bearer := keyed(v.payout(v.Super, "1"), "w"), v.signIn(v.Super)
+	v.restAs(0, bearer).must("withdraw", payout)
+	v.anonymous().send("signIn", params{"email": a.Email, "password": "a mistyped password"})
+
+	// This mail is still in the outbox when the dump is taken.
+	v.nodes[0].stop()
+	v.nodes = v.nodes[:0]
+	v.addNode(noMail)
+	v.anonymous().must("requestPasswordReset", params{"email": a.Email})
+	dump := fmt.Sprint(v.dump())
+	v.addNode()
+
+	all := params{"limit": 1000}
+	places := map[string]string{
+		"the dump": dump, "the log": v.log.String(), "the keys": string(v.super().must("getApiKeys", nil)),
+		"the events": string(v.super().must("getEvents", with(all, params{"since": 0}))), "the audit trail": string(v.super().must("getAuditLog", all)),
+	}
+	assert.Contains(t, dump, "$argon2id$v=19$m=19456,t=2")
+	_, bearerSecret := core.SplitToken(bearer)
+	for _, secret := range []string{
+		masterKey, v.Operator.Secret, v.Super.Secret, v.Super.Password, v.Super.TOTPSecret, a.Secret, setup.Secret, bearerSecret,
+		password, "the second password", "a mistyped password", v.token("a@example.com"),
+	} {
+		for place, text := range places {
+			for _, form := range []string{secret, hex.EncodeToString([]byte(secret)), base64.RawStdEncoding.EncodeToString([]byte(secret))} {
+				assert.Zero(t, strings.Count(text, form), "%s holds %s", place, secret)
+			}
+		}
+	}
+	for place, text := range places {
+		assert.NotRegexp(t, `(^|[\s"=n])`+payout["otp"].(string)+`($|[\s"\\])`, text, place)
+	}
 }

@@ -1,9 +1,6 @@
 package e2e_test
 
 import (
-	"net/http"
-	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -13,38 +10,7 @@ import (
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/proxy"
 	"example.com/subledger/cmd/internal/test/rig"
-	"example.com/subledger/cmd/internal/test/wire"
 )
-
-func servingMetrics(c *node.Config) { c.MetricsListen = "127.0.0.1:0" }
-
-// scrape returns a node's series, each with its labels as the page spells them.
-func (v *venue) scrape(n int) map[string]float64 {
-	v.t.Helper()
-	page := wire.REST(v.t.Context(), v.http, http.MethodGet, v.nodes[n].MetricsURL+"/metrics", nil, nil)
-	require.Equal(v.t, http.StatusOK, page.Status)
-	series := map[string]float64{}
-	for line := range strings.Lines(string(page.Result)) {
-		if split := strings.LastIndex(line, " "); split > 0 && line[0] != '#' {
-			series[line[:split]] = mustHave(strconv.ParseFloat(strings.TrimSpace(line[split:]), 64))
-		}
-	}
-	return series
-}
-
-// metricsBecome waits for one scrape in which each of some series is within a range.
-func (v *venue) metricsBecome(n int, ranges map[string][2]float64) {
-	v.t.Helper()
-	require.EventuallyWithT(v.t, func(t *assert.CollectT) {
-		series := v.scrape(n)
-		for name, within := range ranges {
-			value, found := series["subledger_"+name]
-			assert.True(t, found && within[0] <= value && value <= within[1], "%s is %v (found: %t), not within %v", name, value, found, within)
-		}
-	}, patience, 100*time.Millisecond)
-}
-
-var isZero, isOne = [2]float64{0, 0}, [2]float64{1, 1}
 
 func TestMetricsShowWhatWaitsAndAWrongClock(t *testing.T) {
 	t.Parallel()

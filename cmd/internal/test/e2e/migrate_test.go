@@ -4,32 +4,15 @@ import (
 	"context"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/store"
 )
-
-// newRole makes a role that can log in, and do nothing else. Roles belong to the server, so it has the database's name.
-func (v *venue) newRole(purpose string) string {
-	role := v.database + "_" + purpose
-	v.sql("CREATE ROLE %s LOGIN", role)
-	return role
-}
-
-func (v *venue) urlAs(role string) string {
-	return strings.Replace(v.url(), "//subledger@", "//"+role+"@", 1)
-}
-
-func (v *venue) asRole(role string) func(*node.Config) {
-	return func(c *node.Config) { c.DatabaseURL = v.urlAs(role) }
-}
 
 // newLeastPrivilegeVenue is newVenue with one node, which serves metrics and runs as the role that migrate sets up.
 func newLeastPrivilegeVenue(t *testing.T) (v *venue, role string) {

@@ -12,14 +12,6 @@ import (
 	"example.com/subledger/core"
 )
 
-// everyWay returns a caller for each transport on each node.
-func (v *venue) everyWay(key core.DemoKey) (callers []*caller) {
-	for n := range v.nodes {
-		callers = append(callers, v.ws(n, key), v.rest(n, key))
-	}
-	return callers
-}
-
 func TestOneKeySentFiftyTimesAtOnceMovesMoneyOnce(t *testing.T) {
 	v := newVenue(t, 2)
 	callers, head := v.everyWay(v.Super.DemoKey), v.head()

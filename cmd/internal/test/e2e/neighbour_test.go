@@ -2,6 +2,8 @@ package e2e_test
 
 import (
 	"fmt"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -106,4 +108,36 @@ func TestASubscriberThatStopsReadingIsToldToResumeAndDelaysNoOne(t *testing.T) {
 	again.must("subscribe", params{"since": mirror.Seq, "epoch": at.Epoch})
 	again.follow(mirror, quickly.Seq)
 	assert.Equal(t, quickly.Balances, mirror.Balances)
+}
+
+func TestACommandThatPostgresRejectsFailsNoNeighbour(t *testing.T) {
+	v := newVenue(t, 1)
+	v.faulty = true
+	v.sql("ALTER TABLE events ADD CONSTRAINT unlucky CHECK (amount <> 13)")
+	bot, unlock := v.ws(0, v.Super.DemoKey), v.lockFamily(v.Super.ID)
+	var replies []<-chan reply
+	for amount := range 20 {
+		replies = append(replies, bot.conn.Start("transfer", pay(v.Super.ID, v.Subs[0].ID, strconv.Itoa(amount+1))))
+	}
+	v.awaitLockWaiter()
+	unlock()
+
+	last := int64(0)
+	for i, each := range replies {
+		if r := receive(t, each); i+1 != 13 {
+			var sent receipt
+			require.NoError(t, r.Into(&sent))
+			assert.Greater(t, sent.Seq, last)
+			last = sent.Seq
+		} else {
+			failure := refusal(t, core.Internal, r)
+			assert.False(t, failure.Retryable, "it had no key")
+			assert.Contains(t, failure.Description, "check the history")
+			assert.NotContains(t, failure.Description, "unlucky")
+			id := regexp.MustCompile(`request id ([\w-]+)`).FindStringSubmatch(failure.Description)[1]
+			assert.Contains(t, v.log.String(), `level=ERROR msg="a call failed" requestId=`+id+" ")
+		}
+	}
+	assert.Equal(t, "197/0", v.usdt(v.Subs[0].ID))
+	assert.True(t, bot.refused(core.Internal, "transfer", keyed(pay(v.Super.ID, v.Subs[0].ID, "13"), "k")).Retryable)
 }

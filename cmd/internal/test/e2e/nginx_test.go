@@ -26,12 +26,6 @@ import (
 	"example.com/subledger/core"
 )
 
-func (v *venue) freeAddress() string {
-	return fmt.Sprint("127.0.0.1:", mustHave(rig.FreePort(v.t.Context())))
-}
-
-func (v *venue) address(n int) string { return strings.TrimPrefix(v.nodes[n].URL, "http://") }
-
 // nginx runs a real nginx with this in its http block, until the test ends.
 func (v *venue) nginx(address, site string) (logPath string) {
 	program, err := rig.Tool("nginx")

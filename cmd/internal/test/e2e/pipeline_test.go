@@ -35,10 +35,6 @@ func (c *caller) sendAll(steps ...step) (await func() []reply) {
 	}
 }
 
-func deposit(id core.AccountID, reference, currency string) params {
-	return params{"accountId": id, "amount": "1", "currency": currency, "reference": reference}
-}
-
 // traders adds families whose super accounts have funds to trade.
 func (v *venue) traders(n int) []core.AccountID {
 	ids := make([]core.AccountID, n)

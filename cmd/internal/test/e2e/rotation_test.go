@@ -68,11 +68,6 @@ func (v *venue) columnsUnder(key string) (found []string) {
 	return found
 }
 
-// awaitSessions waits until so many other sessions of the database meet a condition on pg_stat_activity.
-func (v *venue) awaitSessions(want int, condition string) {
-	v.awaitCount(fmt.Sprint(want, " sessions have ", condition), otherSessions+condition, func(n int) bool { return n == want })
-}
-
 // giveBothKeys is the first step of a rotation.
 func (v *venue) giveBothKeys() {
 	for n := range v.nodes {
@@ -80,8 +75,6 @@ func (v *venue) giveBothKeys() {
 	}
 	v.awaitSessions(0, fmt.Sprintf("application_name LIKE 'subledger holding %s v%%'", v.vault(masterKey).MasterKeyIDs()[0]))
 }
-
-func noMail(c *node.Config) { c.Mail = nil }
 
 // churnKeys makes keys on one node and pays with each on the other, until stop is called, which returns them.
 func (v *venue) churnKeys() (stop func() []core.DemoKey) {

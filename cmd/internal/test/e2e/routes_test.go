@@ -3,31 +3,12 @@ package e2e_test
 import (
 	"fmt"
 	"net/http"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
-	"example.com/subledger/cmd/internal/test/wire"
 	"example.com/subledger/core"
 )
-
-// raw sends a request as the super account, with SUPER, SUB0, SUB1 and SUB2 standing for their ids.
-func (v *venue) raw(verb, path, body string, headers ...string) wire.Reply {
-	return v.request(0, verb, "/api/2"+v.fill(path), v.fill(body), append(headers, "Authorization", wire.Basic(v.Super.DemoKey))...)
-}
-
-func (v *venue) fill(text string) string {
-	return strings.NewReplacer("SUPER", fmt.Sprint(v.Super.ID),
-		"SUB0", fmt.Sprint(v.Subs[0].ID), "SUB1", fmt.Sprint(v.Subs[1].ID), "SUB2", fmt.Sprint(v.Subs[2].ID)).Replace(text)
-}
-
-func (v *venue) answers(want string, reply wire.Reply) {
-	v.t.Helper()
-	require.NoError(v.t, reply.Err())
-	assert.JSONEq(v.t, v.fill(want), string(reply.Result))
-}
 
 const twoACLs = `[{"subAccountId":SUB0,"isWithdrawEnabled":true,"description":"first"},
 	{"subAccountId":SUB1,"isWithdrawEnabled":false,"description":"second"}]`

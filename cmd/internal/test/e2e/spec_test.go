@@ -87,13 +87,6 @@ func readSpecification(name string) *jsonschema.Resolved {
 	return mustHave(root.Resolve(nil))
 }
 
-func mustHave[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 var (
 	openAPI = sync.OnceValue(func() *jsonschema.Resolved { return readSpecification("openapi.json") })
 	openRPC = sync.OnceValue(func() *jsonschema.Resolved { return readSpecification("openrpc.json") })

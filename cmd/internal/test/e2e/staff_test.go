@@ -16,33 +16,6 @@ import (
 	"example.com/subledger/core"
 )
 
-// employee is a sub-account that holds a staff key, and has opened a session with it.
-type employee struct {
-	account core.DemoAccount
-	key     core.KeyID
-	signIn  string // The Authorization headers of the holder's own sign-in, and of the key's session.
-	session string
-}
-
-// hire gives a sub-account a staff key.
-func (l *lockdown) hire(holder core.DemoAccount, p params) *employee {
-	l.t.Helper()
-	made := get[core.NewKey](l.owner, "createApiKey", l.proved(with(params{"label": "staff", "holderAccountId": holder.ID}, p)))
-	require.Empty(l.t, made.Secret)
-	e := &employee{account: holder, key: made.Key}
-	l.clockIn(e)
-	return e
-}
-
-// clockIn signs the holder in, and opens the key's session.
-func (l *lockdown) clockIn(e *employee) {
-	l.t.Helper()
-	e.signIn = l.signIn(e.account)
-	e.session = "Bearer " + get[core.Session](l.restAs(0, e.signIn), "useKey", params{"key": e.key}).Token
-}
-
-func (l *lockdown) as(e *employee) *caller { return l.restAs(0, e.session) }
-
 func TestAStaffTokenHasExactlyItsKeysAuthority(t *testing.T) {
 	l := newLockdown(t, 2)
 	holder, other := l.Subs[0], l.Subs[1]

@@ -161,3 +161,18 @@ func (v *venue) enrol(a *core.DemoAccount) {
 
 // proved adds a fresh code of the super account.
 func (v *venue) proved(p params) params { return with(p, params{"otp": v.code(v.Super.TOTPSecret)}) }
+
+func deposit(id core.AccountID, reference, currency string) params {
+	return params{"accountId": id, "amount": "1", "currency": currency, "reference": reference}
+}
+
+// withdrawWith is withdraw with more parameters.
+func (v *venue) withdrawWith(by core.DemoAccount, amount string, more params) core.RecordID {
+	v.t.Helper()
+	return get[core.WithdrawalReceipt](v.rest(0, by.DemoKey), "withdraw", with(v.payout(by, amount), more)).ID
+}
+
+// age moves the families' rolling totals into the past.
+func (v *venue) age(interval string) {
+	v.sql("UPDATE tallies SET time = time - interval '%s'", interval)
+}

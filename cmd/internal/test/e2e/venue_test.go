@@ -1,7 +1,6 @@
 package e2e_test
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"log/slog"
@@ -13,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/pquerna/otp/totp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -22,6 +20,7 @@ import (
 	"example.com/subledger/cmd/internal/mail"
 	"example.com/subledger/cmd/internal/node"
 	"example.com/subledger/cmd/internal/test/proxy"
+	"example.com/subledger/cmd/internal/test/rig"
 	"example.com/subledger/core"
 	"example.com/subledger/store"
 )
@@ -52,23 +51,6 @@ type venue struct {
 type testNode struct {
 	*node.Node
 	stop func()
-}
-
-type lockedBuffer struct {
-	mu     sync.Mutex
-	buffer bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.String()
 }
 
 var databases atomic.Int64
@@ -186,29 +168,6 @@ func (v *venue) addLinkedNode() (n int, toPostgres, toRedis *proxy.Proxy) {
 	}), toPostgres, toRedis
 }
 
-func (v *venue) sql(statement string, args ...any) {
-	v.t.Helper()
-	if len(args) > 0 {
-		statement = fmt.Sprintf(statement, args...)
-	}
-	require.NoError(v.t, v.server.Exec(v.t.Context(), v.database, statement))
-}
-
-func (v *venue) connect() *pgx.Conn {
-	conn, err := pgx.Connect(v.t.Context(), v.url())
-	require.NoError(v.t, err)
-	v.t.Cleanup(func() { _ = conn.Close(context.Background()) })
-	return conn
-}
-
-// lockFamily holds a family's lock, as a stuck node would, until the returned function is called.
-func (v *venue) lockFamily(family core.AccountID) (unlock func()) {
-	conn := v.connect()
-	_, err := conn.Exec(v.t.Context(), fmt.Sprintf("BEGIN; SELECT FROM families WHERE id = %d FOR NO KEY UPDATE", family))
-	require.NoError(v.t, err)
-	return func() { require.NoError(v.t, conn.Close(v.t.Context())) }
-}
-
 // code returns a TOTP code that has not been used. A secret has two at any moment, so after those the
 // venue is made to forget that they were spent, as it would half a minute later.
 func (v *venue) code(secret string) string {
@@ -248,35 +207,42 @@ func (v *venue) token(to string) string {
 	}
 }
 
-func receive[T any](t *testing.T, from <-chan T) T {
-	t.Helper()
-	select {
-	case value := <-from:
-		return value
-	case <-time.After(patience):
-		require.FailNow(t, "nothing came")
-		panic("unreachable")
-	}
+// unopenedVenue is for a test that runs the binary, and sets up no ledger.
+func unopenedVenue(t *testing.T) *venue {
+	t.Parallel()
+	return &venue{t: t}
 }
 
-func eventually(t *testing.T, what string, condition func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !condition(); time.Sleep(20 * time.Millisecond) {
-		require.True(t, time.Now().Before(deadline), "still waiting until %s", what)
-	}
+func noMail(c *node.Config) { c.Mail = nil }
+
+// startInBackground starts a node, and stops it at once if it comes up.
+func (v *venue) startInBackground(config node.Config) <-chan error {
+	return later(func() error {
+		n, err := node.Start(v.t.Context(), config)
+		if err == nil {
+			n.Stop()
+		}
+		return err
+	})
 }
 
-// together runs n functions at once, and returns their results in order.
-func together[T any](n int, do func(i int) T) []T {
-	results, start := make([]T, n), make(chan struct{})
-	var running sync.WaitGroup
-	for i := range n {
-		running.Go(func() {
-			<-start
-			results[i] = do(i)
-		})
+func (v *venue) address(n int) string { return strings.TrimPrefix(v.nodes[n].URL, "http://") }
+
+func (v *venue) freeAddress() string {
+	return fmt.Sprint("127.0.0.1:", mustHave(rig.FreePort(v.t.Context())))
+}
+
+// front puts a proxy in front of the first node, and returns its URL too.
+func (v *venue) front() (*proxy.Proxy, string) {
+	p, err := proxy.Start(v.t.Context(), "tcp", v.address(0))
+	require.NoError(v.t, err)
+	v.t.Cleanup(p.Close)
+	return p, "http://" + p.Address()
+}
+
+func mustHave[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
 	}
-	close(start)
-	running.Wait()
-	return results
+	return value
 }

@@ -9,11 +9,6 @@ import (
 	"example.com/subledger/core"
 )
 
-// age moves the families' rolling totals into the past.
-func (v *venue) age(interval string) {
-	v.sql("UPDATE tallies SET time = time - interval '%s'", interval)
-}
-
 func TestFiftyConcurrentWithdrawalsNeverPassTheFamilysLimit(t *testing.T) {
 	v := newVenue(t, 2)
 	v.DemoFamily = v.addFamily(50)

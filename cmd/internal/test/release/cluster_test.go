@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
+	"maps"
 	"net/http"
 	"strconv"
 	"strings"
@@ -166,4 +167,18 @@ func (n *node) metric(name string) string {
 // pay is the parameters of a transfer of USDT.
 func pay(from, to core.AccountID, amount, idempotencyKey string) params {
 	return params{"fromAccountId": from, "toAccountId": to, "amount": amount, "currency": "USDT", "clientTransferId": idempotencyKey}
+}
+
+func with(p params, name string, value any) params {
+	p = maps.Clone(p)
+	p[name] = value
+	return p
+}
+
+// awaitAlone waits until Postgres has noticed that the released node's connections have closed.
+func (c *cluster) awaitAlone(n *node) {
+	c.t.Helper()
+	require.NoError(c.t, rig.Await(c.t.Context(), "the released node has gone", 20*time.Millisecond, func() bool {
+		return n.call(c.operator, "operator.setNetwork", params{"currency": "BTC", "network": "BTC"}).Err() == nil
+	}))
 }

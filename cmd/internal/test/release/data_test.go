@@ -2,7 +2,6 @@ package release_test
 
 import (
 	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -23,8 +22,8 @@ func TestAReleasedDatabaseOpensWhole(t *testing.T) {
 		released := c.start(release)
 		early := released.head(c.super)
 		r := writeRecords(c, released)
-		paySheet := c.sheet()
-		paySheet(released)
+		home, sheet := t.TempDir(), "to,amount,currency\nSUB0,12.50,USDT\n"+string(c.Subs[1].Email)+",7,USDT\n"
+		machine{c, released, home}.pay(release, 0, 2, sheet)
 		routes, last := released.routes(), released.head(c.super)
 		was := r.read(released, routes)
 		released.stop()
@@ -34,8 +33,8 @@ func TestAReleasedDatabaseOpensWhole(t *testing.T) {
 		upgraded := c.start(current, box.flags...)
 		c.run(current, "verify")
 		checkAnswers(t, release, was, r.read(upgraded, routes))
-		paySheet(upgraded)
-		require.Equal(t, last, upgraded.head(c.super), "a sheet that the release had paid was paid again")
+		machine{c, upgraded, home}.pay(current, 0, 0, sheet)
+		require.Equal(t, last, upgraded.head(c.super), "the upgrade changed the family's log")
 
 		resumed := upgraded.subscribe(c.super, params{"epoch": early.Epoch, "since": early.Seq})
 		require.True(t, resumed.start.Resumed)
@@ -58,20 +57,6 @@ func (c *cluster) emptyTables() (empty []string) {
 		}
 	}
 	return empty
-}
-
-// sheet returns a function that pays one spreadsheet through a node, with the command line of its build.
-func (c *cluster) sheet() func(*node) {
-	home := c.t.TempDir()
-	path := filepath.Join(home, "salaries.csv")
-	rows := fmt.Sprintf("to,amount,currency\n%d,12.50,USDT\n%s,7,USDT\n", c.Subs[0].ID, c.Subs[1].Email)
-	require.NoError(c.t, os.WriteFile(path, []byte(rows), 0o600))
-	return func(n *node) {
-		cmd := rig.Command(c.t.Context(), n.build.binary, "transfer", "--file", path, "--yes", "--url", n.URL())
-		cmd.Env = append(cmd.Env, "HOME="+home, "XDG_CACHE_HOME="+home, "SUBLEDGER_KEY="+c.Super.Key.String(), "SUBLEDGER_SECRET="+c.Super.Secret)
-		_, err := outputOf(cmd)
-		require.NoError(c.t, err)
-	}
 }
 
 func TestAReleasedDevFolderOpens(t *testing.T) {

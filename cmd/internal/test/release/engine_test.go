@@ -1,7 +1,6 @@
 package release_test
 
 import (
-	"maps"
 	"testing"
 	"time"
 
@@ -16,8 +15,7 @@ func TestConfirmCancelAndRebatesWaitForTheReleasedNodeToStop(t *testing.T) {
 		c, released, upgraded := sideBySide(t, release)
 		released.must(c.super, "moveFunds", params{"from": "main", "to": "trading", "amount": "2", "currency": "ETH"})
 		plain := params{"accountId": c.Super.ID, "reference": "plain", "symbol": "ETHUSDT", "side": "sell", "quantity": "1", "price": "2000"}
-		confirmed := maps.Clone(plain)
-		confirmed["reference"], confirmed["confirmCancel"] = "confirmed", true
+		confirmed := with(with(plain, "reference", "confirmed"), "confirmCancel", true)
 		rebate := params{"userGroup": "default", "trading": []params{{"maker": "-0.0001", "taker": "0.002"}}}
 
 		released.must(c.operator, "operator.openOrder", plain)
@@ -28,10 +26,8 @@ func TestConfirmCancelAndRebatesWaitForTheReleasedNodeToStop(t *testing.T) {
 		assert.Equal(t, "trading[0].maker", upgraded.refused(core.WrongState, c.operator, "operator.setFeeSchedule", rebate).Field)
 
 		released.stop()
-		// Postgres takes a moment to notice that the node's connections have closed.
-		require.Eventually(t, func() bool {
-			return upgraded.call(c.operator, "operator.openOrder", confirmed).Err() == nil
-		}, patience, 20*time.Millisecond)
+		c.awaitAlone(upgraded)
+		upgraded.must(c.operator, "operator.openOrder", confirmed)
 		upgraded.must(c.operator, "operator.setFeeSchedule", rebate)
 		trades := get[[]core.Trade](upgraded, c.operator, "operator.reportFills", params{
 			"fills": []params{{"reference": "f", "orderReference": "confirmed", "quantity": "0.5", "price": "2000", "maker": true}},

@@ -2,7 +2,6 @@ package release_test
 
 import (
 	"encoding/json"
-	"maps"
 	"syscall"
 	"testing"
 	"time"
@@ -31,20 +30,6 @@ func (c *cluster) operatorKeys() (made, demo core.DemoKey) {
 	require.NoError(c.t, json.Unmarshal(c.run(current, "operator-key"), &made))
 	require.NoError(c.t, json.Unmarshal(c.run(current, "demo"), &family))
 	return made, family.Operator
-}
-
-// awaitAlone waits until Postgres has noticed that the released node's connections have closed.
-func (c *cluster) awaitAlone(n *node) {
-	c.t.Helper()
-	require.NoError(c.t, rig.Await(c.t.Context(), "the released node has gone", 20*time.Millisecond, func() bool {
-		return n.call(c.operator, "operator.setNetwork", params{"currency": "BTC", "network": "BTC"}).Err() == nil
-	}))
-}
-
-func with(p params, name string, value any) params {
-	p = maps.Clone(p)
-	p[name] = value
-	return p
 }
 
 func (c *cluster) adjustment() params {

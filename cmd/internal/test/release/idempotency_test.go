@@ -26,8 +26,6 @@ func TestAnIdempotencyKeyIsHonouredBesideARelease(t *testing.T) {
 
 		// The released node accepts the new API key, and does not take the stored result for a clientTransferId's.
 		assert.Empty(t, get[[]core.KeyOutcome](released, wire.Basic(key), "getOutcomes", params{"clientTransferIds": "k"}))
-		released.must(c.super, "transfer", params{
-			"fromAccountId": c.Super.ID, "toAccountId": c.Subs[0].ID, "amount": "1", "currency": "USDT", "clientTransferId": "k",
-		})
+		released.must(c.super, "transfer", pay(c.Super.ID, c.Subs[0].ID, "1", "k"))
 	})
 }

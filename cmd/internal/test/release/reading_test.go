@@ -3,7 +3,6 @@ package release_test
 import (
 	"crypto/ed25519"
 	"fmt"
-	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -94,9 +93,7 @@ func (r *records) repeatCalls(n *node) {
 		found.compareValues("a repeated "+call.method, first, again)
 
 		if call.params["amount"] != nil {
-			changed := maps.Clone(call.params)
-			changed["amount"] = "0.01"
-			n.refused(core.IdempotencyConflict, call.auth, call.method, changed)
+			n.refused(core.IdempotencyConflict, call.auth, call.method, with(call.params, "amount", "0.01"))
 		}
 	}
 	found.report(r.t)

@@ -104,8 +104,7 @@ func (r *records) writeTransfers(n *node) {
 
 	// The deposit would let both refused calls succeed, if their keys were forgotten.
 	payment := params{"fromAccountId": r.Super.ID, "toAccountId": r.maker.ID, "amount": "5", "currency": "XRP"}
-	single := pay(r.Super.ID, r.maker.ID, "5", "refused")
-	single["currency"] = "XRP"
+	single := with(payment, "clientTransferId", "refused")
 	for method, p := range map[string]params{
 		"transfer": single, "transferBatch": {"transfers": []params{batch[0], payment}, "clientTransferId": "refused batch"},
 	} {

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -119,11 +118,7 @@ func TestASheetWithMemosIsPaidOnceDuringAnUpgradeAndAfterIt(t *testing.T) {
 		}
 
 		released.stop()
-		require.Eventually(t, func() bool {
-			probe := pay(c.Super.ID, c.Subs[2].ID, "1", "probe")
-			probe["memo"] = "is it gone?"
-			return upgraded.call(c.super, "transfer", probe).Err() == nil
-		}, patience, 50*time.Millisecond)
+		c.awaitAlone(upgraded)
 		for amount := 1; amount <= 3; amount++ {
 			here.pay(current, 0, 0, sheet(amount))
 		}
