@@ -6,6 +6,7 @@ package rpc
 
 import (
 	"context"
+	"embed"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -26,6 +27,11 @@ import (
 	"example.com/subledger/rpc/internal/webhook"
 	"example.com/subledger/store"
 )
+
+// javaScriptClient is for the console. It is embedded here, because a package can embed only what is below its own folder.
+//
+//go:embed sdk/js/client/*.js
+var javaScriptClient embed.FS
 
 // Config is what a Server needs.
 type Config struct {
@@ -83,7 +89,7 @@ func New(config Config) *Server {
 	s.native.Register(s.mux)
 	s.v3.Register(s.mux)
 	spec.Register(s.mux)
-	console.Register(s.mux)
+	console.Register(s.mux, javaScriptClient)
 	for path, dialect := range map[string]*ops.Dialect{"/ws": ops.Native, "/ws/wallet": v3.WalletSocket, "/ws/trading": v3.TradingSocket} {
 		s.handle("GET "+dialect.Prefix+path, func(w http.ResponseWriter, r *http.Request) error { return s.sessions.Upgrade(w, r, dialect) })
 	}

@@ -12,8 +12,6 @@ import (
 	"path"
 	"strings"
 	"time"
-
-	"example.com/subledger/rpc/sdk"
 )
 
 //go:embed index.html assets
@@ -33,15 +31,15 @@ var contentTypes = map[string]string{
 }
 
 // Register serves the page at / and at the paths of mailed links, its assets under /console/, and the JavaScript
-// client under /console/client/.
+// client under /console/client/. sdk has that client's modules in sdk/js/client.
 // Each file has its own route, so the mux handles every other path as usual.
-func Register(mux *http.ServeMux) {
+func Register(mux *http.ServeMux, sdk embed.FS) {
 	page := serve(files, "index.html")
 	for _, route := range []string{"/{$}", "/confirm", "/reset"} {
 		mux.Handle("GET "+route, page)
 	}
 	registerFolder(mux, files, "assets")
-	registerFolder(mux, sdk.JavaScript, "js")
+	registerFolder(mux, sdk, "sdk/js")
 }
 
 func registerFolder(mux *http.ServeMux, from embed.FS, folder string) {
