@@ -122,14 +122,14 @@ func (c *Client) send(ctx context.Context, method, key string, params, result an
 		case <-ctx.Done():
 			return false, fmt.Errorf("the client has reached its limit of %d calls in flight", maxCallsInFlight)
 		}
-		l, err := c.borrow(ctx)
+		conn, err := c.borrow(ctx)
 		if err != nil {
 			return false, err
 		}
-		defer l.giveBack()
-		err = l.call(ctx, method, encoded, &reply)
+		defer conn.giveBack()
+		err = conn.call(ctx, method, encoded, &reply)
 		if len(c.nodes) > 1 && (errors.Is(err, ErrUnavailable) || errors.Is(err, ErrOutcomeUnknown)) {
-			l.retire() // Another node may have a better link to the ledger.
+			conn.retire() // Another node may have a better link to the ledger.
 		}
 		return true, err
 	})

@@ -17,7 +17,7 @@ type Position struct {
 // Event is one change, or a snapshot. At most one of its pointers is set, as its Method says.
 type Event struct {
 	Position
-	Method string // snapshot, balance, status, acl, order, trade, withdrawal, key, profile, policy or trustedAddress. More may be added.
+	Method string // snapshot, balance, status, acl, order, trade, withdrawal, key, profile, policy, trustedAddress or webhook. More may be added.
 	Time   time.Time
 
 	Snapshot   *Snapshot

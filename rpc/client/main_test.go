@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The examples run against a real subledger dev. The tests of faults are in cmd/internal/test/e2e, which can cause them.
+// The examples run against a real subledger dev. The tests of faults are in cmd/internal/test, which can cause them.
 func TestMain(m *testing.M) {
 	if err := runWithServer(m); err != nil {
 		fmt.Fprintln(os.Stderr, err)

@@ -50,7 +50,7 @@ const pythonTypesHead = `"""The API's types. A later node may send an enum value
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
@@ -73,7 +73,7 @@ func (a *api) pythonTypes() string {
 		}
 		source += "\n@dataclass(frozen=True, kw_only=True)\nclass " + heading + ":\n"
 		for _, f := range r.ownFields() {
-			source += pythonIndent + a.annotated(f, pythonField) + "\n"
+			source += pythonIndent + a.dataclassField(f) + "\n"
 		}
 	}
 	for _, r := range a.inputs {
@@ -88,6 +88,21 @@ func (a *api) pythonTypes() string {
 	}
 	events := append([]change{{method: "snapshot", record: "Snapshot"}}, a.changes...)
 	return source + pythonUnion("Notification", "Message", a.changes) + pythonUnion("Event", "StreamMessage", events)
+}
+
+// secretField matches the fields that repr leaves out, so that logging a result shows no secret. The uri and the qrCode
+// of a 2FA set-up hold its secret.
+var secretField = regexp.MustCompile(`(?i)(secret|token|password)$|^(uri|qrCode)$`)
+
+func (a *api) dataclassField(f field) string {
+	declared := a.annotated(f, pythonField)
+	switch {
+	case !secretField.MatchString(f.name):
+		return declared
+	case f.required:
+		return declared + " = field(repr=False)"
+	}
+	return strings.TrimSuffix(declared, "None") + "field(default=None, repr=False)"
 }
 
 func (a *api) annotated(f field, in *language) string {

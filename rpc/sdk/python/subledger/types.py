@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
@@ -267,7 +267,7 @@ class ServerTime:
 
 @dataclass(frozen=True, kw_only=True)
 class Session:
-    token: str
+    token: str = field(repr=False)
     account_id: int
     super_account_id: int
     expires_at: datetime
@@ -396,9 +396,9 @@ class TrustedAddress:
 
 @dataclass(frozen=True, kw_only=True)
 class TwoFactorSetup:
-    secret: str
-    uri: str
-    qr_code: str
+    secret: str = field(repr=False)
+    uri: str = field(repr=False)
+    qr_code: str = field(repr=False)
 
 @dataclass(frozen=True, kw_only=True)
 class VenueBook:
@@ -503,11 +503,11 @@ class KeyChange(KeyRecord):
 
 @dataclass(frozen=True, kw_only=True)
 class NewKey(KeyRecord):
-    secret: str | None = None
+    secret: str | None = field(default=None, repr=False)
 
 @dataclass(frozen=True, kw_only=True)
 class NewWebhook(WebhookRecord):
-    secret: str
+    secret: str = field(repr=False)
 
 @dataclass(frozen=True, kw_only=True)
 class OrderChange(Order):

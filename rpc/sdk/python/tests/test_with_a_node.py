@@ -130,6 +130,18 @@ async def test_results_have_their_types(connect_as, family):
             profile.seq = 0
 
 
+async def test_printing_a_result_shows_no_secret(connect_as, family):
+    async with connect_as(family.super) as client:
+        key = await client.create_api_key(label="shown", scopes=["read"])
+    assert key.secret
+    assert key.secret not in f"{key} {key!r} {client} {vars(client)}"
+    assert "label='shown'" in repr(key)
+
+    for kind, names in (types.Session, ["token"]), (types.NewWebhook, ["secret"]), (types.TwoFactorSetup, ["secret", "uri", "qr_code"]):
+        result = kind(**{field.name: "private" if field.name in names else None for field in dataclasses.fields(kind)})
+        assert "private" not in repr(result)
+
+
 def test_the_blocking_client(url, family, pay):
     with subledger.Client(url, key=family.super.key, secret=family.super.secret) as client, ThreadPoolExecutor(4) as threads:
         mirror, snapshot = client.mirror(), next(client.events())
