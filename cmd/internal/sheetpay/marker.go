@@ -23,7 +23,7 @@ import (
 // markerName has a #, which a row's own key cannot have.
 func markerName(kind string, id any) string { return fmt.Sprintf("sheet#%s-%v", kind, id) }
 
-// ownKeyMarker says that a key which looks like one that the Go client or the console made up came from a file.
+// ownKeyMarker says that a key which looks like one that a client or the console made up came from a file.
 func ownKeyMarker(key string) string { return markerName("key", key) }
 
 func (l *Ledger) markersAmong(ctx context.Context, names ...string) (map[string]bool, error) {

@@ -71,8 +71,8 @@ type origin struct {
 var (
 	derivedKey = regexp.MustCompile(`(?s)^sheet-[0-9a-f]{24}(?:@(.*))?$`)
 	attempt    = regexp.MustCompile(`#([2-9]|[1-9]\d+)$`)
-	// randomKey matches the keys that the Go client and the console make up, and no key.
-	randomKey = regexp.MustCompile(`^([A-Z2-7]{26}|console-[0-9a-f]{32}|)$`)
+	// randomKey matches the keys that the three clients and the console make up, and the empty one.
+	randomKey = regexp.MustCompile(`^([A-Z2-7]{26}|(client|console)-[0-9a-f]{32}|)$`)
 )
 
 // originOf takes a key apart. A row's own key may hold an @ and a round's name a #, so it goes by the file at hand:

@@ -74,12 +74,14 @@ type mirrored struct {
 // driver runs a client in some language. It passes each request's answer to reply, from any goroutine.
 type driver func(v *venue, reply func(answer)) (send func(request))
 
+var drivers = map[string]driver{
+	"Go": goDriver, "JavaScript": processDriver("node", "drivers/driver.js"), "Python": processDriver("python", "drivers/driver.py"),
+}
+
 // forEachClient runs a scenario once for each language, each time on a venue of its own.
 func forEachClient(t *testing.T, scenario func(t *testing.T, language driver)) {
 	t.Parallel()
-	for name, language := range map[string]driver{
-		"Go": goDriver, "JavaScript": processDriver("node", "drivers/driver.js"), "Python": processDriver("python", "drivers/driver.py"),
-	} {
+	for name, language := range drivers {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			scenario(t, language)

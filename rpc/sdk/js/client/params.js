@@ -66,7 +66,7 @@ export function newIdempotencyKey() {
 /** Gives a money call an idempotency key if it has none, and returns it as it is sent. @param {Record<string, unknown>} params */
 export function ensureIdempotencyKey(params) {
   const name = Object.keys(params).find((each) => each.toLowerCase() === "clienttransferid") ?? "clientTransferId";
-  params[name] ??= newIdempotencyKey();
+  params[name] ??= `client-${newIdempotencyKey()}`; // The prefix tells transfer --file that no file gave it.
   const key = params[name];
   if (typeof key === "string" || typeof key === "number" || typeof key === "bigint") return String(key);
   throw new TypeError(`${name} must be a string, and is of the type ${kindOf(key)}`);

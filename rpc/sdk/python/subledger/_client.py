@@ -28,7 +28,7 @@ def _seconds(name: str, value: float) -> float:
 def _ensure_idempotency_key(params: dict[str, Any]) -> str:
     """Gives a money call an idempotency key if it has none, and returns it."""
     name = next((each for each in params if each.lower() == "clienttransferid"), "clientTransferId")
-    return str(params.setdefault(name, secrets.token_hex(16)))
+    return str(params.setdefault(name, "client-" + secrets.token_hex(16)))  # The prefix tells transfer --file that no file gave it.
 
 
 class AsyncClient(AsyncMethods):
