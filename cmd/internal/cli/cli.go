@@ -52,44 +52,6 @@ Exit codes:
   0 done   1 refused   2 wrong usage   3 the key may not   4 no node took it   5 it may or may not have run
 `
 
-// The exit codes.
-const (
-	exitRefused = 1 + iota
-	ExitUsage
-	exitNotAllowed
-	exitUnavailable
-	exitUnknown
-)
-
-// failure is an error with an exit code of its own.
-type failure struct {
-	error
-	code int
-}
-
-func (f failure) Unwrap() error { return f.error }
-
-func usage(format string, args ...any) error { return failure{fmt.Errorf(format, args...), ExitUsage} }
-
-// ExitCode is what the process should exit with after a command's error.
-func ExitCode(err error) int {
-	if f, ok := errors.AsType[failure](err); ok {
-		return f.code
-	}
-	refusal, ok := errors.AsType[*client.Error](err)
-	switch {
-	case !ok:
-		return exitRefused
-	case refusal.Reason == client.ErrOutcomeUnknown:
-		return exitUnknown
-	case refusal.Reason == client.ErrUnavailable || refusal.Reason == client.ErrRateLimited:
-		return exitUnavailable
-	case refusal.Code == 1002 || refusal.Code == 2001:
-		return exitNotAllowed
-	}
-	return exitRefused
-}
-
 // app is the flags that all the commands share.
 type app struct {
 	urls                         []string

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -46,16 +45,16 @@ func limitText(tightest *client.Key, id string) string {
 	return text
 }
 
-// ownLimit is tightestLimit for the key in use. An API key can read its limit only if it has the scope keys.
-func (s *session) ownLimit(ctx context.Context) (*client.Key, error) {
-	if staff := s.login.staffKey; staff != nil {
-		return tightestLimit(indexKeys([]client.Key{*staff}), staff.Key), nil
+// ownLimit returns the daily limit that leaves the key in use the least. It is nil if there is none, or the key may not read it.
+func (s *session) ownLimit(ctx context.Context) (*client.WithdrawalLimit, error) {
+	if s.may(core.ScopeRead) {
+		own, err := s.profile(ctx)
+		return own.KeyLimit, err
 	}
-	if s.login.Key == "" || s.isOperator() || !s.may(core.ScopeKeys) {
-		return nil, nil //nolint:nilnil // No limit is known.
+	if staff := s.login.staffKey; staff != nil && staff.DailyLimit != nil && staff.DailyUsed != nil { // Its holder could read it.
+		return &client.WithdrawalLimit{Limit: *staff.DailyLimit, Used: *staff.DailyUsed, Remaining: roomOf(staff)}, nil
 	}
-	keys, err := s.Keys(ctx, 0)
-	return tightestLimit(indexKeys(keys), strings.ToLower(s.login.Key)), err
+	return nil, nil //nolint:nilnil // No limit is known.
 }
 
 // worth values amounts, by currency, in the reference currency.
@@ -76,16 +75,16 @@ func (s *session) worth(ctx context.Context, amounts map[string]decimal.Decimal)
 
 // checkOwnLimit refuses amounts, by currency, that the key's limit has no room for, as far as it can read that.
 func (s *session) checkOwnLimit(ctx context.Context, amounts map[string]decimal.Decimal) error {
-	limited, err := s.ownLimit(ctx)
-	if err != nil || limited == nil {
+	limit, err := s.ownLimit(ctx)
+	if err != nil || limit == nil {
 		return err
 	}
 	value, err := s.worth(ctx, amounts)
-	if err != nil || !value.GreaterThan(roomOf(limited)) {
+	if err != nil || !value.GreaterThan(limit.Remaining) {
 		return err
 	}
 	refusal := core.Refuse(core.KeyLimit, "this is worth %s %s, and the key has %s left of a daily limit of %s",
-		value, s.unit(ctx), roomOf(limited), limited.DailyLimit)
-	refusal.Available = roomOf(limited).String()
+		value, s.unit(ctx), limit.Remaining, limit.Limit)
+	refusal.Available = limit.Remaining.String()
 	return refusal
 }

@@ -4,15 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"example.com/subledger/cmd/internal/cmdline"
 	"example.com/subledger/core"
 	"example.com/subledger/rpc/client"
 )
@@ -43,14 +40,20 @@ func (s *session) family(ctx context.Context) ([]client.Account, error) {
 	return members, nil
 }
 
+// profile is the result of getAccount.
+type profile struct {
+	client.Profile
+	KeyLimit *client.WithdrawalLimit `json:"keyLimit"`
+}
+
 // profile returns the caller's own, or else that of a member that its key is limited to. They inherit the same.
-func (s *session) profile(ctx context.Context) (client.Profile, error) {
-	own, err := s.Account(ctx, 0)
+func (s *session) profile(ctx context.Context) (own profile, err error) {
+	err = s.Call(ctx, "getAccount", nil, &own)
 	if !errors.Is(err, client.ErrAccountNotFound) {
 		return own, err
 	}
 	if members, _ := s.family(ctx); len(members) > 0 {
-		return s.Account(ctx, members[0].ID)
+		err = s.Call(ctx, "getAccount", params{"accountId": members[0].ID}, &own)
 	}
 	return own, err
 }
@@ -122,83 +125,4 @@ func (s *session) someMembers(ctx context.Context, args []string) (ids []int64, 
 		return nil, usage("an account is empty; give an id such as 1002, or an email")
 	}
 	return ids, nil
-}
-
-// completion offers what a live node lists, and nothing if none answers at once.
-func (a *app) completion(offer func(context.Context, *session) []string) cobra.CompletionFunc {
-	return func(cmd *cobra.Command, _ []string, _ string) (offers []string, _ cobra.ShellCompDirective) {
-		ctx, cancel := context.WithTimeout(cmd.Context(), time.Second)
-		defer cancel()
-		cmd.SetIn(strings.NewReader("")) // --credentials - must not wait for the terminal.
-		s := &session{output: output{remarks: io.Discard}}
-		if cmdline.ApplyEnvironment(cmd) == nil && a.dial(ctx, cmd, s) == nil {
-			defer s.Close()
-			offers = offer(ctx, s)
-		}
-		return offers, cobra.ShellCompDirectiveNoFileComp
-	}
-}
-
-func (a *app) completeMembers() cobra.CompletionFunc {
-	return a.completion(func(ctx context.Context, s *session) (offers []string) {
-		members, _ := s.family(ctx)
-		for _, member := range members {
-			offers = append(offers, cobra.CompletionWithDesc(idText(member.ID), printable(member.Email)))
-		}
-		return offers
-	})
-}
-
-func (a *app) completeCurrencies() cobra.CompletionFunc {
-	return a.completion(func(ctx context.Context, s *session) (offers []string) {
-		currencies, _ := s.Currencies(ctx)
-		for _, currency := range currencies {
-			offers = append(offers, currency.Code)
-		}
-		return offers
-	})
-}
-
-func oneOf[T ~string](values ...T) cobra.CompletionFunc {
-	choices := make([]string, len(values))
-	for i, value := range values {
-		choices[i] = string(value)
-	}
-	return cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
-}
-
-func completeFlags(cmd *cobra.Command, with cobra.CompletionFunc, names ...string) {
-	for _, name := range names {
-		cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, with))
-	}
-}
-
-// accountsOrSubcommand is for a command that takes accounts and has subcommands too. A word is a misspelt subcommand.
-func accountsOrSubcommand(cmd *cobra.Command, args []string) error {
-	if len(args) > 0 && !strings.ContainsAny(args[0], "0123456789@, ") && args[0] != "" && !strings.EqualFold(args[0], "super") {
-		return cmdline.UnknownCommand(cmd, args[0])
-	}
-	return nil
-}
-
-// withList adds the subcommand list, which does what the command does alone.
-func withList(cmd *cobra.Command, short string) *cobra.Command {
-	list := &cobra.Command{
-		Use: "list" + strings.TrimPrefix(cmd.Use, cmd.Name()), Short: short, RunE: cmd.RunE, ValidArgsFunction: cmd.ValidArgsFunction,
-	}
-	if cmd.Args != nil {
-		list.Args = cobra.ArbitraryArgs
-	}
-	cmd.AddCommand(cmdline.Reads(list))
-	return cmdline.Reads(cmd)
-}
-
-// needs checks the number of arguments. Its error says what they should be.
-func needs(least, most int, what string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) < least || len(args) > most {
-			return fmt.Errorf("%s takes %s", cmd.Name(), what)
-		}
-		return nil
-	}
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -78,6 +79,9 @@ func (c *precheck) cancelledWithdrawal(ctx context.Context, id core.RecordID) er
 		return err
 	case w.Approval == nil && !c.may(core.ScopeWithdraw):
 		return core.Refuse(core.MissingScope, "withdrawal %s needs no approval, so cancelling it needs the scope withdraw", id)
+	case !c.may(core.ScopeWithdraw):
+		policy, err := c.Policy(ctx)
+		return cmp.Or(err, c.establishedApprover(&policy))
 	case w.RequestedBy != c.Identity().AccountID && !c.isSuper():
 		return core.Refuse(core.NotSuperAccount, "the super account asked for withdrawal %s, and it alone can cancel it", id)
 	}

@@ -59,6 +59,9 @@ func (c *precheck) transfers(ctx context.Context, idempotencyKey string, upTo bo
 			return err
 		}
 	}
+	if !c.isSuper() && slices.ContainsFunc(payments, func(p core.Payment) bool { return int64(p.To) != c.superID }) {
+		c.note("A sub-account cannot list its siblings, so their ids were not checked.")
+	}
 	return c.funds(ctx, entries)
 }
 
@@ -148,8 +151,8 @@ func checkAmount(currencies []client.Currency, amount decimal.Decimal, code stri
 	return decimals, nil
 }
 
-// funds plays the entries in order on the present balances, since one may fund the next. It then holds what leaves
-// an account to the key's daily limit.
+// funds plays the entries in order on the present balances, since one may fund the next. It then checks what leaves
+// an account against the key's daily limit.
 func (c *precheck) funds(ctx context.Context, entries []entry) error {
 	currencies, err := c.Currencies(ctx)
 	if err != nil {

@@ -51,7 +51,7 @@ func (c *precheck) withdrawal(ctx context.Context, w *core.Withdraw) error {
 	return c.allowed(ctx, id, w, network, paidOut.Add(fee))
 }
 
-// allowed holds a withdrawal to the family's policy, and to the funds. charge is its amount with its fee.
+// allowed checks a withdrawal against the family's policy and the funds. charge is its amount with its fee.
 func (c *precheck) allowed(ctx context.Context, account int64, w *core.Withdraw, network string, charge decimal.Decimal) error {
 	policy, err := c.visiblePolicy(ctx)
 	if err != nil {

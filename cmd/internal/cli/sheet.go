@@ -191,20 +191,14 @@ func (s *session) checkSheetLimit(ctx context.Context, plan *sheetReport) error 
 
 func (s *session) confirm(ctx context.Context, answers io.Reader, transfers int) bool {
 	fmt.Fprintf(s.remarks, "Make %s? [y/N] ", count(transfers, "transfer"))
-	answer := make(chan string, 1)
-	go func() {
+	answer := untilInterrupted(ctx, func() string {
 		line, _ := bufio.NewReader(io.LimitReader(answers, 1<<10)).ReadString('\n') // No answer is a no.
-		answer <- line
-	}()
-	select {
-	case line := <-answer:
-		if !strings.HasSuffix(line, "\n") {
-			s.remark("")
-		}
-		return slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(line)))
-	case <-ctx.Done():
-		return false
+		return line
+	})
+	if !strings.HasSuffix(answer, "\n") {
+		s.remark("")
 	}
+	return slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(answer)))
 }
 
 func (s *session) pay(ctx context.Context, run *sheetpay.Run, due int) error {

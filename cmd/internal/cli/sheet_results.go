@@ -114,10 +114,10 @@ func (f *resultsFile) write(r *sheetReport) error {
 // innerFormula matches a formula that would begin a cell in a spreadsheet that splits CSV at semicolons or tabs.
 var innerFormula = regexp.MustCompile(`([;\t\r\n])("*[-=+@＝＋－＠])`)
 
-// notFormula keeps a spreadsheet from running a user's text.
+// notFormula keeps a spreadsheet from running a user's text. It has the rule of the node's exports, which is internal to rpc.
 func notFormula(text string) string {
 	text = innerFormula.ReplaceAllString(text, "$1'$2")
-	if strings.IndexAny(strings.TrimSpace(text), "=+-@＝＋－＠") == 0 {
+	if strings.IndexAny(strings.TrimSpace(text), "=+-@＝＋－＠") == 0 || strings.IndexAny(text, "\t\r\n") == 0 {
 		return "'" + text
 	}
 	return text

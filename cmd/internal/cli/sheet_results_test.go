@@ -24,7 +24,9 @@ func TestADryRunSparesARecordOfPayments(t *testing.T) {
 }
 
 func TestNoPartOfAResultBecomesAFormula(t *testing.T) {
-	for text, want := range map[string]string{"=1+1": "'=1+1", "x;=1+1\n@A1": "x;'=1+1\n'@A1", "too long; shorten it": "too long; shorten it"} {
+	for text, want := range map[string]string{
+		"=1+1": "'=1+1", "x;=1+1\n@A1": "x;'=1+1\n'@A1", "\tx": "'\tx", "too long; shorten it": "too long; shorten it",
+	} {
 		assert.Equal(t, want, notFormula(text))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -50,12 +51,12 @@ func (a *app) whoami() *cobra.Command {
 			if key := s.login.staffKey; key != nil {
 				me.Holder, me.holderEmail = key.HolderAccountID, s.login.email
 			}
-			limited, err := s.ownLimit(ctx)
+			limit, err := s.ownLimit(ctx)
 			if err != nil {
 				return err
 			}
-			if limited != nil {
-				me.DailyRemaining, me.limit = new(roomOf(limited)), limitText(limited, me.Key)
+			if limit != nil {
+				me.DailyRemaining, me.limit = &limit.Remaining, fmt.Sprintf("%s of %s used", limit.Used, limit.Limit)
 			}
 			if s.json {
 				return s.encode(me)

@@ -98,6 +98,9 @@ func TestTheCommandLineWithdrawsWithApprovals(t *testing.T) {
 	term.shows(0, "withdrawals approve "+awaiting+staff+" --dry-run", "would not approve")
 	l.approve(made[1].ID, second)
 	term.shows(0, "withdrawals", "pending, approved by SUB0,SUB1")
+	l.setPolicy(params{"delaySeconds": longDelay})
+	l.hire(l.Subs[2], params{"scopes": "read,approve"})
+	term.refusesEitherWay("withdrawals cancel "+awaiting+term.signedIn(l.Subs[2])+" --use-key staff", client.ErrMissingScope, "")
 	term.shows(0, "withdrawals cancel "+awaiting+staff, "Cancelled withdrawal "+awaiting)
 
 	owner := term.signedIn(l.Super)
@@ -135,30 +138,31 @@ func TestWatchDescribesThePolicyStaffAndApprovals(t *testing.T) {
 
 func TestASheetThatMeetsADailyLimitIsContinuedLater(t *testing.T) {
 	term := newVenue(t, 1).terminal()
-	for name, scopes := range map[string]string{"bot": "read,transfer", "seeing": "read,transfer,keys"} {
-		made, _ := term.exits(0, "keys create "+name+" --json --daily-limit 30 --scopes "+scopes)
+	for name, reach := range map[string]string{"bot": "", "narrow": " --only SUB0,SUB1", "other": ""} {
+		made, _ := term.exits(0, "keys create "+name+" --json --daily-limit 30 --scopes read,transfer"+reach)
 		term.write(name+".json", made)
 	}
 	const rows, run = 200, "transfer --yes --currency USDT --file pay.csv"
 	term.write("pay.csv", "to,amount\n"+strings.Repeat("SUB0,1\nSUB1,1\n", rows/2))
-	term.shows(1, run+" --dry-run --credentials seeing.json", "this is worth 200 USDT, and the key has 30 left")
+	term.shows(1, run+" --dry-run --credentials bot.json", "this is worth 200 USDT, and the key has 30 left")
+	term.shows(0, "whoami --credentials narrow.json", "Daily limit 0 of 30 used")
 
 	// Each key pays what it has room for. A run with no room pays nothing, and uses up more idempotency keys.
 	paidBefore := 0
 	for _, step := range []struct {
 		key  string
 		pays int
-	}{{"bot", 30}, {"bot", 0}, {"seeing", 30}} {
+	}{{"bot", 30}, {"bot", 0}, {"other", 30}} {
 		printed, seen := term.exits(1, run+" --json --credentials "+step.key+".json")
 		var report struct{ Paid, PaidBefore, Failed, Due int }
 		require.NoError(t, json.Unmarshal([]byte(printed), &report))
 		assert.Equal(t, []int{step.pays, paidBefore, rows - paidBefore - step.pays}, []int{report.Paid, report.PaidBefore, report.Failed + report.Due})
 		assert.Positive(t, report.Due, "it stops sending")
 		assert.Contains(t, seen, "the key's daily limit stopped the run")
-		assert.Equal(t, step.key == "seeing", strings.Contains(seen, "Not every row may be paid now"))
+		assert.Contains(t, seen, "Not every row may be paid now")
 		paidBefore += step.pays
 	}
 	term.shows(0, run, "Paid 140 rows")
-	term.shows(0, run+" --credentials seeing.json", "Nothing is left to pay")
+	term.shows(0, run+" --credentials other.json", "Nothing is left to pay")
 	assert.Equal(t, "100 100", term.received())
 }
