@@ -1,8 +1,8 @@
 // Actions on the ticked accounts, and money that must move exactly once.
 
 import assert from "node:assert/strict";
-import { intercept } from "./browser.js";
-import { code, newFamily } from "./venue.js";
+import { intercept, site } from "./browser.js";
+import { call, code, newFamily } from "./venue.js";
 
 const balances = async (family, { id }) =>
   (await family.bot("GET", `/sub-acc/balance?currency=USDT&accountIds=${id}`)).map((each) => each.available).join("/");
@@ -72,6 +72,7 @@ export default {
     await family.fund(small, "10");
     await family.fund(large, "430");
     await family.fundTrading(large, "70", "USDT");
+    await family.fundTrading(large, "1", "BTC"); // It is worth more, but a sweep starts on what the main wallets hold.
     const [employee] = await family.bot("POST", "/keys", {
       label: "Night shift",
       scopes: ["read", "transfer"],
@@ -172,14 +173,17 @@ export default {
       await user.region("Audit trail").getByText(title, { exact: true }).waitFor();
   },
 
-  async "a withdrawal shows its fee first, can include it, and is checked against the limit before the code"(user) {
+  async "a withdrawal shows its fee first, can include it, and is checked against the limits before the code"(user) {
     const family = await newFamily(1);
     const [sub] = family.subs;
     const address = `addr1${"q9x8".repeat(24)}END`;
     const isWhole = (element) =>
       element.scrollWidth <= element.clientWidth && element.scrollHeight <= element.clientHeight;
     await family.fund(sub, "100001.5");
-    await user.signInWithKey(family.super);
+    const grant = { label: "Desk", scopes: ["read", "withdraw"] };
+    const [maker] = await family.bot("POST", "/keys", { ...grant, scopes: [...grant.scopes, "keys"], dailyLimit: "100000" });
+    const [desk] = await call(maker, "POST", "/keys", grant);
+    await user.signInWithKey(desk);
     await user.row(sub).click();
     await user.press("Withdraw");
     const cost = user.dialog.getByRole("group", { name: "Cost" });
@@ -193,6 +197,9 @@ export default {
     await user.checkAccessibility();
 
     await user.type("Amount", "100,001");
+    await user.press("Review");
+    await user.sees("This is worth 100,001 USDT, and only 100,000 USDT is left of your key's daily limit.");
+    await family.bot("PATCH", `/keys/${maker.key}`, { dailyLimit: "100001" });
     await user.press("Review");
     await user.pressWithCode("Withdraw", family.super);
     await user.sees("Asked for a withdrawal of 100,000 USDT.");
@@ -234,5 +241,14 @@ export const alone = {
     await user.press("Send");
     await user.sees("Sent 1,001 USDT to 1,001 sub-accounts.");
     assert.equal(await balances(family, family.super), "998999");
+
+    // Balances that were read before their day ended do not become final when a later page of them is shown.
+    await user.page.goto(`${site}/#/balances?at=2999-01-01`);
+    await user.sees("The day has not ended");
+    await user.installClock();
+    await user.page.clock.setSystemTime("3000-01-01");
+    await user.press("Next");
+    await user.sees("Page 2");
+    assert.equal(await user.page.getByText("The day has not ended").count(), 1);
   },
 };

@@ -5,7 +5,7 @@ import { createHmac } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { newFamily, timeoutMs } from "./venue.js";
+import { call, newFamily, timeoutMs } from "./venue.js";
 
 const pressIn = (row, name) => row.getByRole("button", { name, exact: true }).click();
 
@@ -21,8 +21,11 @@ export default {
       );
       return [label, scopes.join(), accountIds, ips.length, expiresAt, dailyLimit];
     };
+    const [maker] = await family.bot("POST", "/keys", { label: "Maker", scopes: ["read", "keys"], dailyLimit: "5" });
+    const [made] = await call(maker, "POST", "/keys", { label: "Made", scopes: ["read"] });
     await user.signIn(family.super);
     await user.go("API keys");
+    await user.sees(`with ${maker.key}`, user.record(made.key));
 
     await pressIn(user.record(bot.key), "Edit");
     await user.tick(/^Transfer/);

@@ -4,7 +4,7 @@
 import { invalid } from "../api/errors.js";
 import { compare, exact, fixed, plain, read } from "../model/amount.js";
 import { h, setText } from "../ui/dom.js";
-import { field, input, option, select } from "../ui/fields.js";
+import { currencyOptions, field, input, option, select } from "../ui/fields.js";
 import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { button } from "../ui/parts.js";
 
@@ -19,11 +19,7 @@ import { button } from "../ui/parts.js";
 export function amountField(session, signal, payer, { offerAll = true, onAll, onCurrency } = {}) {
   const amount = input("amount", { inputmode: "decimal", placeholder: "0.00", maxlength: 60, required: true });
   const codes = session.currencies.map((each) => each.currency);
-  const currency = select(
-    "currency",
-    codes.map((code) => [code, code]),
-    { "aria-label": "Currency", onchange: update },
-  );
+  const currency = select("currency", currencyOptions(session.currencies), { "aria-label": "Currency", onchange: update });
   if (onCurrency) currency.addEventListener("change", onCurrency);
   const balanceHint = h("span");
   const useAll = () => {

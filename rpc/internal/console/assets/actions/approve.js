@@ -9,18 +9,10 @@ import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { codeInput, field } from "../ui/fields.js";
 import { accountLabel, nameOf } from "../ui/names.js";
-import { button, facts, money, userText, whole } from "../ui/parts.js";
+import { button, facts, money, userText } from "../ui/parts.js";
 import { headline } from "./amountfield.js";
 import { confirm } from "./confirm.js";
-
-/** @param {{address: string, network: string, paymentId: string}} destination @returns {Fact[]} */
-export function destinationFacts({ address, network, paymentId }) {
-  return [
-    ["Address", whole(address)],
-    network && ["Network", userText(network)],
-    paymentId && ["Payment id", whole(paymentId)],
-  ];
-}
+import { destinationFacts } from "./destination.js";
 
 /** @param {Session} session @param {Withdrawal} withdrawal @returns {Fact[]} */
 export function withdrawalFacts(session, withdrawal) {

@@ -94,8 +94,6 @@ export function confirmSteps(session, dialog, { title, label, chains, back, onDo
 
   /** @param {(progress: string) => void} showProgress */
   async function run(showProgress) {
-    const sending = new AbortController();
-    addEventListener("beforeunload", (event) => event.preventDefault(), { signal: sending.signal });
     beside.disabled = true;
     dialog.hold(true);
     const onRetry = () => showProgress("Waiting for the server. This goes on by itself, and nothing can happen twice.");
@@ -110,7 +108,6 @@ export function confirmSteps(session, dialog, { title, label, chains, back, onDo
         ? new Unanswered(`${explain(error)} ${standing()} Press “${label}” to go on: nothing can happen twice.`)
         : error;
     } finally {
-      sending.abort();
       dialog.hold(false);
       beside.disabled = begun(); // The form would make new idempotency keys, and could pay twice.
     }

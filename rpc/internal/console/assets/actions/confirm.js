@@ -40,8 +40,6 @@ export function confirm(session, dialog, confirmation, ...details) {
   async function run(showProgress) {
     const waiting = () =>
       showProgress("Waiting for the server. This is sent again by itself, and cannot happen twice.");
-    const sending = new AbortController();
-    addEventListener("beforeunload", (event) => event.preventDefault(), { signal: sending.signal });
     beside.disabled = true;
     dialog.hold(true);
     let result;
@@ -52,7 +50,6 @@ export function confirm(session, dialog, confirmation, ...details) {
       if (isFinal(error)) call = newCall(); // The old id would get this refusal forever.
       throw error;
     } finally {
-      sending.abort();
       dialog.hold(false);
       beside.disabled = call.outcomeUnknown && back !== undefined; // The form would make a new id, and could pay twice.
     }

@@ -3,15 +3,26 @@
 /** @import { Network } from "../api/types.js" */
 /** @import { Session } from "../model/session.js" */
 /** @import { TrustedAddress } from "../client/index.js" */
+/** @import { Fact } from "../ui/parts.js" */
 import { invalid } from "../api/errors.js";
 import { fill, h } from "../ui/dom.js";
 import { field, input, select, sideBySide, wrappingInput } from "../ui/fields.js";
+import { userText, whole } from "../ui/parts.js";
 
 /** @typedef {{currency: string, address: string, network: string, paymentId: string}} Destination */
 
 /** @param {Destination} a @param {Destination} b */
 export function sameDestination(a, b) {
   return a.currency === b.currency && a.address === b.address && a.network === b.network && a.paymentId === b.paymentId;
+}
+
+/** @param {Omit<Destination, "currency">} destination @returns {Fact[]} */
+export function destinationFacts({ address, network, paymentId }) {
+  return [
+    ["Address", whole(address)],
+    network && ["Network", userText(network)],
+    paymentId && ["Payment id", whole(paymentId)],
+  ];
 }
 
 /**

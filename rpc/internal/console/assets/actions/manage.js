@@ -10,6 +10,7 @@ import { accountLabel } from "../ui/names.js";
 import { count } from "../ui/parts.js";
 import { confirm } from "./confirm.js";
 import { cancelledBy } from "./consequences.js";
+import { accountCount } from "./shares.js";
 
 const maxNamed = 4;
 
@@ -23,11 +24,6 @@ function accountSummary(session, accounts) {
     ...named,
     more > 0 && h("li", { class: "hint" }, `and ${count(more, "other")}`),
   );
-}
-
-/** @param {Account[]} accounts */
-function countOf(accounts) {
-  return count(accounts.length, "sub-account");
 }
 
 /** @param {Account[]} selected @param {Account[]} changing @param {string} state */
@@ -49,12 +45,12 @@ export function freeze(session, selected) {
     session,
     new Dialog(),
     {
-      title: `Freeze ${countOf(accounts)}?`,
+      title: `Freeze ${accountCount(accounts)}?`,
       label: "Freeze",
       danger: true,
       method: "freezeSubAccounts",
       params: { ids: selected.map(({ id }) => id) },
-      done: `Froze ${countOf(accounts)}.`,
+      done: `Froze ${accountCount(accounts)}.`,
     },
     accountSummary(session, accounts),
     unchangedNote(selected, accounts, "already frozen"),
@@ -77,11 +73,11 @@ export function activate(session, selected) {
     session,
     new Dialog(),
     {
-      title: `Activate ${countOf(accounts)}?`,
+      title: `Activate ${accountCount(accounts)}?`,
       label: "Activate",
       method: "activateSubAccounts",
       params: { ids: accounts.map(({ id }) => id) },
-      done: `Activated ${countOf(accounts)}.`,
+      done: `Activated ${accountCount(accounts)}.`,
     },
     accountSummary(session, accounts),
     unchangedNote(selected, accounts, "not frozen"),
@@ -111,7 +107,7 @@ export function switchWithdrawals(session, selected, on) {
       label: `Switch ${state}`,
       method: "setAcl",
       params: { acl },
-      done: `Withdrawals are ${state} for ${countOf(accounts)}.`,
+      done: `Withdrawals are ${state} for ${accountCount(accounts)}.`,
     },
     accountSummary(session, accounts),
     unchangedNote(selected, accounts, `already switched ${state}`),

@@ -4,7 +4,7 @@ import { explain, invalid } from "../api/errors.js";
 import { compare, exact, parse, plain, read, sum } from "../model/amount.js";
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { field, input, option, select, sideBySide } from "../ui/fields.js";
+import { currencyOptions, field, input, option, select, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { nameOf } from "../ui/names.js";
 import { facts } from "../ui/parts.js";
@@ -19,15 +19,13 @@ import { accountCount, preview, report } from "./shares.js";
  */
 export function sweep(session, accounts) {
   const dialog = new Dialog();
-  const held = (/** @type {string} */ code) =>
-    sum(accounts.map((account) => account.holding(code).main + account.holding(code).trading));
-  const worth = (/** @type {string} */ code) => session.family.worth(code, held(code));
-  const codes = session.currencies.map((each) => each.currency).sort((a, b) => compare(worth(b), worth(a)));
-  const currencies = select(
-    "currency",
-    codes.map((code) => [code, code]),
-    { required: true },
-  );
+  /** @param {string} code @param {"main" | "trading"} wallet */
+  const worth = (code, wallet) => session.family.worth(code, sum(accounts.map((account) => account.holding(code)[wallet])));
+  // The main wallets come first, since the trading wallets are left alone unless the user asks.
+  const richestFirst = session.currencies
+    .map(({ currency }) => ({ currency, main: worth(currency, "main"), trading: worth(currency, "trading") }))
+    .sort((a, b) => compare(b.main, a.main) || compare(b.trading, a.trading));
+  const currencies = select("currency", currencyOptions(richestFirst), { required: true });
   const most = input("amount", { inputmode: "decimal", placeholder: "Everything", maxlength: 60 });
   const trading = option(
     "trading",

@@ -2,25 +2,20 @@
 /** @import { TrustedAddress } from "../client/index.js" */
 import { Dialog } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { codeInput, field, input, option, select, sideBySide } from "../ui/fields.js";
+import { codeInput, currencyOptions, field, input, option, selectWith, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { duration, facts, userText } from "../ui/parts.js";
-import { destinationFacts } from "./approve.js";
 import { confirm } from "./confirm.js";
 import { cancelledBy } from "./consequences.js";
-import { destinationFields, sameDestination } from "./destination.js";
+import { destinationFacts, destinationFields, sameDestination } from "./destination.js";
 
 /** @param {Session} session */
 export function addTrustedAddress(session) {
   const dialog = new Dialog();
   const label = input("label", { maxlength: 200, required: true, placeholder: "Whose address it is" });
-  const currency = select(
-    "currency",
-    session.currencies.map((each) => [each.currency, each.currency]),
-    { onchange: () => destination.draw() },
-  );
-  if (session.currencies.some((each) => each.currency === session.profile.referenceCurrency))
-    currency.value = session.profile.referenceCurrency;
+  const currency = selectWith("currency", currencyOptions(session.currencies), session.profile.referenceCurrency, {
+    onchange: () => destination.draw(),
+  });
   const destination = destinationFields(session, () => currency.value);
   const automatic = option("automatic", "Automatic", "A withdrawal to it needs no 2FA code, so a bot can make one.");
   const submission = { label: "Review", beside: dialog.cancelButton(), run: review };

@@ -13,9 +13,8 @@ import { accountLabel } from "../ui/names.js";
 import { count, facts, notice, userText } from "../ui/parts.js";
 import { fastRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { amountField, amountParams, headline } from "./amountfield.js";
-import { destinationFacts } from "./approve.js";
 import { confirm } from "./confirm.js";
-import { destinationFields, isWaiting } from "./destination.js";
+import { destinationFacts, destinationFields, isWaiting } from "./destination.js";
 import { memoField } from "./memofield.js";
 import { checkAmount, checkLimits, checkPolicy, priceOf, trustedAddresses } from "./withdrawchecks.js";
 

@@ -9,13 +9,10 @@
  * @typedef {Record<string, unknown>} Params
  *
  * @typedef {api.ACL} Acl
- * @typedef {api.AccountSummary} Summary
  * @typedef {Omit<api.AccountSummary, "id">} AccountStatus
- * @typedef {api.Approval} Approval
  * @typedef {api.BalanceRow} Balance
  * @typedef {api.CurrencyNetwork} Network
  * @typedef {api.Currency & {networks?: Network[]}} Currency A node of the first release lists no networks.
- * @typedef {api.DepositAddress} DepositAddress
  * @typedef {api.KeyRecord} Key
  * @typedef {api.Order} Order
  * @typedef {api.Policy} Policy

@@ -102,6 +102,11 @@ export function fee(amount, tier, precision) {
   return ((unrounded + step * one - 1n) / (step * one)) * step;
 }
 
+/** Writes a fraction as a percentage, with every digit and no sign for percent. @param {string} fraction */
+export function toPercent(fraction) {
+  return plain(parse(fraction) * 100n);
+}
+
 /** @param {bigint} part @param {bigint} whole */
 export function percent(part, whole) {
   return `${fixed(whole ? (part * 100n * one) / whole : 0n, 1)}%`;

@@ -8,11 +8,12 @@ import { invalid } from "../api/errors.js";
 import { newIdempotencyKey } from "../client/params.js";
 import { exact, parse, plain, read } from "../model/amount.js";
 import { h } from "../ui/dom.js";
-import { field, input, select, sideBySide } from "../ui/fields.js";
+import { currencyOptions, field, input, select, selectWith, sideBySide } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { capitalize, card, cardHead, emptyState, facts, noted, time, userText, whole } from "../ui/parts.js";
+import { accountFact } from "./cells.js";
 import { officeDialog } from "./change.js";
-import { accountIdIn, currencyOptions, figureInput } from "./inputs.js";
+import { accountIdIn, figureInput } from "./inputs.js";
 import { pagedTable } from "./live.js";
 
 /** @param {Office} office @param {string} text An id or a whole email. */
@@ -39,7 +40,7 @@ function summary(account, { direction, amount, currency, wallet, against, memo, 
       h("strong", {}, `${exact(amount)} ${currency}`),
     ),
     facts(
-      ["Account", h("span", {}, userText(account.email), ` · #${account.id}`)],
+      accountFact(account),
       [
         `Available in ${wallet}`,
         after < 0n ? `${exact(before)}, which is too little` : `${exact(before)} → ${exact(after)}`,
@@ -66,8 +67,7 @@ export function adjust(office, account) {
     ["trading", "Trading"],
   ]);
   const amount = figureInput("amount", "", { autofocus: account !== undefined });
-  const currency = select("currency", currencyOptions(currencies), { required: true });
-  if (currencies.some((each) => each.currency === referenceCurrency)) currency.value = referenceCurrency;
+  const currency = selectWith("currency", currencyOptions(currencies), referenceCurrency, { required: true });
   const against = select("against", [
     ["custody", "Custody: a wrong deposit"],
     ["fees", "Fees: a refund or a charge"],

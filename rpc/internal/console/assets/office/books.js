@@ -52,7 +52,7 @@ export const booksPage = (office, signal, query) => {
     card("Books", {}, h("div", { class: "filters" }, day.element), view.element),
     card(
       "What the figures mean",
-      { class: "legend" },
+      { class: "meanings" },
       cardHead("What the figures mean"),
       h("div", { class: "card-body" }, meanings),
     ),

@@ -5,9 +5,9 @@
 import { invalid } from "../api/errors.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
-import { field, input, select, sideBySide } from "../ui/fields.js";
+import { currencyOptions, field, input, select, selectWith, sideBySide } from "../ui/fields.js";
 import { openChange } from "./change.js";
-import { changesTo, countInput, currencyOptions, figureInput, readCount, readFigure, selectWith } from "./inputs.js";
+import { changesTo, countInput, figureInput, readCount, readFigure } from "./inputs.js";
 
 /** @param {string} name @param {string} [value] */
 function codeInput(name, value) {

@@ -24,6 +24,11 @@ export function customerLink({ id, email, description }) {
   );
 }
 
+/** @param {{id: number, email: string}} account @returns {[string, Child]} */
+export function accountFact({ id, email }) {
+  return ["Account", h("span", {}, userText(email), ` · #${id}`)];
+}
+
 /** @param {Dossier} account */
 export function statusBadge({ status, subAccountStatus, disabledByOperator }) {
   if (disabledByOperator) return badge("disabled");

@@ -4,16 +4,11 @@
 /** @import { Office } from "./office.js" */
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
-import { field, input, sideBySide } from "../ui/fields.js";
-import { facts, notice, userText } from "../ui/parts.js";
-import { customerHref } from "./cells.js";
+import { field, input, selectWith, sideBySide } from "../ui/fields.js";
+import { facts, notice } from "../ui/parts.js";
+import { accountFact, customerHref } from "./cells.js";
 import { openChange } from "./change.js";
-import { changesTo, countInput, readCount, selectWith } from "./inputs.js";
-
-/** @param {Dossier} account */
-export function accountFacts({ id, email }) {
-  return facts(["Account", h("span", {}, userText(email), ` · #${id}`)]);
-}
+import { changesTo, countInput, readCount } from "./inputs.js";
 
 /** The inputs for what a family inherits. @param {Office} office @param {number} level @param {string} group */
 function levelAndGroup({ settings }, level, group) {
@@ -88,7 +83,7 @@ export function setLevel(office, account) {
       }),
       done: "Saved. It applies to the whole family.",
     },
-    accountFacts(account),
+    facts(accountFact(account)),
     levelField,
     sideBySide(groupField, field("Most sub-accounts", most)),
     warning,
@@ -108,7 +103,7 @@ export function changeEmail(office, account) {
       params: () => ({ accountId: account.id, email: email.value }),
       done: "The email is changed.",
     },
-    accountFacts(account),
+    facts(accountFact(account)),
     field("New email", email),
     h(
       "p",
@@ -201,7 +196,7 @@ export function takeStep(office, account, { label, question, method, params, eff
   openChange(
     office,
     { title: question, label, danger, method, params: () => ({ accountId: account.id, ...params }), done },
-    accountFacts(account),
+    facts(accountFact(account)),
     h("p", {}, effect(account.id === account.superAccountId)),
     recovers && recoveryNote(account),
   );

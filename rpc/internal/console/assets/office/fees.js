@@ -3,14 +3,14 @@
 /** @import { GroupFees, Level, Settings } from "../client/index.js" */
 /** @import { Office, View } from "./office.js" */
 import { invalid } from "../api/errors.js";
-import { exact } from "../model/amount.js";
+import { exact, toPercent } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { field, input } from "../ui/fields.js";
 import { button, pageHead, userText } from "../ui/parts.js";
 import { rowButton, tableCard } from "./cells.js";
 import { openChange } from "./change.js";
 import { editTradingFees, editWithdrawalFees } from "./feetiers.js";
-import { countInput, figureInput, readCount, readFigure, toPercent } from "./inputs.js";
+import { countInput, figureInput, readCount, readFigure } from "./inputs.js";
 import { liveView } from "./live.js";
 
 /** @param {Office} office @param {Level} [old] Left out, it adds one. */

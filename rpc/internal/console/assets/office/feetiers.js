@@ -4,11 +4,12 @@
 /** @import { GroupFees } from "../client/index.js" */
 /** @import { Office } from "./office.js" */
 import { Refusal, invalid } from "../api/errors.js";
+import { toPercent } from "../model/amount.js";
 import { fill, h, newId } from "../ui/dom.js";
-import { field } from "../ui/fields.js";
+import { currencyOptions, field, selectWith } from "../ui/fields.js";
 import { button, capitalize, iconButton } from "../ui/parts.js";
 import { openChange } from "./change.js";
-import { currencyOptions, figureInput, readFigure, readPercent, selectWith, toPercent } from "./inputs.js";
+import { figureInput, readFigure, readPercent } from "./inputs.js";
 
 /** @typedef {{fields: HTMLElement[], read: () => Params}} TierInputs */
 

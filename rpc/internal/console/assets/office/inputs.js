@@ -4,7 +4,7 @@
 /** @import { Attributes } from "../ui/dom.js" */
 import { invalid } from "../api/errors.js";
 import { exact, parse, plain, read, readWhole } from "../model/amount.js";
-import { input, select } from "../ui/fields.js";
+import { input } from "../ui/fields.js";
 
 /** @param {string} name @param {string | null} [value] @param {Attributes} [attributes] */
 export function figureInput(name, value, attributes = {}) {
@@ -17,11 +17,6 @@ export function figureInput(name, value, attributes = {}) {
  */
 export function readFigure(box, unit = { currency: "This figure", precision: 18 }) {
   return plain(read(box.value, unit, { field: box.name, zero: true }));
-}
-
-/** Writes a fraction as a percentage, with every digit and no sign for percent. @param {string} fraction */
-export function toPercent(fraction) {
-  return plain(parse(fraction) * 100n);
 }
 
 /** Reads a percentage, and returns its fraction. @param {HTMLInputElement} box @param {boolean} [signed] */
@@ -50,21 +45,6 @@ export function readCount(box, least, most) {
 /** Reads an account's id, as in 1001 or #1001. It is undefined for any other text. @param {string} text */
 export function accountIdIn(text) {
   return /^#?[1-9]\d{0,8}$/.test(text) ? Number(text.replace("#", "")) : undefined;
-}
-
-/**
- * A select with a value already chosen, if it is among the options.
- * @param {string} name @param {[value: string, label: string][]} options @param {string | null} chosen @param {Attributes} [attributes]
- */
-export function selectWith(name, options, chosen, attributes) {
-  const element = select(name, options, attributes);
-  if (options.some(([value]) => value === chosen)) element.value = chosen ?? "";
-  return element;
-}
-
-/** @param {{currency: string}[]} currencies @returns {[string, string][]} */
-export function currencyOptions(currencies) {
-  return currencies.map(({ currency }) => [currency, currency]);
 }
 
 /**

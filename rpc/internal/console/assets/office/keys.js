@@ -8,8 +8,9 @@ import { expiryField } from "../actions/grant.js";
 import { invalid } from "../api/errors.js";
 import { h } from "../ui/dom.js";
 import { choice, copyable, field, input, listed, sideBySide } from "../ui/fields.js";
-import { badge, button, facts, noted, notice, pageHead, time, userText } from "../ui/parts.js";
+import { button, facts, noted, notice, pageHead, userText } from "../ui/parts.js";
 import { showSecret } from "../ui/secret.js";
+import { expiry, scopeChips } from "../views/keys.js";
 import { rowButton, tableCard } from "./cells.js";
 import { openChange } from "./change.js";
 import { liveView } from "./live.js";
@@ -46,12 +47,6 @@ function revoke(office, key, method, more) {
   );
 }
 
-/** @param {KeyRecord} key */
-function expiry({ expiresAt }) {
-  if (!expiresAt) return "Never";
-  return new Date(expiresAt) < new Date() ? badge("expired") : time(expiresAt);
-}
-
 /** @param {Office} office @param {KeyRecord} key */
 function keyName(office, key) {
   const note = key.holderAccountId ? ` · held by #${key.holderAccountId}` : isInUse(office, key) && " · yours";
@@ -67,10 +62,7 @@ function keyCard(office, title, keys, onRevoke, tool) {
     rows: keys.toReversed(),
     columns: [
       ["Key", (key) => keyName(office, key), "wrapped"],
-      [
-        "Scopes",
-        (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope))),
-      ],
+      ["Scopes", scopeChips],
       ["IP allow-list", (key) => noted(key.ips.join(", ") || "Any address"), "wrapped"],
       ["Expires", expiry],
       ["Action", (key) => rowButton("Revoke", key.label, () => onRevoke(key), true)],

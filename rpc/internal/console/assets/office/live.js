@@ -3,7 +3,7 @@
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Column } from "../ui/table.js" */
 /** @import { Office } from "./office.js" */
-import { fill, h } from "../ui/dom.js";
+import { fill, h, hasSelectedText } from "../ui/dom.js";
 import { listFailure, pagedList } from "../ui/pagedlist.js";
 import { loading } from "../ui/parts.js";
 import { table } from "../ui/table.js";
@@ -70,10 +70,8 @@ export function liveView(office, signal, { read, draw, pollMs = usualPollMs }) {
     element.removeAttribute("aria-busy");
   }
 
-  const hasSelectedText = () =>
-    getSelection()?.isCollapsed === false && element.contains(getSelection()?.anchorNode ?? null);
   office.watch(() => load(), signal);
-  poll(office, signal, pollMs, () => hasSelectedText() || load());
+  poll(office, signal, pollMs, () => hasSelectedText(element) || load());
   void load();
   return { element, reload: () => load(true) };
 }

@@ -47,7 +47,7 @@ export function backOffice({ credentials, signal, signOut }) {
 
   async function draw() {
     const { connection, scopes } = office;
-    shown.showConnection(connection.live ? "Live" : office.offlineSince ? "Offline" : "Connecting");
+    shown.showConnection(office);
     shown.showOffline(office.offlineSince, () => connection.retryNow());
     if (!connection.live || builtFor === scopes.join()) return;
     try {

@@ -4,6 +4,7 @@
 /** @import { Withdrawal } from "../client/index.js" */
 /** @import { Office, View } from "./office.js" */
 import { confirm } from "../actions/confirm.js";
+import { destinationFacts } from "../actions/destination.js";
 import { invalid } from "../api/errors.js";
 import { awaitsApproval } from "../model/activity.js";
 import { exact } from "../model/amount.js";
@@ -11,8 +12,9 @@ import { h } from "../ui/dom.js";
 import { field, input, select } from "../ui/fields.js";
 import { choiceFilter, currencyFilter, textFilter } from "../ui/filters.js";
 import { form } from "../ui/form.js";
-import { badge, card, emptyState, facts, noted, notice, pageHead, time, userText, whole } from "../ui/parts.js";
-import { customerLink, rowButton } from "./cells.js";
+import { card, emptyState, facts, noted, notice, pageHead, time, userText } from "../ui/parts.js";
+import { destinationCell, withdrawalStatus } from "../views/details.js";
+import { accountFact, customerLink, rowButton } from "./cells.js";
 import { officeDialog } from "./change.js";
 import { accountIdIn } from "./inputs.js";
 import { pagedTable } from "./live.js";
@@ -26,14 +28,12 @@ function amountOf({ amount, currency }) {
 
 /** @param {Queued} withdrawal @param {...([string, Child] | false)} more */
 function details(withdrawal, ...more) {
-  const { id, accountId, email, address, network, paymentId } = withdrawal;
+  const { id, accountId, email } = withdrawal;
   return facts(
     ["Withdrawal", h("code", {}, id)],
-    ["Account", h("span", {}, userText(email), ` · #${accountId}`)],
+    accountFact({ id: accountId, email }),
     ["Amount", amountOf(withdrawal)],
-    ["Address", whole(address)],
-    network && ["Network", userText(network)],
-    paymentId && ["Payment id", userText(paymentId)],
+    ...destinationFacts(withdrawal),
     ...more,
   );
 }
@@ -137,11 +137,9 @@ function settle(office, withdrawal) {
 
 /** @param {Queued} withdrawal */
 function statusOf(withdrawal) {
-  const { status, approval, failureReason, txHash } = withdrawal;
-  const waiting = awaitsApproval(withdrawal);
-  const approvals =
-    waiting && approval ? `${approval.approvedBy.length} of ${approval.needed}, by the customer` : undefined;
-  return noted(badge(waiting ? "awaits approval" : status), approvals, failureReason, txHash);
+  const { approval, failureReason, txHash } = withdrawal;
+  const approvals = awaitsApproval(withdrawal) && `${approval?.approvedBy.length} of ${approval?.needed}, by the customer`;
+  return noted(withdrawalStatus(withdrawal), approvals, failureReason, txHash);
 }
 
 /** @param {Office} office @param {Queued} withdrawal */
@@ -182,11 +180,7 @@ export const withdrawalsPage = (office, signal, query) => {
       ["Requested", (each) => noted(time(each.createdAt, "short"), each.id)],
       ["Account", (each) => customerLink({ id: each.accountId, email: each.email }), "wrapped"],
       ["Amount", (each) => noted(amountOf(each), `Fee ${exact(each.fee)}`), "number"],
-      [
-        "Address",
-        (each) => noted(whole(each.address), [each.network, each.paymentId].filter(Boolean).join(" · ")),
-        "wrapped",
-      ],
+      ["Address", destinationCell, "wrapped"],
       ["Status", statusOf, "wrapped"],
       ["Action", (each) => action(office, each)],
     ],

@@ -35,6 +35,7 @@ export class Dialog {
     const keepOpen = (/** @type {KeyboardEvent} */ event) =>
       event.key === "Escape" && this.#closeButton.disabled && event.preventDefault();
     addEventListener("keydown", keepOpen, { signal: this.signal });
+    addEventListener("beforeunload", (event) => this.#closeButton.disabled && event.preventDefault(), { signal: this.signal });
     this.#element.addEventListener("close", () => this.close());
     this.#element.addEventListener(
       "mousedown",
@@ -66,7 +67,7 @@ export class Dialog {
     return button("Cancel", () => this.close());
   }
 
-  /** Blocks closing while a call is running, since closing would not stop the call. @param {boolean} held */
+  /** Blocks closing, and warns before the tab is left, while a call is running. Neither would stop the call. @param {boolean} held */
   hold(held) {
     this.#closeButton.disabled = held;
   }

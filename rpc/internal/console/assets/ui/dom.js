@@ -45,6 +45,12 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** Whether the user has selected text in an element. A redraw would clear it. @param {Element} element */
+export function hasSelectedText(element) {
+  const selection = getSelection();
+  return selection?.isCollapsed === false && element.contains(selection.anchorNode);
+}
+
 /** What the pointer is pressing. Replacing it before the release would lose the click. @type {EventTarget | null} */
 let pressed = null;
 /** The updates that wait for the release. @type {Map<Element, () => void>} */

@@ -38,6 +38,21 @@ export function select(name, options, attributes = {}) {
   return h("select", { name, ...attributes }, ...options.map(([value, label]) => h("option", { value }, label)));
 }
 
+/**
+ * A select with a value already chosen, if it is among the options.
+ * @param {string} name @param {[value: string, label: string][]} options @param {string | null} chosen @param {Attributes} [attributes]
+ */
+export function selectWith(name, options, chosen, attributes) {
+  const element = select(name, options, attributes);
+  if (options.some(([value]) => value === chosen)) element.value = chosen ?? "";
+  return element;
+}
+
+/** @param {{currency: string}[]} currencies @returns {[string, string][]} */
+export function currencyOptions(currencies) {
+  return currencies.map(({ currency }) => [currency, currency]);
+}
+
 export function codeInput(required = true) {
   return input("otp", {
     class: "code",

@@ -4,7 +4,7 @@
 // would then hold more than was asked for.
 
 import { invalid } from "../api/errors.js";
-import { field, input, select } from "./fields.js";
+import { currencyOptions, field, input, select } from "./fields.js";
 import { setQuery } from "./router.js";
 
 /** @typedef {{query: URLSearchParams, onChange: () => void}} FilterContext */
@@ -41,9 +41,7 @@ export function choiceFilter(context, name, label, options) {
 
 /** @param {FilterContext} context @param {{currency: string}[]} currencies */
 export function currencyFilter(context, currencies) {
-  /** @type {[string, string][]} */
-  const options = currencies.map(({ currency }) => [currency, currency]);
-  return choiceFilter(context, "currency", "Currency", [["", "Any"], ...options]);
+  return choiceFilter(context, "currency", "Currency", [["", "Any"], ...currencyOptions(currencies)]);
 }
 
 /** Where a day starts and ends. @param {FilterContext} context */

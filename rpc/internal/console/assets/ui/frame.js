@@ -82,7 +82,6 @@ export function frame(signal, signOut) {
     },
     /** Fills the place of the page, until there are pages. */
     showWaiting: updaterOf(main),
-    showBanner,
     /** @param {Date | undefined} since @param {() => void} retry */
     showOffline(since, retry) {
       const words =
@@ -98,8 +97,9 @@ export function frame(signal, signOut) {
     },
     /** Fills the strip that says whom else the caller can act as. */
     showRoles: updaterOf(roles),
-    /** @param {"Live" | "Connecting" | "Offline"} state */
-    showConnection(state) {
+    /** @param {{connection: {live: boolean}, offlineSince?: Date}} caller */
+    showConnection({ connection, offlineSince }) {
+      const state = connection.live ? "Live" : offlineSince ? "Offline" : "Connecting";
       setText(status, state);
       element.dataset.connection = state.toLowerCase();
     },

@@ -1,6 +1,6 @@
 /** @import { Child } from "./dom.js" */
 import { Refusal, explain } from "../api/errors.js";
-import { h, updaterOf } from "./dom.js";
+import { h, hasSelectedText, updaterOf } from "./dom.js";
 import { emptyState, failure, loading } from "./parts.js";
 import { setQuery } from "./router.js";
 import { pager } from "./table.js";
@@ -70,10 +70,9 @@ export function pagedList(query, signal, { noun, turns, read, idOf, draw, onFail
       pageEnds = [];
       void load();
     },
-    /** Whether a reload now would get in the user's way. It would clear a selected text. */
+    /** Whether a reload now would get in the user's way. */
     get inUse() {
-      const selection = getSelection();
-      return reading || (selection?.isCollapsed === false && body.contains(selection.anchorNode));
+      return reading || hasSelectedText(body);
     },
   };
 }

@@ -5,7 +5,7 @@
 /** @import { AmountColumn } from "./columns.js" */
 import { AccountList } from "../model/accountlist.js";
 import { fill, h, updaterOf, setText } from "../ui/dom.js";
-import { searchBox, select } from "../ui/fields.js";
+import { searchBox, selectWith } from "../ui/fields.js";
 import { fastRedrawMs, slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { emptyState, capitalize, card, cardHead, count } from "../ui/parts.js";
 import { drawerInUrl, setQuery } from "../ui/router.js";
@@ -56,11 +56,7 @@ export function accountsCard(session, signal, query) {
       setQuery({ [name]: box.value });
       refilter();
     };
-    const box = select(name, options, { "aria-label": label, onchange });
-    box.selectedIndex = Math.max(
-      0,
-      options.findIndex(([value]) => value === query.get(name)),
-    );
+    const box = selectWith(name, options, query.get(name), { "aria-label": label, onchange });
     return box;
   }
   /** @type {[string, string][]} */

@@ -85,6 +85,15 @@ function tabulate(balances) {
   return { totals: held(totals), rows: rows.map((row, index) => ({ ...row, place: index + 1 })) };
 }
 
+/**
+ * Balances are final only if their day had ended before they were read.
+ * @param {Session} session @param {{at?: string}} params
+ */
+async function readBalances({ connection }, params) {
+  const final = new Date(params.at ?? "") < new Date();
+  return { ...tabulate(await connection.call("getBalances", params)), final };
+}
+
 /** @param {Session} session @returns {Column<Row>[]} */
 function rowColumns(session) {
   return [["Account", ({ accountId }) => accountLabel(session, accountId), "clipped"], ...holdingColumns];
@@ -94,7 +103,7 @@ function rowColumns(session) {
 export const balancesPage = (session, signal, query) => {
   /**
    * All the rows for the filters. The server does not page them.
-   * @type {Promise<ReturnType<typeof tabulate>> | undefined}
+   * @type {ReturnType<typeof readBalances> | undefined}
    */
   let reading;
   const onChange = () => {
@@ -123,16 +132,13 @@ export const balancesPage = (session, signal, query) => {
     turns: ["Previous", "Next"],
     idOf: (/** @type {Row} */ row) => String(row.place),
     async read({ after, limit }) {
-      const asked = params();
-      const mine = (reading ??= session.connection.call("getBalances", asked).then(tabulate));
+      const mine = (reading ??= readBalances(session, params()));
       const found = await mine;
       if (mine === reading) {
         fill(totals, found.totals.length > 0 && table("Totals", holdingColumns, found.totals));
         fill(
           finality,
-          new Date(asked.at ?? "") < new Date()
-            ? "The day has ended, so these are final."
-            : "The day has not ended, so these are the balances so far.",
+          found.final ? "The day has ended, so these are final." : "The day has not ended, so these are the balances so far.",
         );
       }
       const start = Number(after ?? 0);

@@ -132,5 +132,5 @@ export function chartCard(session, signal, query) {
     draw();
   });
   redrawOnChange(session, slowRedrawMs, signal, draw);
-  return card("Where the funds are", { class: "chart-card" }, cardHead("Where the funds are", switcher), body);
+  return card("Where the funds are", {}, cardHead("Where the funds are", switcher), body);
 }

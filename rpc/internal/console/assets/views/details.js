@@ -9,7 +9,7 @@ import { awaitsApproval, awaitsCancel } from "../model/activity.js";
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { accountLabel } from "../ui/names.js";
-import { badge, capitalize, facts, money, time, userText, whole } from "../ui/parts.js";
+import { badge, capitalize, facts, money, noted, time, userText, whole } from "../ui/parts.js";
 import { href } from "../ui/router.js";
 import { table } from "../ui/table.js";
 import { author, requestOf } from "./author.js";
@@ -25,6 +25,11 @@ export function orderStatus(order) {
 /** @param {Withdrawal} withdrawal */
 export function withdrawalStatus(withdrawal) {
   return badge(awaitsApproval(withdrawal) ? "awaits approval" : withdrawal.status);
+}
+
+/** @param {Withdrawal} withdrawal */
+export function destinationCell({ address, network, paymentId }) {
+  return noted(whole(address), [network, paymentId].filter(Boolean).join(" · "));
 }
 
 /** @param {"order" | "trade" | "withdrawal"} kind @param {string} id */

@@ -9,9 +9,10 @@ import { entryTypes, orderStatuses, withdrawalStatuses } from "../api/contract.j
 import { exact } from "../model/amount.js";
 import { h } from "../ui/dom.js";
 import { nameOf, accountLabel } from "../ui/names.js";
-import { button, capitalize, money, noted, userText, time, whole } from "../ui/parts.js";
+import { button, capitalize, money, noted, userText, time } from "../ui/parts.js";
 import {
   causeLink,
+  destinationCell,
   entryDetail,
   orderDetail,
   orderStatus,
@@ -128,9 +129,6 @@ export const tradesPage = (session, signal, query) => {
 /** @type {View} */
 export const withdrawalsPage = (session, signal, query) => {
   /** @param {Withdrawal} withdrawal */
-  const destination = ({ address, network, paymentId }) =>
-    noted(whole(address), [network, paymentId].filter(Boolean).join(" · "));
-  /** @param {Withdrawal} withdrawal */
   const outcome = (withdrawal) => {
     const { failureReason, txHash, approval } = withdrawal;
     const approvals = approval && `${approval.approvedBy.length} of ${approval.needed} approved`;
@@ -158,7 +156,7 @@ export const withdrawalsPage = (session, signal, query) => {
         (withdrawal) => noted(money(withdrawal.amount, withdrawal.currency), `Fee ${exact(withdrawal.fee)}`),
         "number",
       ],
-      ["Address", destination, "wrapped"],
+      ["Address", destinationCell, "wrapped"],
       ["Status", outcome, "clipped"],
       ["Action", (withdrawal) => session.may.mayCancel(withdrawal) && takeBack(withdrawal)],
     ],

@@ -34,9 +34,19 @@ function limits(session, { accountId, accountIds, ips }) {
   return h("span", { class: "two-lines" }, reach, h("small", {}, userText(ips.join(", ") || "Any address")));
 }
 
-/** @param {Session} session @param {KeyRecord} key */
-function daily({ profile }, { dailyLimit, dailyUsed = "0" }) {
-  if (!dailyLimit) return h("span", { class: "hint" }, "None");
+/** The nearest key above one that has a daily limit. @param {KeyRecord} key @param {KeyRecord[]} all @returns {KeyRecord | undefined} */
+function limitedMaker({ createdByKey }, all) {
+  const maker = createdByKey ? all.find(({ key }) => key === createdByKey) : undefined;
+  return !maker || maker.dailyLimit ? maker : limitedMaker(maker, all);
+}
+
+/** @param {Session} session @param {KeyRecord} key @param {KeyRecord[]} all */
+function daily({ profile }, key, all) {
+  const { dailyLimit, dailyUsed = "0" } = key;
+  if (!dailyLimit) {
+    const maker = limitedMaker(key, all);
+    return maker ? noted("Shared", `with ${maker.key}`) : h("span", { class: "hint" }, "None");
+  }
   return noted(`${exact(dailyLimit)} ${profile.referenceCurrency}`, `${fixed(parse(dailyUsed))} used`);
 }
 
@@ -47,7 +57,12 @@ function owner(session, { accountId = 0, holderAccountId }) {
 }
 
 /** @param {KeyRecord} key */
-function expiry({ expiresAt }) {
+export function scopeChips({ scopes }) {
+  return h("span", { class: "scopes" }, ...scopes.map((scope) => h("span", { class: "chip" }, scope)));
+}
+
+/** @param {KeyRecord} key */
+export function expiry({ expiresAt }) {
   if (!expiresAt) return h("span", { class: "hint" }, "Never");
   return new Date(expiresAt) < new Date() ? badge("expired") : time(expiresAt, "day");
 }
@@ -85,12 +100,9 @@ export function keysPage(session, signal, query) {
       "clipped",
     ],
     ["Owner", (key) => owner(session, key), "clipped"],
-    [
-      "Scopes",
-      (key) => h("span", { class: "scopes" }, ...key.scopes.map((scope) => h("span", { class: "chip" }, scope))),
-    ],
+    ["Scopes", scopeChips],
     ["Reach", (key) => limits(session, key), "clipped"],
-    ["Daily limit", (key) => daily(session, key)],
+    ["Daily limit", (key) => daily(session, key, keys ?? [])],
     ["Expires", expiry],
     ["Action", actions],
   ];

@@ -1,14 +1,9 @@
 /** @import { Session } from "../model/session.js" */
 import { changePassword, disableTwoFactor, setSecurity, setUpTwoFactor } from "../actions/security.js";
-import { exact, fixed, parse } from "../model/amount.js";
+import { exact, fixed, parse, toPercent } from "../model/amount.js";
 import { h, updaterOf } from "../ui/dom.js";
 import { slowRedrawMs, redrawOnChange } from "../ui/redraw.js";
 import { badge, button, count, duration, facts, pageHead, panel, userText } from "../ui/parts.js";
-
-/** @param {string} rate */
-function asPercent(rate) {
-  return `${exact(parse(rate) * 100n)}%`;
-}
 
 /** @param {Session} session */
 function signInPanel(session) {
@@ -61,7 +56,7 @@ function feesPanel({ profile, currencies }) {
   /** @type {[string, string][]} */
   const withdrawalFees = profile.withdrawalFees.map(({ currency, fixed: flat, rate }) => [
     `${currency} withdrawal`,
-    `${exact(flat)} ${currency}${parse(rate) ? ` + ${asPercent(rate)}` : ""}`,
+    `${exact(flat)} ${currency}${parse(rate) ? ` + ${toPercent(rate)}%` : ""}`,
   ]);
   for (const { currency, networks = [] } of currencies) {
     for (const { network, withdrawalFee } of networks.filter((each) => parse(each.withdrawalFee))) {
@@ -69,7 +64,7 @@ function feesPanel({ profile, currencies }) {
     }
   }
   const { maker, taker } = profile.tradingFee;
-  return panel("Fees", facts(["Maker", asPercent(maker)], ["Taker", asPercent(taker)], ...withdrawalFees));
+  return panel("Fees", facts(["Maker", `${toPercent(maker)}%`], ["Taker", `${toPercent(taker)}%`], ...withdrawalFees));
 }
 
 /** @param {Session} session @param {AbortSignal} signal */

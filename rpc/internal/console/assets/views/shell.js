@@ -78,7 +78,7 @@ export function shell(session, signal, signOut, switchTo) {
   let fingerprint = "";
 
   redrawOnChange(session, fastRedrawMs, signal, () => {
-    shown.showConnection(session.connection.live ? "Live" : session.offlineSince ? "Offline" : "Connecting");
+    shown.showConnection(session);
     if (!session.loaded) {
       const waiting = session.offlineSince ? "The server cannot be reached. Trying again…" : "Loading the accounts…";
       const failed = session.loadError && session.connection.live;

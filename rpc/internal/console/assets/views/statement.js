@@ -67,8 +67,8 @@ export function statementView(source, signal, query, account, accountFilter) {
   const params = () => ({ ...account(), ...period.value(zone.value()), currency: currency.value() });
   const totals = h("div", { class: "records totals" });
   const finality = h("span", { class: "hint" });
-  /** What the rows last read belong to. @type {{summary: StatementTotals[], till?: string, zone: Zone}} */
-  let shown = { summary: [], zone: "local" };
+  /** What the rows last read belong to. @type {{summary: StatementTotals[], ended: boolean, zone: Zone}} */
+  let shown = { summary: [], ended: false, zone: "local" };
   let lastRequest = 0;
 
   const lines = pagedList(query, signal, {
@@ -77,15 +77,15 @@ export function statementView(source, signal, query, account, accountFilter) {
     idOf: (/** @type {StatementLine} */ line) => line.transactionId,
     async read(page) {
       const [request, asked, inZone] = [++lastRequest, params(), zone.value()];
+      const ended = new Date(asked.till ?? "") < new Date();
       const statement = await source.call("getStatement", { ...asked, ...page });
-      if (request === lastRequest) shown = { summary: statement.summary, till: asked.till, zone: inZone };
+      if (request === lastRequest) shown = { summary: statement.summary, ended, zone: inZone };
       return statement.lines;
     },
     draw(rows) {
-      const ended = new Date(shown.till ?? "") < new Date();
       fill(
         finality,
-        ended
+        shown.ended
           ? "The period has ended, so these are final."
           : "The period has not ended, so these are the figures so far.",
       );

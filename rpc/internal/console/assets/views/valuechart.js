@@ -22,6 +22,11 @@ const maxAccountsUnasked = 500;
 /** @param {Point} point */
 const when = ({ at }) => time(new Date(at).toISOString(), "short");
 
+/** @param {bigint} change */
+function signed(change) {
+  return h("span", { class: change < 0n ? "sell" : change > 0n && "buy" }, `${change > 0n ? "+" : ""}${fixed(change)}`);
+}
+
 /**
  * Where each point is drawn, in percent from the top left.
  * @param {Point[]} points @param {bigint} low @param {bigint} high
@@ -45,7 +50,6 @@ function plot(points, unit, pointerX) {
   const distances = places.map(({ x }) => Math.abs(x - (pointerX ?? 100)));
   const nearest = distances.lastIndexOf(Math.min(...distances));
   const [pointed, dot] = [pointerX === undefined ? undefined : points[nearest], places[nearest]];
-  const change = last.value - first.value;
   const label = `Value over time: from ${fixed(first.value)} to ${fixed(last.value)} ${unit}. Lowest ${fixed(low)}, highest ${fixed(high)}.`;
   const scale = brief(low) === brief(high) ? fixed : brief;
   return [
@@ -63,22 +67,8 @@ function plot(points, unit, pointerX) {
     ),
     pointed
       ? h("p", { class: "spread hint" }, when(pointed), h("strong", {}, `${fixed(pointed.value)} ${unit}`))
-      : h(
-          "p",
-          { class: "spread hint" },
-          h(
-            "span",
-            {},
-            h(
-              "span",
-              { class: change < 0n ? "sell" : change > 0n && "buy" },
-              `${change > 0n ? "+" : ""}${fixed(change)}`,
-            ),
-            " since ",
-            when(first),
-          ),
-          h("span", {}, "At today's rates"),
-        ),
+      : h("p", { class: "hint" }, signed(last.value - first.value), " since ", when(first)),
+    h("p", { class: "hint" }, "Past balances are valued at today's rates."),
   ];
 }
 

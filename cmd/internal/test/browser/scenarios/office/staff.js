@@ -13,11 +13,6 @@ export function asStaff(user) {
       await staff.inOffice();
     },
 
-    async checkAccessibility() {
-      await page.locator(".stale").waitFor({ state: "detached" }); // A list is dimmed while it reloads.
-      await user.checkAccessibility();
-    },
-
     inOffice: () => page.getByRole("navigation", { name: "Pages" }).getByRole("link").first().waitFor(),
     pages: () => user.offers("link", page.getByRole("navigation", { name: "Pages" })),
     heading: (name) => page.getByRole("heading", { name, exact: true }).waitFor(),
