@@ -56,7 +56,7 @@ func (a *app) approveWithdrawal() *cobra.Command {
 		Short: "Approve a withdrawal that awaits it",
 		Long: "Approve a withdrawal. It needs a staff key with the scope approve, and a 2FA code of its holder. At a terminal it\n" +
 			"shows the amount and the address, and then asks for the code.",
-		Example: "  subledger withdrawals approve 57000001001 --credentials me.json --use-key approver",
+		Example: "  subledger withdrawals approve 5710014 --credentials me.json --use-key approver",
 		Args:    needs(1, 1, "the id of one withdrawal"), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: a.connected(func(ctx context.Context, s *session) error {
 			id := s.args[0]
@@ -82,7 +82,7 @@ func (a *app) cancelWithdrawal() *cobra.Command {
 		Use:     "cancel ID",
 		Short:   "Cancel a withdrawal that is still pending",
 		Long:    "Cancel a withdrawal that is still pending. It needs the scope withdraw, or approve if the withdrawal needs approval.",
-		Example: "  subledger withdrawals cancel 57000001001",
+		Example: "  subledger withdrawals cancel 5710014",
 		Args:    needs(1, 1, "the id of one withdrawal"), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: a.connected(func(ctx context.Context, s *session) error {
 			id := s.args[0]

@@ -122,7 +122,7 @@ func (a *app) removeTrusted() *cobra.Command {
 		Use:     "remove ID",
 		Short:   "Remove an address at once, and cancel the withdrawals that are pending to it",
 		Long:    "Remove a trusted address at once, and cancel the withdrawals that are pending to it.\n" + ownersHelp,
-		Example: "  subledger trusted remove 42000001001 --credentials owner.json",
+		Example: "  subledger trusted remove 4210014 --credentials owner.json",
 		Args:    needs(1, 1, "the id of one address, as subledger trusted lists it"), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: a.connected(func(ctx context.Context, s *session) error {
 			address, err := s.findTrusted(ctx, s.args[0])
