@@ -113,7 +113,7 @@ func TestDevPrintsLinesThatWorkAndKeepsItsData(t *testing.T) {
 	// Data of another major version is left alone.
 	version := filepath.Join(dir, "postgres", "data", "PG_VERSION")
 	require.NoError(t, os.WriteFile(version, []byte("9.6\n"), 0o600))
-	assert.Contains(t, v.run(false, "dev", "--data-dir", dir), "made by Postgres 9.6")
+	assert.Contains(t, v.run(false, "dev", "--listen", "127.0.0.1:0", "--data-dir", dir), "made by Postgres 9.6")
 	assert.FileExists(t, version)
 }
 

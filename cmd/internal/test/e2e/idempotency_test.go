@@ -18,10 +18,9 @@ import (
 func TestNoRouteRunsTwiceForOneIdempotencyKey(t *testing.T) {
 	s := newScene(newVenue(t, 1, webhooksToLoopback, noMail))
 	s.actor = &kind{}
-	database := s.connect()
 	changes := func() (n int64) {
 		const sql = `SELECT (SELECT sum(seq) FROM families) + (SELECT count(*) FROM outbox) + (SELECT count(*) FROM keys)`
-		require.NoError(t, database.QueryRow(t.Context(), sql).Scan(&n))
+		require.NoError(t, s.conn.QueryRow(t.Context(), sql).Scan(&n))
 		return n
 	}
 	exempt := []string{

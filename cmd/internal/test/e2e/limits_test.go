@@ -146,10 +146,15 @@ func TestCallsInFlightAndLongPollsAreLimited(t *testing.T) {
 
 	bot, transfer := v.ws(0, v.Super.DemoKey), []byte(v.fill(cleanTransfer))
 	defer v.lockFamily(v.Super.ID)()
-	for range 4096 {
-		bot.conn.Go("transfer", transfer, func(reply) {})
-	}
-	assert.Contains(t, bot.refused(core.RateLimited, "transfer", pay(v.Super.ID, v.Subs[0].ID, "1")).Description, "limit of 4096 calls in flight")
+	var last reply
+	eventually(t, "one more call comes before the first has stopped waiting", func() bool {
+		for range 4096 {
+			bot.conn.Go("transfer", transfer, func(reply) {})
+		}
+		last = bot.send("transfer", pay(v.Super.ID, v.Subs[0].ID, "1"))
+		return last.Refusal == nil || last.Refusal.Reason != core.Unavailable
+	})
+	assert.Contains(t, refusal(t, core.RateLimited, last).Description, "limit of 4096 calls in flight")
 }
 
 func TestSubscriptionsAreLimited(t *testing.T) {

@@ -113,9 +113,9 @@ func TestTheAuthorisationMatrixOverJSONRPC(t *testing.T) { tryTheMatrix(t, "JSON
 
 func tryTheMatrix(t *testing.T, transport string) {
 	s := newScene(newVenue(t, 1, webhooksToLoopback, noMail))
-	kinds, events := s.kinds(), s.connect()
+	kinds := s.kinds()
 	count := func() (n int64) {
-		require.NoError(t, events.QueryRow(t.Context(), "SELECT sum(seq) FROM families").Scan(&n))
+		require.NoError(t, s.conn.QueryRow(t.Context(), "SELECT sum(seq) FROM families").Scan(&n))
 		return n
 	}
 	for _, op := range rpc.Operations() {
@@ -143,11 +143,11 @@ func (s *scene) try(transport, method string, k *kind, countEvents func() int64)
 	}
 	p := r.params(s)
 	if k.unverified {
-		s.sql("UPDATE accounts SET otp_secret = NULL WHERE id = %d", s.Super.ID) // A reset would end its sign-in too.
+		s.exec("UPDATE accounts SET otp_secret = NULL WHERE id = $1", s.Super.ID) // A reset would end its sign-in too.
 		defer s.restoreTwoFactor()
 		// That took no seq, so change the family's head another way, or the node would trust its cache.
-		s.sql("UPDATE families SET changed_at = changed_at - interval '1 ms' WHERE id = %d", s.Super.ID)
-		defer s.sql("UPDATE families SET changed_at = (SELECT time FROM events WHERE (family_id, seq) = (id, families.seq)) WHERE id = %d", s.Super.ID)
+		s.exec("UPDATE families SET changed_at = changed_at - interval '1 ms' WHERE id = $1", s.Super.ID)
+		defer s.exec("UPDATE families SET changed_at = (SELECT time FROM events WHERE (family_id, seq) = (id, families.seq)) WHERE id = $1", s.Super.ID)
 	}
 
 	c := s.restAs(0, authorization)

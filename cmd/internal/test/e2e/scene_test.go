@@ -3,6 +3,9 @@ package e2e_test
 import (
 	"fmt"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
 	"example.com/subledger/core"
 )
 
@@ -12,6 +15,7 @@ const privateText, privateAmount = "PRIVATE", "4242.424242"
 // scene is a family with a record of every kind, all of its first sub-account.
 type scene struct {
 	*venue
+	conn                       *pgx.Conn
 	invited                    core.AccountID
 	pending, claimed, rejected core.RecordID
 	awaiting, trusted          core.RecordID
@@ -22,6 +26,13 @@ type scene struct {
 	actor      *kind
 	owner      core.DemoAccount // Whose password sign-in is being tried.
 	ownerToken string
+}
+
+// exec is sql without a new connection, which would cost the matrix more than its calls do.
+func (s *scene) exec(statement string, args ...any) {
+	s.t.Helper()
+	_, err := s.conn.Exec(s.t.Context(), statement, args...)
+	require.NoError(s.t, err)
 }
 
 func (s *scene) fresh() string {
@@ -73,7 +84,7 @@ func (s *scene) webhook() params {
 
 // spareWebhook replaces the first sub-account's webhooks with a new one.
 func (s *scene) spareWebhook() core.RecordID {
-	s.sql("DELETE FROM webhooks")
+	s.exec("DELETE FROM webhooks")
 	return get[core.NewWebhook](s.sub(0), "createWebhook", s.webhook()).ID
 }
 
@@ -87,12 +98,12 @@ func (s *scene) clearTwoFactor() {
 
 func (s *scene) restoreTwoFactor() {
 	vault := s.config().API.Vault
-	s.sql(`UPDATE accounts SET otp_secret = '\x%x' WHERE id = %d`, vault.Seal(fmt.Sprint("2FA secret of account ", s.Super.ID), s.Super.TOTPSecret), s.Super.ID)
+	s.exec("UPDATE accounts SET otp_secret = $1 WHERE id = $2", vault.Seal(fmt.Sprint("2FA secret of account ", s.Super.ID), s.Super.TOTPSecret), s.Super.ID)
 }
 
 func newScene(v *venue) *scene {
 	v.DemoFamily = v.addFamily(5)
-	s := &scene{venue: v, invited: v.invite(fmt.Sprint("invited", v.Super.ID, "@example.com"))}
+	s := &scene{venue: v, conn: v.connect(), invited: v.invite(fmt.Sprint("invited", v.Super.ID, "@example.com"))}
 	a := s.Subs[0]
 	s.fund(a.ID, privateAmount)
 	s.fundTrading(a.ID, "100", "USDT")
