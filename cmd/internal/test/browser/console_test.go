@@ -1,5 +1,3 @@
-// Package browser_test drives the console in headless Chromium, against the real binary.
-// The scenarios are in the folder scenarios. This test owns the server, and stops or starts it when a scenario asks.
 package browser_test
 
 import (
@@ -12,7 +10,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
@@ -20,26 +17,6 @@ import (
 
 	"example.com/subledger/cmd/internal/test/rig"
 )
-
-// timeout bounds the whole run. It is not a speed target.
-const timeout = 6 * time.Minute
-
-func findChromium(t *testing.T) string {
-	candidates := []string{
-		"chromium-headless-shell", "chromium", "chromium-browser", "google-chrome",
-		"/Applications/Chromium.app/Contents/MacOS/Chromium", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-	}
-	if named := os.Getenv("SUBLEDGER_CHROMIUM"); named != "" {
-		candidates = []string{named}
-	}
-	for _, name := range candidates {
-		if path, err := exec.LookPath(name); err == nil && exec.CommandContext(t.Context(), path, "--version").Run() == nil {
-			return path
-		}
-	}
-	require.FailNow(t, "no Chromium was found; run .ci/tools chromium, or name one in SUBLEDGER_CHROMIUM", "tried %q", candidates)
-	return ""
-}
 
 // venue is a running subledger dev, whose log has its welcome text and the links that it would mail.
 type venue struct {
@@ -110,35 +87,40 @@ func (v *venue) controls(databaseURL *string) http.Handler {
 	return mux
 }
 
-func TestTheConsoleInABrowser(t *testing.T) {
-	chromium := findChromium(t)
-	require.DirExists(t, filepath.Join("..", "node_modules", "axe-core"), "make test installs it")
-	ctx, cancel := context.WithTimeout(t.Context(), timeout)
+// runOnDev starts subledger dev, runs a script against it, and verifies the ledger. It returns what the script printed.
+func runOnDev(tb testing.TB, script string) string {
+	chromium := findChromium(tb)
+	ctx, cancel := context.WithTimeout(tb.Context(), timeout)
 	defer cancel()
 
-	dir := t.TempDir()
+	dir := tb.TempDir()
 	binary, err := rig.Build(ctx, dir)
-	require.NoError(t, err)
+	require.NoError(tb, err)
 	v := &venue{binary: binary, dataDir: filepath.Join(dir, "data")}
 	v.Server, err = rig.Start(ctx, dir, v.binary, "dev", "--data-dir", v.dataDir)
-	require.NoError(t, err)
-	defer func() { assert.NoError(t, v.Stop()) }()
+	require.NoError(tb, err)
+	defer func() { assert.NoError(tb, v.Stop()) }()
 	databaseURL, err := v.awaitWelcome(ctx, 1)
-	require.NoError(t, err)
+	require.NoError(tb, err)
 	controls := httptest.NewServer(v.controls(&databaseURL))
 	defer controls.Close()
 
-	node := exec.CommandContext(ctx, "node", "--test-reporter=spec", filepath.Join("scenarios", "main.js"))
-	node.Env = append(os.Environ(), "CHROMIUM="+chromium, "VENUE_URL="+v.URL(), "VENUE_LOG="+v.LogPath, "VENUE_CONTROLS="+controls.URL,
-		"VENUE_BINARY="+v.binary)
-	node.Cancel = func() error { return node.Process.Signal(os.Interrupt) } // So that it closes Chromium.
-	node.WaitDelay = 10 * time.Second
-	output, err := node.CombinedOutput()
-	t.Logf("\n%s", output)
-	require.NoError(t, err)
-	assert.Regexp(t, `pass [1-9]`, string(output))
+	output := runScript(ctx, tb, script, scriptEnv{chromium: chromium, url: v.URL(), logPath: v.LogPath, controlsURL: controls.URL})
 
 	controls.Close() // Its handlers have ended, so databaseURL can be read without a race.
 	_, err = rig.Verify(ctx, v.binary, databaseURL)
-	assert.NoError(t, err)
+	assert.NoError(tb, err)
+	return output
+}
+
+func TestTheConsoleInABrowser(t *testing.T) {
+	t.Parallel()
+	assert.Regexp(t, `pass [1-9]`, runOnDev(t, "scenarios/main.js"))
+}
+
+// BenchmarkTheConsole prints the figures of docs/console.md.
+func BenchmarkTheConsole(b *testing.B) {
+	for b.Loop() {
+		runOnDev(b, "speed.js")
+	}
 }

@@ -9,13 +9,11 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -90,6 +88,7 @@ func (v *emptyVenues) controls(ctx context.Context) http.Handler {
 }
 
 func TestTheBackOfficeInABrowser(t *testing.T) {
+	t.Parallel()
 	chromium := findChromium(t)
 	ctx, cancel := context.WithTimeout(t.Context(), timeout)
 	defer cancel()
@@ -122,12 +121,6 @@ func TestTheBackOfficeInABrowser(t *testing.T) {
 	controls := httptest.NewServer(venues.controls(ctx))
 	defer controls.Close()
 
-	run := exec.CommandContext(ctx, "node", "--test-reporter=spec", filepath.Join("scenarios", "office", "main.js"))
-	run.Env = append(os.Environ(), "CHROMIUM="+chromium, "VENUE_URL=http://"+config.Listen, "VENUE_LOG="+log.Name(), "VENUE_CONTROLS="+controls.URL)
-	run.Cancel = func() error { return run.Process.Signal(os.Interrupt) } // So that it closes Chromium.
-	run.WaitDelay = 10 * time.Second
-	output, err := run.CombinedOutput()
-	t.Logf("\n%s", output)
-	require.NoError(t, err)
-	assert.Regexp(t, `pass [1-9]`, string(output))
+	env := scriptEnv{chromium: chromium, url: "http://" + config.Listen, logPath: log.Name(), controlsURL: controls.URL}
+	assert.Regexp(t, `pass [1-9]`, runScript(ctx, t, "scenarios/office/main.js", env))
 }

@@ -43,7 +43,8 @@ export default {
     await user.choose("Currency", "USDT");
     await user.sees("1,250.499999", user.record(sub.email));
     await user.record("BTC").waitFor({ state: "detached" });
-    await page.getByRole("img", { name: "Value over time: from 1,000,000.00 to 1,000,000.00 USDT" }).hover();
+    await page.getByRole("img", { name: "Value over time: from 1,000,000.00 to 1,000,000.00 USDT" }).waitFor();
+    await page.locator(".value-chart").dispatchEvent("pointermove", { clientX: 0 });
     for (const text of ["1,000,000.00 USDT", "valued at today's rates"]) await user.sees(text, user.region("Value over time"));
     await user.checkAccessibility();
     assert.deepEqual((await user.download("Export CSV")).slice(1), [

@@ -23,7 +23,7 @@ async function runGroup(title, concurrency, scenarios) {
 }
 
 try {
-  await runGroup("side by side", 3, exported("default"));
+  await runGroup("side by side", 4, exported("default"));
   await runGroup("alone, since they stop the server or affect the whole venue", 1, exported("alone"));
 } finally {
   await browser.close();
