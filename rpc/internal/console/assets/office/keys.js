@@ -64,7 +64,7 @@ function keyCard(office, title, keys, onRevoke, tool) {
       ["Key", (key) => keyName(office, key), "wrapped"],
       ["Scopes", scopeChips],
       ["IP allow-list", (key) => noted(key.ips.join(", ") || "Any address"), "wrapped"],
-      ["Expires", expiry],
+      ["Expires", (key) => expiry(key, "full")],
       ["Action", (key) => rowButton("Revoke", key.label, () => onRevoke(key), true)],
     ],
   });

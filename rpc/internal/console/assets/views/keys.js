@@ -61,10 +61,10 @@ export function scopeChips({ scopes }) {
   return h("span", { class: "scopes" }, ...scopes.map((scope) => h("span", { class: "chip" }, scope)));
 }
 
-/** @param {KeyRecord} key */
-export function expiry({ expiresAt }) {
+/** @param {KeyRecord} key @param {"day" | "full"} form */
+export function expiry({ expiresAt }, form) {
   if (!expiresAt) return h("span", { class: "hint" }, "Never");
-  return new Date(expiresAt) < new Date() ? badge("expired") : time(expiresAt, "day");
+  return new Date(expiresAt) < new Date() ? badge("expired") : time(expiresAt, form);
 }
 
 /** @param {Session} session @param {AbortSignal} signal @param {URLSearchParams} query */
@@ -103,7 +103,7 @@ export function keysPage(session, signal, query) {
     ["Scopes", scopeChips],
     ["Reach", (key) => limits(session, key), "clipped"],
     ["Daily limit", (key) => daily(session, key, keys ?? [])],
-    ["Expires", expiry],
+    ["Expires", (key) => expiry(key, "day")],
     ["Action", actions],
   ];
   const pages = pager("Previous", "Next", (step) => {
