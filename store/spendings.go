@@ -86,10 +86,12 @@ func (r *Reader) KeyRecords(keys []core.Key) ([]core.KeyRecord, error) {
 	return records, r.conn.SendBatch(r.ctx, &stmts).Close()
 }
 
-// KeyLimit returns the daily limit that leaves the caller's key the least, or nil if it has none.
+// KeyLimit returns the daily limit that leaves the caller's key the least, or nil if it has none. A key that cannot
+// spend is not told, since what has been used shows what the other keys under that limit do.
 func (r *Reader) KeyLimit() (tightest *core.WithdrawalUse, err error) {
 	key := &r.Caller.Key
-	if len(key.Limits) == 0 {
+	spends := slices.Contains(key.Scopes, core.ScopeTransfer) || slices.Contains(key.Scopes, core.ScopeWithdraw)
+	if len(key.Limits) == 0 || !spends {
 		return nil, nil //nolint:nilnil // Most keys have no limit.
 	}
 	var stmts pgx.Batch

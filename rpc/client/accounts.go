@@ -29,9 +29,12 @@ type Profile struct {
 	WithdrawalLimit   WithdrawalLimit `json:"withdrawalLimit"`
 	CreatedAt         time.Time       `json:"createdAt"`
 	Security          *Security       `json:"security,omitempty"`
+
+	// KeyLimit is the daily limit that leaves the client's own key the least. It is nil if there is none, or the key cannot spend.
+	KeyLimit *WithdrawalLimit `json:"keyLimit,omitempty"`
 }
 
-// WithdrawalLimit is a family's AML limit for a rolling 24 hours, in the reference currency.
+// WithdrawalLimit is a family's AML limit, or a key's limit, for a rolling 24 hours, in the reference currency.
 type WithdrawalLimit struct {
 	Limit     decimal.Decimal `json:"limit"`
 	Used      decimal.Decimal `json:"used"`

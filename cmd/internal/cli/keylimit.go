@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -51,10 +52,20 @@ func (s *session) ownLimit(ctx context.Context) (*client.WithdrawalLimit, error)
 		own, err := s.profile(ctx)
 		return own.KeyLimit, err
 	}
-	if staff := s.login.staffKey; staff != nil && staff.DailyLimit != nil && staff.DailyUsed != nil { // Its holder could read it.
-		return &client.WithdrawalLimit{Limit: *staff.DailyLimit, Used: *staff.DailyUsed, Remaining: roomOf(staff)}, nil
+	var limited *client.Key
+	if staff := s.login.staffKey; staff != nil { // Its holder could read it.
+		limited = tightestLimit(indexKeys([]client.Key{*staff}), staff.Key)
+	} else if s.login.Key != "" && !s.isOperator() && s.may(core.ScopeKeys) {
+		keys, err := s.Keys(ctx, 0)
+		if err != nil {
+			return nil, err
+		}
+		limited = tightestLimit(indexKeys(keys), strings.ToLower(s.login.Key))
 	}
-	return nil, nil //nolint:nilnil // No limit is known.
+	if limited == nil {
+		return nil, nil //nolint:nilnil // No limit is known.
+	}
+	return &client.WithdrawalLimit{Limit: *limited.DailyLimit, Used: *limited.DailyUsed, Remaining: roomOf(limited)}, nil
 }
 
 // worth values amounts, by currency, in the reference currency.

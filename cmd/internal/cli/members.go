@@ -40,20 +40,14 @@ func (s *session) family(ctx context.Context) ([]client.Account, error) {
 	return members, nil
 }
 
-// profile is the result of getAccount.
-type profile struct {
-	client.Profile
-	KeyLimit *client.WithdrawalLimit `json:"keyLimit"`
-}
-
 // profile returns the caller's own, or else that of a member that its key is limited to. They inherit the same.
-func (s *session) profile(ctx context.Context) (own profile, err error) {
-	err = s.Call(ctx, "getAccount", nil, &own)
+func (s *session) profile(ctx context.Context) (client.Profile, error) {
+	own, err := s.Account(ctx, 0)
 	if !errors.Is(err, client.ErrAccountNotFound) {
 		return own, err
 	}
 	if members, _ := s.family(ctx); len(members) > 0 {
-		err = s.Call(ctx, "getAccount", params{"accountId": members[0].ID}, &own)
+		return s.Account(ctx, members[0].ID)
 	}
 	return own, err
 }

@@ -56,7 +56,7 @@ func (a *app) whoami() *cobra.Command {
 				return err
 			}
 			if limit != nil {
-				me.DailyRemaining, me.limit = &limit.Remaining, fmt.Sprintf("%s of %s used", limit.Used, limit.Limit)
+				me.DailyRemaining, me.limit = &limit.Remaining, fmt.Sprintf("%s of %s used, by all the keys that share it", limit.Used, limit.Limit)
 			}
 			if s.json {
 				return s.encode(me)

@@ -87,5 +87,9 @@ func TestTheCommandLineShowsALimitThatKeysShare(t *testing.T) {
 	term.shows(0, "transfer 4 USDT --to SUB0 --credentials child.json")
 	term.shows(0, "keys", "- 4 of 10 used parent", "- 4 of 10 used, shared with")
 	term.refusesEitherWay("transfer 7 USDT --to SUB0 --credentials child.json", client.ErrKeyLimit, "")
+	term.shows(0, "whoami --credentials child.json", "Daily limit 4 of 10 used, by all the keys that share it")
+	made, _ := term.exits(0, "keys create blind --daily-limit 5 --scopes transfer,keys --json")
+	term.write("blind.json", made)
+	term.shows(0, "whoami --credentials blind.json", "Daily limit 0 of 5 used")
 	term.shows(2, "keys create bot --daily-limit 1,5", "--daily-limit", "has a comma")
 }

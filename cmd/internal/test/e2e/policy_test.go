@@ -36,6 +36,8 @@ func TestFiftyCallsOverTwoNodesNeverPassAKeysLimit(t *testing.T) {
 		require.NotNil(t, shown, name)
 		assert.Equal(t, "98 of 100, 2 left", shown.Used.String()+" of "+shown.Limit.String()+", "+shown.Remaining.String()+" left", name)
 		assert.Nil(t, get[core.Profile](l.super(), "getAccount", nil).KeyLimit, name)
+		watcher := l.rest(0, child).newKey(params{"accountId": sub, "scopes": "read"})
+		assert.Nil(t, get[core.Profile](l.rest(0, watcher), "getAccount", nil).KeyLimit, "a key that cannot spend learns nothing of the others")
 		for _, c := range callers {
 			assert.Equal(t, "2", c.refused(core.KeyLimit, "transfer", pay(sub, super, "2.01")).Available, name)
 		}
