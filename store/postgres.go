@@ -50,6 +50,12 @@ var readerSettings = map[string]string{
 	"jit":                                 "off",
 }
 
+// keepAlives has Postgres end, within about a minute, an idle session whose node has vanished. By the system's defaults
+// it would stay for two hours, and a few lost nodes or networks would use up max_connections.
+const keepAlives = `
+	SELECT set_config('tcp_keepalives_idle', '30', false), set_config('tcp_keepalives_interval', '10', false),
+	       set_config('tcp_keepalives_count', '3', false)`
+
 // A pool's connections either commit, or only read.
 const commits, onlyReads = true, false
 
@@ -57,7 +63,7 @@ func (d *database) newPool(ctx context.Context, size int32, settings map[string]
 	config := d.config.Copy()
 	maps.Copy(config.ConnConfig.RuntimeParams, settings)
 	config.BeforeConnect = d.beforeConnect
-	setUp := `SELECT set_config('subledger.server', ` + d.identity.sql() + `, false)`
+	setUp := `SELECT set_config('subledger.server', ` + d.identity.sql() + `, false);` + keepAlives
 	if commits {
 		setUp += `;` + durableCommits
 	}
