@@ -17,5 +17,5 @@ func TestANodesSessionsAskPostgresForKeepalives(t *testing.T) {
 		END $$;
 		CREATE TRIGGER note AFTER INSERT ON events FOR EACH ROW EXECUTE FUNCTION note()`)
 	v.super().must("transfer", pay(v.Super.ID, v.Subs[0].ID, "5"))
-	assert.EqualValues(t, 3, v.countRows("asked"))
+	assert.Equal(t, 3, v.countRows("asked"))
 }
