@@ -218,28 +218,34 @@ func (s *eventSearch) where(r *Reader) *clause {
 	if s.adjustmentsCredit != nil {
 		where.and(`(type <> 'adjustment' OR (from_account = 0) = ?)`, *s.adjustmentsCredit)
 	}
+	andIf(where, `reference = ?`, s.reference)
+	return where
+}
+
+// namedSeqs is SQL for some arrays. Each has the seqs of all the events that the search names.
+func (s *eventSearch) namedSeqs(where *clause, family core.AccountID) (arrays []string) {
 	if s.seqs != nil {
-		where.and(`seq = ANY(?)`, s.seqs)
+		arrays = append(arrays, where.param(s.seqs)+`::bigint[]`)
 	}
 	if s.clientTransferID != "" {
-		where.and(`seq = ANY(ARRAY(SELECT generate_series(first_seq, last_seq) FROM outcomes WHERE family_id = $1 AND digest = ?))`,
-			uuid(core.KeyDigest(s.clientTransferID)))
+		digest := where.param(uuid(core.KeyDigest(s.clientTransferID)))
+		arrays = append(arrays, `ARRAY(SELECT generate_series(first_seq, last_seq) FROM outcomes WHERE family_id = $1 AND digest = `+digest+`)`)
 	}
 	if s.reference != "" {
-		where.and(`reference = ? AND seq = ANY(ARRAY(`+placesOfReference(where, r.At.Family, s.reference)+`))`, s.reference)
+		arrays = append(arrays, `ARRAY(`+placesOfReference(where, family, s.reference)+`)`)
 	}
-	return where
+	return arrays
 }
 
 // inView is SQL for the events that match a clause and concern the view. The clause covers about size seqs.
 func (p *eventPage[T]) inView(where *clause, order string, size int64) string {
 	const seqsPerAccount = 16 // Reading this many rows costs about as much as searching one account's indexes.
-	sql := p.selectAll + where.String()
+	condition := where.String()
 	switch {
 	case p.view == nil:
 	case p.view.Has(p.reader.At.Family) || p.namesEvents() || size < seqsPerAccount*int64(len(p.view)):
 		accounts := where.param(int64s(p.view))
-		sql += ` AND (from_account = ANY(` + accounts + `) OR to_account = ANY(` + accounts + `) OR shared)`
+		condition += ` AND (from_account = ANY(` + accounts + `) OR to_account = ANY(` + accounts + `) OR shared)`
 	default:
 		// A quiet sub-account's rows are few among the family's, so go by its own indexes.
 		// Without the condition on the family, which the accounts imply, no other index can tempt the planner.
@@ -252,7 +258,13 @@ func (p *eventPage[T]) inView(where *clause, order string, size int64) string {
 		if !p.entriesOnly {
 			matches += ` UNION (` + seqs + ` AND family_id = $1 AND type = 'profile' AND shared` + order + `)`
 		}
-		sql = p.selectAll + `WHERE family_id = $1 AND seq = ANY(ARRAY(` + matches + order + `))`
+		condition = amongSeqs("events", `WHERE family_id = $1`, `ARRAY(`+matches+order+`)`)
 	}
-	return sql + order
+	if arrays := p.namedSeqs(where, p.reader.At.Family); arrays != nil {
+		for _, other := range arrays[1:] {
+			condition += ` AND seq + 0 = ANY(` + other + `)`
+		}
+		condition = amongSeqs("events", condition, arrays[0])
+	}
+	return p.selectAll + condition + order
 }

@@ -56,11 +56,11 @@ func (r *Reader) Funding(view core.View, filter FundingFilter) ([]Funding, error
 			entrySeqs = append(entrySeqs, place.Seq)
 		}
 	}
-	const bySeq = `WHERE family_id = $1 AND seq = ANY($2)`
+	bySeq := func(table string) string { return amongSeqs(table, `WHERE family_id = $1`, `$2::bigint[]`) }
 	queueQuery(&stmts, scanEvent, func(e core.Event) { page[indexOf[e.Seq]].Transaction = new(e.Transaction()) },
-		selectEvents+bySeq, r.At.Family, entrySeqs)
+		selectEvents+bySeq("events"), r.At.Family, entrySeqs)
 	queueQuery(&stmts, withdrawalTable.scanner(), func(w core.Withdrawal) { page[indexOf[w.ID.Seq]].Withdrawal = &w },
-		withdrawalTable.selectAll+bySeq, r.At.Family, withdrawals)
+		withdrawalTable.selectAll+bySeq("withdrawals"), r.At.Family, withdrawals)
 	return page, r.conn.SendBatch(r.ctx, &stmts).Close()
 }
 

@@ -34,6 +34,13 @@ func lookup(arrays, names, query string) string {
 	return `SELECT found.* FROM unnest(` + arrays + `) AS n (` + names + `), LATERAL (` + query + ` OFFSET 0) AS found`
 }
 
+// amongSeqs is a WHERE clause for the rows of a table that match another, which names their family, and whose seq is in
+// an array. It looks each one up. For "family_id = $1 AND seq = ANY(…)", Postgres would read the whole of a family
+// that is newer than its statistics.
+func amongSeqs(table, where, seqs string) string {
+	return `WHERE ctid = ANY(ARRAY(` + lookup(seqs, `wanted`, `SELECT ctid FROM `+table+` `+where+` AND seq = n.wanted`) + `))`
+}
+
 func byMember(query string) string {
 	return lookup(`$1::bigint[], $2::bigint[]`, `family, account`, query)
 }

@@ -10,7 +10,7 @@ import (
 // references would cost every order, fill and deposit.
 func placesOfReference(where *clause, family core.AccountID, reference string) string {
 	digests := convert(core.EntryOutcomes(reference), func(key core.OutcomeKey) pgtype.UUID { return uuid(key.Digest) })
-	sql := `SELECT last_seq FROM outcomes WHERE family_id = 0 AND account_id = 0 AND digest = ANY(` + where.param(digests) + `::uuid[])`
+	sql := lookup(where.param(digests)+`::uuid[]`, `wanted`, `SELECT last_seq FROM outcomes WHERE family_id = 0 AND account_id = 0 AND digest = n.wanted`)
 	if reference == "demo" { // A demo family's first deposits have no outcomes.
 		return sql + ` UNION ALL (SELECT seq FROM events WHERE family_id = $1 AND type = 'deposit' ORDER BY seq LIMIT 3)`
 	}
