@@ -32,7 +32,9 @@ func TestASearchReadsLittleOfAFamilyThatIsNewerThanTheStatistics(t *testing.T) {
 	before := rowsRead(0)
 	n := v.addNode()
 	super := v.rest(n, v.Super.DemoKey)
-	for _, p := range []params{{"accountIds": v.Subs[1].ID}, {"ids": last}, {"clientTransferId": "last"}, {"reference": "tx1"}, {"reference": "tx1", "ids": last}} {
+	for _, p := range []params{
+		{"accountIds": v.Subs[1].ID}, {"ids": last}, {"clientTransferId": "last"}, {"reference": "tx1"}, {"reference": "tx1", "ids": last},
+	} {
 		assert.Len(t, get[[]core.Transaction](super, "getTransactions", p), 1, p)
 	}
 	assert.Less(t, rowsRead(n)-before, transfers/2)
