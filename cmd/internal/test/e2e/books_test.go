@@ -16,16 +16,7 @@ import (
 
 func TestAPeriodThatHasEndedHoldsTheCommitAtItsBoundary(t *testing.T) {
 	v := newVenue(t, 2)
-	v.sql(`
-		CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(1.5); RETURN NULL; END';
-		CREATE CONSTRAINT TRIGGER slow AFTER INSERT ON events INITIALLY DEFERRED FOR EACH ROW WHEN (new.memo = 'slow') EXECUTE FUNCTION slow()`)
-	paid := make(chan reply, 1)
-	go func() {
-		paid <- v.super().send("transfer", with(pay(v.Super.ID, v.Subs[0].ID, "5"), params{"memo": "slow"}))
-	}()
-	eventually(t, "the transfer has its time, and is committing", func() bool {
-		return len(paid) > 0 || v.countRows("pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'") > 0
-	})
+	paid := v.startSlowCommit()
 
 	end, reader := time.Now().Truncate(time.Millisecond), v.rest(1, v.Subs[0].DemoKey)
 	answers := together(3, func(i int) reply {
